@@ -1,0 +1,156 @@
+//! How near each order is to changing sides, and what one more order would cost.
+//!
+//! The on-time sets form a matroid, so changing or adding one order swaps at most one pair, and
+//! the full slots tell which. No question here needs a second solve.
+
+use std::cmp::Reverse;
+
+use crate::error::reject;
+use crate::orders::{Amount, Stamps, Times};
+use crate::parallel::{self, CHUNK};
+use crate::solve::equal::{Rank, Walls};
+use crate::solve::{Capacity, Schedule, instant};
+use crate::time::{Clock, Micros, to_hours};
+use crate::{Result, memory};
+
+/// What one more order would do.
+#[derive(Debug, PartialEq)]
+pub struct Quote {
+    pub on_time: bool,
+    pub extra_loss: Amount,
+    /// The row that it would make late.
+    pub displaces: Option<usize>,
+}
+
+/// Each order's break-even value and rival. Few orders are anyone's rival, so they are listed once.
+pub struct Explanation {
+    pub break_even: Vec<f64>,
+    /// For each order, one more than its rival's place in `rivals`, or 0 if it has none.
+    pub rival: Vec<u32>,
+    pub rivals: Vec<i64>,
+}
+
+/// The full slots of a schedule that [`crate::solve::solve`] found for equal durations.
+#[derive(Debug)]
+pub struct Margins {
+    walls: Walls,
+    capacity: Capacity,
+    clock: Clock,
+}
+
+impl Margins {
+    /// O(orders on time).
+    pub fn new(schedule: &Schedule) -> Result<Self> {
+        let problem = &schedule.problem;
+        let Some(duration) = problem.equal_duration() else {
+            reject!(
+                "break-even values and the earliest promise need equal durations; with unequal \
+                 ones, ask for a quote, which solves again"
+            );
+        };
+        let capacity = problem.capacity(duration)?;
+        let due = problem.due(capacity.horizon());
+        let rows = &schedule.sequence[..schedule.on_time.count()];
+        let limits = parallel::tabulate(rows.len(), |at| capacity.limit(due.of_row(rows[at] as usize)));
+        let values = parallel::tabulate(rows.len(), |at| problem.values.keys.get(rows[at] as usize));
+        let order = |at: usize| (limits[at], (values[at], Reverse(rows[at] as u32)));
+        let walls = Walls::new((0..rows.len()).map(order));
+        // Past the next slot every deadline is alike: there is room.
+        let clock = problem.shop.clock(Micros::MAX, capacity.finish(rows.len() as u64 + 1));
+        Ok(Self { walls, capacity, clock })
+    }
+
+    /// A late order must beat the weakest on-time order up to the end of its stretch. An on-time
+    /// order must beat the strongest late order from the start of its stretch on. O(n).
+    pub fn explain(&self, schedule: &Schedule) -> Explanation {
+        let (problem, on_time) = (&schedule.problem, &schedule.on_time);
+        let (len, values) = (problem.len(), &problem.values);
+        let due = problem.due(self.capacity.horizon());
+        let stretches = self.walls.slots.len() + 1;
+
+        let mut rival = memory::zeroed::<u32>(len);
+        let part = len.div_ceil(parallel::threads()).max(CHUNK);
+        let parts = parallel::ranges(len, part).zip(rival.chunks_mut(part));
+        let tops = parallel::map(parts, |(rows, out)| {
+            let (first, mut strongest) = (rows.start, vec![NOBODY; stretches]);
+            values.keys.scan(rows, #[inline(always)] |row, value| {
+                let stretch = self.walls.stretch(self.capacity.limit(due.of_row(row)));
+                let kept = on_time.contains(row);
+                out[row - first] = stretch as u32;
+                if (value > strongest[stretch].0) & !kept {
+                    strongest[stretch] = (value, Reverse(row as u32));
+                }
+            });
+            strongest
+        });
+
+        // For each stretch, the rival of its late orders and that of its on-time orders.
+        let (mut rivals, mut strongest) = (Vec::new(), NOBODY);
+        let mut answers = vec![[(f64::INFINITY, 0), (0.0, 0)]; stretches];
+        for stretch in (1..stretches).rev() {
+            strongest = tops.iter().map(|top| top[stretch]).fold(strongest, Rank::max);
+            let weakest = self.walls.weakest.get(stretch).copied().unwrap_or(NOBODY);
+            for (side, rank @ (_, Reverse(row))) in [weakest, strongest].into_iter().enumerate() {
+                let later = answers.get(stretch + 1).map(|answer| answer[side]);
+                let same = |&(_, at): &(f64, u32)| at > 0 && rivals[at as usize - 1] == i64::from(row);
+                if let Some(later) = later.filter(same) {
+                    answers[stretch][side] = later;
+                } else if rank != NOBODY {
+                    rivals.push(row.into());
+                    answers[stretch][side] = (values.get(row as usize).to_f64(), rivals.len() as u32);
+                }
+            }
+        }
+
+        let mut break_even = memory::zeroed(len);
+        let parts = parallel::chunks(&mut break_even).zip(rival.chunks_mut(CHUNK));
+        parallel::map(parts, |((rows, break_even), rival)| {
+            for ((row, break_even), rival) in rows.zip(break_even).zip(rival) {
+                (*break_even, *rival) = answers[*rival as usize][usize::from(on_time.contains(row))];
+            }
+        });
+        Explanation { break_even, rival, rivals }
+    }
+
+    /// Adds an order with the first of `deadline` as the last row, so it loses ties. O(1).
+    pub fn quote(&self, schedule: &Schedule, value: Amount, deadline: &Times) -> Quote {
+        let problem = &schedule.problem;
+        let elapsed = deadline.get(0) - problem.shop.origin.zero(deadline);
+        let limit = self.capacity.limit(self.clock.working(elapsed));
+        let Some((_, Reverse(row))) = self.walls.gatekeeper(limit) else {
+            return Quote { on_time: true, extra_loss: problem.values.zero(), displaces: None };
+        };
+        match (limit > 0).then(|| problem.values.get(row as usize)) {
+            Some(rival) if value > rival => {
+                Quote { on_time: true, extra_loss: rival, displaces: Some(row as usize) }
+            }
+            _ => Quote { on_time: false, extra_loss: value, displaces: None },
+        }
+    }
+
+    /// The earliest deadline at which one more order displaces nothing of value.
+    pub fn earliest_promise(&self, schedule: &Schedule) -> Result<Stamps> {
+        let costly = self.walls.weakest.partition_point(|&(value, _)| {
+            value == i64::MAX || !schedule.problem.values.is_zero(value)
+        });
+        let slot = u64::from(self.walls.slots[costly - 1]) + 1;
+        let elapsed = self.clock.finish(self.capacity.finish(slot));
+        Ok(match schedule.problem.shop.origin.start {
+            Some(start) => Stamps::Instants(vec![instant(start, elapsed)?]),
+            None => Stamps::Hours(vec![to_hours(elapsed)]),
+        })
+    }
+}
+
+const NOBODY: Rank = (-1, Reverse(0));
+
+/// The quote that follows from solving again with the new order as the last row.
+///
+/// Unequal orders can displace several; this names the most valuable.
+pub fn quote_by_solving(before: &Schedule, after: &Schedule) -> Quote {
+    let (new, values) = (before.problem.len(), &before.problem.values);
+    let on_time = after.on_time.contains(new);
+    let lost = (0..new).filter(|&row| before.on_time.contains(row) && !after.on_time.contains(row));
+    let displaces = lost.max_by_key(|&row| values.keys.get(row)).filter(|_| on_time);
+    Quote { on_time, extra_loss: after.loss.minus(before.loss), displaces }
+}

@@ -1,0 +1,75 @@
+//! A set of row positions, one bit each.
+
+use std::ops::Range;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RowSet {
+    pub(crate) words: Vec<u64>,
+    rows: usize,
+}
+
+impl RowSet {
+    /// None of `rows` rows.
+    pub fn none(rows: usize) -> Self {
+        Self { words: vec![0; rows.div_ceil(64)], rows }
+    }
+
+    pub fn all(rows: usize) -> Self {
+        Self::none(rows).complement()
+    }
+
+    pub fn of(rows: usize, members: impl IntoIterator<Item = usize>) -> Self {
+        let mut set = Self::none(rows);
+        members.into_iter().for_each(|row| set.insert(row));
+        set
+    }
+
+    /// The number of rows in the book, members or not.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    #[inline]
+    pub fn insert(&mut self, row: usize) {
+        self.words[row / 64] |= 1 << (row % 64);
+    }
+
+    #[inline]
+    pub fn contains(&self, row: usize) -> bool {
+        self.words[row / 64] >> (row % 64) & 1 == 1
+    }
+
+    pub fn complement(&self) -> Self {
+        let mut words: Vec<_> = self.words.iter().map(|word| !word).collect();
+        if let Some(last) = words.last_mut() {
+            *last &= u64::MAX >> (self.rows.wrapping_neg() % 64);
+        }
+        Self { words, rows: self.rows }
+    }
+
+    pub fn count(&self) -> usize {
+        self.count_in(0..self.rows)
+    }
+
+    /// Counts the members among `rows`, which start and end with a word or with the book.
+    pub(crate) fn count_in(&self, rows: Range<usize>) -> usize {
+        let words = &self.words[rows.start / 64..rows.end.div_ceil(64)];
+        words.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// Visits the members among `rows`, which are aligned as for [`Self::count_in`].
+    #[inline(always)]
+    pub(crate) fn scan(&self, rows: Range<usize>, mut visit: impl FnMut(usize)) {
+        for at in rows.start / 64..rows.end.div_ceil(64) {
+            let mut word = self.words[at];
+            if word == u64::MAX {
+                (at * 64..at * 64 + 64).for_each(&mut visit);
+                continue;
+            }
+            while word != 0 {
+                visit(at * 64 + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+}

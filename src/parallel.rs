@@ -1,0 +1,92 @@
+//! Work shared among the cores.
+//!
+//! Threads live for one call. A pool would save some microseconds, but its threads do not
+//! survive `fork`, and a child process that waits for them hangs.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::thread;
+
+/// Rows per task: enough to pay for a thread, few enough to stay in cache.
+pub const CHUNK: usize = 1 << 16;
+
+thread_local! {
+    static BUSY: Cell<bool> = const { Cell::new(false) };
+}
+
+/// The number of cores, capped by `VENUS_NUM_THREADS`.
+pub fn threads() -> usize {
+    static CORES: OnceLock<usize> = OnceLock::new();
+    let cores = *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from));
+    let cap = std::env::var("VENUS_NUM_THREADS").ok().and_then(|text| text.trim().parse().ok());
+    cap.filter(|&cap| cap > 0).map_or(cores, |cap| cores.min(cap))
+}
+
+/// Splits `0..len` into ranges of `size`.
+pub fn ranges(len: usize, size: usize) -> impl ExactSizeIterator<Item = Range<usize>> + Send {
+    (0..len).step_by(size).map(move |start| start..len.min(start + size))
+}
+
+/// Pairs each [`CHUNK`] of `items` with its rows.
+pub fn chunks<T: Send>(
+    items: &mut [T],
+) -> impl ExactSizeIterator<Item = (Range<usize>, &mut [T])> + Send {
+    ranges(items.len(), CHUNK).zip(items.chunks_mut(CHUNK))
+}
+
+/// Cuts `items` into consecutive pieces of the given lengths.
+pub fn pieces<T>(mut items: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
+    lengths.map(|len| items.split_off_mut(..len).expect("the pieces fit")).collect()
+}
+
+/// Applies `work` to every task and keeps their order. A nested call stays on its own thread.
+pub fn map<T, R: Send>(
+    tasks: impl ExactSizeIterator<Item = T> + Send,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let workers = if tasks.len() < 2 || BUSY.get() { 1 } else { threads().min(tasks.len()) };
+    if workers == 1 {
+        return tasks.map(work).collect();
+    }
+    let queue = Mutex::new(tasks.enumerate());
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let drain = || {
+        BUSY.set(true);
+        let done: Vec<_> = std::iter::from_fn(next).map(|(at, task)| (at, work(task))).collect();
+        BUSY.set(false);
+        done
+    };
+    let mut done = thread::scope(|scope| {
+        // If the system refuses a thread, the others do its share.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, drain).ok();
+        let helpers: Vec<_> = (1..workers).filter_map(spawn).collect();
+        let mut done = drain();
+        for helper in helpers {
+            done.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        done
+    });
+    done.sort_by_key(|&(at, _)| at);
+    done.into_iter().map(|(_, result)| result).collect()
+}
+
+/// `[item(0), item(1), ..]`, computed on all cores.
+pub fn tabulate<T: Copy + Default + Send>(len: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut items = crate::memory::zeroed(len);
+    map(chunks(&mut items), |(rows, out)| rows.zip(out).for_each(|(row, out)| *out = item(row)));
+    items
+}
+
+/// Like [`tabulate`], but fails with the error of the first row that has one.
+pub fn try_tabulate<T: Copy + Default + Send, E: Send>(
+    len: usize,
+    item: impl Fn(usize) -> Result<T, E> + Sync,
+) -> Result<Vec<T>, E> {
+    let mut items = crate::memory::zeroed(len);
+    let outcomes = map(chunks(&mut items), |(rows, out)| {
+        rows.zip(out).try_for_each(|(row, out)| item(row).map(|item| *out = item))
+    });
+    outcomes.into_iter().collect::<Result<(), E>>()?;
+    Ok(items)
+}

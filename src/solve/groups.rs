@@ -1,0 +1,72 @@
+//! Many independent books in one table.
+
+use std::hash::Hash;
+use std::time::Duration;
+
+use foldhash::HashMap;
+
+use super::sort::counts_to_starts;
+use super::{Problem, Schedule, solve};
+use crate::{Monitor, Result, memory, parallel};
+
+/// A group number for every row. Groups are numbered as they first appear.
+#[derive(Debug)]
+pub struct Grouping {
+    numbers: Vec<u32>,
+    count: usize,
+}
+
+impl Grouping {
+    pub fn by<K: Hash + Eq>(keys: impl ExactSizeIterator<Item = K>) -> Self {
+        let mut numbers = memory::zeroed(keys.len());
+        let mut known = HashMap::default();
+        for (key, number) in keys.zip(&mut numbers) {
+            let next = known.len() as u32;
+            *number = *known.entry(key).or_insert(next);
+        }
+        Self { numbers, count: known.len() }
+    }
+
+    /// Rows stay together only if they are together in both.
+    pub fn and(&self, other: &Self) -> Self {
+        Self::by(self.numbers.iter().zip(&other.numbers))
+    }
+
+    /// The rows group by group, and where each group starts. The starts end with the row count.
+    pub fn members(&self) -> (Vec<u32>, Vec<u32>) {
+        let mut starts = vec![0; self.count + 1];
+        self.numbers.iter().for_each(|&number| starts[number as usize] += 1);
+        counts_to_starts(&mut starts);
+        let (mut rows, mut next) = (memory::zeroed(self.numbers.len()), starts.clone());
+        for (row, &number) in self.numbers.iter().enumerate() {
+            rows[next[number as usize] as usize] = row as u32;
+            next[number as usize] += 1;
+        }
+        (rows, starts)
+    }
+}
+
+/// Solves each group of [`Grouping::members`] on its own, within `time_limit` each.
+///
+/// The outer error is an interruption. An inner one belongs to its group.
+pub fn solve_groups(
+    problem: &Problem,
+    (rows, starts): (&[u32], &[u32]),
+    time_limit: Option<Duration>,
+    monitor: &Monitor,
+) -> Result<Vec<Result<Schedule>>> {
+    let count = starts.len() - 1;
+    monitor.progress().total = count;
+    let batches = parallel::map(parallel::ranges(count, (count / 256).clamp(1, 256)), |groups| {
+        let solve_one = |group: usize| {
+            monitor.check()?;
+            let rows = &rows[starts[group] as usize..starts[group + 1] as usize];
+            solve(problem.take(rows), time_limit, monitor)
+        };
+        let schedules: Vec<_> = groups.map(solve_one).collect();
+        monitor.progress().done += schedules.len();
+        schedules
+    });
+    monitor.check()?;
+    Ok(batches.into_iter().flatten().collect())
+}

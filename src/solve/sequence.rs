@@ -1,0 +1,70 @@
+//! Puts chosen rows in order.
+
+use super::bands::{BANDS, Bands};
+use super::sort;
+use crate::orders::{Column, RowSet};
+use crate::parallel::{self, CHUNK};
+use crate::memory;
+
+/// The on-time rows by deadline, then the late ones by position.
+pub fn running_order(deadlines: &Column, on_time: &RowSet, late: &RowSet) -> Vec<i64> {
+    let mut sequence = memory::zeroed(deadlines.len());
+    let (first, rest) = sequence.split_at_mut(on_time.count());
+    sort_rows(deadlines, on_time, first);
+    let ranges = || parallel::ranges(late.rows(), CHUNK);
+    let outputs = parallel::pieces(rest, ranges().map(|rows| late.count_in(rows)));
+    parallel::map(ranges().zip(outputs), |(rows, out)| {
+        let mut at = 0;
+        late.scan(rows, #[inline(always)] |row| {
+            out[at] = row as i64;
+            at += 1;
+        });
+    });
+    sequence
+}
+
+/// The `chosen` rows by key, and by position among equal keys.
+pub fn sorted_rows(keys: &Column, chosen: &RowSet) -> Vec<i64> {
+    let mut rows = memory::zeroed(chosen.count());
+    sort_rows(keys, chosen, &mut rows);
+    rows
+}
+
+fn sort_rows(keys: &Column, chosen: &RowSet, out: &mut [i64]) {
+    if keys.max().abs_diff(keys.min()) < 1 << 32 {
+        let item = |row| [(keys.get(row) - keys.min()) as u32, row as u32];
+        sort_items(keys, chosen, out, item, |item| item[0].into());
+    } else {
+        let item = |row| [keys.get(row) as u32, (keys.get(row) >> 32) as u32, row as u32];
+        sort_items(keys, chosen, out, item, |item| i64::from(item[1]) << 32 | i64::from(item[0]));
+    }
+}
+
+/// Sorts items that hold a key and end with a row.
+fn sort_items<const N: usize>(
+    keys: &Column,
+    chosen: &RowSet,
+    out: &mut [i64],
+    item: impl Fn(usize) -> [u32; N] + Sync,
+    key: impl Fn(&[u32; N]) -> i64 + Copy + Sync,
+) where
+    [u32; N]: Default,
+{
+    let write = |mut items: Vec<[u32; N]>, out: &mut [i64]| {
+        sort::by_key(&mut items, key);
+        items.iter().zip(out).for_each(|(item, out)| *out = item[N - 1].into());
+    };
+    if out.len() <= CHUNK {
+        let mut items = Vec::with_capacity(out.len());
+        chosen.scan(0..keys.len(), |row| items.push(item(row)));
+        return write(items, out);
+    }
+    let bands = Bands::new(keys, chosen, item);
+    let outputs = parallel::pieces(out, (0..BANDS).map(|band| bands.size(band)));
+    parallel::map(outputs.into_iter().enumerate(), |(band, out)| {
+        let mut items = memory::zeroed(out.len());
+        items.clear();
+        bands.runs(band).for_each(|run| items.extend_from_slice(run));
+        write(items, out);
+    });
+}

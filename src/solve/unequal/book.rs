@@ -1,0 +1,48 @@
+//! A problem reduced to small integers.
+
+use super::weights::{Weights, common_factor};
+use crate::error::reject;
+use crate::orders::RowSet;
+use crate::solve::Problem;
+use crate::solve::sequence::sorted_rows;
+use crate::time::Micros;
+use crate::{Monitor, Result, parallel};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Order {
+    pub value: i128,
+    pub duration: i64,
+    pub deadline: i64,
+}
+
+/// The orders that could be on time alone, by deadline, with common factors divided out.
+pub struct Book {
+    pub orders: Vec<Order>,
+    pub rows: Vec<i64>,
+    pub weights: Weights,
+}
+
+impl Book {
+    pub fn new(problem: &Problem, monitor: &Monitor) -> Result<Self> {
+        let (len, time) = (problem.len(), problem.run_times()?);
+        let total: Micros = (0..len).map(&time).sum();
+        let due = problem.due(total);
+        let hopeful = RowSet::of(len, (0..len).filter(|&row| time(row) <= due.of_row(row)));
+        monitor.check()?;
+        let rows = sorted_rows(&problem.deadlines.keys, &hopeful);
+        let tick = common_factor(rows.iter().map(|&row| time(row as usize) as u128)) as Micros;
+        let total: Micros = (0..len).filter(|&row| hopeful.contains(row)).map(&time).sum();
+        if total / tick >= 1 << 61 {
+            reject!("the durations add up to over 2^61 of their common unit; round them off");
+        }
+        monitor.check()?;
+        let (weights, values) = Weights::new(&problem.values);
+        monitor.check()?;
+        let orders = parallel::tabulate(rows.len(), |at| {
+            let row = rows[at] as usize;
+            let (duration, deadline) = (time(row) / tick, due.of_row(row).min(total) / tick);
+            Order { value: values[row], duration: duration as i64, deadline: deadline as i64 }
+        });
+        Ok(Self { orders, rows, weights })
+    }
+}

@@ -1,0 +1,82 @@
+//! Elapsed time to working time, and back. Both count from the start.
+
+use std::sync::Arc;
+
+use super::{Calendar, Micros, Origin};
+
+/// An instant is working time when the local wall clock then shows an open time. So a night shift
+/// is an hour shorter, or longer, when the clocks change during it.
+#[derive(Debug)]
+pub struct Clock {
+    calendar: Option<Arc<Calendar>>,
+    /// When each stretch between clock changes begins, in elapsed time.
+    begins: Vec<i64>,
+    stretches: Vec<Stretch>,
+}
+
+#[derive(Debug)]
+struct Stretch {
+    /// Wall time minus elapsed time.
+    to_wall: Micros,
+    /// Working time minus the calendar's open time.
+    to_work: Micros,
+    /// The working time at which it begins.
+    work: Micros,
+}
+
+impl Clock {
+    /// A clock that is exact until `elapsed` has passed or `work` is done, whichever comes first.
+    /// Later clock changes are left out, so a far deadline costs nothing.
+    pub fn new(
+        origin: &Origin,
+        calendar: Option<&Arc<Calendar>>,
+        elapsed: Micros,
+        work: Micros,
+    ) -> Self {
+        let mut clock = Self { calendar: calendar.cloned(), begins: vec![], stretches: vec![] };
+        let (Some(calendar), Some(start)) = (calendar, origin.start) else { return clock };
+        let zone = origin.zone.as_ref();
+        let (mut at, mut offset) = (start, zone.map_or(0, |zone| zone.offset_at(start)));
+        let mut done = 0;
+        loop {
+            let to_work = done - calendar.open_by(Micros::from(at) + Micros::from(offset));
+            clock.begins.push(at - start);
+            clock.stretches.push(Stretch { to_wall: (start + offset).into(), to_work, work: done });
+            let Some((next, next_offset)) = zone.and_then(|zone| zone.next_change(at)) else {
+                return clock;
+            };
+            done = calendar.open_by(Micros::from(next) + Micros::from(offset)) + to_work;
+            if done > work || next.checked_sub(start).is_none_or(|gone| elapsed < gone.into()) {
+                return clock;
+            }
+            (at, offset) = (next, next_offset);
+        }
+    }
+
+    /// The working time within `elapsed`. It is zero or less before the start.
+    #[inline(always)]
+    pub fn working(&self, elapsed: Micros) -> Micros {
+        match &self.calendar {
+            None => elapsed,
+            Some(calendar) => self.working_by(calendar, elapsed),
+        }
+    }
+
+    fn working_by(&self, calendar: &Calendar, elapsed: Micros) -> Micros {
+        let near = elapsed.clamp(0, i64::MAX.into()) as i64;
+        let stretch = &self.stretches[self.begins.partition_point(|&begin| begin <= near) - 1];
+        calendar.open_by(elapsed + stretch.to_wall) + stretch.to_work
+    }
+
+    /// When a positive amount of `work` is done: at closing time rather than the next opening.
+    pub fn finish(&self, work: Micros) -> Micros {
+        let Some(calendar) = &self.calendar else { return work };
+        let stretch = &self.stretches[self.stretches.partition_point(|s| s.work < work) - 1];
+        calendar.reaches(work - stretch.to_work).saturating_sub(stretch.to_wall)
+    }
+
+    /// When the work that follows `work` begins: at the next opening rather than closing time.
+    pub fn resume(&self, work: Micros) -> Micros {
+        self.finish(work + 1) - 1
+    }
+}
