@@ -4,13 +4,18 @@
 //! interface is the Python package; this crate is its core.
 
 pub mod analyse;
+pub mod cells;
 mod error;
 mod memory;
 mod monitor;
 pub mod orders;
 mod parallel;
+#[cfg(feature = "python")]
+mod python;
+pub mod read;
 pub mod solve;
 pub mod time;
+pub mod write;
 
 pub use error::{Error, Result};
 pub use monitor::{Monitor, Progress};

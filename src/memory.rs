@@ -11,7 +11,7 @@ pub fn zeroed<T: Clone + Default>(len: usize) -> Vec<T> {
 
 /// Asks for 2 MB pages, as NumPy does. `docs/benchmarks.md` has the gain.
 #[cfg(target_os = "linux")]
-fn prefer_huge_pages<T>(items: &mut [T]) {
+pub fn prefer_huge_pages<T>(items: &mut [T]) {
     const HUGE_PAGE: usize = 2 << 20;
     const ALIGNMENT: usize = 64 << 10;
     let bytes = size_of_val(items);
@@ -25,4 +25,4 @@ fn prefer_huge_pages<T>(items: &mut [T]) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn prefer_huge_pages<T>(_: &mut [T]) {}
+pub fn prefer_huge_pages<T>(_: &mut [T]) {}

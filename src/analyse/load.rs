@@ -34,7 +34,12 @@ pub fn load(problem: &Problem, times: &[Micros]) -> Result<(Vec<f64>, Vec<f64>)>
 }
 
 /// The spans between `from` and `to` in which the shop is closed, unless there are over `most`.
-pub fn closed_spans(shop: &Shop, from: Micros, to: Micros, most: usize) -> Option<Vec<(Micros, Micros)>> {
+pub fn closed_spans(
+    shop: &Shop,
+    from: Micros,
+    to: Micros,
+    most: usize,
+) -> Option<Vec<(Micros, Micros)>> {
     let clock = shop.clock(to, Micros::MAX);
     let (mut spans, mut at) = (Vec::new(), from.max(0));
     while at < to {
@@ -50,7 +55,11 @@ pub fn closed_spans(shop: &Shop, from: Micros, to: Micros, most: usize) -> Optio
         let (mut open, mut beyond) = (opens, to + 1);
         while beyond - open > 1 {
             let middle = open + (beyond - open) / 2;
-            if clock.working(middle) - work == middle - opens { open = middle } else { beyond = middle }
+            if clock.working(middle) - work == middle - opens {
+                open = middle
+            } else {
+                beyond = middle
+            }
         }
         at = open.max(at + 1);
     }

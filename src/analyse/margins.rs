@@ -51,8 +51,10 @@ impl Margins {
         let capacity = problem.capacity(duration)?;
         let due = problem.due(capacity.horizon());
         let rows = &schedule.sequence[..schedule.on_time.count()];
-        let limits = parallel::tabulate(rows.len(), |at| capacity.limit(due.of_row(rows[at] as usize)));
-        let values = parallel::tabulate(rows.len(), |at| problem.values.keys.get(rows[at] as usize));
+        let limits =
+            parallel::tabulate(rows.len(), |at| capacity.limit(due.of_row(rows[at] as usize)));
+        let values =
+            parallel::tabulate(rows.len(), |at| problem.values.keys.get(rows[at] as usize));
         let order = |at: usize| (limits[at], (values[at], Reverse(rows[at] as u32)));
         let walls = Walls::new((0..rows.len()).map(order));
         // Past the next slot every deadline is alike: there is room.
@@ -73,14 +75,18 @@ impl Margins {
         let parts = parallel::ranges(len, part).zip(rival.chunks_mut(part));
         let tops = parallel::map(parts, |(rows, out)| {
             let (first, mut strongest) = (rows.start, vec![NOBODY; stretches]);
-            values.keys.scan(rows, #[inline(always)] |row, value| {
-                let stretch = self.walls.stretch(self.capacity.limit(due.of_row(row)));
-                let kept = on_time.contains(row);
-                out[row - first] = stretch as u32;
-                if (value > strongest[stretch].0) & !kept {
-                    strongest[stretch] = (value, Reverse(row as u32));
-                }
-            });
+            values.keys.scan(
+                rows,
+                #[inline(always)]
+                |row, value| {
+                    let stretch = self.walls.stretch(self.capacity.limit(due.of_row(row)));
+                    let kept = on_time.contains(row);
+                    out[row - first] = stretch as u32;
+                    if (value > strongest[stretch].0) & !kept {
+                        strongest[stretch] = (value, Reverse(row as u32));
+                    }
+                },
+            );
             strongest
         });
 
@@ -92,12 +98,14 @@ impl Margins {
             let weakest = self.walls.weakest.get(stretch).copied().unwrap_or(NOBODY);
             for (side, rank @ (_, Reverse(row))) in [weakest, strongest].into_iter().enumerate() {
                 let later = answers.get(stretch + 1).map(|answer| answer[side]);
-                let same = |&(_, at): &(f64, u32)| at > 0 && rivals[at as usize - 1] == i64::from(row);
+                let same =
+                    |&(_, at): &(f64, u32)| at > 0 && rivals[at as usize - 1] == i64::from(row);
                 if let Some(later) = later.filter(same) {
                     answers[stretch][side] = later;
                 } else if rank != NOBODY {
                     rivals.push(row.into());
-                    answers[stretch][side] = (values.get(row as usize).to_f64(), rivals.len() as u32);
+                    answers[stretch][side] =
+                        (values.get(row as usize).to_f64(), rivals.len() as u32);
                 }
             }
         }
@@ -106,7 +114,8 @@ impl Margins {
         let parts = parallel::chunks(&mut break_even).zip(rival.chunks_mut(CHUNK));
         parallel::map(parts, |((rows, break_even), rival)| {
             for ((row, break_even), rival) in rows.zip(break_even).zip(rival) {
-                (*break_even, *rival) = answers[*rival as usize][usize::from(on_time.contains(row))];
+                (*break_even, *rival) =
+                    answers[*rival as usize][usize::from(on_time.contains(row))];
             }
         });
         Explanation { break_even, rival, rivals }

@@ -14,7 +14,11 @@ pub struct Tally {
 }
 
 /// Solves each problem on a core of its own, and builds no sequence.
-pub fn sweep(problems: &[Problem], time_limit: Option<Duration>, monitor: &Monitor) -> Result<Vec<Tally>> {
+pub fn sweep(
+    problems: &[Problem],
+    time_limit: Option<Duration>,
+    monitor: &Monitor,
+) -> Result<Vec<Tally>> {
     monitor.progress().total = problems.len();
     let tallies = parallel::map(problems.iter(), |problem| {
         monitor.check()?;

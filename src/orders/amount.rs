@@ -34,6 +34,15 @@ impl Decimal {
     }
 }
 
+impl fmt::Display for Decimal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = format!("{:01$}", self.units, self.scale as usize + 1);
+        let (whole, fraction) = digits.split_at(digits.len() - self.scale as usize);
+        let fraction = fraction.trim_end_matches('0');
+        write!(out, "{whole}{}{fraction}", if fraction.is_empty() { "" } else { "." })
+    }
+}
+
 /// A value or a loss. It is a whole number exactly when it is `Exact` with a scale of 0.
 #[derive(Clone, Copy, Debug)]
 pub enum Amount {
@@ -49,11 +58,15 @@ impl Amount {
         }
     }
 
-    pub fn to_whole(self) -> Option<u128> {
+    pub fn to_decimal(self) -> Option<Decimal> {
         match self {
-            Self::Exact(Decimal { units, scale: 0 }) => Some(units),
-            _ => None,
+            Self::Exact(decimal) => Some(decimal),
+            Self::Float(_) => None,
         }
+    }
+
+    pub fn to_whole(self) -> Option<u128> {
+        self.to_decimal().filter(|decimal| decimal.scale == 0).map(|decimal| decimal.units)
     }
 
     /// `self - other`, or zero if that is negative.

@@ -91,8 +91,8 @@ impl Column {
         bar < self.max && with_keys!(self, keys => any(&keys[rows], bar))
     }
 
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = i64> {
-        (0..self.len()).map(|row| self.get(row))
+    pub fn to_vec(&self) -> Vec<i64> {
+        parallel::tabulate(self.len(), |row| self.get(row))
     }
 
     /// The rows whose key passes `test`.

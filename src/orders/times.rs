@@ -60,7 +60,8 @@ impl Times {
     /// Dates or time spans whose unit is `multiplier / divisor` microseconds, rounded down.
     pub fn from_ticks(ticks: &[i64], multiplier: i64, divisor: i64, scale: Scale) -> Result<Self> {
         let present = |tick, key| if tick == ABSENT { ABSENT } else { key };
-        let scaled = |tick: i64| tick.checked_mul(multiplier).map_or(FAR, |m| m.div_euclid(divisor));
+        let scaled =
+            |tick: i64| tick.checked_mul(multiplier).map_or(FAR, |m| m.div_euclid(divisor));
         let keys = match (multiplier, divisor) {
             (1, 1) => Column::new(ticks, |tick| tick),
             (1, 1000) => Column::new(ticks, |tick| present(tick, tick.div_euclid(1000))),
@@ -94,6 +95,12 @@ impl Times {
         } else {
             ABSENT
         }
+    }
+
+    /// Whether `hours` is further from a whole microsecond than float error explains.
+    pub fn is_rounded(hours: f64) -> bool {
+        let micros = hours * HOUR as f64;
+        (micros - micros.round()).abs() > micros.abs() * 1e-14
     }
 
     fn far_hours(key: i64) -> f64 {
@@ -136,16 +143,32 @@ impl Times {
         Self { keys: self.keys.take(rows), scale: self.scale.clone() }
     }
 
+    /// Times of any size, as dates if `zoning` is given and as hours if not.
+    pub(crate) fn tabulate(
+        len: usize,
+        time: impl Fn(usize) -> Micros + Sync,
+        zoning: Option<Zoning>,
+    ) -> Result<Self> {
+        let keys = parallel::tabulate(len, |row| match i64::try_from(time(row)) {
+            Ok(key) if key.unsigned_abs() < FAR as u64 => key,
+            _ if zoning.is_some() => FAR,
+            _ => Self::key_of_hours(time::to_hours(time(row))),
+        });
+        match zoning {
+            Some(zoning) => Self::from_micros(&keys, Scale::Dates(zoning)),
+            None => Self::checked(Column::new(&keys, |key| key), Scale::Hours),
+        }
+    }
+
     pub fn stamps(&self) -> Stamps {
-        let keys = || parallel::tabulate(self.len(), |row| self.keys.get(row));
         let hours = |row| match self.keys.get(row) {
             key if key.abs() < FAR => time::to_hours(key as Micros),
             key => Self::far_hours(key),
         };
         match self.scale {
-            Scale::WholeHours => Stamps::WholeHours(keys()),
+            Scale::WholeHours => Stamps::WholeHours(self.keys.to_vec()),
             Scale::Hours => Stamps::Hours(parallel::tabulate(self.len(), hours)),
-            Scale::Dates(_) => Stamps::Instants(keys()),
+            Scale::Dates(_) => Stamps::Instants(self.keys.to_vec()),
         }
     }
 }

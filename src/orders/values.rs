@@ -40,7 +40,8 @@ impl Values {
 
     pub fn from_floats(values: &[f64]) -> Result<Self> {
         const EXACT: f64 = (1u64 << 53) as f64;
-        let is_whole = |&value: &f64| (0.0..=EXACT).contains(&value) && value as i64 as f64 == value;
+        let is_whole =
+            |&value: &f64| (0.0..=EXACT).contains(&value) && value as i64 as f64 == value;
         if values.iter().all(is_whole) {
             let keys = Column::new(values, |value| value as i64);
             return Ok(Self { keys, coding: Coding::WholeFloat });
@@ -71,7 +72,10 @@ impl Values {
         let units = |row| value(row).units_at(scale);
         let narrow = |row| units(row).and_then(|units| i64::try_from(units).ok()).ok_or(());
         if let Ok(keys) = parallel::try_tabulate(len, narrow) {
-            return Ok(Self { keys: Column::new(&keys, |key| key), coding: Coding::Fixed { scale } });
+            return Ok(Self {
+                keys: Column::new(&keys, |key| key),
+                coding: Coding::Fixed { scale },
+            });
         }
         if (0..len).try_fold(0u128, |sum, row| sum.checked_add(units(row)?)).is_none() {
             if scale == 0 {
@@ -87,13 +91,17 @@ impl Values {
         Ok(Self { keys, coding: Coding::Ranked { units: distinct.into(), scale } })
     }
 
-    pub(crate) fn negative<T: std::fmt::Display>(
+    pub(crate) fn negative_cause(value: &str) -> String {
+        format!("the value {value} is negative; a value must be zero or more")
+    }
+
+    fn negative<T: std::fmt::Display>(
         rows: impl Iterator<Item = usize>,
         value: impl Fn(usize) -> T,
     ) -> Error {
         let mut rows = rows.peekable();
         let first = rows.peek().map(|&row| value(row).to_string()).unwrap_or_default();
-        Error::rows(rows, format!("the value {first} is negative; a value must be zero or more"))
+        Error::rows(rows, Self::negative_cause(&first))
     }
 
     pub fn len(&self) -> usize {
@@ -130,6 +138,17 @@ impl Values {
         Self { keys: self.keys.take(rows), coding: self.coding.clone() }
     }
 
+    /// These values and one more.
+    pub fn with(&self, extra: Amount) -> Result<Self> {
+        let all: Vec<_> = (0..self.len()).map(|row| self.get(row)).chain([extra]).collect();
+        match all.iter().map(|amount| amount.to_decimal()).collect::<Option<Vec<_>>>() {
+            Some(exact) => Self::from_decimals(exact.len(), |row| exact[row]),
+            None => {
+                Self::from_floats(&all.iter().map(|amount| amount.to_f64()).collect::<Vec<_>>())
+            }
+        }
+    }
+
     /// Adds up the values of `rows`. The result does not depend on the number of threads.
     pub fn sum(&self, rows: &RowSet) -> Amount {
         match &self.coding {
@@ -156,7 +175,11 @@ impl Values {
     fn fold<S: Default + Send>(&self, set: &RowSet, add: impl Fn(&mut S, i64) + Sync) -> Vec<S> {
         parallel::map(parallel::ranges(set.rows(), CHUNK), |rows| {
             let mut sum = S::default();
-            set.scan(rows, #[inline(always)] |row| add(&mut sum, self.keys.get(row)));
+            set.scan(
+                rows,
+                #[inline(always)]
+                |row| add(&mut sum, self.keys.get(row)),
+            );
             sum
         })
     }

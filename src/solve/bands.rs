@@ -1,16 +1,17 @@
 //! Splits the rows of a large book into bands of similar key, on all cores.
 
 use super::sort::counts_to_starts;
+use crate::memory;
 use crate::orders::{Column, RowSet};
 use crate::parallel::{self, CHUNK};
-use crate::memory;
 
 pub const BANDS: usize = 256;
 
 /// About `count` rows spread over the book, in order. They are jittered, to miss any pattern.
 pub fn sample(rows: usize, count: usize) -> impl Iterator<Item = usize> {
     let step = (rows / count).max(1);
-    let jitter = move |at: usize| ((at as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33) as usize % step;
+    let jitter =
+        move |at: usize| ((at as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33) as usize % step;
     (0..rows / step).map(move |at| at * step + jitter(at))
 }
 
@@ -77,18 +78,26 @@ impl<T: Copy + Default + Send> Bands<T> {
         let outputs = parallel::pieces(&mut items, sizes.iter().copied());
         let starts = parallel::map(ranges().zip(outputs), |(rows, out)| {
             let (mut bands, mut starts) = ([0u8; CHUNK], [0; BANDS + 1]);
-            chosen.scan(rows.clone(), #[inline(always)] |row| {
-                let band = scale.band(keys.get(row));
-                bands[row % CHUNK] = band;
-                starts[usize::from(band)] += 1;
-            });
+            chosen.scan(
+                rows.clone(),
+                #[inline(always)]
+                |row| {
+                    let band = scale.band(keys.get(row));
+                    bands[row % CHUNK] = band;
+                    starts[usize::from(band)] += 1;
+                },
+            );
             counts_to_starts(&mut starts);
             let mut next = starts;
-            chosen.scan(rows, #[inline(always)] |row| {
-                let next = &mut next[usize::from(bands[row % CHUNK])];
-                out[*next as usize] = item(row);
-                *next += 1;
-            });
+            chosen.scan(
+                rows,
+                #[inline(always)]
+                |row| {
+                    let next = &mut next[usize::from(bands[row % CHUNK])];
+                    out[*next as usize] = item(row);
+                    *next += 1;
+                },
+            );
             starts
         });
         let mut end = 0;

@@ -142,7 +142,8 @@ impl Capacity {
     /// When `slots` slots have finished.
     pub fn finish(&self, slots: u64) -> Micros {
         let fastest = &self.classes[0];
-        let (mut low, mut high) = (0, fastest.duration * Micros::from(slots.div_ceil(fastest.count)));
+        let (mut low, mut high) =
+            (0, fastest.duration * Micros::from(slots.div_ceil(fastest.count)));
         while self.classes.len() > 1 && low < high {
             let middle = low + (high - low) / 2;
             if self.count(middle) >= slots.into() { high = middle } else { low = middle + 1 }
@@ -160,7 +161,8 @@ impl Capacity {
             }));
         }
         let before = (self.finish(skip + 1) - 1).max(0);
-        let next = |(machine, &time): (usize, &Micros)| Reverse(((before / time + 1) * time, machine));
+        let next =
+            |(machine, &time): (usize, &Micros)| Reverse(((before / time + 1) * time, machine));
         let mut queue: BinaryHeap<_> = self.durations.iter().enumerate().map(next).collect();
         let slots = std::iter::from_fn(move || {
             let Reverse((next, machine)) = &mut *queue.peek_mut()?;

@@ -40,7 +40,11 @@ use crate::{Monitor, Result};
 /// assert_eq!(schedule.sequence, [3, 2, 0, 1]);
 /// # Ok::<(), venus::Error>(())
 /// ```
-pub fn solve(problem: Problem, time_limit: Option<Duration>, monitor: &Monitor) -> Result<Schedule> {
+pub fn solve(
+    problem: Problem,
+    time_limit: Option<Duration>,
+    monitor: &Monitor,
+) -> Result<Schedule> {
     let selection = select(&problem, time_limit, monitor)?;
     Ok(Schedule::new(problem, selection))
 }
@@ -52,7 +56,9 @@ pub(crate) fn select(
     monitor: &Monitor,
 ) -> Result<Selection> {
     match problem.equal_duration() {
-        Some(duration) => Ok(Selection { on_time: equal::select(problem, duration)?, unproven: None }),
+        Some(duration) => {
+            Ok(Selection { on_time: equal::select(problem, duration)?, unproven: None })
+        }
         None => unequal::select(problem, time_limit, monitor),
     }
 }

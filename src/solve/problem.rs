@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::capacity::{Capacity, LONGEST, Machines};
 use crate::error::reject;
-use crate::orders::{Times, Values};
+use crate::orders::{Amount, Times, Values};
 use crate::time::{Calendar, Clock, Micros, Origin, to_hours};
 use crate::{Error, Result};
 
@@ -36,6 +36,16 @@ impl Shop {
 pub enum Durations {
     Equal(Micros),
     Each(Arc<Times>),
+}
+
+impl Durations {
+    #[inline]
+    fn get(&self, row: usize) -> Micros {
+        match self {
+            Self::Equal(duration) => *duration,
+            Self::Each(times) => times.get(row),
+        }
+    }
 }
 
 /// Orders, their durations and a shop, checked against each other. Cheap to clone.
@@ -93,6 +103,22 @@ impl Problem {
         }
     }
 
+    /// The same question with one more order, which has the first of the aligned `deadline`.
+    pub fn with_order(&self, value: Amount, deadline: &Times, duration: Micros) -> Result<Self> {
+        let len = self.len();
+        let elapsed = |times: &Times, row| times.get(row) - self.shop.origin.zero(times);
+        let deadlines =
+            |row| if row < len { elapsed(&self.deadlines, row) } else { elapsed(deadline, 0) };
+        let durations = |row| if row < len { self.durations.get(row) } else { duration };
+        check_durations(&Durations::Equal(duration), 1)?;
+        Self::new(
+            self.values.with(value)?.into(),
+            Times::tabulate(len + 1, deadlines, None)?.into(),
+            Durations::Each(Times::tabulate(len + 1, durations, None)?.into()),
+            self.shop.clone(),
+        )
+    }
+
     /// The duration that all orders share, if they do.
     pub fn equal_duration(&self) -> Option<Micros> {
         match &self.durations {
@@ -115,13 +141,7 @@ impl Problem {
             machines.time_on(0, times.micros(times.keys.min()))?;
             machines.time_on(0, times.micros(times.keys.max()))?;
         }
-        Ok(move |row| {
-            let duration = match &self.durations {
-                Durations::Equal(duration) => *duration,
-                Durations::Each(times) => times.get(row),
-            };
-            machines.time_on(0, duration).unwrap_or(LONGEST)
-        })
+        Ok(move |row| machines.time_on(0, self.durations.get(row)).unwrap_or(LONGEST))
     }
 
     /// The slots for orders of equal `duration`, with one to spare for a quote.
@@ -167,10 +187,13 @@ fn check_durations(durations: &Durations, orders: usize) -> Result<()> {
         Durations::Each(times) if times.len() != orders => {
             reject!("`t` has {} durations for {orders} orders; give one each", times.len())
         }
-        Durations::Each(times) => {
+        Durations::Each(times)
+            if [times.keys.min(), times.keys.max()].map(|key| is_valid(times.micros(key)))
+                != [true; 2] =>
+        {
             let bad = || times.keys.rows_where(|key| !is_valid(times.micros(key)));
             bad().next().map_or(Ok(()), |row| Err(Error::rows(bad(), cause(times.get(row)))))
         }
-        Durations::Equal(_) => Ok(()),
+        _ => Ok(()),
     }
 }

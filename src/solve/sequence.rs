@@ -2,9 +2,9 @@
 
 use super::bands::{BANDS, Bands};
 use super::sort;
+use crate::memory;
 use crate::orders::{Column, RowSet};
 use crate::parallel::{self, CHUNK};
-use crate::memory;
 
 /// The on-time rows by deadline, then the late ones by position.
 pub fn running_order(deadlines: &Column, on_time: &RowSet, late: &RowSet) -> Vec<i64> {
@@ -15,10 +15,14 @@ pub fn running_order(deadlines: &Column, on_time: &RowSet, late: &RowSet) -> Vec
     let outputs = parallel::pieces(rest, ranges().map(|rows| late.count_in(rows)));
     parallel::map(ranges().zip(outputs), |(rows, out)| {
         let mut at = 0;
-        late.scan(rows, #[inline(always)] |row| {
-            out[at] = row as i64;
-            at += 1;
-        });
+        late.scan(
+            rows,
+            #[inline(always)]
+            |row| {
+                out[at] = row as i64;
+                at += 1;
+            },
+        );
     });
     sequence
 }

@@ -11,7 +11,8 @@ pub fn by_key<T: Copy>(items: &mut [T], key: impl Fn(&T) -> i64 + Copy) {
     if items.is_sorted_by_key(key) {
         return;
     }
-    let (min, max) = items.iter().map(key).fold((i64::MAX, i64::MIN), |(a, b), k| (a.min(k), b.max(k)));
+    let (min, max) =
+        items.iter().map(key).fold((i64::MAX, i64::MIN), |(a, b), k| (a.min(k), b.max(k)));
     let offset = move |item: &T| key(item).wrapping_sub(min) as u64;
     let bits = max.abs_diff(min).ilog2() + 1;
     let size = items.len().ilog2();

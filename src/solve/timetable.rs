@@ -16,7 +16,10 @@ pub struct Timetable<'a> {
 }
 
 enum Slots {
-    Equal { capacity: Capacity, skip: u64 },
+    Equal {
+        capacity: Capacity,
+        skip: u64,
+    },
     /// The working time at the start and after each order.
     Unequal(Vec<Micros>),
 }
@@ -62,9 +65,11 @@ impl<'a> Timetable<'a> {
             Slots::Equal { capacity, skip } => {
                 Box::new(capacity.slots(skip + places.start as u64).take(places.len()))
             }
-            Slots::Unequal(marks) => {
-                Box::new(places.map(|at| Slot { machine: 0, start: marks[at], finish: marks[at + 1] }))
-            }
+            Slots::Unequal(marks) => Box::new(places.map(|at| Slot {
+                machine: 0,
+                start: marks[at],
+                finish: marks[at + 1],
+            })),
         }
     }
 
@@ -87,7 +92,9 @@ impl<'a> Timetable<'a> {
         if let Some(last) = last {
             instant(start, clock.finish(last.finish))?;
         }
-        Ok(Stamps::Instants(self.tabulate(places, |slot| (Micros::from(start) + elapsed(slot)) as i64)))
+        Ok(Stamps::Instants(
+            self.tabulate(places, |slot| (Micros::from(start) + elapsed(slot)) as i64),
+        ))
     }
 
     fn tabulate<T: Copy + Default + Send>(

@@ -49,7 +49,7 @@ impl Origin {
             ),
             (Moment::Wall(wall), None) => (wall, None),
             (Moment::Wall(wall), Some(zone)) => {
-                let instant = localise(wall, &zone);
+                let instant = zone.localise(wall);
                 (instant.map_err(|cause| Error::Input(format!("`start`: {cause}")))?, Some(zone))
             }
             (Moment::Now, zone) => {
@@ -74,7 +74,7 @@ impl Origin {
         if !naive && self.zone.is_none() {
             reject!("the deadline has a time zone, but the schedule has none; leave the zone out");
         }
-        let own = self.zone.clone().map_or(Zoning::Naive, Zoning::In);
+        let own = self.zoning();
         if due_time.is_none() && own == *zoning {
             return Ok(deadlines);
         }
@@ -86,28 +86,28 @@ impl Origin {
             match (zone, due) {
                 (None, due) => Ok(due.unwrap_or(key)),
                 (Some(zone), Some(due)) => Ok(zone.instant(due).unwrap_or_else(|before| before)),
-                (Some(zone), None) if naive => localise(key, zone).map_err(|c| Error::row(row, c)),
+                (Some(zone), None) if naive => zone.localise(key).map_err(|c| Error::row(row, c)),
                 (Some(_), None) => Ok(key),
             }
         })?;
         Ok(Arc::new(Times::from_micros(&keys, Scale::Dates(own))?))
     }
 
+    fn zoning(&self) -> Zoning {
+        self.zone.clone().map_or(Zoning::Naive, Zoning::In)
+    }
+
+    /// Aligned deadlines as dates, if there is a start to count hours from.
+    pub fn dated(&self, deadlines: Arc<Times>) -> Result<Arc<Times>> {
+        let Some(start) = self.start.filter(|_| !deadlines.is_dated()) else {
+            return Ok(deadlines);
+        };
+        let date = |row| deadlines.get(row) + Micros::from(start);
+        Ok(Arc::new(Times::tabulate(deadlines.len(), date, Some(self.zoning()))?))
+    }
+
     /// What to subtract from `times` to count them from the start.
     pub(crate) fn zero(&self, times: &Times) -> Micros {
         self.start.filter(|_| times.is_dated()).unwrap_or(0).into()
-    }
-}
-
-fn localise(wall: i64, zone: &Zone) -> std::result::Result<i64, String> {
-    match zone.instant(wall) {
-        Ok(instant) => Ok(instant),
-        // A bare date means the start of that day, even where clocks change at midnight.
-        Err(before) if wall % DAY == 0 => Ok(before),
-        Err(_) => Err(format!(
-            "a clock change in {} skips or repeats {}; give the time with its UTC offset",
-            zone.name(),
-            format(wall, None)
-        )),
     }
 }

@@ -71,3 +71,9 @@ pub fn format(instant: i64, zone: Option<&Zone>) -> String {
     let offset = offset.map(zone::format_offset).unwrap_or_default();
     format!("{year:04}-{:02}-{:02} {}{offset}", at.month(), at.day(), at.time())
 }
+
+/// A time span as `26:30:00`.
+pub fn format_span(micros: i64) -> String {
+    let (hours, rest) = (micros / HOUR, civil((micros % HOUR).abs()).0.time().to_string());
+    format!("{}{}{}", if micros < 0 { "-" } else { "" }, hours.abs(), &rest[2..])
+}

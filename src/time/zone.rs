@@ -2,7 +2,7 @@
 
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
-use super::{CYCLE, HOUR, MINUTE, SECOND, civil, within_range};
+use super::{CYCLE, DAY, HOUR, MINUTE, SECOND, civil, within_range};
 use crate::Result;
 use crate::error::{quoted, reject};
 
@@ -25,9 +25,7 @@ impl Zone {
     /// The zone with a name such as `Europe/Bucharest` or `+02:00`.
     pub fn new(name: &str) -> Result<Self> {
         match jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name) {
-            Ok(rules) => {
-                Ok(Self { name: rules.iana_name().unwrap_or(name).to_owned(), rules })
-            }
+            Ok(rules) => Ok(Self { name: rules.iana_name().unwrap_or(name).to_owned(), rules }),
             Err(_) => reject!(
                 "{} is not a known time zone; use a name such as Europe/Bucharest, or an offset",
                 quoted(name)
@@ -59,6 +57,20 @@ impl Zone {
             AmbiguousOffset::Gap { before, .. } | AmbiguousOffset::Fold { before, .. } => {
                 Err(wall - micros(before))
             }
+        }
+    }
+
+    /// Like [`Self::instant`], for a time that the user wrote: an unclear one is refused.
+    pub(crate) fn localise(&self, wall: i64) -> std::result::Result<i64, String> {
+        match self.instant(wall) {
+            Ok(instant) => Ok(instant),
+            // A bare date means the start of that day, even where clocks change at midnight.
+            Err(before) if wall % DAY == 0 => Ok(before),
+            Err(_) => Err(format!(
+                "a clock change in {} skips or repeats {}; give the time with its UTC offset",
+                self.name,
+                super::format(wall, None)
+            )),
         }
     }
 

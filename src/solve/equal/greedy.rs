@@ -14,7 +14,9 @@ pub fn select(values: &Column, limit: impl Fn(usize) -> u32 + Sync, slots: u32) 
         return select_by_bands(values, limit, free);
     }
     let mut claims = Vec::with_capacity(len);
-    values.scan(0..len, |row, value| claims.push(Claim { value, limit: limit(row), row: row as u32 }));
+    values.scan(0..len, |row, value| {
+        claims.push(Claim { value, limit: limit(row), row: row as u32 })
+    });
     let mut chosen = RowSet::none(len);
     serve(claims, free, |row| chosen.insert(row as usize));
     chosen
@@ -53,9 +55,18 @@ struct Round {
 /// run of taken slots at the front from `before` to `after`. Then its orders with a limit up to
 /// `before` are late, and those with a limit past `after` are on time, whatever their rank. Only
 /// the rest compete, for the slots in between, and each band's contest is independent.
-fn select_by_bands(values: &Column, limit: impl Fn(usize) -> u32 + Sync, free: FreeSlots) -> RowSet {
+fn select_by_bands(
+    values: &Column,
+    limit: impl Fn(usize) -> u32 + Sync,
+    free: FreeSlots,
+) -> RowSet {
     let len = values.len();
-    let bands = Bands::new(values, &RowSet::all(len), #[inline(always)] |row| [limit(row), row as u32]);
+    let bands = Bands::new(
+        values,
+        &RowSet::all(len),
+        #[inline(always)]
+        |row| [limit(row), row as u32],
+    );
     let rounds = serve_bands(&bands, free);
 
     let mut chosen = RowSet::none(len);

@@ -21,12 +21,21 @@ pub fn select(problem: &Problem, duration: Micros) -> Result<RowSet> {
     let capacity = problem.capacity(duration)?;
     let due = problem.due(capacity.horizon());
     let (values, deadlines) = (&problem.values.keys, &problem.deadlines.keys);
-    let limit = inlined(#[inline(always)] |deadline| capacity.limit(due.of_key(deadline)));
+    let limit = inlined(
+        #[inline(always)]
+        |deadline| capacity.limit(due.of_key(deadline)),
+    );
     let slots = limit(deadlines.max());
     let Some(rows) = sieve::survivors(values, deadlines, &limit) else {
-        return Ok(greedy::select(values, #[inline(always)] |row| limit(deadlines.get(row)), slots));
+        return Ok(greedy::select(
+            values,
+            #[inline(always)]
+            |row| limit(deadlines.get(row)),
+            slots,
+        ));
     };
-    let chosen = greedy::select(&values.take(&rows), |at| limit(deadlines.get(rows[at] as usize)), slots);
+    let chosen =
+        greedy::select(&values.take(&rows), |at| limit(deadlines.get(rows[at] as usize)), slots);
     let mut on_time = RowSet::none(problem.len());
     chosen.scan(0..rows.len(), |at| on_time.insert(rows[at] as usize));
     Ok(on_time)

@@ -21,22 +21,30 @@ pub fn survivors(
     let len = values.len();
     let walls = solve_sample(values, deadlines, limit)?;
     // Most orders fail a cheap test: before the last full slot, they must beat the weakest of all.
-    let (&last_full, &(weakest, Reverse(weakest_row))) = (walls.slots.last()?, walls.weakest.last()?);
+    let (&last_full, &(weakest, Reverse(weakest_row))) =
+        (walls.slots.last()?, walls.weakest.last()?);
     let blocked = last_deadline(deadlines, |deadline| limit(deadline) <= last_full)?;
     let kept = parallel::map(parallel::ranges(len, CHUNK), |rows| {
         let beaten = weakest - i64::from(rows.start <= weakest_row as usize);
         let mut kept = Vec::new();
         for block in parallel::ranges(rows.len(), 16) {
             let block = rows.start + block.start..rows.start + block.end;
-            if values.any_above(block.clone(), beaten) || deadlines.any_above(block.clone(), blocked) {
-                values.scan(block, #[inline(always)] |row, value| {
-                    let deadline = deadlines.get(row);
-                    if (value > beaten || deadline > blocked)
-                        && Some((value, Reverse(row as u32))) >= walls.gatekeeper(limit(deadline))
-                    {
-                        kept.push(row as u32);
-                    }
-                });
+            if values.any_above(block.clone(), beaten)
+                || deadlines.any_above(block.clone(), blocked)
+            {
+                values.scan(
+                    block,
+                    #[inline(always)]
+                    |row, value| {
+                        let deadline = deadlines.get(row);
+                        if (value > beaten || deadline > blocked)
+                            && Some((value, Reverse(row as u32)))
+                                >= walls.gatekeeper(limit(deadline))
+                        {
+                            kept.push(row as u32);
+                        }
+                    },
+                );
             }
         }
         kept

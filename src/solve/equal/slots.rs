@@ -54,7 +54,8 @@ impl FreeSlots {
     #[inline(always)]
     pub fn take(&mut self, limit: u32) -> u32 {
         let limit = limit.min(self.size) as usize;
-        let Some(slot) = last_in_word(&self.slots, limit).or_else(|| self.before(limit / 64)) else {
+        let Some(slot) = last_in_word(&self.slots, limit).or_else(|| self.before(limit / 64))
+        else {
             return 0;
         };
         self.slots[slot / 64] ^= bit(slot);
@@ -71,7 +72,9 @@ impl FreeSlots {
             let at = word.checked_sub(1)?;
             if let Some(found) = last_in_word(level, at) {
                 let below = self.levels[..height].iter().rev().chain([&self.slots]);
-                let last = |at: usize, words: &Vec<u64>| at * 64 + 63 - words[at].trailing_zeros() as usize;
+                let last = |at: usize, words: &Vec<u64>| {
+                    at * 64 + 63 - words[at].trailing_zeros() as usize
+                };
                 return Some(below.fold(found, last));
             }
             word = at / 64;

@@ -23,7 +23,11 @@ use crate::{Monitor, Result};
 use book::Book;
 use watch::Watch;
 
-pub fn select(problem: &Problem, time_limit: Option<Duration>, monitor: &Monitor) -> Result<Selection> {
+pub fn select(
+    problem: &Problem,
+    time_limit: Option<Duration>,
+    monitor: &Monitor,
+) -> Result<Selection> {
     let watch = Watch::new(time_limit, monitor);
     let Book { orders, rows, weights } = Book::new(problem, monitor)?;
     let report = |earned, most| {

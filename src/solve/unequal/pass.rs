@@ -77,7 +77,8 @@ impl Pass<'_> {
             self.advance(cursor, &mut log, spare)?;
         }
         let shift = self.relaxation.shift;
-        let (earned, mut room) = cursor.frontier.best(Outlook { shift, base: 0, price: 0 }, 0..=i64::MAX);
+        let (earned, mut room) =
+            cursor.frontier.best(Outlook { shift, base: 0, price: 0 }, 0..=i64::MAX);
         cursor.ceiling = earned;
         if earned >> shift < self.target {
             return Ok(None);
@@ -161,12 +162,21 @@ impl Pass<'_> {
     }
 
     /// Follows the state with `room` back through the log, up to order `until`.
-    fn retrace<F: Frontier>(&self, log: &mut Log<F>, room: &mut i64, kept: &mut Vec<bool>, until: usize) {
+    fn retrace<F: Frontier>(
+        &self,
+        log: &mut Log<F>,
+        room: &mut i64,
+        kept: &mut Vec<bool>,
+        until: usize,
+    ) {
         for at in kept.len()..until {
             let order = &self.orders[at];
-            let first = log.iter().rposition(|(other, _)| *other != at).map_or(0, |other| other + 1);
-            let branched = log[first..].iter().any(|(_, event)| matches!(event, Event::Branched(_)));
-            let mut took = !branched && self.relaxation.stages[at].surplus(order, self.relaxation.shift) > 0;
+            let first =
+                log.iter().rposition(|(other, _)| *other != at).map_or(0, |other| other + 1);
+            let branched =
+                log[first..].iter().any(|(_, event)| matches!(event, Event::Branched(_)));
+            let mut took =
+                !branched && self.relaxation.stages[at].surplus(order, self.relaxation.shift) > 0;
             *room += order.duration * i64::from(took);
             for (_, event) in log.drain(first..).rev() {
                 match event {

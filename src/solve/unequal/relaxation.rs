@@ -78,7 +78,8 @@ impl Relaxation {
             let fall = stages[at].price - stages.get(at + 1).map_or(0, |next| next.price);
             base += stages[at].surplus(order, shift).max(0) + fall * i128::from(order.deadline);
         }
-        let whole = orders.iter().zip(share).map(|(order, share)| share == order.duration).collect();
+        let whole =
+            orders.iter().zip(share).map(|(order, share)| share == order.duration).collect();
         Ok(Self { shift, stages, whole, most: (base >> shift).min(total) })
     }
 }

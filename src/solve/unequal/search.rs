@@ -24,7 +24,8 @@ impl Outcome {
     /// Takes `kept`, with whatever else fits, as the best schedule.
     fn adopt(&mut self, orders: &[Order], mut kept: Vec<bool>) {
         rules::fill(orders, &mut kept);
-        self.earned = orders.iter().zip(&kept).map(|(o, &kept)| if kept { o.value } else { 0 }).sum();
+        self.earned =
+            orders.iter().zip(&kept).map(|(o, &kept)| if kept { o.value } else { 0 }).sum();
         self.kept = kept;
     }
 }

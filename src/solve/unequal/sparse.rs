@@ -68,8 +68,10 @@ impl Frontier for Sparse {
     }
 
     fn branch(&mut self, order: &Order) -> Self::Choices {
-        let take = |s: &State| State { room: s.room - order.duration, earned: s.earned + order.value };
-        let mut takers = self.states[self.index(order.duration)..].iter().rev().map(take).peekable();
+        let take =
+            |s: &State| State { room: s.room - order.duration, earned: s.earned + order.value };
+        let mut takers =
+            self.states[self.index(order.duration)..].iter().rev().map(take).peekable();
         let mut leavers = self.states.iter().rev().copied().peekable();
         let mut merged: Vec<State> = Vec::with_capacity(2 * self.states.len());
         let mut rooms = Vec::new();

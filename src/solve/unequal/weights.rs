@@ -18,10 +18,16 @@ pub struct Weights {
 }
 
 enum Unit {
-    Exact { scale: u32 },
+    Exact {
+        scale: u32,
+    },
     /// Floats that print as short decimals, and are taken to mean them.
-    Money { scale: u32 },
-    Binary { exponent: i32 },
+    Money {
+        scale: u32,
+    },
+    Binary {
+        exponent: i32,
+    },
 }
 
 impl Weights {
@@ -29,10 +35,8 @@ impl Weights {
         let (unit, mut units, mut exact) = match values.coding {
             Coding::Float => from_floats(values),
             _ => {
-                let decimal = |amount| match amount {
-                    Amount::Exact(decimal) => decimal,
-                    Amount::Float(_) => unreachable!("only the float coding gives floats"),
-                };
+                let decimal =
+                    |amount: Amount| amount.to_decimal().expect("only floats are not exact");
                 let units = (0..values.len()).map(|row| decimal(values.get(row)).units).collect();
                 (Unit::Exact { scale: decimal(values.zero()).scale }, units, true)
             }

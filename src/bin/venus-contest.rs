@@ -1,0 +1,20 @@
+//! For judges: reads `venus.in` and writes `venus.out`, without Python.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use venus::read::{self, Document, Options};
+use venus::{Error, Monitor, Result, solve::solve, write};
+
+fn run() -> Result<()> {
+    let Document::Contest(contest) = read::file(Path::new("venus.in"), &Options::default())? else {
+        return Err(Error::Input("venus.in: the first line must be \"N T\"".to_owned()));
+    };
+    let schedule = solve(contest.into_problem()?, None, &Monitor::default())?;
+    write::atomically(Path::new("venus.out"), |out| write::contest(&schedule, out))
+}
+
+fn main() -> ExitCode {
+    let outcome = run().inspect_err(|error| eprintln!("venus-contest: {error}"));
+    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

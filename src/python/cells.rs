@@ -1,0 +1,109 @@
+//! `Cells`: a column of text.
+
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PyString};
+
+use super::convert::{self, Numbers, Object, array};
+use super::objects;
+use crate::cells::{Cells, CellsBuilder, Kind};
+use crate::read::infer::{self, Inferred};
+use crate::read::times;
+use crate::time;
+
+#[pyclass(frozen, name = "Cells", module = "venus._core")]
+pub struct PyCells(pub Cells);
+
+/// The letters that stand for kinds in pickles.
+const KINDS: [(Kind, char); 5] = [
+    (Kind::Text, 't'),
+    (Kind::Number, 'n'),
+    (Kind::Date, 'd'),
+    (Kind::Span, 's'),
+    (Kind::Flag, 'f'),
+];
+
+#[pymethods]
+impl PyCells {
+    #[staticmethod]
+    fn from_objects(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Self> {
+        objects::cells(items, strict).map(Self)
+    }
+
+    #[staticmethod]
+    fn from_numbers(numbers: Numbers) -> PyResult<Self> {
+        let (mut cells, mut digits) = (CellsBuilder::default(), itoa::Buffer::new());
+        match numbers {
+            Numbers::Whole(all) => {
+                all.as_slice()?.iter().try_for_each(|&n| cells.push(Kind::Number, digits.format(n)))
+            }
+            Numbers::Float(all) => all.as_slice()?.iter().try_for_each(|&n| cells.push_float(n)),
+        }?;
+        Ok(Self(cells.finish()))
+    }
+
+    #[staticmethod]
+    fn from_instants(micros: PyReadonlyArray1<i64>, zone: Option<&str>) -> PyResult<Self> {
+        let (mut cells, zone) = (CellsBuilder::default(), convert::zone(zone)?);
+        for &instant in micros.as_slice()? {
+            let text = (instant != i64::MIN).then(|| time::format(instant, zone.as_ref()));
+            cells.push(Kind::Date, &text.unwrap_or_default())?;
+        }
+        Ok(Self(cells.finish()))
+    }
+
+    #[staticmethod]
+    fn from_state(texts: Vec<Option<String>>, kinds: &str) -> PyResult<Self> {
+        let mut cells = CellsBuilder::default();
+        for (text, letter) in texts.into_iter().zip(kinds.chars()) {
+            let kind =
+                KINDS.iter().find(|known| known.1 == letter).map_or(Kind::Text, |known| known.0);
+            cells.push(kind, &text.unwrap_or_default())?;
+        }
+        Ok(Self(cells.finish()))
+    }
+
+    /// A letter for the kind of each cell.
+    fn kinds(&self) -> String {
+        let letter =
+            |row| KINDS.iter().find(|known| known.0 == self.0.kind(row)).map(|known| known.1);
+        (0..self.0.len()).filter_map(letter).collect()
+    }
+
+    /// The text of each cell, or `None` for an empty one.
+    fn texts<'py>(&self, py: Python<'py>) -> Object<'py> {
+        let text = |row| match self.0.text(row) {
+            text if text.is_empty() => py.None(),
+            text => PyString::new(py, &text).into_any().unbind(),
+        };
+        array(py, (0..self.0.len()).map(text).collect())
+    }
+
+    fn identifiers<'py>(&self, py: Python<'py>) -> Option<Object<'py>> {
+        py.detach(|| infer::identifiers(&self.0)).map(|ids| array(py, ids))
+    }
+
+    /// A typed array, unless the column is text.
+    fn infer<'py>(&self, py: Python<'py>, decimal: Option<&str>) -> PyResult<Option<Object<'py>>> {
+        let mark = convert::mark(decimal)?;
+        Ok(match py.detach(|| infer::column(&self.0, mark)) {
+            Inferred::Whole(numbers) => Some(array(py, numbers)),
+            Inferred::Float(numbers) => Some(array(py, numbers)),
+            Inferred::Dates(micros) => Some(convert::instants(py, micros)),
+            Inferred::Spans(micros) => Some(convert::spans(py, micros)),
+            Inferred::Text => None,
+        })
+    }
+
+    fn witnesses(&self, py: Python<'_>) -> Vec<usize> {
+        py.detach(|| times::witnesses(&self.0))
+    }
+
+    fn take(&self, rows: PyReadonlyArray1<u32>) -> PyResult<Self> {
+        Ok(Self(self.0.take(rows.as_slice()?)))
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+}

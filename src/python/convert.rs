@@ -1,0 +1,134 @@
+//! Numbers and arrays, to and from Python.
+
+use numpy::datetime::{Datetime, Timedelta, units::Microseconds};
+use numpy::{Element, IntoPyArray, PyReadonlyArray1};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+
+use crate::error::{quoted, reject};
+use crate::orders::{Amount, RowSet, Stamps};
+use crate::read::numbers::{self, Mark};
+use crate::solve::Shortfall;
+use crate::time::Zone;
+use crate::{Result, parallel};
+
+pub type Object<'py> = Bound<'py, PyAny>;
+
+/// A contiguous, aligned array of native numbers.
+#[derive(FromPyObject)]
+pub enum Numbers<'py> {
+    Whole(PyReadonlyArray1<'py, i64>),
+    Float(PyReadonlyArray1<'py, f64>),
+}
+
+pub fn array<T: Element>(py: Python<'_>, items: Vec<T>) -> Object<'_> {
+    items.into_pyarray(py).into_any()
+}
+
+pub fn instants(py: Python<'_>, micros: Vec<i64>) -> Object<'_> {
+    array(py, micros.into_iter().map(Datetime::<Microseconds>::from).collect())
+}
+
+pub fn spans(py: Python<'_>, micros: Vec<i64>) -> Object<'_> {
+    array(py, micros.into_iter().map(Timedelta::<Microseconds>::from).collect())
+}
+
+pub fn flags<'py>(py: Python<'py>, set: &RowSet) -> Object<'py> {
+    array(py, parallel::tabulate(set.rows(), |row| set.contains(row)))
+}
+
+/// An array of `int64`, of `float64`, or of Python integers too large for either.
+pub fn amounts(
+    py: Python<'_>,
+    len: usize,
+    amount: impl Fn(usize) -> Amount + Sync,
+) -> PyResult<Object<'_>> {
+    if len > 0 && amount(0).to_whole().is_none() {
+        return Ok(array(py, parallel::tabulate(len, |at| amount(at).to_f64())));
+    }
+    let whole = |at| amount(at).to_whole().and_then(|whole| i64::try_from(whole).ok()).ok_or(());
+    match parallel::try_tabulate(len, whole) {
+        Ok(wholes) => Ok(array(py, wholes)),
+        Err(()) => {
+            Ok(array(py, (0..len).map(|at| amount(at).into_py_any(py)).collect::<PyResult<_>>()?))
+        }
+    }
+}
+
+pub fn mark(decimal: Option<&str>) -> Result<Option<Mark>> {
+    match decimal {
+        None => Ok(None),
+        Some(".") => Ok(Some(Mark::Point)),
+        Some(",") => Ok(Some(Mark::Comma)),
+        Some(other) => reject!(
+            "{} is not a decimal mark; pass `decimal=\".\"` or `decimal=\",\"`",
+            quoted(other)
+        ),
+    }
+}
+
+pub fn zone(name: Option<&str>) -> Result<Option<Zone>> {
+    name.map(Zone::new).transpose()
+}
+
+/// An amount as text that [`parse_amount`] reads back without loss.
+pub fn format_amount(amount: Amount) -> String {
+    match amount {
+        Amount::Exact(decimal) => format!("{}/{}", decimal.units, decimal.scale),
+        Amount::Float(float) => format!("{float:e}"),
+    }
+}
+
+pub fn parse_amount(text: &str) -> PyResult<Amount> {
+    Ok(match text.split_once('/') {
+        Some((units, scale)) => {
+            Amount::Exact(crate::orders::Decimal { units: units.parse()?, scale: scale.parse()? })
+        }
+        None => Amount::Float(text.parse()?),
+    })
+}
+
+pub fn speed(text: &str) -> Result<crate::orders::Decimal> {
+    match numbers::read(text, Mark::Point).filter(|speed| speed.units > 0) {
+        Some(speed) => Ok(speed),
+        None => reject!(
+            "`machines`: a speed of {text} is not possible; it must be a finite number above 0"
+        ),
+    }
+}
+
+pub fn shortfall(shortfall: Option<Shortfall>) -> Option<&'static str> {
+    shortfall.map(|shortfall| match shortfall {
+        Shortfall::Time => "time",
+        Shortfall::Memory => "memory",
+        Shortfall::Precision => "precision",
+    })
+}
+
+impl<'py> IntoPyObject<'py> for Amount {
+    type Target = PyAny;
+    type Output = Object<'py>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Object<'py>> {
+        match self.to_whole().map(|whole| u64::try_from(whole).map_err(|_| whole)) {
+            Some(Ok(narrow)) => narrow.into_bound_py_any(py),
+            Some(Err(wide)) => wide.into_bound_py_any(py),
+            None => self.to_f64().into_bound_py_any(py),
+        }
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Stamps {
+    type Target = PyAny;
+    type Output = Object<'py>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Object<'py>> {
+        Ok(match self {
+            Self::WholeHours(hours) => array(py, hours),
+            Self::Hours(hours) => array(py, hours),
+            Self::Instants(micros) => instants(py, micros),
+        })
+    }
+}

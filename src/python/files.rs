@@ -1,0 +1,111 @@
+//! Reading and writing files, and finding columns by name.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::cells::PyCells;
+use super::convert::array;
+use super::orders::{PyTimes, PyValues};
+use crate::read::names::{self, Deadline, Roles};
+use crate::read::{self, Document, Options, Sheet, Wanted};
+use crate::{Result, write};
+
+type Names = (Option<String>, Option<String>, Option<String>);
+
+fn wanted((value, deadline, id): Names) -> Wanted {
+    Wanted { value, deadline, id }
+}
+
+#[derive(FromPyObject)]
+pub enum PySheet {
+    Named(String),
+    At(i64),
+}
+
+/// Reads `path`, or `content` under that name. The result is empty for Parquet.
+#[pyfunction]
+pub fn read_file<'py>(
+    py: Python<'py>,
+    path: PathBuf,
+    content: Option<&[u8]>,
+    names: Names,
+    sheet: Option<PySheet>,
+    encoding: Option<String>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let sheet = sheet.map(|sheet| match sheet {
+        PySheet::Named(name) => Sheet::Named(name),
+        PySheet::At(at) => Sheet::At(at),
+    });
+    let options = Options { wanted: wanted(names), sheet, encoding };
+    let document = py.detach(|| match content {
+        Some(content) => read::bytes(content.to_vec(), &path.to_string_lossy(), &options),
+        None => read::file(&path, &options),
+    })?;
+    let found = PyDict::new(py);
+    match document {
+        Document::Contest(contest) => {
+            found.set_item("values", PyValues(contest.values.into()))?;
+            found.set_item("deadlines", PyTimes(contest.deadlines.into()))?;
+            found.set_item("duration", contest.duration)?;
+        }
+        Document::Table(table) => {
+            found.set_item("names", table.names)?;
+            found
+                .set_item("columns", table.columns.into_iter().map(PyCells).collect::<Vec<_>>())?;
+            found.set_item("lines", array(py, table.lines))?;
+            found.set_item("sheet", table.sheet)?;
+            found.set_item("notes", table.notes)?;
+        }
+        Document::Parquet => {}
+    }
+    Ok(found)
+}
+
+/// The positions of the value, the deadline (one, or day, month, hour and year) and the id.
+#[pyfunction]
+pub fn find_roles(
+    columns: Vec<String>,
+    names: Names,
+) -> Result<(usize, Vec<Option<usize>>, Option<usize>)> {
+    let Roles { value, deadline, id } = names::roles(&columns, &wanted(names))?;
+    let deadline = match deadline {
+        Deadline::Whole(column) => vec![Some(column)],
+        Deadline::Parts { day, month, hour, year } => vec![Some(day), Some(month), hour, year],
+    };
+    Ok((value, deadline, id))
+}
+
+#[pyfunction]
+pub fn find_column(columns: Vec<String>, name: &str, option: &str) -> Result<usize> {
+    names::find(&columns, name, option)
+}
+
+type Named<'py> = Vec<(String, PyRef<'py, PyCells>)>;
+
+/// `format` is "csv", "xlsx" or "json". Only JSON has room for the `summary`.
+#[pyfunction]
+pub fn write_table(
+    py: Python<'_>,
+    path: PathBuf,
+    format: &str,
+    summary: Named,
+    columns: Named,
+) -> Result<()> {
+    let [summary, columns] = [&summary, &columns].map(|named| {
+        named.iter().map(|(name, cells)| (name.clone(), &cells.0)).collect::<Vec<_>>()
+    });
+    py.detach(|| {
+        write::atomically(&path, |out| match format {
+            "csv" => write::csv(&columns, out),
+            "xlsx" => write::xlsx(&columns, out),
+            _ => write::json(&summary, &columns, out),
+        })
+    })
+}
+
+#[pyfunction]
+pub fn write_bytes(py: Python<'_>, path: PathBuf, content: &[u8]) -> Result<()> {
+    py.detach(|| write::atomically(&path, |out| out.write_all(content)))
+}

@@ -1,0 +1,73 @@
+//! The extension module `venus._core`. Bindings convert and call; they decide nothing.
+
+mod cells;
+mod convert;
+mod files;
+mod groups;
+mod objects;
+mod orders;
+mod problem;
+mod schedule;
+mod watch;
+
+use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyOSError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::Error;
+
+pyo3::create_exception!(
+    venus,
+    InputError,
+    PyValueError,
+    "Bad input. The message names the place, the cause and the remedy."
+);
+pyo3::create_exception!(
+    venus._core,
+    RowError,
+    PyException,
+    "Bad cells: (the first rows, how many there are, the cause)."
+);
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Input(message) => InputError::new_err(message),
+            Error::Rows { rows, count, cause } => RowError::new_err((rows, count, cause)),
+            Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+            Error::Io { path, source } => {
+                let message = source.to_string();
+                match source.raw_os_error().filter(|_| cfg!(unix)) {
+                    // Python picks the subclass from the number.
+                    Some(number) => {
+                        let cause = message.split(" (os error").next().unwrap_or(&message);
+                        PyOSError::new_err((number, cause.to_owned(), path.into_os_string()))
+                    }
+                    None => {
+                        std::io::Error::new(source.kind(), format!("{}: {message}", path.display()))
+                            .into()
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::{
+        InputError, RowError,
+        cells::PyCells,
+        files::{find_column, find_roles, read_file, write_bytes, write_table},
+        groups::{PyGrouping, PyGroups},
+        objects::numbers,
+        orders::{PyTimes, PyValues},
+        problem::{PyCalendar, PyProblem, PyShop, duration, origin, sweep, time_of_day},
+        schedule::PySchedule,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const OWN_COLUMNS: [&str; 7] = crate::read::names::OWN;
+}

@@ -1,0 +1,109 @@
+//! Lists of Python objects, as numbers or as cells.
+
+use pyo3::exceptions::PyTypeError;
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyString};
+
+use super::convert::{Object, array};
+use crate::cells::{Cells, CellsBuilder, Kind};
+use crate::time::{DAY, SECOND};
+
+/// An array of the items, if all are integers or floats that it holds exactly.
+#[pyfunction]
+pub fn numbers<'py>(items: &Bound<'py, PyList>) -> Option<Object<'py>> {
+    let whole = |item: &Object| {
+        if item.is_instance_of::<PyBool>() { None } else { item.extract::<i64>().ok() }
+    };
+    if let Some(wholes) = items.iter().map(|item| whole(&item)).collect::<Option<Vec<_>>>() {
+        return Some(array(items.py(), wholes));
+    }
+    let float = |item: Object| match item.cast::<PyFloat>() {
+        Ok(float) => Some(float.value()),
+        Err(_) => {
+            whole(&item).filter(|whole| whole.unsigned_abs() <= 1 << 53).map(|whole| whole as f64)
+        }
+    };
+    Some(array(items.py(), items.iter().map(float).collect::<Option<Vec<_>>>()?))
+}
+
+/// The items as typed cells. An item of an unknown type is an error if `strict`, and else its `str`.
+pub fn cells(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Cells> {
+    let py = items.py();
+    let class = |module: &str, name: &str| py.import(module)?.getattr(name);
+    let classes = Classes {
+        date: class("datetime", "date")?,
+        timedelta: class("datetime", "timedelta")?,
+        decimal: class("decimal", "Decimal")?,
+        numpy: class("numpy", "generic")?,
+    };
+    let mut cells = CellsBuilder::default();
+    for (row, item) in items.iter().enumerate() {
+        if classes.push(&mut cells, &item)? {
+            continue;
+        }
+        if strict {
+            let kind = item.get_type().name()?;
+            return Err(PyTypeError::new_err(format!(
+                "row {row} holds a {kind}, not a number, a time or text"
+            )));
+        }
+        cells.push(Kind::Text, &item.str()?.to_string_lossy())?;
+    }
+    Ok(cells.finish())
+}
+
+struct Classes<'py> {
+    date: Object<'py>,
+    timedelta: Object<'py>,
+    decimal: Object<'py>,
+    numpy: Object<'py>,
+}
+
+impl Classes<'_> {
+    /// Adds `item`, and says whether its type is known.
+    fn push(&self, cells: &mut CellsBuilder, item: &Object) -> PyResult<bool> {
+        let py = item.py();
+        let mut put = |kind, text: &str| Ok(cells.push(kind, text).map(|()| true)?);
+        if let Ok(text) = item.cast::<PyString>() {
+            put(Kind::Text, &text.to_string_lossy())
+        } else if let Ok(flag) = item.cast::<PyBool>() {
+            put(Kind::Flag, if flag.is_true() { "true" } else { "false" })
+        } else if let Ok(float) = item.cast::<PyFloat>() {
+            Ok(cells.push_float(float.value()).map(|()| true)?)
+        } else if item.is_instance_of::<PyInt>() {
+            put(
+                Kind::Number,
+                py.get_type::<PyInt>().call_method1("__repr__", (item,))?.str()?.to_str()?,
+            )
+        } else if item.is_instance(&self.decimal)? {
+            let text = item.str()?;
+            put(
+                Kind::Number,
+                Some(text.to_str()?).filter(|text| !text.contains("NaN")).unwrap_or(""),
+            )
+        } else if item.is_instance(&self.date)? {
+            let text = item.call_method0(intern!(py, "isoformat"))?.str()?;
+            put(Kind::Date, &text.to_str()?.replace("NaT", "").replace('T', " "))
+        } else if item.is_instance(&self.timedelta)? {
+            let part = |name| item.getattr(name)?.extract::<i128>();
+            let micros = part("days")? * i128::from(DAY) + part("seconds")? * i128::from(SECOND);
+            put(Kind::Span, &(micros + part("microseconds")?).to_string())
+        } else if item.is_instance(&self.numpy)? {
+            let plain = match item.getattr("dtype")?.getattr("kind")?.extract()? {
+                'M' => {
+                    let text = item.call_method1("astype", ("M8[us]",))?.str()?;
+                    return put(Kind::Date, &text.to_str()?.replace("NaT", "").replace('T', " "));
+                }
+                'm' => item.call_method1("astype", ("m8[us]",))?.call_method0("item")?,
+                'f' => item.call_method0("__float__")?,
+                _ => item.call_method0("item")?,
+            };
+            Ok(!plain.is_instance(&self.numpy)? && self.push(cells, &plain)?)
+        } else if item.is_none() || item.get_type().name()? == "NAType" {
+            put(Kind::Text, "")
+        } else {
+            Ok(false)
+        }
+    }
+}

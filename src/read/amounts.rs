@@ -1,0 +1,129 @@
+//! Columns of money.
+
+use super::numbers::{self, Mark, Numbers};
+use crate::cells::{Cells, Kind};
+use crate::error::quoted;
+use crate::orders::{Decimal, Values};
+use crate::{Error, Result, parallel};
+
+/// Exact values from text such as `1.234,50 lei`, all in one currency.
+pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
+    let numbers = Numbers::new(cells, mark, |text| Money::new(text).digits);
+    let currency_of = |row| Money::new(cells.trimmed(row)).currency;
+    let first =
+        std::sync::LazyLock::new(|| (0..cells.len()).find(|&row| !currency_of(row).is_empty()));
+    // Arrays of plain integers come from the allocator untouched, unlike a `Decimal`.
+    let parsed: Vec<[u32; 5]> = parallel::try_tabulate(cells.len(), |row| {
+        let text = cells.trimmed(row);
+        let money = Money::new(text);
+        let Some(Decimal { units, scale }) = numbers.read(row, money.digits)? else {
+            return Err(unreadable(cells, row));
+        };
+        if money.negative && units > 0 {
+            return Err(Error::row(row, Values::negative_cause(&quoted(text))));
+        }
+        if !money.currency.is_empty()
+            && let Some(first) = first.filter(|&first| !same(currency_of(first), money.currency))
+        {
+            let (a, b) = (quoted(cells.trimmed(first)), quoted(text));
+            let cause = format!("{a} and {b} are in different currencies; convert them to one");
+            return Err(Error::rows([first, row], cause));
+        }
+        Ok([units as u32, (units >> 32) as u32, (units >> 64) as u32, (units >> 96) as u32, scale])
+    })?;
+    Values::from_decimals(cells.len(), |row| {
+        let [a, b, c, d, scale] = parsed[row];
+        Decimal { units: [d, c, b, a].iter().fold(0, |n, &part| n << 32 | u128::from(part)), scale }
+    })
+}
+
+/// What one cell contributes to the decisions about its column.
+pub(super) fn shape(cells: &Cells, row: usize) -> impl std::hash::Hash + Eq {
+    let Money { digits, currency, .. } = Money::new(cells.trimmed(row));
+    let fraction = |mark| numbers::read(digits, mark).map(|number| number.scale > 0);
+    let fractions = [fraction(Mark::Point), fraction(Mark::Comma)];
+    (fractions, if fractions == [None, None] { "" } else { currency })
+}
+
+fn unreadable(cells: &Cells, row: usize) -> Error {
+    let text = cells.trimmed(row);
+    if text.is_empty() {
+        return Error::rows(cells.blanks(), Values::MISSING);
+    }
+    let cause = match cells.kind(row) {
+        Kind::Span => "a time span is not a value; choose another column with `value`".to_owned(),
+        _ if text.parse::<f64>().is_ok_and(|n| n > 1e38) => {
+            format!(
+                "the value {} is too large; give a finite number of up to 38 digits",
+                quoted(text)
+            )
+        }
+        _ => format!("{} is not an amount; write it like 1234.50 or 1.234,50 lei", quoted(text)),
+    };
+    Error::row(row, cause)
+}
+
+/// An amount taken apart. Text that is none ends up whole in `digits`.
+struct Money<'a> {
+    digits: &'a str,
+    currency: &'a str,
+    negative: bool,
+}
+
+impl<'a> Money<'a> {
+    #[inline]
+    fn new(text: &'a str) -> Self {
+        let plain = Self { digits: text, currency: "", negative: false };
+        match text.as_bytes() {
+            [b'0'..=b'9'] | [b'0'..=b'9', .., b'0'..=b'9'] => plain,
+            _ => Self::split(text).unwrap_or(plain),
+        }
+    }
+
+    fn split(text: &'a str) -> Option<Self> {
+        // Accountants put negative amounts in brackets.
+        let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let (minus, text) = numbers::split_sign(bracketed.unwrap_or(text));
+        let start = text.find(|c: char| c.is_ascii_digit() || ".,-−".contains(c))?;
+        let end = text.rfind(|c: char| c.is_ascii_digit())? + 1;
+        let (late_minus, digits) = numbers::split_sign(text.get(start..end)?);
+        let currency = match (text[..start].trim(), text[end..].trim()) {
+            ("", "" | ".") => "",
+            ("", sign) | (sign, "") if is_currency(sign) => sign,
+            _ => return None,
+        };
+        Some(Self { digits, currency, negative: minus || late_minus || bracketed.is_some() })
+    }
+}
+
+const CODES: &str = "AED ARS AUD BAM BDT BGN BRL CAD CHF CLP CNY COP CZK DKK EGP ETB EUR GBP GEL GHS \
+    HKD HRK HUF IDR ILS INR ISK JPY KES KRW KWD KZT LKR MAD MDL MKD MXN MYR NGN NOK NZD PEN PHP PKR \
+    PLN QAR RMB RON RSD RUB SAR SEK SGD THB TND TRY TWD TZS UAH UGX USD UYU VND XAF XOF ZAR ZMW";
+
+const SYNONYMS: [&[&str]; 9] = [
+    &["€", "EUR", "euro", "euros"],
+    &["$", "USD", "US$"],
+    &["£", "GBP"],
+    &["lei", "RON", "leu"],
+    &["zł", "PLN"],
+    &["Kč", "CZK"],
+    &["Ft", "HUF"],
+    &["₹", "INR", "Rs"],
+    &["kr", "kr."],
+];
+
+fn synonyms(sign: &str) -> Option<usize> {
+    SYNONYMS.iter().position(|names| names.iter().any(|name| name.eq_ignore_ascii_case(sign)))
+}
+
+fn is_currency(sign: &str) -> bool {
+    let symbol = sign.trim_start_matches(|c: char| c.is_ascii_uppercase());
+    synonyms(sign).is_some()
+        || CODES.split(' ').any(|code| code.eq_ignore_ascii_case(sign))
+        || sign.len() - symbol.len() <= 2
+            && matches!(symbol.parse(), Ok('$' | '£' | '¥' | '\u{20a0}'..='\u{20c0}'))
+}
+
+fn same(a: &str, b: &str) -> bool {
+    a.eq_ignore_ascii_case(b) || synonyms(a).is_some() && synonyms(a) == synonyms(b)
+}

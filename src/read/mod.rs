@@ -1,0 +1,119 @@
+//! Turns files and text into orders. The format of a file follows from its content.
+
+pub mod amounts;
+pub mod calendar;
+pub mod contest;
+pub mod dates;
+mod decode;
+mod delimited;
+pub mod durations;
+pub mod infer;
+pub mod names;
+pub mod numbers;
+mod ods;
+mod table;
+pub mod times;
+mod workbook;
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+
+pub use contest::Contest;
+pub use names::Wanted;
+pub use table::Table;
+pub use workbook::Sheet;
+
+use crate::error::reject;
+use crate::{Error, Result};
+
+/// Limits far above real use, which keep a damaged or hostile file from exhausting memory.
+mod limits {
+    pub const FILE_BYTES: u64 = 16 << 30;
+    pub const LINE_BYTES: usize = 1 << 20;
+    pub const COLUMNS: usize = 4096;
+    pub const UNPACKED_BYTES: u64 = 1 << 30;
+    pub const WORKBOOK_CELLS: u64 = 30_000_000;
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub wanted: Wanted,
+    pub sheet: Option<Sheet>,
+    pub encoding: Option<String>,
+}
+
+pub enum Document {
+    Contest(Contest),
+    Table(Table),
+    /// Left to the caller, which has a Parquet library.
+    Parquet,
+}
+
+/// Reads a file. Errors begin with its path.
+pub fn file(path: &Path, options: &Options) -> Result<Document> {
+    let name = path.display().to_string();
+    let content = load(path).map_err(|error| error.within(&name))?;
+    bytes(content, &name, options)
+}
+
+/// Reads the content of a file. Errors begin with `name`.
+pub fn bytes(content: Vec<u8>, name: &str, options: &Options) -> Result<Document> {
+    let read = || {
+        if content.starts_with(b"PAR1") {
+            return Ok(Document::Parquet);
+        }
+        if workbook::is_workbook(&content) {
+            return workbook::read(&content, options).map(Document::Table);
+        }
+        if options.sheet.is_some() {
+            reject!("`sheet` is for workbooks, and this is text; leave it out");
+        }
+        let (text, note) = decode::text(content, options.encoding.as_deref())?;
+        if text.trim_start().is_empty() {
+            reject!("the file is empty; it needs a first line \"N T\", or a row of column names");
+        }
+        if contest::is_contest(&text, name) {
+            return contest::parse(&text).map(Document::Contest);
+        }
+        let mut table = delimited::read(text, &options.wanted)?;
+        table.notes.extend(note);
+        Ok(Document::Table(table))
+    };
+    read().map_err(|error| error.within(name))
+}
+
+/// Looks at the head of a file first, so that a huge one of the wrong kind is refused at once.
+fn load(path: &Path) -> Result<Vec<u8>> {
+    const HEAD: usize = 4 * limits::LINE_BYTES;
+    let io = Error::io(path);
+    let mut file = File::open(path).map_err(&io)?;
+    let size = file.metadata().map_err(&io)?.len();
+    let mut content = Vec::new();
+    (&mut file).take(HEAD as u64).read_to_end(&mut content).map_err(&io)?;
+    if content.len() < HEAD || content.starts_with(b"PAR1") {
+        return Ok(content);
+    }
+    if !workbook::is_workbook(&content) && memchr::memchr2(b'\n', b'\r', &content).is_none() {
+        return Err(delimited::too_long(1));
+    }
+    if size <= limits::FILE_BYTES {
+        let head = std::mem::take(&mut content);
+        content
+            .try_reserve_exact(size as usize + 1)
+            .map_err(|_| io(ErrorKind::OutOfMemory.into()))?;
+        crate::memory::prefer_huge_pages(content.spare_capacity_mut());
+        content.extend(head);
+        file.take(limits::FILE_BYTES).read_to_end(&mut content).map_err(&io)?;
+    }
+    if size.max(content.len() as u64) > limits::FILE_BYTES {
+        reject!("the file is over the limit of 16 GB; split it, or use venus.dask");
+    }
+    Ok(content)
+}
+
+/// The number of the line that holds the byte at `offset`, whatever the line ends are.
+fn line_at(text: &[u8], offset: usize) -> usize {
+    let ends = memchr::memchr2_iter(b'\n', b'\r', &text[..offset]);
+    1 + ends.filter(|&at| !text[at..].starts_with(b"\r\n")).count()
+}
