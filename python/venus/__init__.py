@@ -1,0 +1,54 @@
+"""Sequence orders so that the least value is lost to missed deadlines.
+
+>>> import venus
+>>> schedule = venus.solve([(90, 236), (50, 32), (20, 75), (70, 33)], t=25)
+>>> schedule.loss, schedule.sequence_ids.tolist()
+(50, [4, 3, 1, 2])
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from ._analysis import compare, sweep
+from ._calendar import Calendar
+from ._core import VERSION as _VERSION
+from ._core import InputError
+from ._files import Problem, parse_file
+from ._groups import Groups, solve_groups
+from ._messages import check_thread_cap as _check_thread_cap
+from ._orders import Order, Orders
+from ._schedule import Quote, Schedule
+from ._solve import evaluate, solve
+from ._table import Table
+
+if _typing.TYPE_CHECKING:
+    from . import dask as dask
+    from . import plot as plot
+
+__version__ = _VERSION
+__all__ = [
+    "Calendar",
+    "Groups",
+    "InputError",
+    "Order",
+    "Orders",
+    "Problem",
+    "Quote",
+    "Schedule",
+    "Table",
+    "compare",
+    "evaluate",
+    "parse_file",
+    "solve",
+    "solve_groups",
+    "sweep",
+]
+
+_check_thread_cap()
+
+
+def __getattr__(name: str) -> object:
+    # These import Matplotlib and Dask, which are slow to load.
+    if name in ("dask", "plot"):
+        return _importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

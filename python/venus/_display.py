@@ -1,0 +1,109 @@
+"""The first and last rows of a table, as text or HTML."""
+
+import datetime as dt
+import html
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from ._columns import Column
+
+_WHOLE, _EDGE, _MOST_COLUMNS, _LONGEST = 12, 5, 12, 40
+# Only greys with transparency, so that the page's own colours show in either theme.
+_RULE = "1px solid rgba(128,128,128,.35)"
+_CELL = "padding:2px 10px;white-space:nowrap;background:none;color:inherit"
+
+
+class Preview:
+    """Formats only the rows that it shows, so its cost does not depend on the table's size."""
+
+    def __init__(self, count: int, part: Callable[[int, int], dict[str, Column]]) -> None:
+        spans = [(0, count)] if count <= _WHOLE else [(0, _EDGE), (count - _EDGE, count)]
+        parts = [part(*span) for span in spans]
+        self.names = [label(name) for name in parts[0]][:_MOST_COLUMNS]
+        self.rows: list[list[str]] = []
+        for columns in parts:
+            shown = list(columns.values())[:_MOST_COLUMNS]
+            if self.rows:
+                self.rows.append(["…"] * len(shown))
+            self.rows += map(list, zip(*map(texts, shown), strict=True))
+        self.numeric = [column.array().dtype.kind in "iuf" for column in shown]
+        hidden = len(parts[0]) - len(self.names)
+        notes = [counted(count, "row")] if count > _WHOLE else []
+        self.note = ", ".join(notes + [counted(hidden, "more column")] * (hidden > 0))
+
+    def text(self) -> str:
+        rows = [self.names, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        sides = [str.rjust if numeric else str.ljust for numeric in self.numeric]
+        lines = [
+            "  ".join(pad(cell, n) for pad, cell, n in zip(sides, row, widths, strict=True))
+            for row in rows
+        ]
+        return "\n".join([*map(str.rstrip, lines), *([f"[{self.note}]"] if self.note else [])])
+
+    def html(self, facts: Iterable[tuple[str, str]] = ()) -> str:
+        def row(cells: list[str], tag: str, style: str = "") -> str:
+            sides = ["right" if numeric else "left" for numeric in self.numeric]
+            return "".join(
+                f'<{tag} style="{_CELL};text-align:{side}{style}">{_escape(cell)}</{tag}>'
+                for cell, side in zip(cells, sides, strict=True)
+            )
+
+        head = "".join(
+            f'<div><div style="font-size:.85em;opacity:.75">{name}</div>'
+            f'<div style="font-size:1.25em;font-weight:600">{_escape(fact)}</div></div>'
+            for name, fact in facts
+        )
+        body = "".join(f"<tr>{row(cells, 'td')}</tr>" for cells in self.rows)
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">'
+            f'<div style="display:flex;flex-wrap:wrap;gap:4px 28px;margin:0 10px 8px">{head}</div>'
+            '<table style="border-collapse:collapse;font-variant-numeric:tabular-nums">'
+            f"<thead><tr>{row(self.names, 'th', f';border-bottom:{_RULE}')}</tr></thead>"
+            f"<tbody>{body}</tbody></table>"
+            f'<div style="font-size:.85em;opacity:.75;margin:4px 10px">{self.note}</div></div>'
+        )
+
+
+def _escape(text: str) -> str:
+    return html.escape(text).replace("$", "&#36;")
+
+
+def texts(column: Column) -> list[str]:
+    """Each item of a short column, as a person would write it."""
+    data = column.array()
+    if data.dtype.kind == "M":
+        stamps = [text or "" for text in column.cells().texts().tolist()]
+        if all(stamp[16:19] in (":00", "") and "." not in stamp for stamp in stamps):
+            return [stamp[:16] + stamp[19:] for stamp in stamps]
+        return stamps
+    if data.dtype.kind == "f":
+        # Money lines up when every row has its cents.
+        finite = data[np.isfinite(data)]
+        if (np.abs(finite) < 1e15).all() and (finite.round(2) == finite).all() and (finite % 1).any():
+            return [f"{number:.2f}" if number == number else "" for number in data.tolist()]
+    return [label(item) for item in (data.astype("m8[us]") if data.dtype.kind == "m" else data).tolist()]
+
+
+def label(item: Any) -> str:
+    """One item as a short line of printable text."""
+    if item is None or (isinstance(item, float) and item != item):
+        return ""
+    if isinstance(item, float):
+        return f"{item:.12g}"
+    text = item.isoformat(" ") if isinstance(item, dt.datetime) else str(item)
+    text = text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def amount(number: float) -> str:
+    """A loss or a value with its thousands marked."""
+    if isinstance(number, int):
+        return f"{number:,}"
+    return f"{number:,.2f}" if 1 <= abs(number) < 1e15 else f"{number:.6g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
