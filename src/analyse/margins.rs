@@ -125,15 +125,34 @@ impl Margins {
     pub fn quote(&self, schedule: &Schedule, value: Amount, deadline: &Times) -> Quote {
         let problem = &schedule.problem;
         let elapsed = deadline.get(0) - problem.shop.origin.zero(deadline);
-        let limit = self.capacity.limit(self.clock.working(elapsed));
-        let Some((_, Reverse(row))) = self.walls.gatekeeper(limit) else {
-            return Quote { on_time: true, extra_loss: problem.values.zero(), displaces: None };
-        };
-        match (limit > 0).then(|| problem.values.get(row as usize)) {
-            Some(rival) if value > rival => {
-                Quote { on_time: true, extra_loss: rival, displaces: Some(row as usize) }
+        match self.entry(schedule, elapsed) {
+            Entry::Free => {
+                Quote { on_time: true, extra_loss: problem.values.zero(), displaces: None }
+            }
+            Entry::Against(row, rival) if value > rival => {
+                Quote { on_time: true, extra_loss: rival, displaces: Some(row) }
             }
             _ => Quote { on_time: false, extra_loss: value, displaces: None },
+        }
+    }
+
+    /// The value that one more order must beat if it is due `elapsed` after the start.
+    pub fn break_even(&self, schedule: &Schedule, elapsed: Micros) -> f64 {
+        match self.entry(schedule, elapsed) {
+            Entry::Free => 0.0,
+            Entry::Against(_, rival) => rival.to_f64(),
+            Entry::Barred => f64::INFINITY,
+        }
+    }
+
+    fn entry(&self, schedule: &Schedule, elapsed: Micros) -> Entry {
+        let limit = self.capacity.limit(self.clock.working(elapsed));
+        match self.walls.gatekeeper(limit) {
+            _ if limit == 0 => Entry::Barred,
+            Some((_, Reverse(row))) => {
+                Entry::Against(row as usize, schedule.problem.values.get(row as usize))
+            }
+            None => Entry::Free,
         }
     }
 
@@ -149,6 +168,14 @@ impl Margins {
             None => Stamps::Hours(vec![to_hours(elapsed)]),
         })
     }
+}
+
+/// What stands between one more order and being on time.
+enum Entry {
+    Free,
+    /// The row that it must beat, and that row's value.
+    Against(usize, Amount),
+    Barred,
 }
 
 const NOBODY: Rank = (-1, Reverse(0));

@@ -169,6 +169,13 @@ impl PyProblem {
         Ok(py.detach(|| Timetable::new(&self.0, sequence, skip)?.times(places.0..places.1, end))?)
     }
 
+    /// Every start and every finish, in hours.
+    fn hours<'py>(&self, sequence: PyReadonlyArray1<'py, i64>) -> PyResult<[Object<'py>; 2]> {
+        let (py, sequence) = (sequence.py(), sequence.as_slice()?);
+        let timetable = Timetable::new(&self.0, sequence, 0)?;
+        Ok([End::Start, End::Finish].map(|end| array(py, timetable.hours(0..sequence.len(), end))))
+    }
+
     fn compare(&self, py: Python<'_>) -> Result<Vec<(&'static str, Amount)>> {
         py.detach(|| analyse::compare(&self.0))
     }

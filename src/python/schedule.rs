@@ -12,6 +12,7 @@ use super::orders::{PyTimes, PyValues};
 use crate::analyse::{self, Explanation, Margins, Quote};
 use crate::orders::{Amount, Stamps};
 use crate::solve::Schedule;
+use crate::time::Micros;
 use crate::{Result, write};
 
 #[pyclass(frozen, name = "Schedule", module = "venus._core")]
@@ -102,6 +103,11 @@ impl PySchedule {
 
     fn quote(&self, value: &PyValues, deadline: &PyTimes) -> Result<Answer> {
         Ok(answer(self.margins()?.quote(&self.schedule, value.0.get(0), &deadline.0)))
+    }
+
+    fn break_even(&self, times: Vec<Micros>) -> Result<Vec<f64>> {
+        let margins = self.margins()?;
+        Ok(times.into_iter().map(|time| margins.break_even(&self.schedule, time)).collect())
     }
 
     fn quote_by_solving(&self, after: &Self) -> Answer {

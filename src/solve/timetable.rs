@@ -80,21 +80,35 @@ impl<'a> Timetable<'a> {
 
     /// The start or finish for each of these places: instants if the shop has a start, else hours.
     pub fn times(&self, places: Range<usize>, end: End) -> Result<Stamps> {
+        let Some(start) = self.shop.origin.start else {
+            return Ok(Stamps::Hours(self.hours(places, end)));
+        };
+        let (elapsed, latest) = self.elapsed(&places, end);
+        instant(start, latest)?;
+        let instant = |slot| (Micros::from(start) + elapsed(slot)) as i64;
+        Ok(Stamps::Instants(self.tabulate(places, instant)))
+    }
+
+    /// Like [`Self::times`], but always in hours after the start, which can hold any time.
+    pub fn hours(&self, places: Range<usize>, end: End) -> Vec<f64> {
+        let (elapsed, _) = self.elapsed(&places, end);
+        self.tabulate(places, |slot| to_hours(elapsed(slot)))
+    }
+
+    /// The elapsed time at one end of a slot, and at the last finish among `places`.
+    fn elapsed(
+        &self,
+        places: &Range<usize>,
+        end: End,
+    ) -> (impl Fn(Slot) -> Micros + use<>, Micros) {
         let last = self.slots(places.end.saturating_sub(1).max(places.start)..places.end).next();
         let clock = self.shop.clock(Micros::MAX, last.map_or(0, |slot| slot.finish));
-        let elapsed = |slot: Slot| match end {
+        let latest = last.map_or(0, |slot| clock.finish(slot.finish));
+        let elapsed = move |slot: Slot| match end {
             End::Start => clock.resume(slot.start),
             End::Finish => clock.finish(slot.finish),
         };
-        let Some(start) = self.shop.origin.start else {
-            return Ok(Stamps::Hours(self.tabulate(places, |slot| to_hours(elapsed(slot)))));
-        };
-        if let Some(last) = last {
-            instant(start, clock.finish(last.finish))?;
-        }
-        Ok(Stamps::Instants(
-            self.tabulate(places, |slot| (Micros::from(start) + elapsed(slot)) as i64),
-        ))
+        (elapsed, latest)
     }
 
     fn tabulate<T: Copy + Default + Send>(

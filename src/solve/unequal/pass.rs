@@ -60,7 +60,7 @@ impl Pass<'_> {
         let mut cursor = Cursor {
             frontier: F::new(self.orders.last().map_or(0, |order| order.deadline)),
             undecided: self.orders.len(),
-            ceiling: (most + 1 << shift) - 1,
+            ceiling: ((most + 1) << shift) - 1,
             escaped: NOTHING,
             branches: 0,
         };

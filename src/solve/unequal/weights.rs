@@ -42,7 +42,7 @@ impl Weights {
             }
         };
         let common = common_factor(units.iter().copied());
-        let excess = units.iter().sum::<u128>() / common >> BITS;
+        let excess = (units.iter().sum::<u128>() / common) >> BITS;
         exact &= excess == 0;
         let factor = common * (excess + 1);
         if factor > 1 {

@@ -1,0 +1,51 @@
+"""Work due against capacity."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from .._schedule import Schedule
+from . import _style
+from ._timeline import Timeline, deadlines
+
+
+def load(schedule: Schedule, *, ax: Axes | None = None) -> Axes:
+    """Draw the work due by each moment against the work that can be done by then.
+
+    Where more is due than can be done, the period is shaded: some order due by then must be late.
+
+    >>> schedule = venus.solve([(90, 236), (50, 32), (20, 75), (70, 33)], t=25)
+    >>> venus.plot.load(schedule).get_title()
+    'Work due against capacity'
+    """
+    _style.check(schedule)
+    ax, problem = _style.axes(ax), schedule._setup.problem
+    line = Timeline.of_deadlines(schedule)
+    hours, micros = line.grid(deadlines(schedule))
+    due, capacity = map(np.array, problem.load(micros))
+    x, counts = _style.position(line, hours), problem.equal_duration is not None
+    steps = "steps-post" if counts else "default"
+    handles: list[Artist] = [
+        *ax.step(x, due, where="post", color=_style.ink(), label="Due", zorder=3),
+        *ax.plot(x, capacity, drawstyle=steps, color=_style.ON_TIME, label="Can be done"),
+    ]
+    turns = np.flatnonzero(np.diff(due > capacity, prepend=False, append=False))
+    if len(turns):
+        spans = hours[turns.clip(max=len(hours) - 1)].reshape(-1, 2)
+        _style.shade(ax, line, spans, color=_style.LATE, alpha=0.08)
+        gap = ax.fill_between(x, np.minimum(due, capacity), due, step="post", label="Overloaded")
+        gap.set(facecolor=_style.LATE, alpha=0.45, linewidth=0)
+        handles.append(gap)
+
+    _style.time_axis(ax, line, line.label("Time"))
+    top = max(due[-1], min(capacity[-1], 1.5 * due[-1])) or 1
+    if due[-1] > 50 * capacity[-1] > 0:
+        ax.set_yscale("symlog", linthresh=1, linscale=0.3)
+        top *= 1.5
+    else:
+        ax.yaxis.set_major_locator(MaxNLocator("auto", integer=counts, steps=[1, 2, 5, 10]))
+    ax.set_ylim(0, 1.05 * top)
+    _style.mark_thousands(ax.yaxis)
+    ax.set_ylabel("Orders so far" if counts else "Hours of work so far")
+    return _style.frame(ax, "Work due against capacity", handles)

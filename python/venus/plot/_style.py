@@ -1,0 +1,136 @@
+"""What all charts share: colours, words and the frame."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+import matplotlib.dates
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.ticker import FuncFormatter
+
+from .._display import amount
+from .._messages import wrong_type
+from .._schedule import Schedule
+from .._types import Array
+from ._timeline import Timeline
+
+# From Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+ON_TIME, LATE = "#0072B2", "#E69F00"
+PALETTE = (ON_TIME, LATE, "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+GREY = "#808080"
+SIZE = (9.0, 4.5)
+# For ticks that are years, months, days, hours, minutes or seconds apart. A day names its month.
+_DATE_FORMATS: dict[str, Any] = {
+    "formats": ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S.%f"],
+    "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "%Y", "%Y", "%Y", "%d %b %Y", "%d %b %Y %H:%M"],
+}
+
+
+def check(schedule: object) -> None:
+    if not isinstance(schedule, Schedule):
+        raise wrong_type("schedule", "the result of venus.solve", schedule)
+
+
+def sides(schedule: Schedule) -> list[tuple[bool, str, str]]:
+    """Whether it is on time, its colour and its name, for each side that has orders."""
+    late = schedule._core.late_orders()
+    both = ((True, ON_TIME, "On time", len(schedule) - late), (False, LATE, "Late", late))
+    return [(side, colour, f"{name} ({count:,})") for side, colour, name, count in both if count]
+
+
+def headline(schedule: Schedule) -> str:
+    if not len(schedule):
+        return "No orders"
+    return f"{amount(schedule.earned)} earned, {amount(schedule.loss)} lost"
+
+
+def ink() -> Any:
+    """The colour of text, so that marks show in a dark style too."""
+    return matplotlib.rcParams["text.color"]
+
+
+def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt  # It starts a backend, which a given `ax` does not need.
+
+        return plt.subplots(figsize=size, layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise wrong_type("ax", "one Matplotlib Axes", ax)
+    return ax
+
+
+def frame(ax: Axes, title: str, handles: Sequence[Artist], grid: Any = "y") -> Axes:
+    """The legend goes between the title and the data, where it covers neither."""
+    lines = 0
+    if handles:
+        longest = max(len(str(handle.get_label())) for handle in handles)
+        across = max(1, int(1.15 * inches(ax)[0] / (0.5 + 0.06 * longest)))
+        lines = -(-len(handles) // across)
+        legend = ax.legend(
+            handles=handles,
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=across,
+            frameon=False,
+            fontsize=9,
+            borderaxespad=0.3,
+            borderpad=0.1,
+            handlelength=1.5,
+            handletextpad=0.5,
+            columnspacing=1.5,
+        )
+        for key in legend.legend_handles:
+            if isinstance(key, PathCollection):
+                key.set_sizes(np.array([36]))
+    ax.set_title(title, x=0, ha="left", pad=10 + 14 * lines, fontweight="bold")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis=grid, color=GREY, alpha=0.2, linewidth=0.6)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def inches(ax: Axes) -> tuple[float, float]:
+    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+
+
+def mark_thousands(axis: Axis) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda number, _: f"{number:,.12g}"))
+
+
+def position(line: Timeline, hours: Any) -> Any:
+    """Where `hours` lie on the axis that `time_axis` sets up."""
+    return matplotlib.dates.date2num(line.date(0)) + hours / 24 if line.dated else hours
+
+
+def time_axis(ax: Axes, line: Timeline, label: str) -> None:
+    ticks = max(3, int(inches(ax)[0] * 1.2))
+    if line.dated:
+        ax.xaxis_date(line.zone)
+        locator = matplotlib.dates.AutoDateLocator(line.zone, minticks=3, maxticks=max(ticks, 7))
+        ax.xaxis.set_major_locator(locator)
+        formatter = matplotlib.dates.ConciseDateFormatter(locator, line.zone, **_DATE_FORMATS)
+        ax.xaxis.set_major_formatter(formatter)
+    else:
+        ax.locator_params(axis="x", nbins=ticks if line.end < 1e6 else ticks * 2 // 3)
+        mark_thousands(ax.xaxis)
+    ax.set_xlim(position(line, line.begin), position(line, line.end))
+    ax.set_xlabel(label)
+
+
+def boxes(ax: Axes, left: Array, right: Array, low: Any, high: Any, **style: Any) -> PolyCollection:
+    """Many rectangles as one artist."""
+    corners = np.broadcast_arrays(left, low, right, low, right, high, left, high)
+    drawn = PolyCollection(list(np.stack(corners, axis=1).reshape(-1, 4, 2)), **style)
+    ax.add_collection(drawn, autolim=False)
+    return drawn
+
+
+def shade(ax: Axes, line: Timeline, spans: Array, **style: Any) -> PolyCollection:
+    """Spans of time, over the whole height."""
+    left, right = position(line, spans).T
+    return boxes(ax, left, right, 0, 1, transform=ax.get_xaxis_transform(), linewidth=0, **style)

@@ -1,0 +1,106 @@
+"""The stretch of time that a chart shows. Charts count in hours after the start."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import _arguments, _core, _zones
+from .._arguments import HOUR
+from .._core import InputError
+from .._messages import Reading, wrong_type
+from .._schedule import Schedule
+from .._setup import Shop
+from .._types import Array
+
+# Past the end of any schedule, and short of where the core's times or an axis would overflow.
+_FURTHEST = 1e28
+# The years 200 to 9800, in hours since 1970. Date axes need room for ticks on either side.
+_DATES = (-1770 * 8766, 7830 * 8766)
+_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.timezone.utc)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    shop: Shop
+    begin: float
+    end: float
+
+    @classmethod
+    def of_window(cls, shop: Shop, window: Any) -> "Timeline":
+        if not _arguments.is_sequence(window) or len(ends := list(window)) != 2:
+            raise wrong_type("window", "a pair (from, to) of dates or of hours", window)
+        with Reading("`window`"):
+            begin, end = (float(_hours(shop.time(time), shop)[0]) for time in ends)
+        if not begin < end:
+            raise InputError(f"`window` runs from {ends[0]} to {ends[1]}; put the earlier first")
+        return cls(shop, begin, end)
+
+    @classmethod
+    def of_deadlines(cls, schedule: Schedule) -> "Timeline":
+        """From the start to the last deadline, without outliers that would squeeze the rest."""
+        due, shop = deadlines(schedule), schedule._setup.shop
+        if not len(due):
+            return cls(shop, 0, 24)
+        low, high = np.quantile(due, 0.1, method="higher"), np.quantile(due, 0.9, method="lower")
+        low, high = min(low, 0), max(high, 0)
+        reach = 4 * (high - low) or np.inf
+        near = due[(low - reach <= due) & (due <= high + reach)]
+        begin, end = float(near.min(initial=0)), float(near.max(initial=0))
+        margin = 0.03 * (end - begin) or 1
+        return cls(shop, begin - margin * (begin < 0), end + margin)
+
+    @cached_property
+    def zone(self) -> dt.tzinfo:
+        """Naive times are drawn as if they were in UTC."""
+        return _zones.tzinfo(self.shop.zone) or dt.timezone.utc
+
+    @property
+    def dated(self) -> bool:
+        return self.has_date(self.begin) and self.has_date(self.end)
+
+    def has_date(self, hours: float) -> bool:
+        start = self.shop.start
+        return start is not None and _DATES[0] < start / HOUR + hours < _DATES[1]
+
+    def date(self, hours: float) -> dt.datetime:
+        since_epoch = dt.timedelta(microseconds=(self.shop.start or 0) + round(hours * HOUR))
+        return (_EPOCH + since_epoch).astimezone(self.zone)
+
+    def text(self, hours: float) -> str:
+        if self.has_date(hours):
+            return f"{self.date(hours + 1e-6):%Y-%m-%d %H:%M}"
+        return f"hour {hours:,.10g}"
+
+    def label(self, noun: str) -> str:
+        if not self.dated:
+            return f"{noun} (hours after the start)"
+        return f"{noun} ({self.shop.zone})" if self.shop.zone else noun
+
+    def grid(self, due: Array) -> tuple[Array, list[int]]:
+        """Times to sample a curve at, in hours and microseconds. Few deadlines are hit exactly."""
+        micros = set(map(round, (np.linspace(self.begin, self.end, 1000) * HOUR).tolist()))
+        if len(due) <= 1000:
+            shown = due[(self.begin <= due) & (due <= self.end)]
+            micros.update(map(round, (shown * HOUR).tolist()))
+        times = sorted(micros)
+        return np.array(times, dtype=float) / HOUR, times
+
+    def closed(self) -> Array:
+        """The spans in which the shop is closed, unless they are too many to tell apart."""
+        begin, end = round(self.begin * HOUR), round(self.end * HOUR)
+        spans = self.shop.calendar and self.shop.core().closed_spans(begin, end, 150)
+        return np.array([[time / HOUR for time in span] for span in spans or []]).reshape(-1, 2)
+
+
+def deadlines(schedule: Schedule) -> Array:
+    """In input order."""
+    return _hours(schedule._setup.deadlines, schedule._setup.shop)
+
+
+def _hours(times: _core.Times, shop: Shop) -> Array:
+    data = times.array()
+    hours = (data.view(np.int64) - (shop.start or 0)) / HOUR if data.dtype.kind == "M" else data
+    return np.asarray(hours.astype(float).clip(-_FURTHEST, _FURTHEST))
