@@ -47,7 +47,9 @@ def compare(
     options = Options(value, deadline, id, dayfirst, decimal)
     book = Orders._of(orders, options, t)
     problem = prepare(book, t, options, start, due_time, machines, calendar).problem
-    return _table(("policy", "loss"), [("optimal", search(problem, limit).loss), *problem.compare()])
+    return _table(
+        ("policy", "loss"), [("optimal", search(problem, limit).loss), *problem.compare()]
+    )
 
 
 def sweep(

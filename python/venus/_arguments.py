@@ -36,7 +36,7 @@ class Options:
         decimal: str | None = None,
     ) -> None:
         self.names, self.dayfirst, self.decimal = (value, deadline, id), dayfirst, decimal
-        if not (value is deadline is id is dayfirst is decimal is None):
+        if not (value is deadline is id is decimal is None and dayfirst is None):
             self._check()
 
     def _check(self) -> None:

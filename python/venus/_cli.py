@@ -65,7 +65,9 @@ def _solve(words: list[str]) -> int:
     if args.plot and (args.by or not args.plot.lower().endswith(_PLOTS)):
         raise InputError(f"--plot draws one schedule, to a file that ends with {', '.join(_PLOTS)}")
     options = Options(args.value, args.deadline, args.id, args.dayfirst, args.decimal)
-    name, content = ("standard input", sys.stdin.buffer.read()) if args.file == "-" else (args.file, None)
+    name, content = (
+        ("standard input", sys.stdin.buffer.read()) if args.file == "-" else (args.file, None)
+    )
     found = _files.read(name, content, options, args.sheet, args.encoding)
     if args.by:
         _solve_groups(args, found, options)

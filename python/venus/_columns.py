@@ -56,7 +56,12 @@ class ArrayColumn(Column):
         return ArrayColumn(self.data[rows], self.zone)
 
     def owned(self) -> Column:
-        return ArrayColumn(self.data.astype(self.data.dtype.newbyteorder("=")) if self.data.dtype.kind in "iufmMU" else self.data.copy(), self.zone)
+        return ArrayColumn(
+            self.data.astype(self.data.dtype.newbyteorder("="))
+            if self.data.dtype.kind in "iufmMU"
+            else self.data.copy(),
+            self.zone,
+        )
 
 
 class SeriesColumn(Column):
@@ -250,7 +255,12 @@ def plain_numbers(data: Array) -> Array | None:
     if kind not in "iuf" or (kind == "u" and data.itemsize == 8 and data.max(initial=0) >= 2**63):
         return None
     with np.errstate(over="ignore"):
-        return np.require(data, np.float64 if kind == "f" else np.int64, "CA")
+        return native(data, np.float64 if kind == "f" else np.int64)
+
+
+def native(data: Array, dtype: Any = None) -> Array:
+    """The array as Rust can read it: contiguous, aligned, and in this machine's byte order."""
+    return np.require(data, dtype or data.dtype.newbyteorder("="), ["C", "A"])
 
 
 def as_cells(data: Array, zone: str | None = None, *, strict: bool) -> _core.Cells:

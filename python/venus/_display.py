@@ -47,13 +47,13 @@ class Preview:
         def row(cells: list[str], tag: str, style: str = "") -> str:
             sides = ["right" if numeric else "left" for numeric in self.numeric]
             return "".join(
-                f'<{tag} style="{_CELL};text-align:{side}{style}">{_escape(cell)}</{tag}>'
+                f'<{tag} style="{_CELL};text-align:{side}{style}">{escape(cell)}</{tag}>'
                 for cell, side in zip(cells, sides, strict=True)
             )
 
         head = "".join(
             f'<div><div style="font-size:.85em;opacity:.75">{name}</div>'
-            f'<div style="font-size:1.25em;font-weight:600">{_escape(fact)}</div></div>'
+            f'<div style="font-size:1.25em;font-weight:600">{escape(fact)}</div></div>'
             for name, fact in facts
         )
         body = "".join(f"<tr>{row(cells, 'td')}</tr>" for cells in self.rows)
@@ -67,8 +67,9 @@ class Preview:
         )
 
 
-def _escape(text: str) -> str:
-    return html.escape(text).replace("$", "&#36;")
+def escape(text: str) -> str:
+    """Text that is neither markup nor mathematics, between tags."""
+    return html.escape(text, quote=False).replace("$", "&#36;")
 
 
 def texts(column: Column) -> list[str]:
@@ -82,9 +83,15 @@ def texts(column: Column) -> list[str]:
     if data.dtype.kind == "f":
         # Money lines up when every row has its cents.
         finite = data[np.isfinite(data)]
-        if (np.abs(finite) < 1e15).all() and (finite.round(2) == finite).all() and (finite % 1).any():
+        if (
+            (np.abs(finite) < 1e15).all()
+            and (finite.round(2) == finite).all()
+            and (finite % 1).any()
+        ):
             return [f"{number:.2f}" if number == number else "" for number in data.tolist()]
-    return [label(item) for item in (data.astype("m8[us]") if data.dtype.kind == "m" else data).tolist()]
+    return [
+        label(item) for item in (data.astype("m8[us]") if data.dtype.kind == "m" else data).tolist()
+    ]
 
 
 def label(item: Any) -> str:

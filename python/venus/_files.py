@@ -72,6 +72,8 @@ def read(
         raise wrong_type("sheet", "a name or a position from 0", sheet)
     if not isinstance(encoding, str | None):
         raise wrong_type("encoding", 'a name such as "cp1250"', encoding)
+    if not isinstance(sheet, str | None):
+        sheet = max(-1, min(int(sheet), 2**62))
     found = _core.read_file(path, content, options.names, sheet, encoding)
     if not found:
         return Contents(named_columns(_parquet.load(path, content)), Place(path))

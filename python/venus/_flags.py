@@ -43,20 +43,49 @@ def solve_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("file", nargs="?", metavar="FILE", help="contest text, CSV, a workbook or Parquet; - reads standard input")
+    add(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="contest text, CSV, a workbook or Parquet; - reads standard input",
+    )
     add("-o", "--output", metavar="FILE", help="write a .out, .csv, .json, .xlsx or .parquet file")
     add("--plot", metavar="FILE", help="draw the Gantt chart to a .png, .svg, .pdf or .html file")
     add("--version", action="version", version=f"venus {VERSION}")
 
     add = parser.add_argument_group("the shop").add_argument
-    add("-t", metavar="TIME", help="how long an order takes: hours, text such as 90min, or a column")
+    add(
+        "-t", metavar="TIME", help="how long an order takes: hours, text such as 90min, or a column"
+    )
     add("--start", metavar="WHEN", help='when work begins: "2026-03-02 08:00" or now')
     add("--due-time", metavar="TIME", help="the time of day for deadlines at 00:00")
-    add("--machines", type=_machines, default=1, help="a count (3), speeds (1,1,2) or names (old=1,new=2)")
+    add(
+        "--machines",
+        type=_machines,
+        default=1,
+        help="a count (3), speeds (1,1,2) or names (old=1,new=2)",
+    )
     add("--calendar", metavar="HOURS", help='opening hours, such as "Mon-Fri 08:00-16:00"')
-    add("--closed", metavar="DAYS", type=_items, action="extend", help="such as 2026-05-01,2026-12-24..2026-12-31")
-    add("--time-limit", metavar="SECONDS", type=_seconds, default=60, help="for unequal durations: 60 by default, or none")
-    add("--by", metavar="COLUMN", action="append", help="solve a book for each key; repeat for several columns")
+    add(
+        "--closed",
+        metavar="DAYS",
+        type=_items,
+        action="extend",
+        help="such as 2026-05-01,2026-12-24..2026-12-31",
+    )
+    add(
+        "--time-limit",
+        metavar="SECONDS",
+        type=_seconds,
+        default=60,
+        help="for unequal durations: 60 by default, or none",
+    )
+    add(
+        "--by",
+        metavar="COLUMN",
+        action="append",
+        help="solve a book for each key; repeat for several columns",
+    )
 
     add = parser.add_argument_group("reading a table").add_argument
     for role in ("value", "deadline", "id"):

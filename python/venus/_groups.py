@@ -16,7 +16,7 @@ from ._inputs import Named, named_columns
 from ._messages import Place, Reading, wrong_type
 from ._orders import NOWHERE, Orders
 from ._progress import Progress, warn_unproven
-from ._scalars import python_item, python_items
+from ._scalars import python_items
 from ._schedule import Schedule
 from ._setup import Setup, prepare
 from ._table import Columns, Table, Tabular, joined
@@ -138,7 +138,9 @@ class Groups(Tabular, Mapping[Any, Schedule]):
         return numbers
 
     def __getitem__(self, key: Any) -> Schedule:
-        group = self._numbers[tuple(map(_or_none, key)) if isinstance(key, tuple) else _or_none(key)]
+        group = self._numbers[
+            tuple(map(_or_none, key)) if isinstance(key, tuple) else _or_none(key)
+        ]
         setup = self._setup.take(self._grouping.rows(group))
         return Schedule(setup, self._core.schedule(group), self._time_limit)
 
@@ -150,7 +152,9 @@ class Groups(Tabular, Mapping[Any, Schedule]):
 
     def _columns(self) -> Columns:
         core, rows = self._core, self._grouping.sequence(self._core)
-        none = self._setup.problem.times(np.empty(0, np.int64), 0, (0, 0), True) if not self else rows
+        none = (
+            self._setup.problem.times(np.empty(0, np.int64), 0, (0, 0), True) if not self else rows
+        )
         times = [none if (t := core.times(finish)) is None else t for finish in (False, True)]
         return self._setup.table(rows, core.machines(), times, core.on_time())
 

@@ -48,7 +48,7 @@ def _columns(orders: Any, hints: Iterable[object]) -> Named:
             return _named(zip(orders.column_names, orders.columns, strict=True))
         frame = nw.from_native(orders, pass_through=True)
         if isinstance(frame, nw.DataFrame):
-            return [(series.name, SeriesColumn(series)) for series in frame.iter_columns()]
+            return [(name, SeriesColumn(frame.get_column(name))) for name in frame.columns]
         if isinstance(frame, nw.LazyFrame):
             raise TypeError("`orders` is a lazy frame; collect it first, or use venus.dask")
         if not isinstance(orders, Iterable):
@@ -68,7 +68,9 @@ def _named(columns: Iterable[tuple[object, Any]]) -> Named:
 def _of_pandas(frame: Any) -> Named:
     # A named index is data, such as the ids after `set_index`.
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    return _named([*((name, frame.index.get_level_values(name)) for name in levels), *frame.items()])
+    return _named(
+        [*((name, frame.index.get_level_values(name)) for name in levels), *frame.items()]
+    )
 
 
 def _of_array(array: Any) -> Named:

@@ -68,7 +68,9 @@ class Orders(Tabular):
             hints = [*options.names, t if isinstance(t, str) else None]
             return cls._of_columns(named_columns(orders, hints), options)
         if options.names != (None, None, None):
-            for option, given, used in zip(("value", "deadline", "id"), options.names, orders._names, strict=True):
+            for option, given, used in zip(
+                ("value", "deadline", "id"), options.names, orders._names, strict=True
+            ):
                 if given is not None and orders._column(given, option)[0] != used:
                     raise InputError(
                         f"these Orders already have their {option}; choose `{option}` in parse_file"

@@ -26,7 +26,9 @@ def load(path: str, content: bytes | None) -> Any:
     # An open file, so that the library takes the path neither as a pattern nor as a URL.
     with open(path, "rb") if content is None else io.BytesIO(content) as file:
         try:
-            return module.ParquetFile(file).read() if name == "pyarrow" else module.read_parquet(file)
+            return (
+                module.ParquetFile(file).read() if name == "pyarrow" else module.read_parquet(file)
+            )
         except MemoryError:
             raise
         except Exception as error:

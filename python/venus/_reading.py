@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from . import _core, _zones
-from ._columns import Column, as_cells, plain_numbers
+from ._columns import Column, as_cells, native, plain_numbers
 from ._core import InputError
 from ._types import Array
 
@@ -55,6 +55,11 @@ def durations(column: Column, decimal: str | None) -> tuple[_core.Times, int | N
     return _core.Times.durations(_cells(source), decimal)
 
 
+def witnesses(column: Column) -> list[int]:
+    """The rows that settle how the whole column is read."""
+    return _cells(column.source()).witnesses()
+
+
 def _cells(source: Array | _core.Cells) -> _core.Cells:
     return as_cells(source, strict=True) if isinstance(source, np.ndarray) else source
 
@@ -71,6 +76,6 @@ def _of_ticks(data: Array, zone: str | None) -> _core.Times:
     dated = data.dtype.kind == "M"
     if dated and np.datetime_data(data.dtype)[0] not in _MICROS:
         data = data.astype("M8[D]")
-    ticks = np.require(data, data.dtype.newbyteorder("="), "CA").view(np.int64)
+    ticks = native(data).view(np.int64)
     unit = tick_length(data.dtype).as_integer_ratio()
     return _core.Times.from_ticks(ticks, unit, "dates" if dated else "hours", zone)

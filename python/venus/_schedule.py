@@ -167,7 +167,9 @@ class Schedule(Tabular):
             before = self._optimum
             after = search(setup.problem.with_order(worth, due, duration), self._time_limit)
             on_time, extra_loss, row = before.quote_by_solving(after)
-        return Quote(on_time, extra_loss, None if row is None else python_item(setup.orders._ids, row))
+        return Quote(
+            on_time, extra_loss, None if row is None else python_item(setup.orders._ids, row)
+        )
 
     def earliest_promise(self) -> Any:
         """Return the earliest deadline that one more order can be given at no loss.

@@ -1,5 +1,6 @@
 """From the arguments of `solve` to a problem for the core."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,15 @@ import numpy as np
 from . import _arguments, _core, _reading
 from ._arguments import HOUR, Options
 from ._calendar import Calendar
-from ._columns import ArrayColumn, CodedColumn, Column, TimesColumn, ValuesColumn, as_column, objects
+from ._columns import (
+    ArrayColumn,
+    CodedColumn,
+    Column,
+    TimesColumn,
+    ValuesColumn,
+    as_column,
+    objects,
+)
 from ._core import InputError
 from ._messages import Reading, warn
 from ._orders import Orders
@@ -30,12 +39,17 @@ class Shop:
     decimal: str | None
 
     def core(self) -> _core.Shop:
-        calendar = self.calendar and self.calendar._core
+        calendar = self.calendar._core if self.calendar else None
         return _core.Shop(self.start, self.zone, self.machines, calendar)
 
     @property
     def machine_count(self) -> int:
         return self.machines if isinstance(self.machines, int) else len(self.machines)
+
+    def time(self, given: Any, due_time: int | None = None) -> _core.Times:
+        """One number of hours, or one date in the shop's zone."""
+        time = _reading.deadlines(_single(given), self.dayfirst, self.decimal)
+        return time if "hours" in time.scale else self.core().align(time, due_time)
 
     def with_machines(self, machines: Machines) -> "Shop":
         speeds, names = _arguments.machines(machines)
@@ -59,13 +73,10 @@ class Setup:
 
     def new_order(self, value: Any, deadline: Any) -> tuple[_core.Values, _core.Times]:
         """One more order, read as the others were."""
-        shop = self.shop
-        value, deadline = _arguments.unwrapped(value), _arguments.unwrapped(deadline)
         with Reading("`value`"):
-            worth = _reading.values(single(value), shop.decimal)
+            worth = _reading.values(_single(value), self.shop.decimal)
         with Reading("`deadline`"):
-            due = _reading.deadlines(single(deadline), shop.dayfirst, shop.decimal)
-            return worth, due if "hours" in due.scale else shop.core().align(due, shop.due_time)
+            return worth, self.shop.time(deadline, self.shop.due_time)
 
     def table(self, rows: Array, machine: Array, times: list[Array], on_time: Array) -> Columns:
         """The result's columns for `rows`. `times` are their starts and finishes, or empty."""
@@ -81,14 +92,17 @@ class Setup:
             "value": ValuesColumn(orders._values.take(rows)),
             "deadline": TimesColumn(deadlines),
             "machine": CodedColumn(objects(names), machine) if names else ArrayColumn(machine),
-            **{n: ArrayColumn(t, shop.zone) for n, t in zip(("start", "finish"), times, strict=False)},
+            **{
+                n: ArrayColumn(t, shop.zone)
+                for n, t in zip(("start", "finish"), times, strict=False)
+            },
             "on_time": ArrayColumn(on_time),
         }
         return joined(ours, ((name, column.take(rows)) for name, column in orders._others))
 
 
-def single(item: Any) -> Column:
-    return as_column([item], "item")
+def _single(item: Any) -> Column:
+    return as_column([_arguments.unwrapped(item)], "item")
 
 
 def prepare(
@@ -100,20 +114,26 @@ def prepare(
     machines: Machines = 1,
     calendar: Calendar | str | None = None,
 ) -> Setup:
-    """Check the arguments against each other. The plainest ones take short cuts, for small books."""
-    deadlines = orders._deadlines
+    """Check the arguments against each other. Plain ones take short cuts, for small books."""
     text = orders._start if start is None else _arguments.start_text(start)
-    begin, zone = _core.origin(text, deadlines, options.dayfirst)
-    speeds, names = (1, None) if type(machines) is int and machines == 1 else _arguments.machines(machines)
+    begin, zone = _core.origin(text, orders._deadlines, options.dayfirst)
+    speeds, names = (
+        (1, None) if type(machines) is int and machines == 1 else _arguments.machines(machines)
+    )
     if not (calendar is None or isinstance(calendar, Calendar)):
         calendar = Calendar(calendar)
     due = _arguments.due_time(due_time)
     shop = Shop(begin, zone, speeds, names, calendar, due, options.dayfirst, options.decimal)
-    if due is not None and "hours" in deadlines.scale and len(orders):
+    return in_shop(orders, t, shop)
+
+
+def in_shop(orders: Orders, t: Duration, shop: Shop) -> Setup:
+    deadlines = orders._deadlines
+    if shop.due_time is not None and "hours" in deadlines.scale and len(orders):
         raise InputError("`due_time` applies to dates, and these deadlines are hours; leave it out")
-    if zone is not None or due is not None:
+    if shop.zone is not None or shop.due_time is not None:
         with Reading(orders._place, orders._names[1]):
-            deadlines = shop.core().align(deadlines, due)
+            deadlines = shop.core().align(deadlines, shop.due_time)
     return with_durations(orders, deadlines, t, shop)
 
 
@@ -140,14 +160,18 @@ def _duration_column(orders: Orders, t: Duration) -> tuple[str, Column] | None:
         return "t", as_column(t, "t")
     if not isinstance(t, str):
         return None
-    if t not in dict(orders._named()):
-        try:
+    named = orders._named()
+    at = duration_position([name for name, _ in named], t)
+    return None if at is None else named[at]
+
+
+def duration_position(names: list[str], t: str) -> int | None:
+    """The column that `t` names, or `None` if it is a duration."""
+    if t not in names:
+        with contextlib.suppress(InputError):
             _core.duration(t)
-        except InputError:
-            pass
-        else:
             return None
     try:
-        return orders._column(t, "t")
+        return _core.find_column(names, t, "t")
     except InputError as error:
         raise InputError(f'{error}; or give a duration, such as `t="90min"`') from None

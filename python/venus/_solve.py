@@ -55,7 +55,9 @@ def solve(
     >>> schedule.loss, schedule.sequence_ids.tolist()
     (50, [3, 1, 2])
     """
-    limit = 60 if type(time_limit) is int and time_limit == 60 else _arguments.time_limit(time_limit)
+    limit = (
+        60 if type(time_limit) is int and time_limit == 60 else _arguments.time_limit(time_limit)
+    )
     options = Options(value, deadline, id, dayfirst, decimal)
     book = Orders._of(orders, options, t)
     setup = prepare(book, t, options, start, due_time, machines, calendar)

@@ -19,6 +19,7 @@ from ._columns import (
     FileColumn,
     SeriesColumn,
     TextColumn,
+    native,
 )
 from ._core import InputError
 from ._groups import Groups, Keys
@@ -79,12 +80,7 @@ def _dump_times(times: _core.Times) -> tuple[Any, ...]:
 
 
 def _load_times(keys: Any, scale: str, zone: str | None) -> _core.Times:
-    return _core.Times.from_keys(_aligned(keys), scale, zone)
-
-
-def _aligned(array: Any) -> Any:
-    """An unpickled array can be a view of the pickle's bytes, at any offset."""
-    return np.require(array, array.dtype.newbyteorder("="), "CA")
+    return _core.Times.from_keys(native(keys), scale, zone)
 
 
 def _dump_orders(orders: Orders) -> State:
@@ -103,7 +99,7 @@ def _dump_orders(orders: Orders) -> State:
 def _load_orders(state: State) -> Orders:
     numbers, scale = state["values"]
     if scale is None:
-        values = _core.Values.from_numbers(_aligned(numbers))
+        values = _core.Values.from_numbers(native(numbers))
     else:
         values = _core.Values.from_units(numbers.tolist(), scale)
     return Orders._of_parts(
@@ -149,7 +145,7 @@ def _dump_schedule(schedule: Schedule) -> State:
 
 def _load_schedule(state: State) -> Schedule:
     setup = _load_setup(state)
-    found = setup.problem.run(_aligned(state["sequence"]), state["bound"])
+    found = setup.problem.run(native(state["sequence"]), state["bound"])
     return Schedule(setup, found, state["time_limit"], solved=state["solved"])
 
 
@@ -166,7 +162,7 @@ def _dump_groups(groups: Groups) -> State:
 def _load_groups(state: State) -> Groups:
     setup, keys = _load_setup(state), Keys(_load_columns(state["keys"]), state["as_tuples"])
     grouping = keys.grouping()
-    found = grouping.restore(setup.problem, _aligned(state["sequence"]), state["bounds"])
+    found = grouping.restore(setup.problem, native(state["sequence"]), state["bounds"])
     return Groups(setup, keys, (grouping, found), state["time_limit"])
 
 

@@ -107,7 +107,9 @@ class Table(Tabular):
 
 
 def as_frame(columns: Columns, library: Library) -> Any:
-    return _export.frame({name: column.native(library) for name, column in columns.items()}, library)
+    return _export.frame(
+        {name: column.native(library) for name, column in columns.items()}, library
+    )
 
 
 def joined(ours: Columns, theirs: Iterable[tuple[str, Column]]) -> Columns:
