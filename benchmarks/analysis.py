@@ -8,7 +8,6 @@ from typing import Any
 
 import matplotlib.figure
 import numpy as np
-
 import venus
 
 from .harness import WORKLOADS, T, agree, header, once, race, ratio, repeated, row, span, workload
@@ -41,7 +40,14 @@ def draw(plot: Callable[..., Any], schedule: venus.Schedule) -> None:
 
 
 def run() -> None:
-    header("in solves", "solve", "`explain`", "with every column as an array", "`quote`", "100-point `sweep`")
+    header(
+        "in solves",
+        "solve",
+        "`explain`",
+        "with every column as an array",
+        "`quote`",
+        "100-point `sweep`",
+    )
     for name in WORKLOADS[:2]:
         row(name, *questions(name))
 

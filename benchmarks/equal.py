@@ -3,11 +3,22 @@
 from functools import partial
 
 import numpy as np
-
 import venus
 
 from .compiled import cpp_heap, floor, numba_union_find
-from .harness import WORKLOADS, T, agree, header, race, ratio, repeated, row, span, with_venus, workload
+from .harness import (
+    WORKLOADS,
+    T,
+    agree,
+    header,
+    race,
+    ratio,
+    repeated,
+    row,
+    span,
+    with_venus,
+    workload,
+)
 
 
 def run() -> None:
@@ -21,7 +32,14 @@ def run() -> None:
             lambda: floor(values, deadlines, np.empty(len(values), np.int64)),  # noqa: B023
         )
         agree(*(loss for loss, _ in results[:3]))
-        row(f"10^7, {name}", span(ours), span(cpp), span(jit), ratio(min(cpp, jit), ours), span(least))
+        row(
+            f"10^7, {name}",
+            span(ours),
+            span(cpp),
+            span(jit),
+            ratio(min(cpp, jit), ours),
+            span(least),
+        )
 
     for name in WORKLOADS[:2]:
         values, deadlines = workload(name, 1000)
@@ -33,7 +51,14 @@ def run() -> None:
         seconds, results = race(*(repeated(entrant, 2000) for entrant in entrants))
         agree(*(loss for loss, _ in results))
         ours, cpp, jit = (total / 2000 for total in seconds)
-        row(f"1000 from `Orders`, {name}", span(ours), span(cpp), span(jit), ratio(min(cpp, jit), ours), "")
+        row(
+            f"1000 from `Orders`, {name}",
+            span(ours),
+            span(cpp),
+            span(jit),
+            ratio(min(cpp, jit), ours),
+            "",
+        )
 
 
 def from_orders(orders: venus.Orders) -> tuple[float, np.ndarray]:

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
-
 import venus
 
 from .harness import WORKLOADS, T, agree, header, once, race, ratio, row, span, workload
 
-MONTHS = "ianuarie februarie martie aprilie mai iunie iulie august septembrie octombrie noiembrie decembrie"
+MONTHS = (
+    "ianuarie februarie martie aprilie mai iunie iulie august septembrie octombrie noiembrie "
+    "decembrie"
+)
 START = np.datetime64("2026-01-01", "us")
 
 
@@ -33,14 +35,22 @@ def contest(folder: Path) -> None:
     row("parse 10^6 orders", f"{path.stat().st_size / seconds / 1e6:.0f} MB/s")
 
     root = Path(__file__).parent.parent
-    subprocess.run(["cargo", "build", "-q", "--release", "--bin", "venus-contest"], cwd=root, check=True)
+    subprocess.run(
+        ["cargo", "build", "-q", "--release", "--bin", "venus-contest"], cwd=root, check=True
+    )
     write_contest(path, 1000)
     # A process started from here would count our memory as its own; GNU time is small.
     command = ["/usr/bin/time", "-f", "%M", root / "target/release/venus-contest"]
     judge = partial(subprocess.run, command, cwd=folder, check=True, capture_output=True)
     seconds, done = min((once(judge) for _ in range(5)), key=lambda run: run[0])
-    agree(int((folder / "venus.out").read_text().split()[0]), venus.solve(*venus.parse_file(path)).loss)
-    row("`venus-contest`, N = 1000, whole process", f"{span(seconds)}, {int(done.stderr) / 1024:.1f} MB")
+    agree(
+        int((folder / "venus.out").read_text().split()[0]),
+        venus.solve(*venus.parse_file(path)).loss,
+    )
+    row(
+        "`venus-contest`, N = 1000, whole process",
+        f"{span(seconds)}, {int(done.stderr) / 1024:.1f} MB",
+    )
 
 
 def table(folder: Path) -> None:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
 import venus
 
 from .compiled import grouped_losses
@@ -39,7 +38,10 @@ def groups() -> None:
             "deadline": rng.integers(0, ORDERS * T // 2, n),
         }
     )
-    for name, books in (("rows by book", frame), ("rows shuffled", frame.sample(frac=1, random_state=0))):
+    for name, books in (
+        ("rows by book", frame),
+        ("rows shuffled", frame.sample(frac=1, random_state=0)),
+    ):
         (ours, jit), losses = race(partial(with_venus, books), partial(with_numba, books), rounds=3)
         slow, more = once(partial(with_pandas, books))
         agree(*(int(each.sum()) for each in (*losses, more)))
@@ -56,7 +58,9 @@ def cluster(folder: Path) -> None:
 
     for part in range(100):
         values, deadlines = workload("few slots", 10**6, seed=part)
-        pd.DataFrame({"value": values, "deadline": deadlines}).to_parquet(folder / f"{part:03}.parquet")
+        pd.DataFrame({"value": values, "deadline": deadlines}).to_parquet(
+            folder / f"{part:03}.parquet"
+        )
     options = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "1GB"}
     with Client(host="127.0.0.1", dashboard_address=None, **options) as client:
         result = venus.dask.solve(dd.read_parquet(folder), T)

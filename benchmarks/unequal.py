@@ -5,7 +5,6 @@ import warnings
 from functools import partial
 
 import numpy as np
-
 import venus
 
 from .compiled import plain_table
@@ -38,7 +37,9 @@ def against_table(title: str, n: int, correlated: bool) -> None:
         for seed in SEEDS:
             book = instance(n, spread, seed, correlated)
             (ours,), (schedule,) = race(partial(with_venus, book), rounds=3)
-            table, loss = min(once(partial(plain_table, *book)) for _ in range(5 if correlated else 1))
+            table, loss = min(
+                once(partial(plain_table, *book)) for _ in range(5 if correlated else 1)
+            )
             agree(schedule.loss, loss)
             runs.append((ours, table, schedule.status == "optimal"))
         ours, table, proven = zip(*runs, strict=True)
