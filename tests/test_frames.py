@@ -1,0 +1,103 @@
+"""pandas, Polars and PyArrow, in and out."""
+
+import datetime as dt
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from oracles import EXAMPLE
+
+import venus
+
+START = dt.datetime(2026, 3, 2)
+VALUES = [value for value, _ in EXAMPLE]
+DUE = [START + dt.timedelta(hours=hours) for _, hours in EXAMPLE]
+ZONE = "Europe/Bucharest"
+
+LIBRARIES = {
+    "pandas": pa.Table.to_pandas,
+    "pandas, nullable": lambda table: table.to_pandas().convert_dtypes(),
+    "pandas, Arrow": lambda table: table.to_pandas(types_mapper=pd.ArrowDtype),
+    "Polars": pl.from_arrow,
+    "PyArrow": lambda table: pa.concat_tables([table[:1], table[1:]]),
+}
+each_library = pytest.mark.parametrize("convert", LIBRARIES.values(), ids=LIBRARIES)
+
+
+@each_library
+@pytest.mark.parametrize(
+    "column",
+    [
+        {"value": pa.array(VALUES, pa.uint8())},
+        {"value": pa.array(VALUES, pa.float32())},
+        {"value": pa.array(map(Decimal, VALUES), pa.decimal128(12, 2))},
+        {"value": [f"{value},00 lei" for value in VALUES]},
+        {"value": pa.array(map(str, VALUES)).dictionary_encode()},
+        *({"deadline": pa.array(DUE, pa.timestamp(unit))} for unit in ("s", "ms", "ns")),
+        {"deadline": pa.array(pd.DatetimeIndex(DUE).tz_localize(ZONE))},
+        {"deadline": [due - START for due in DUE]},
+        {"deadline": [f"{due:%d.%m.%Y %H:%M}" for due in DUE]},
+        {"deadline": [dt.date(2026, 3, day) for day in (12, 4, 6, 4)]},
+    ],
+)
+def test_column_types(convert, column):
+    frame = convert(pa.table({"value": VALUES, "deadline": DUE} | column))
+    schedule = venus.solve(frame, 25, start=START)
+    assert (schedule.loss, schedule.sequence.tolist()) == (50, [3, 2, 0, 1])
+
+
+@each_library
+@pytest.mark.parametrize("name", ["value", "deadline"])
+def test_missing_cells_name_their_rows(convert, name):
+    columns = {"value": VALUES, "deadline": DUE}
+    columns[name] = [columns[name][0], None, columns[name][2], None]
+    with pytest.raises(venus.InputError, match=f'rows 1, 3, column "{name}".*missing'):
+        venus.solve(convert(pa.table(columns)), 25, start=START)
+
+
+@each_library
+@pytest.mark.parametrize("method", ["to_pandas", "to_polars", "to_arrow"])
+def test_other_columns_and_zones_come_along(convert, method):
+    due = pa.array(pd.DatetimeIndex(DUE).tz_localize(ZONE))
+    columns = {"Order": ["007", "b", "c", "d"], "price": VALUES, "due": due}
+    columns |= {"machine": ["w", "x", None, "z"], "count": [1, 2, 3, 4]}
+    result = pa.table(getattr(venus.solve(convert(pa.table(columns)), 25, start=START), method)())
+    ours = ["id", "value", "deadline", "machine", "start", "finish", "on_time"]
+    assert result.column_names == [*ours, "machine_input", "count"]
+    assert result["id"].to_pylist() == ["d", "c", "007", "b"]
+    assert result["machine_input"].to_pylist() == ["z", None, "w", "x"]
+    assert result["count"].to_pylist() == [4, 3, 1, 2]
+    assert {result[name].type.tz for name in ("deadline", "start", "finish")} == {ZONE}
+    assert result["start"][0].as_py().replace(tzinfo=None) == START
+
+
+def test_positions_ignore_the_index_and_a_named_index_is_a_column():
+    frame = pd.DataFrame(EXAMPLE, columns=["value", "deadline"], index=[9, 9, 3, 0])
+    schedule = venus.solve(frame, 25)
+    assert frame.iloc[schedule.sequence]["value"].tolist() == [70, 20, 90, 50]
+    assert venus.solve(frame.rename_axis("id"), 25).sequence_ids.tolist() == [0, 3, 9, 9]
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_changing_the_source_does_not_change_the_result(make):
+    source = np.arange(4)
+    frame = make({"value": np.array(VALUES), "deadline": np.arange(4), "note": source})
+    schedule = venus.solve(frame, 1)
+    before = schedule.to_arrow()["note"].to_pylist()
+    source[:] = -1
+    if make is pd.DataFrame:
+        frame.loc[:, "note"] = -1
+    assert schedule.to_arrow()["note"].to_pylist() == before
+
+
+@pytest.mark.parametrize("t", [pd.Timedelta(hours=25), np.timedelta64(1500, "m"), np.float32(25)])
+def test_scalar_durations_of_other_libraries(t):
+    assert venus.solve(EXAMPLE, t).finish_times.max() == 100
+
+
+def test_a_lazy_frame_says_what_to_do():
+    with pytest.raises(TypeError, match="collect"):
+        venus.solve(pl.LazyFrame({"value": [1], "deadline": [1]}), 1)
