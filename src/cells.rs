@@ -95,7 +95,7 @@ impl Cells {
     }
 
     /// The text to read a number or a date from.
-    #[inline]
+    #[inline(always)]
     pub fn trimmed(&self, row: usize) -> &str {
         let text = self.cells[row].raw(&self.buffer);
         match text.as_bytes() {

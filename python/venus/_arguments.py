@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -20,6 +20,7 @@ HOUR = 3_600_000_000
 _MICROSECOND = dt.timedelta(microseconds=1)
 # Beyond any valid duration, yet small enough for the core to take and refuse.
 _FOREVER = 2**100
+_Text = TypeVar("_Text")
 
 
 class Options:
@@ -43,6 +44,7 @@ class Options:
         for option, name in zip(("value", "deadline", "id"), self.names, strict=True):
             if not isinstance(name, str | None):
                 raise wrong_type(option, "the name of a column", name)
+        self.names = (text(self.names[0]), text(self.names[1]), text(self.names[2]))
         if not isinstance(self.dayfirst, bool | np.bool_ | None):
             raise wrong_type("dayfirst", "True, False or None", self.dayfirst)
         if not isinstance(self.decimal, str | None):
@@ -51,6 +53,13 @@ class Options:
             raise InputError(
                 f'{self.decimal!r} is not a decimal mark; pass `decimal="."` or `decimal=","`'
             )
+
+
+def text(given: _Text) -> _Text:
+    """Text that Rust can take. A lone surrogate, as from a badly decoded byte, is spelled out."""
+    if isinstance(given, str) and not given.isascii():
+        return cast("_Text", given.encode(errors="backslashreplace").decode())
+    return given
 
 
 def is_number(item: object) -> bool:
@@ -76,7 +85,7 @@ def duration(t: Any) -> int:
         raise InputError("the orders do not say how long one takes; pass the hours, as in `t=2`")
     if isinstance(t, str):
         try:
-            return _core.duration(t)
+            return _core.duration(text(t))
         except InputError as error:
             raise InputError(f"`t`: {error}") from None
     if isinstance(t, dt.timedelta):
@@ -101,7 +110,7 @@ def hours(micros: int) -> int | float:
 def start_text(start: Start, option: str = "start") -> str | None:
     start = unwrapped(start)
     if start is None or isinstance(start, str):
-        return start
+        return text(start)
     if isinstance(start, np.datetime64):
         return str(start.astype("M8[us]"))
     if not isinstance(start, dt.date):
@@ -119,7 +128,7 @@ def due_time(time: DueTime) -> int | None:
     if isinstance(time, dt.timedelta):
         micros: int | None = time // _MICROSECOND
     else:
-        micros = _core.time_of_day(str(time))
+        micros = _core.time_of_day(text(str(time)))
     if micros is None or not 0 <= micros <= 24 * HOUR:
         raise InputError(f'"{time}" is not a time of day; write it like `due_time="17:00"`')
     return micros
@@ -155,7 +164,7 @@ def time_limit(seconds: float | None) -> float | None:
 def path_text(path: Path) -> str:
     if not isinstance(path, str | bytes | os.PathLike):
         raise wrong_type("path", "text or a Path", path)
-    text = os.path.expanduser(os.fsdecode(path))
-    if "\0" in text:
-        raise InputError(f"the path {text!r} holds a null character; remove it")
-    return text
+    name = os.path.expanduser(os.fsdecode(path))
+    if "\0" in name:
+        raise InputError(f"the path {name!r} holds a null character; remove it")
+    return name

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._arguments import unwrapped
+from ._arguments import text, unwrapped
 from ._messages import wrong_type
 
 
@@ -31,9 +31,9 @@ class Calendar:
             closed = [closed]
         if not isinstance(closed, Iterable | None):
             raise wrong_type("closed", "an iterable of dates", closed)
-        self._hours = hours
+        self._hours = text(hours)
         self._closed = tuple(map(_closure, () if closed is None else closed))
-        self._core = _core.Calendar(hours, self._closed)
+        self._core = _core.Calendar(self._hours, self._closed)
 
     def __repr__(self) -> str:
         closed = f", closed={list(self._closed)!r}" if self._closed else ""
@@ -65,4 +65,4 @@ def _day(item: Any) -> str:
         return item.replace(tzinfo=None).isoformat().removesuffix("T00:00:00")
     if not isinstance(item, str | dt.date):
         raise wrong_type("closed", "made of dates and (first, last) pairs", item)
-    return str(item)
+    return text(str(item))

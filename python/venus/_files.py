@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _arguments, _core, _parquet
-from ._arguments import Options
+from ._arguments import Options, text
 from ._columns import FileColumn
 from ._core import InputError
 from ._inputs import Named, named_columns
@@ -74,7 +74,7 @@ def read(
         raise wrong_type("encoding", 'a name such as "cp1250"', encoding)
     if not isinstance(sheet, str | None):
         sheet = max(-1, min(int(sheet), 2**62))
-    found = _core.read_file(path, content, options.names, sheet, encoding)
+    found = _core.read_file(path, content, options.names, text(sheet), text(encoding))
     if not found:
         return Contents(named_columns(_parquet.load(path, content)), Place(path))
     if "duration" in found:

@@ -10,6 +10,7 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 
+from ._arguments import text
 from ._columns import Column, SeriesColumn, as_column
 from ._core import InputError
 from ._messages import wrong_type
@@ -22,7 +23,7 @@ _SHAPES = "(value, deadline) or (value, day, month, hour)"
 
 def named_columns(orders: Any, hints: Iterable[object] = ()) -> Named:
     """`hints` are names that the caller uses, which an empty list of rows is taken to have."""
-    columns = _columns(orders, hints)
+    columns = [(text(name), column) for name, column in _columns(orders, hints)]
     for name, column in columns[1:]:
         if len(column) != len(columns[0][1]):
             raise InputError(

@@ -167,6 +167,7 @@ def _duration_column(orders: Orders, t: Duration) -> tuple[str, Column] | None:
 
 def duration_position(names: list[str], t: str) -> int | None:
     """The column that `t` names, or `None` if it is a duration."""
+    t = _arguments.text(t)
     if t not in names:
         with contextlib.suppress(InputError):
             _core.duration(t)

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use crate::error::reject;
 use crate::orders::{Amount, Stamps, Times};
 use crate::parallel::{self, CHUNK};
-use crate::solve::equal::{Rank, Walls};
+use crate::solve::equal::{Limits, Rank, Walls};
 use crate::solve::{Capacity, Schedule, instant};
 use crate::time::{Clock, Micros, to_hours};
 use crate::{Result, memory};
@@ -33,6 +33,7 @@ pub struct Explanation {
 /// The full slots of a schedule that [`crate::solve::solve`] found for equal durations.
 #[derive(Debug)]
 pub struct Margins {
+    duration: Micros,
     walls: Walls,
     capacity: Capacity,
     clock: Clock,
@@ -48,26 +49,26 @@ impl Margins {
                  ones, ask for a quote, which solves again"
             );
         };
-        let capacity = problem.capacity(duration)?;
-        let due = problem.due(capacity.horizon());
+        let (map, deadlines) = (Limits::new(problem, duration)?, &problem.deadlines.keys);
         let rows = &schedule.sequence[..schedule.on_time.count()];
         let limits =
-            parallel::tabulate(rows.len(), |at| capacity.limit(due.of_row(rows[at] as usize)));
+            parallel::tabulate(rows.len(), |at| map.of_key(deadlines.get(rows[at] as usize)));
         let values =
             parallel::tabulate(rows.len(), |at| problem.values.keys.get(rows[at] as usize));
         let order = |at: usize| (limits[at], (values[at], Reverse(rows[at] as u32)));
         let walls = Walls::new((0..rows.len()).map(order));
+        let capacity = map.capacity;
         // Past the next slot every deadline is alike: there is room.
         let clock = problem.shop.clock(Micros::MAX, capacity.finish(rows.len() as u64 + 1));
-        Ok(Self { walls, capacity, clock })
+        Ok(Self { duration, walls, capacity, clock })
     }
 
     /// A late order must beat the weakest on-time order up to the end of its stretch. An on-time
     /// order must beat the strongest late order from the start of its stretch on. O(n).
-    pub fn explain(&self, schedule: &Schedule) -> Explanation {
+    pub fn explain(&self, schedule: &Schedule) -> Result<Explanation> {
         let (problem, on_time) = (&schedule.problem, &schedule.on_time);
         let (len, values) = (problem.len(), &problem.values);
-        let due = problem.due(self.capacity.horizon());
+        let limits = Limits::new(problem, self.duration)?;
         let stretches = self.walls.slots.len() + 1;
 
         let mut rival = memory::zeroed::<u32>(len);
@@ -75,11 +76,12 @@ impl Margins {
         let parts = parallel::ranges(len, part).zip(rival.chunks_mut(part));
         let tops = parallel::map(parts, |(rows, out)| {
             let (first, mut strongest) = (rows.start, vec![NOBODY; stretches]);
+            limits.fill(&problem.deadlines.keys, first, out);
             values.keys.scan(
                 rows,
                 #[inline(always)]
                 |row, value| {
-                    let stretch = self.walls.stretch(self.capacity.limit(due.of_row(row)));
+                    let stretch = self.walls.stretch(out[row - first]);
                     let kept = on_time.contains(row);
                     out[row - first] = stretch as u32;
                     if (value > strongest[stretch].0) & !kept {
@@ -118,7 +120,7 @@ impl Margins {
                     answers[*rival as usize][usize::from(on_time.contains(row))];
             }
         });
-        Explanation { break_even, rival, rivals }
+        Ok(Explanation { break_even, rival, rivals })
     }
 
     /// Adds an order with the first of `deadline` as the last row, so it loses ties. O(1).

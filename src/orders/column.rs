@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use multiversion::multiversion;
 
+use super::RowSet;
 use crate::{memory, parallel};
 
 #[derive(Debug)]
@@ -81,14 +82,46 @@ impl Column {
         })
     }
 
-    /// Whether any of `rows` has a key above `bar`. It compares in the narrow type, as vectors.
+    /// Like [`Self::scan`], for the members of `set`.
     #[inline(always)]
-    pub fn any_above(&self, rows: Range<usize>, bar: i64) -> bool {
-        fn any<T: Copy + Ord + TryFrom<i64>>(keys: &[T], bar: i64) -> bool {
-            let above = |bar: T| keys.iter().fold(false, |any, &key| any | (key > bar));
-            T::try_from(bar).map_or(bar < 0, above)
+    pub fn scan_set(&self, set: &RowSet, rows: Range<usize>, mut visit: impl FnMut(usize, i64)) {
+        with_keys!(self, keys => set.scan(rows, #[inline(always)] |row| visit(row, widen(keys[row]))))
+    }
+
+    /// Writes `map(key)` for each row from `first` on.
+    #[inline(always)]
+    pub fn map_into<T>(&self, first: usize, out: &mut [T], map: impl Fn(i64) -> T) {
+        with_keys!(self, keys => for (out, &key) in out.iter_mut().zip(&keys[first..]) {
+            *out = map(widen(key));
+        })
+    }
+
+    /// Sets the flag of each row from `first` on whose key is above `bar`.
+    pub fn flag_above(&self, first: usize, bar: i64, flags: &mut [u8]) {
+        #[multiversion(targets("x86_64+avx2"))]
+        fn flag<T: Copy + Ord + TryFrom<i64>>(keys: &[T], bar: i64, flags: &mut [u8]) {
+            // In the narrow type, one instruction compares many keys.
+            let Ok(bar) = T::try_from(bar) else { return flags.fill(1) };
+            flags.iter_mut().zip(keys).for_each(|(flag, &key)| *flag |= u8::from(key > bar));
         }
-        bar < self.max && with_keys!(self, keys => any(&keys[rows], bar))
+        if bar < self.max {
+            with_keys!(self, keys => flag(&keys[first..], bar, flags));
+        }
+    }
+
+    /// Adds up the keys of the members of `set` among `rows`. No key may be negative.
+    pub fn sum(&self, set: &RowSet, rows: Range<usize>) -> u128 {
+        let mut sum = 0;
+        match &self.store {
+            Store::I16(keys) => {
+                sum = sum_narrow(&keys[rows.clone()], &set.words[rows.start / 64..])
+            }
+            Store::I32(keys) => {
+                sum = sum_narrow(&keys[rows.clone()], &set.words[rows.start / 64..])
+            }
+            Store::I64(_) => self.scan_set(set, rows, |_, key| sum += key as u64 as u128),
+        }
+        sum
     }
 
     pub fn to_vec(&self) -> Vec<i64> {
@@ -101,13 +134,32 @@ impl Column {
     }
 
     pub fn take(&self, rows: &[u32]) -> Self {
-        Self::new(rows, |row| self.get(row as usize))
+        let (store, min, max) = match &self.store {
+            Store::I16(keys) => {
+                copy(rows, &|row| keys[row as usize].into(), |k| k as _, Store::I16)
+            }
+            Store::I32(keys) => {
+                copy(rows, &|row| keys[row as usize].into(), |k| k as _, Store::I32)
+            }
+            Store::I64(keys) => copy(rows, &|row| keys[row as usize], |k| k, Store::I64),
+        };
+        Self { store, min, max }
     }
 }
 
 #[inline(always)]
 fn widen(key: impl Into<i64>) -> i64 {
     key.into()
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sum_narrow<T: Copy + Into<i64>>(keys: &[T], words: &[u64]) -> u128 {
+    let mut sum = 0;
+    for (keys, &word) in keys.chunks(64).zip(words) {
+        let masked = |(at, &key): (usize, &T)| widen(key) & -((word >> at & 1) as i64);
+        sum += keys.iter().enumerate().map(masked).sum::<i64>() as u128;
+    }
+    sum
 }
 
 fn copy<S: Copy + Sync, T: Copy + Default + Send>(

@@ -166,8 +166,8 @@ impl Values {
                 self.exact(parts.iter().sum())
             }
             _ => {
-                let parts = self.fold(rows, |sum: &mut u128, key| *sum += key as u64 as u128);
-                self.exact(parts.iter().sum())
+                let parts = parallel::ranges(rows.rows(), CHUNK);
+                self.exact(parallel::map(parts, |part| self.keys.sum(rows, part)).iter().sum())
             }
         }
     }
@@ -175,10 +175,11 @@ impl Values {
     fn fold<S: Default + Send>(&self, set: &RowSet, add: impl Fn(&mut S, i64) + Sync) -> Vec<S> {
         parallel::map(parallel::ranges(set.rows(), CHUNK), |rows| {
             let mut sum = S::default();
-            set.scan(
+            self.keys.scan_set(
+                set,
                 rows,
                 #[inline(always)]
-                |row| add(&mut sum, self.keys.get(row)),
+                |_, key| add(&mut sum, key),
             );
             sum
         })

@@ -33,7 +33,7 @@ impl PyGrouping {
     fn new(py: Python<'_>, first: Key, more: Vec<Key>) -> PyResult<Self> {
         let group = |key: Key| match key {
             Key::Whole(keys) => {
-                keys.as_slice().map(|keys| py.detach(|| Grouping::by(keys.iter().copied())))
+                keys.as_slice().map(|keys| py.detach(|| Grouping::by_integers(keys)))
             }
             Key::Cells(cells) => {
                 let cells = &cells.0;

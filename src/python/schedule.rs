@@ -95,8 +95,7 @@ impl PySchedule {
     }
 
     fn explain<'py>(&self, py: Python<'py>) -> Result<[Object<'py>; 3]> {
-        let explanation =
-            py.detach(|| self.margins().map(|margins| margins.explain(&self.schedule)));
+        let explanation = py.detach(|| self.margins()?.explain(&self.schedule));
         let Explanation { break_even, rival, rivals } = explanation?;
         Ok([array(py, break_even), array(py, rival), array(py, rivals)])
     }

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::error::{quoted, reject};
 use crate::time::{DAY, HOUR, MINUTE, Moment, SECOND, Zone, midnight};
 
-const MONTHS: [[&str; 2]; 12] = [
+pub(super) const MONTHS: [[&str; 2]; 12] = [
     ["ianuarie", "january"],
     ["februarie", "february"],
     ["martie", "march"],
@@ -56,11 +56,17 @@ fn abbreviates(word: &[u8], names: &[&str; 2]) -> bool {
 #[inline]
 pub fn month_number(word: &str) -> Option<u32> {
     let word = word.strip_suffix('.').unwrap_or(word).as_bytes();
-    let wanted = stem(word.get(..3)?);
+    let month = month_by_stem(word)?;
+    abbreviates(word, &MONTHS[month]).then_some(month as u32 + 1)
+}
+
+/// The month, from 0, whose name begins with the same three letters as `text`.
+#[inline(always)]
+pub(super) fn month_by_stem(text: &[u8]) -> Option<usize> {
+    let wanted = stem(text.get(..3)?);
     let matches =
         STEMS.iter().zip(0..).fold(0u32, |bits, (&s, at)| bits | u32::from(s == wanted) << at);
-    let month = matches.trailing_zeros() / 2;
-    abbreviates(word, MONTHS.get(month as usize)?).then_some(month + 1)
+    (matches != 0).then(|| matches.trailing_zeros() as usize / 2)
 }
 
 /// The day of the week, from 0 for Monday.
@@ -105,10 +111,38 @@ impl Written {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn date(text: &str) -> Option<Written> {
+    plain_iso(text.as_bytes()).or_else(|| any(text))
+}
+
+/// `2026-03-10` or `2026-03-10 17:00:00`, which large files are made of.
+#[inline(always)]
+fn plain_iso(text: &[u8]) -> Option<Written> {
+    let pair = |at: usize, most: u32| {
+        let [tens, ones] = [text[at], text[at + 1]].map(|byte| u32::from(byte.wrapping_sub(b'0')));
+        Some(tens * 10 + ones).filter(|&number| ones < 10 && number <= most)
+    };
+    let seconds = match *text {
+        [_, _, _, _, b'-', _, _, b'-', _, _] => 0,
+        [_, _, _, _, b'-', _, _, b'-', _, _, b' ' | b'T', _, _, b':', _, _, b':', _, _] => {
+            pair(11, 23)? * 3600 + pair(14, 59)? * 60 + pair(17, 59)?
+        }
+        _ => return None,
+    };
+    let (year, parts) = (pair(0, 99)? * 100 + pair(2, 99)?, [pair(8, 99)?, pair(5, 99)?]);
+    Some(Written {
+        year,
+        parts,
+        order: Order::Known,
+        time: i64::from(seconds) * SECOND,
+        offset: None,
+    })
+}
+
+fn any(text: &str) -> Option<Written> {
     let mut scanner = Scanner(text);
-    let (year, parts, order) = scanner.iso_date().or_else(|| scanner.any_date())?;
+    let (year, parts, order) = scanner.any_date()?;
     let mut written = Written { year, parts, order, time: 0, offset: None };
     if !scanner.0.is_empty() {
         if !scanner.eat("T") {
@@ -200,17 +234,6 @@ impl<'a> Scanner<'a> {
         let &[a @ b'0'..=b'9', b @ b'0'..=b'9', ..] = self.0.as_bytes() else { return None };
         self.0 = &self.0[2..];
         Some(u32::from(a - b'0') * 10 + u32::from(b - b'0'))
-    }
-
-    /// The common case, which needs no search.
-    #[inline]
-    fn iso_date(&mut self) -> Option<(u32, [u32; 2], Order)> {
-        let mut ahead = Scanner(self.0);
-        let year = ahead.pair()? * 100 + ahead.pair()?;
-        let mut field = || ahead.eat("-").then(|| ahead.pair())?;
-        let (month, day) = (field()?, field()?);
-        *self = ahead;
-        Some((year, [day, month], Order::Known))
     }
 
     fn any_date(&mut self) -> Option<(u32, [u32; 2], Order)> {

@@ -3,7 +3,6 @@
 //! The splitter is our own because it copies no field, runs on all cores, and reports an unclosed
 //! quote, which general CSV readers take as one long field that swallows the rows below.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::limits::{COLUMNS, LINE_BYTES};
@@ -13,8 +12,6 @@ use crate::cells::{Cell, Cells, Kind};
 use crate::error::reject;
 use crate::{Error, Result, parallel};
 
-const PART_BYTES: usize = if cfg!(test) { 16 } else { 1 << 20 };
-
 pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
     let (mut splitter, mut names, padded) = find_header(&text, wanted)?;
     let fields = names.len().max(padded);
@@ -22,16 +19,14 @@ pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
         names.pop();
     }
     let parts = split_body(&mut splitter, names.len(), fields)?;
-    let lines = parts
-        .iter()
-        .flat_map(|part| part.lines.iter().map(|line| line + part.first_line))
-        .collect();
+    let mut lines = Vec::with_capacity(parts.iter().map(|part| part.lines.len()).sum());
+    for part in &parts {
+        lines.extend(part.lines.iter().map(|line| line + part.first_line));
+    }
     let mut columns = parallel::map(0..names.len(), |column| {
-        let mut cells = Vec::with_capacity(parts.iter().map(|part| part.lines.len()).sum());
+        let mut cells = Vec::with_capacity(lines.len());
         crate::memory::prefer_huge_pages(cells.spare_capacity_mut());
-        parts.iter().for_each(|part| {
-            cells.extend(part.cells.chunks_exact(names.len()).map(|row| row[column]))
-        });
+        parts.iter().for_each(|part| cells.extend_from_slice(&part.columns[column]));
         cells
     });
     if names::is_own(&names) {
@@ -88,9 +83,8 @@ fn find_header<'a>(text: &'a str, wanted: &Wanted) -> Result<(Splitter<'a>, Vec<
 }
 
 /// The rows that begin in one stretch of the text.
-#[derive(Default)]
 struct Part {
-    cells: Vec<Cell>,
+    columns: Vec<Vec<Cell>>,
     /// Counted from `first_line`.
     lines: Vec<u32>,
     first_line: u32,
@@ -99,17 +93,7 @@ struct Part {
 /// Splits stretches that begin after a line end in parallel, betting that none begins inside
 /// quotes. A lost bet, or an error, sends that stretch through the splitter again in its turn.
 fn split_body(splitter: &mut Splitter, columns: usize, fields: usize) -> Result<Vec<Part>> {
-    let bytes = splitter.text.as_bytes();
-    let mut stretches: Vec<Range<usize>> = Vec::new();
-    let mut start = splitter.at;
-    while start < bytes.len() {
-        let middle = bytes.len().min(start + PART_BYTES);
-        let end = memchr::memchr2(b'\n', b'\r', &bytes[middle..])
-            .map_or(bytes.len(), |at| middle + at + 1);
-        let end = end + usize::from(bytes[end - 1..].starts_with(b"\r\n"));
-        stretches.push(start..end);
-        start = end;
-    }
+    let stretches = super::stretches(splitter.text.as_bytes(), splitter.at);
     let origin = *splitter;
     let bets = parallel::map(stretches.iter(), |stretch| {
         let mut ahead = Splitter { at: stretch.start, line: 0, ..origin };
@@ -152,13 +136,17 @@ impl Splitter<'_> {
     /// The records that begin before `end`, each as `columns` cells. One may have up to `fields`
     /// fields, if the extra ones are empty.
     fn part(&mut self, end: usize, columns: usize, fields: usize) -> Result<Part> {
-        let (mut part, start) = (Part::default(), self.at);
+        let start = self.at;
+        let text = self.text.as_bytes().get(start..end).unwrap_or_default();
+        let rows = memchr::memchr_iter(b'\n', text).count().min(text.len() / columns.max(1));
+        let empty = (0..columns).map(|_| Vec::with_capacity(rows)).collect();
+        let mut part = Part { columns: empty, lines: Vec::with_capacity(rows), first_line: 0 };
+        let mut record = Vec::new();
         while self.at < end {
-            let (line, first) = (self.line, part.cells.len());
-            self.record(&mut part.cells)?;
-            let record = &part.cells[first..];
-            if is_blank(record, self.text) {
-                part.cells.truncate(first);
+            let line = self.line;
+            record.clear();
+            self.record(&mut record)?;
+            if is_blank(&record, self.text) {
                 continue;
             }
             if record.len() > columns
@@ -171,21 +159,22 @@ impl Splitter<'_> {
                     char::from(self.delimiter)
                 );
             }
-            if first > 8 * (self.at - start) + 16 * COLUMNS {
+            if part.lines.len() * columns > 8 * (self.at - start) + 16 * COLUMNS {
                 reject!(
                     "line {line} and those before it lack most of the header's {columns} fields; check the header"
                 );
             }
-            part.cells.resize(first + columns, Cell::default());
+            record.resize(columns, Cell::default());
+            part.columns.iter_mut().zip(&record).for_each(|(column, &cell)| column.push(cell));
             part.lines.push(line);
         }
         Ok(part)
     }
 
-    /// Appends the fields of the next record.
+    /// Reads the fields of the next record into the empty `cells`.
     #[inline]
     fn record(&mut self, cells: &mut Vec<Cell>) -> Result<()> {
-        let (line, first) = (self.line, cells.len());
+        let line = self.line;
         let all = self.text.as_bytes();
         let bytes = &all[..all.len().min(self.at + LINE_BYTES)];
         loop {
@@ -209,7 +198,7 @@ impl Splitter<'_> {
             }
             self.at = end + 1;
             match bytes.get(end) {
-                Some(&byte) if byte == self.delimiter && cells.len() - first < COLUMNS => {}
+                Some(&byte) if byte == self.delimiter && cells.len() < COLUMNS => {}
                 Some(&byte) if byte == self.delimiter => {
                     reject!("line {line} has over {COLUMNS} fields, the limit; remove some columns")
                 }
@@ -227,19 +216,22 @@ impl Splitter<'_> {
     #[inline(always)]
     fn field_end(&self, bytes: &[u8], mut at: usize) -> usize {
         const ONES: u64 = u64::MAX / 255;
-        let stops = [self.delimiter, b'\n', b'\r'];
+        let stops = |byte: u8| byte == self.delimiter || byte == b'\n' || byte == b'\r';
         while let Some(word) = bytes[at..].first_chunk() {
+            // The lowest flag is the first byte that is the delimiter or sorts before a space.
             let word = u64::from_le_bytes(*word);
-            let zeros = |stop: u8| {
-                let other = word ^ (ONES * u64::from(stop));
-                other.wrapping_sub(ONES) & !other & (ONES << 7)
-            };
-            match zeros(stops[0]) | zeros(stops[1]) | zeros(stops[2]) {
-                0 => at += 8,
-                found => return at + found.trailing_zeros() as usize / 8,
+            let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word;
+            let flags = below(word ^ (ONES * u64::from(self.delimiter)), 1) | below(word, 32);
+            let first = (flags & (ONES << 7)).trailing_zeros() as usize / 8;
+            if first == 8 {
+                at += 8;
+            } else if stops(bytes[at + first]) {
+                return at + first;
+            } else {
+                at += first + 1;
             }
         }
-        at + bytes[at..].iter().take_while(|byte| !stops.contains(byte)).count()
+        at + bytes[at..].iter().take_while(|&&byte| !stops(byte)).count()
     }
 
     /// The field that opens with the quote at `start`, and the place after its closing quote.

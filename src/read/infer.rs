@@ -18,10 +18,11 @@ pub enum Inferred {
 pub fn identifiers(cells: &Cells) -> Option<Vec<i64>> {
     let whole = |row| {
         let text = cells.text(row);
-        let number = text.parse().map_err(drop)?;
-        (cells.kind(row) != Kind::Span && itoa::Buffer::new().format(number) == text)
-            .then_some(number)
-            .ok_or(())
+        match text.as_bytes() {
+            [b'+', ..] | [b'0', _, ..] | [b'-', b'0', ..] => Err(()),
+            _ if cells.kind(row) == Kind::Span => Err(()),
+            _ => text.parse().map_err(drop),
+        }
     };
     parallel::try_tabulate(cells.len(), whole).ok()
 }

@@ -17,6 +17,7 @@ mod workbook;
 
 use std::fs::File;
 use std::io::{ErrorKind, Read};
+use std::ops::Range;
 use std::path::Path;
 
 pub use contest::Contest;
@@ -110,6 +111,21 @@ fn load(path: &Path) -> Result<Vec<u8>> {
         reject!("the file is over the limit of 16 GB; split it, or use venus.dask");
     }
     Ok(content)
+}
+
+/// Cuts `bytes` from `start` on into stretches for the cores, each ending with a line.
+fn stretches(bytes: &[u8], mut start: usize) -> Vec<Range<usize>> {
+    const SIZE: usize = if cfg!(any(test, fuzzing)) { 16 } else { 1 << 20 };
+    let mut stretches = Vec::new();
+    while start < bytes.len() {
+        let middle = bytes.len().min(start + SIZE);
+        let rest = memchr::memchr2(b'\n', b'\r', &bytes[middle..]);
+        let end = rest.map_or(bytes.len(), |at| middle + at + 1);
+        let end = end + usize::from(bytes[end - 1..].starts_with(b"\r\n"));
+        stretches.push(start..end);
+        start = end;
+    }
+    stretches
 }
 
 /// The number of the line that holds the byte at `offset`, whatever the line ends are.

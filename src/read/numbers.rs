@@ -31,20 +31,13 @@ pub fn split_sign(text: &str) -> (bool, &str) {
 }
 
 /// Reads an unsigned number. Digits after the 38th are dropped if they are decimals.
+#[inline(always)]
 pub fn read(text: &str, mark: Mark) -> Option<Decimal> {
-    let number = read_plain(text, mark).or_else(|| read_any(text, mark))?;
-    let Decimal { mut units, mut scale } = number;
-    while scale > 0
-        && u64::try_from(units).map_or_else(|_| units % 10 == 0, |units| units % 10 == 0)
-    {
-        (units, scale) =
-            (u64::try_from(units).map_or_else(|_| units / 10, |u| (u / 10).into()), scale - 1);
-    }
-    Some(Decimal { units, scale })
+    read_plain(text, mark).or_else(|| read_any(text, mark))
 }
 
 /// The common case: a few digits, and at most the decimal mark.
-#[inline]
+#[inline(always)]
 fn read_plain(text: &str, mark: Mark) -> Option<Decimal> {
     if text.len() > 19 || !text.as_bytes().last()?.is_ascii_digit() {
         return None;
@@ -56,6 +49,9 @@ fn read_plain(text: &str, mark: Mark) -> Option<Decimal> {
             _ if byte == mark.signs().0 as u8 && scale == 0 => scale = text.len() - at - 1,
             _ => return None,
         }
+    }
+    while scale > 0 && units % 10 == 0 {
+        (units, scale) = (units / 10, scale - 1);
     }
     Some(Decimal { units: units.into(), scale: scale as u32 })
 }
@@ -86,6 +82,9 @@ fn read_any(text: &str, mark: Mark) -> Option<Decimal> {
     }
     if whole.is_empty() && fraction.is_empty() {
         return None;
+    }
+    while scale > 0 && units % 10 == 0 {
+        (units, scale) = (units / 10, scale - 1);
     }
     let units = Decimal::whole(units).units_at((-scale).max(0) as u32)?;
     Some(Decimal { units, scale: scale.max(0) as u32 })
@@ -123,8 +122,17 @@ impl<'a> Numbers<'a> {
     }
 
     /// The number `digits` from the cell in `row`, or `None` if it is none under either mark.
-    #[inline]
+    #[inline(always)]
     pub fn read(&self, row: usize, digits: &str) -> Result<Option<Decimal>> {
+        let settled = self.given.or_else(|| Some(self.witness.get().copied()??.1));
+        let settled = settled.filter(|_| self.cells.kind(row) == Kind::Text);
+        match settled.and_then(|mark| read_plain(digits, mark)) {
+            Some(number) => Ok(Some(number)),
+            None => self.read_with_care(row, digits),
+        }
+    }
+
+    fn read_with_care(&self, row: usize, digits: &str) -> Result<Option<Decimal>> {
         match self.cells.kind(row) {
             Kind::Text if digits.bytes().any(|byte| byte == b'.' || byte == b',') => {}
             Kind::Text | Kind::Number => return Ok(read(digits, Mark::Point)),

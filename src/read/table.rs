@@ -3,6 +3,7 @@
 use super::names::{self, Deadline, Wanted};
 use crate::Result;
 use crate::cells::Cells;
+use crate::parallel::{self, CHUNK};
 
 /// How many rows that are not empty may come before the header.
 pub(super) const PREAMBLE: usize = 100;
@@ -71,7 +72,9 @@ impl Table {
             "" => self.columns.iter().any(|column| is_label(column.trimmed(row))),
             text => is_label(text),
         };
-        let totals: Vec<_> = (0..self.lines.len()).filter(is_total).collect();
+        let parts = parallel::ranges(self.lines.len(), CHUNK);
+        let totals =
+            parallel::map(parts, |rows| rows.filter(is_total).collect::<Vec<_>>()).concat();
         if !totals.is_empty() {
             self.skip(&totals);
         }

@@ -42,7 +42,7 @@ pub fn witnesses(cells: &Cells) -> Vec<usize> {
     (0..cells.len()).filter(|&row| seen.insert(shape(row))).collect()
 }
 
-#[inline]
+#[inline(always)]
 fn written(cells: &Cells, row: usize) -> Option<Written> {
     dates::date(cells.trimmed(row)).filter(|_| matches!(cells.kind(row), Kind::Text | Kind::Date))
 }

@@ -1,6 +1,8 @@
 //! Splits the rows of a large book into bands of similar key, on all cores.
 
-use super::sort::counts_to_starts;
+use std::ops::Range;
+
+use super::sort;
 use crate::memory;
 use crate::orders::{Column, RowSet};
 use crate::parallel::{self, CHUNK};
@@ -42,7 +44,9 @@ impl Scale {
 
     #[inline(always)]
     fn cell(&self, key: i64) -> usize {
-        let distance = key.saturating_sub(self.floor).max(0) as f64 + 1.0;
+        let distance = ((key.max(self.floor).wrapping_sub(self.floor) as u64).min(i64::MAX as u64))
+            as i64 as f64
+            + 1.0;
         ((distance.to_bits() - 1f64.to_bits()) >> 44) as usize % Self::CELLS
     }
 
@@ -67,7 +71,12 @@ struct Chunk {
 }
 
 impl<T: Copy + Default + Send> Bands<T> {
-    pub fn new(keys: &Column, chosen: &RowSet, item: impl Fn(usize) -> T + Sync) -> Self {
+    /// `maker(rows)` gives the function that makes an item of a row among `rows`.
+    pub fn new<F: Fn(usize) -> T>(
+        keys: &Column,
+        chosen: &RowSet,
+        maker: impl Fn(Range<usize>) -> F + Sync,
+    ) -> Self {
         let ranges = || parallel::ranges(keys.len(), CHUNK);
         let sizes: Vec<_> = ranges().map(|rows| chosen.count_in(rows)).collect();
         let total: usize = sizes.iter().sum();
@@ -77,26 +86,27 @@ impl<T: Copy + Default + Send> Bands<T> {
         let mut items = memory::zeroed(total);
         let outputs = parallel::pieces(&mut items, sizes.iter().copied());
         let starts = parallel::map(ranges().zip(outputs), |(rows, out)| {
-            let (mut bands, mut starts) = ([0u8; CHUNK], [0; BANDS + 1]);
-            chosen.scan(
+            // Each mark is a band and a row within the chunk.
+            let (mut marks, mut at) = (vec![0u32; out.len()], 0);
+            keys.scan_set(
+                chosen,
                 rows.clone(),
                 #[inline(always)]
-                |row| {
-                    let band = scale.band(keys.get(row));
-                    bands[row % CHUNK] = band;
-                    starts[usize::from(band)] += 1;
+                |row, key| {
+                    marks[at] = ((row % CHUNK) << 8) as u32 | u32::from(scale.band(key));
+                    at += 1;
                 },
             );
-            counts_to_starts(&mut starts);
-            let mut next = starts;
-            chosen.scan(
-                rows,
+            let (first, item, mut starts) = (rows.start, maker(rows), [0; BANDS + 1]);
+            let band = |&mark: &u32| mark as usize % BANDS;
+            sort::count(&marks, band, &mut starts);
+            sort::place(
+                &marks,
+                band,
                 #[inline(always)]
-                |row| {
-                    let next = &mut next[usize::from(bands[row % CHUNK])];
-                    out[*next as usize] = item(row);
-                    *next += 1;
-                },
+                |&mark| item(first + (mark >> 8) as usize),
+                &mut { starts },
+                out,
             );
             starts
         });

@@ -108,6 +108,12 @@ impl Capacity {
         self
     }
 
+    /// The duration to divide by and the number of machines, if all are alike.
+    pub fn uniform(&self) -> Option<(DividerU64, u64)> {
+        let [only] = &self.classes[..] else { return None };
+        Some((only.divider, only.count))
+    }
+
     pub fn horizon(&self) -> Micros {
         self.horizon
     }
@@ -118,13 +124,7 @@ impl Capacity {
         if work >= self.horizon {
             return self.size as u32;
         }
-        match (i64::try_from(work), &self.classes[..]) {
-            (Ok(work), [only]) => (only.divider.divide(work.max(0) as u64) * only.count) as u32,
-            _ => self.limit_slowly(work.max(0)),
-        }
-    }
-
-    fn limit_slowly(&self, work: Micros) -> u32 {
+        let work = work.max(0);
         match i64::try_from(work) {
             _ if !self.finishes.is_empty() => self.finishes.partition_point(|&f| f <= work) as u32,
             Ok(work) => {

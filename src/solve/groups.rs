@@ -5,8 +5,10 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::sort::counts_to_starts;
+use super::sequence::sorted_rows;
+use super::sort;
 use super::{Problem, Schedule, solve};
+use crate::orders::{Column, RowSet};
 use crate::{Monitor, Result, memory, parallel};
 
 /// A group number for every row. Groups are numbered as they first appear.
@@ -27,6 +29,25 @@ impl Grouping {
         Self { numbers, count: known.len() }
     }
 
+    /// Like [`Self::by`]. Keys that lie close together index a table, which is faster than a hash.
+    pub fn by_integers(keys: &[i64]) -> Self {
+        let keys = Column::new(keys, |key| key);
+        let span = keys.max().abs_diff(keys.min());
+        if span > keys.len() as u64 {
+            return Self::by((0..keys.len()).map(|row| keys.get(row)));
+        }
+        let (mut numbers, mut count) = (memory::zeroed(keys.len()), 0);
+        let mut known = vec![u32::MAX; span as usize + 1];
+        keys.scan(0..keys.len(), |row, key| {
+            let number = &mut known[(key - keys.min()) as usize];
+            if *number == u32::MAX {
+                (*number, count) = (count, count + 1);
+            }
+            numbers[row] = *number;
+        });
+        Self { numbers, count: count as usize }
+    }
+
     /// Rows stay together only if they are together in both.
     pub fn and(&self, other: &Self) -> Self {
         Self::by(self.numbers.iter().zip(&other.numbers))
@@ -35,13 +56,14 @@ impl Grouping {
     /// The rows group by group, and where each group starts. The starts end with the row count.
     pub fn members(&self) -> (Vec<u32>, Vec<u32>) {
         let mut starts = vec![0; self.count + 1];
-        self.numbers.iter().for_each(|&number| starts[number as usize] += 1);
-        counts_to_starts(&mut starts);
-        let (mut rows, mut next) = (memory::zeroed(self.numbers.len()), starts.clone());
-        for (row, &number) in self.numbers.iter().enumerate() {
-            rows[next[number as usize] as usize] = row as u32;
-            next[number as usize] += 1;
-        }
+        sort::count(&self.numbers, |&number| number as usize, &mut starts);
+        let len = self.numbers.len();
+        let rows = if self.numbers.is_sorted() {
+            parallel::tabulate(len, |row| row as u32)
+        } else {
+            let rows = sorted_rows(&Column::new(&self.numbers, i64::from), &RowSet::all(len));
+            parallel::tabulate(len, |at| rows[at] as u32)
+        };
         (rows, starts)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::capacity::{Capacity, LONGEST, Machines};
+use super::capacity::{LONGEST, Machines};
 use crate::error::reject;
 use crate::orders::{Amount, Times, Values};
 use crate::time::{Calendar, Clock, Micros, Origin, to_hours};
@@ -142,11 +142,6 @@ impl Problem {
             machines.time_on(0, times.micros(times.keys.max()))?;
         }
         Ok(move |row| machines.time_on(0, self.durations.get(row)).unwrap_or(LONGEST))
-    }
-
-    /// The slots for orders of equal `duration`, with one to spare for a quote.
-    pub(crate) fn capacity(&self, duration: Micros) -> Result<Capacity> {
-        Ok(Capacity::new(&self.shop.machines, duration, self.len() as u64 + 1)?.indexed())
     }
 
     /// The deadlines as working time, exact for all that come before `work` is done.

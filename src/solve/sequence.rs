@@ -36,10 +36,11 @@ pub fn sorted_rows(keys: &Column, chosen: &RowSet) -> Vec<i64> {
 
 fn sort_rows(keys: &Column, chosen: &RowSet, out: &mut [i64]) {
     if keys.max().abs_diff(keys.min()) < 1 << 32 {
-        let item = |row| [(keys.get(row) - keys.min()) as u32, row as u32];
+        let min = keys.min();
+        let item = move |row, key| [(key - min) as u32, row as u32];
         sort_items(keys, chosen, out, item, |item| item[0].into());
     } else {
-        let item = |row| [keys.get(row) as u32, (keys.get(row) >> 32) as u32, row as u32];
+        let item = |row, key| [key as u32, (key >> 32) as u32, row as u32];
         sort_items(keys, chosen, out, item, |item| i64::from(item[1]) << 32 | i64::from(item[0]));
     }
 }
@@ -49,7 +50,7 @@ fn sort_items<const N: usize>(
     keys: &Column,
     chosen: &RowSet,
     out: &mut [i64],
-    item: impl Fn(usize) -> [u32; N] + Sync,
+    item: impl Fn(usize, i64) -> [u32; N] + Copy + Sync,
     key: impl Fn(&[u32; N]) -> i64 + Copy + Sync,
 ) where
     [u32; N]: Default,
@@ -60,10 +61,10 @@ fn sort_items<const N: usize>(
     };
     if out.len() <= CHUNK {
         let mut items = Vec::with_capacity(out.len());
-        chosen.scan(0..keys.len(), |row| items.push(item(row)));
+        keys.scan_set(chosen, 0..keys.len(), |row, key| items.push(item(row, key)));
         return write(items, out);
     }
-    let bands = Bands::new(keys, chosen, item);
+    let bands = Bands::new(keys, chosen, |_| |row| item(row, keys.get(row)));
     let outputs = parallel::pieces(out, (0..BANDS).map(|band| bands.size(band)));
     parallel::map(outputs.into_iter().enumerate(), |(band, out)| {
         let mut items = memory::zeroed(out.len());

@@ -31,13 +31,8 @@ pub fn by_key<T: Copy>(items: &mut [T], key: impl Fn(&T) -> i64 + Copy) {
         let shift = unsorted + pass * width;
         let digit = |item: &T| (offset(item) >> shift) as usize & ((1 << width) - 1);
         counts.fill(0);
-        from.iter().for_each(|item| counts[digit(item)] += 1);
-        counts_to_starts(&mut counts);
-        for item in from.iter() {
-            let next = &mut counts[digit(item)];
-            to[*next as usize] = *item;
-            *next += 1;
-        }
+        count(from, digit, &mut counts);
+        place(from, digit, |&item| item, &mut counts, to);
         (from, to) = (to, from);
     }
     if unsorted > 0 {
@@ -46,10 +41,49 @@ pub fn by_key<T: Copy>(items: &mut [T], key: impl Fn(&T) -> i64 + Copy) {
     }
 }
 
-/// Replaces each count by the sum of those before it.
-pub fn counts_to_starts(counts: &mut [u32]) {
-    let mut sum = 0;
-    for count in counts {
-        (*count, sum) = (sum, sum + *count);
+/// Items are read this many at a time, ahead of the stores that depend on them. Processors that
+/// let no load pass an unresolved store, as is usual in the cloud, then stall once for each group.
+const GROUP: usize = 8;
+
+/// Sets `starts[digit]` to the number of items with a lesser digit. It must hold zeros.
+#[inline(always)]
+pub fn count<T>(items: &[T], digit: impl Fn(&T) -> usize, starts: &mut [u32]) {
+    let (groups, rest) = items.as_chunks::<GROUP>();
+    for group in groups {
+        let digits: [_; GROUP] = std::array::from_fn(
+            #[inline(always)]
+            |at| digit(&group[at]),
+        );
+        digits.into_iter().for_each(|digit| starts[digit] += 1);
     }
+    rest.iter().for_each(|item| starts[digit(item)] += 1);
+    let mut sum = 0;
+    for start in starts {
+        (*start, sum) = (sum, sum + *start);
+    }
+}
+
+/// Puts `make(item)` at the `next` place for the item's digit.
+#[inline(always)]
+pub fn place<T, U>(
+    items: &[T],
+    digit: impl Fn(&T) -> usize,
+    make: impl Fn(&T) -> U,
+    next: &mut [u32],
+    out: &mut [U],
+) {
+    let mut claim = |digit: usize| {
+        next[digit] += 1;
+        next[digit] as usize - 1
+    };
+    let (groups, rest) = items.as_chunks::<GROUP>();
+    for group in groups {
+        let mut places: [_; GROUP] = std::array::from_fn(
+            #[inline(always)]
+            |at| digit(&group[at]),
+        );
+        places.iter_mut().for_each(|place| *place = claim(*place));
+        places.into_iter().zip(group).for_each(|(place, item)| out[place] = make(item));
+    }
+    rest.iter().for_each(|item| out[claim(digit(item))] = make(item));
 }

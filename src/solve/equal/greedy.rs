@@ -1,25 +1,48 @@
 //! The greedy rule: by falling value, each order takes the latest free slot within its limit.
 
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use super::Limits;
 use super::slots::FreeSlots;
+use crate::memory;
 use crate::orders::{Column, RowSet};
 use crate::parallel::{self, CHUNK};
 use crate::solve::bands::{BANDS, Bands};
 use crate::solve::sort;
 
-/// The best set of rows that can be on time, given that no limit exceeds `slots`. O(n).
-pub fn select(values: &Column, limit: impl Fn(usize) -> u32 + Sync, slots: u32) -> RowSet {
+/// The best set of rows that can be on time. O(n).
+pub fn select(values: &Column, deadlines: &Column, limits: &Limits) -> RowSet {
     let len = values.len();
-    let free = FreeSlots::new(slots.min(len as u32));
+    let free = FreeSlots::new(limits.of_key(deadlines.max()).min(len as u32));
+    let limits = |rows: Range<usize>| {
+        let mut part = vec![0; rows.len()];
+        limits.fill(deadlines, rows.start, &mut part);
+        part
+    };
     if len > CHUNK / 2 {
-        return select_by_bands(values, limit, free);
+        return select_by_bands(values, limits, free);
     }
-    let mut claims = Vec::with_capacity(len);
-    values.scan(0..len, |row, value| {
-        claims.push(Claim { value, limit: limit(row), row: row as u32 })
-    });
+    let claim = |(row, limit)| Claim { value: 0, limit, row };
+    let mut claims: Vec<_> = (0..len as u32).zip(limits(0..len)).map(claim).collect();
+    values.scan(0..len, |row, value| claims[row].value = value);
     let mut chosen = RowSet::none(len);
     serve(claims, free, |row| chosen.insert(row as usize));
     chosen
+}
+
+/// Those of the rising `rows` that are on time in a book of these rows alone.
+pub fn select_among(
+    rows: &[u32],
+    values: &Column,
+    deadlines: &Column,
+    limits: &Limits,
+) -> Vec<u32> {
+    let mut kept = Vec::new();
+    let chosen = select(&values.take(rows), &deadlines.take(rows), limits);
+    chosen.scan(0..rows.len(), |at| kept.push(rows[at]));
+    kept
 }
 
 #[derive(Clone, Copy)]
@@ -47,6 +70,8 @@ struct Round {
     after: u32,
     /// The slots in `before + 1..=after` that this band took, less `before`.
     taken: Vec<u32>,
+    /// Whether any of its orders may have a limit past `after`.
+    spare: bool,
 }
 
 /// The rule without sorting most of the book.
@@ -57,30 +82,36 @@ struct Round {
 /// the rest compete, for the slots in between, and each band's contest is independent.
 fn select_by_bands(
     values: &Column,
-    limit: impl Fn(usize) -> u32 + Sync,
+    limits: impl Fn(Range<usize>) -> Vec<u32> + Sync,
     free: FreeSlots,
 ) -> RowSet {
     let len = values.len();
-    let bands = Bands::new(
-        values,
-        &RowSet::all(len),
-        #[inline(always)]
-        |row| [limit(row), row as u32],
-    );
+    let bands = Bands::new(values, &RowSet::all(len), |rows| {
+        let limits = limits(rows);
+        move |row| [limits[row % CHUNK], row as u32]
+    });
     let rounds = serve_bands(&bands, free);
 
     let mut chosen = RowSet::none(len);
     parallel::map(chosen.words.chunks_mut(CHUNK / 64).enumerate(), |(chunk, words)| {
-        for (band, round) in rounds.iter().enumerate().filter(|(_, round)| round.after < u32::MAX) {
+        let mut flags = [0; CHUNK];
+        for (band, round) in rounds.iter().enumerate().filter(|(_, round)| round.spare) {
             for &[limit, row] in bands.run(chunk, band) {
-                words[row as usize % CHUNK / 64] |= u64::from(limit > round.after) << (row % 64);
+                flags[row as usize % CHUNK] = u8::from(limit > round.after);
             }
+        }
+        // The product gathers the low bit of each byte in the top byte.
+        let bits =
+            |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        for (word, flags) in words.iter_mut().zip(flags.as_chunks().0.chunks(8)) {
+            *word = flags.iter().rev().fold(0, |word, flags| word << 8 | bits(flags));
         }
     });
     let winners = parallel::map(rounds.iter().enumerate(), |(band, round)| {
         let mut winners = Vec::with_capacity(round.taken.len());
         if let Some(&size) = round.taken.iter().max() {
-            let mut claims = Vec::new();
+            let mut claims = Vec::with_capacity(bands.size(band));
+            memory::prefer_huge_pages(claims.spare_capacity_mut());
             for &[limit, row] in bands.runs(band).flatten() {
                 if round.before < limit && limit <= round.after {
                     claims.push(Claim { value: 0, limit: limit - round.before, row });
@@ -97,25 +128,38 @@ fn select_by_bands(
 }
 
 /// Serves the bands from the highest values down. `after` is `u32::MAX` once no slot is left.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
 fn serve_bands(bands: &Bands<[u32; 2]>, mut free: FreeSlots) -> Vec<Round> {
     let mut rounds: Vec<_> = (0..BANDS).map(|_| Round::default()).collect();
     let (mut before, mut taken) = (0, Vec::new());
     for (band, round) in rounds.iter_mut().enumerate().rev() {
         taken.clear();
         let mut after = before;
-        if before < u32::MAX {
-            for run in bands.runs(band) {
-                let open = run.iter().filter(|&&[limit, _]| limit > after);
-                let first = taken.len();
-                taken.extend(open.map(|&[limit, _]| free.take(limit)));
-                if taken[first..].contains(&0) {
-                    after = free.full(after);
+        for run in bands.runs(band) {
+            let first = taken.len();
+            taken.extend(run.iter().map(|&[limit, _]| limit));
+            let (mut open, mut refused) = (false, false);
+            for slot in &mut taken[first..] {
+                if *slot > after {
+                    *slot = free.take(*slot);
+                    (open, refused) = (true, refused | (*slot == 0));
+                } else {
+                    *slot = 0;
                 }
             }
-            after = if free.is_exhausted() { u32::MAX } else { free.full(after) };
+            taken.truncate(first + usize::from(open) * run.len());
+            if refused {
+                after = free.full(after);
+            }
         }
-        let contested = taken.iter().filter(|&&slot| slot != 0 && slot <= after);
-        *round = Round { before, after, taken: contested.map(|slot| slot - before).collect() };
+        after = if free.is_exhausted() { u32::MAX } else { free.full(after) };
+        let spare = !taken.is_empty() && after < u32::MAX;
+        let contested = taken.iter().filter(|&&slot| slot.wrapping_sub(1) < after);
+        let taken = contested.map(|slot| slot - before).collect();
+        *round = Round { before, after, taken, spare };
+        if after == u32::MAX {
+            break;
+        }
         before = after;
     }
     rounds

@@ -5,10 +5,12 @@
 //! matroid, so the greedy rule is optimal. With ties going to the earlier row, its answer is unique.
 
 mod greedy;
+mod limits;
 mod sieve;
 mod slots;
 mod walls;
 
+pub(crate) use limits::Limits;
 pub(crate) use walls::{Rank, Walls};
 
 use super::Problem;
@@ -18,30 +20,15 @@ use crate::time::Micros;
 
 /// The orders that are on time in the optimal schedule.
 pub fn select(problem: &Problem, duration: Micros) -> Result<RowSet> {
-    let capacity = problem.capacity(duration)?;
-    let due = problem.due(capacity.horizon());
+    let limits = Limits::new(problem, duration)?;
     let (values, deadlines) = (&problem.values.keys, &problem.deadlines.keys);
-    let limit = inlined(
-        #[inline(always)]
-        |deadline| capacity.limit(due.of_key(deadline)),
-    );
-    let slots = limit(deadlines.max());
-    let Some(rows) = sieve::survivors(values, deadlines, &limit) else {
-        return Ok(greedy::select(
-            values,
-            #[inline(always)]
-            |row| limit(deadlines.get(row)),
-            slots,
-        ));
-    };
-    let chosen =
-        greedy::select(&values.take(&rows), |at| limit(deadlines.get(rows[at] as usize)), slots);
-    let mut on_time = RowSet::none(problem.len());
-    chosen.scan(0..rows.len(), |at| on_time.insert(rows[at] as usize));
-    Ok(on_time)
-}
-
-/// Stable Rust takes an attribute on a closure only where the closure is an argument.
-fn inlined<F: Fn(i64) -> u32>(closure: F) -> F {
-    closure
+    Ok(match sieve::survivors(values, deadlines, &limits) {
+        None => greedy::select(values, deadlines, &limits),
+        Some(rows) => RowSet::of(
+            problem.len(),
+            greedy::select_among(&rows, values, deadlines, &limits)
+                .into_iter()
+                .map(|row| row as usize),
+        ),
+    })
 }

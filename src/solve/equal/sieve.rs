@@ -6,53 +6,36 @@
 
 use std::cmp::Reverse;
 
-use super::greedy;
 use super::walls::Walls;
+use super::{Limits, greedy};
 use crate::orders::Column;
 use crate::parallel::{self, CHUNK};
 use crate::solve::bands::sample;
 
 /// The rows that may be on time, or `None` if the sample promises little gain.
-pub fn survivors(
-    values: &Column,
-    deadlines: &Column,
-    limit: &(impl Fn(i64) -> u32 + Sync),
-) -> Option<Vec<u32>> {
+pub fn survivors(values: &Column, deadlines: &Column, limits: &Limits) -> Option<Vec<u32>> {
     let len = values.len();
-    let walls = solve_sample(values, deadlines, limit)?;
+    let walls = solve_sample(values, deadlines, limits)?;
     // Most orders fail a cheap test: before the last full slot, they must beat the weakest of all.
     let (&last_full, &(weakest, Reverse(weakest_row))) =
         (walls.slots.last()?, walls.weakest.last()?);
-    let blocked = last_deadline(deadlines, |deadline| limit(deadline) <= last_full)?;
+    let blocked = last_deadline(deadlines, |deadline| limits.of_key(deadline) <= last_full)?;
     let kept = parallel::map(parallel::ranges(len, CHUNK), |rows| {
         let beaten = weakest - i64::from(rows.start <= weakest_row as usize);
-        let mut kept = Vec::new();
-        for block in parallel::ranges(rows.len(), 16) {
-            let block = rows.start + block.start..rows.start + block.end;
-            if values.any_above(block.clone(), beaten)
-                || deadlines.any_above(block.clone(), blocked)
-            {
-                values.scan(
-                    block,
-                    #[inline(always)]
-                    |row, value| {
-                        let deadline = deadlines.get(row);
-                        if (value > beaten || deadline > blocked)
-                            && Some((value, Reverse(row as u32)))
-                                >= walls.gatekeeper(limit(deadline))
-                        {
-                            kept.push(row as u32);
-                        }
-                    },
-                );
-            }
-        }
-        kept
+        let mut flags = vec![0; rows.len()];
+        values.flag_above(rows.start, beaten, &mut flags);
+        deadlines.flag_above(rows.start, blocked, &mut flags);
+        let gets_in = |&row: &u32| {
+            let limit = limits.of_key(deadlines.get(row as usize));
+            Some((values.get(row as usize), Reverse(row))) >= walls.gatekeeper(limit)
+        };
+        let flagged = memchr::memchr_iter(1, &flags).map(|at| (rows.start + at) as u32);
+        flagged.filter(gets_in).collect::<Vec<_>>()
     });
     Some(kept.concat())
 }
 
-fn solve_sample(values: &Column, deadlines: &Column, limit: impl Fn(i64) -> u32) -> Option<Walls> {
+fn solve_sample(values: &Column, deadlines: &Column, limits: &Limits) -> Option<Walls> {
     let len = values.len();
     if len < CHUNK / 4 {
         return None;
@@ -60,16 +43,14 @@ fn solve_sample(values: &Column, deadlines: &Column, limit: impl Fn(i64) -> u32)
     // Balances the cost of the sample against that of the survivors, for some hundred slots.
     let size = (16 * len.isqrt()).min(len / 16);
     let rows: Vec<_> = sample(len, size).map(|row| row as u32).collect();
-    let limits: Vec<_> = rows.iter().map(|&row| limit(deadlines.get(row as usize))).collect();
-    let slots = limits.iter().copied().max()?;
-    if limits.iter().filter(|&&limit| limit as usize > size).count() > size / 2 {
+    let limit = |row: u32| limits.of_key(deadlines.get(row as usize));
+    let probes = || rows.iter().step_by(16);
+    if probes().filter(|&&row| limit(row) as usize > size).count() > probes().len() / 2 {
         return None;
     }
-    let chosen = greedy::select(&values.take(&rows), |at| limits[at], slots);
-    let mut on_time = Vec::new();
-    chosen.scan(0..rows.len(), |at| {
-        on_time.push((limits[at], (values.get(rows[at] as usize), Reverse(rows[at]))));
-    });
+    let rank = |row| (limit(row), (values.get(row as usize), Reverse(row)));
+    let chosen = greedy::select_among(&rows, values, deadlines, limits);
+    let mut on_time: Vec<_> = chosen.into_iter().map(rank).collect();
     on_time.sort_unstable_by_key(|&(limit, _)| limit);
     (on_time.len() <= size / 4).then(|| Walls::new(on_time.into_iter()))
 }

@@ -54,13 +54,18 @@ impl FreeSlots {
     #[inline(always)]
     pub fn take(&mut self, limit: u32) -> u32 {
         let limit = limit.min(self.size) as usize;
-        let Some(slot) = last_in_word(&self.slots, limit).or_else(|| self.before(limit / 64))
-        else {
-            return 0;
-        };
-        self.slots[slot / 64] ^= bit(slot);
-        if self.slots[slot / 64] == 0 {
-            self.mark_full(slot / 64);
+        match last_in_word(&self.slots, limit) {
+            // This word is known before it is read, so the next search need not wait for it.
+            Some(slot) => self.remove(limit / 64, slot),
+            None => self.before(limit / 64).map_or(0, |slot| self.remove(slot / 64, slot)),
+        }
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, word: usize, slot: usize) -> u32 {
+        self.slots[word] ^= bit(slot);
+        if self.slots[word] == 0 {
+            self.mark_full(word);
         }
         slot as u32
     }
