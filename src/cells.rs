@@ -44,19 +44,16 @@ impl Cell {
     }
 
     #[inline]
-    pub(crate) fn is_empty(self) -> bool {
-        (self.0 >> 3) as usize & Self::LONGEST == 0
-    }
-
-    #[inline]
     pub(crate) fn raw(self, buffer: &str) -> &str {
-        &buffer[(self.0 >> 28) as usize..][..(self.0 >> 3) as usize & Self::LONGEST]
+        let start = (self.0 >> 28) as usize;
+        &buffer[start..start + ((self.0 >> 3) as usize & Self::LONGEST)]
     }
 
     #[inline]
     fn kind(self) -> Kind {
         use Kind::*;
-        [Text, Quoted, Number, Date, Span, Flag, Text, Text][self.0 as usize & 7]
+        const KINDS: [Kind; 8] = [Text, Quoted, Number, Date, Span, Flag, Text, Text];
+        KINDS[self.0 as usize & 7]
     }
 
     /// The cell without the apostrophe that our CSV writer puts before a formula sign.
@@ -94,10 +91,16 @@ impl Cells {
         self.cells[row].text(&self.buffer)
     }
 
+    /// The text with any doubled quotes left in.
+    #[inline(always)]
+    pub fn raw(&self, row: usize) -> &str {
+        self.cells[row].raw(&self.buffer)
+    }
+
     /// The text to read a number or a date from.
     #[inline(always)]
     pub fn trimmed(&self, row: usize) -> &str {
-        let text = self.cells[row].raw(&self.buffer);
+        let text = self.raw(row);
         match text.as_bytes() {
             [b'!'..=b'~', .., b'!'..=b'~'] => text,
             _ => text.trim(),

@@ -4,11 +4,10 @@ import datetime as dt
 
 import numpy as np
 import pytest
+import venus
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import EXAMPLE, loss_of, random_book
-
-import venus
 
 order = st.tuples(st.integers(0, 9), st.integers(-1, 30))
 books = st.lists(order, max_size=12)

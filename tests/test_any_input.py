@@ -6,13 +6,11 @@ import pickle
 from decimal import Decimal
 from fractions import Fraction
 
-import numpy as np
 import pytest
+import venus
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
-
-import venus
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -1,10 +1,10 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
-
 import venus
 from venus._cli import main
 
@@ -50,8 +50,6 @@ def test_as_a_module(word, begins):
     ],
 )
 def test_check(saved, capsys, answer, verdict):
-    import re
-
     status = main(["check", "examples/venus.in", str(saved(answer, "a.out"))])
     assert re.match(verdict, capsys.readouterr().out)
     assert (status == 0) == (verdict == "100")

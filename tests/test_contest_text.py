@@ -1,7 +1,6 @@
 import datetime as dt
 
 import pytest
-
 import venus
 
 TEXT = "4 25\n90 10 ianuarie 20\n50 2 ianuarie 8\n20 4 ianuarie 3\n70 2 ianuarie 9\n"

@@ -8,10 +8,9 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
+import venus
 from distributed import Client
 from oracles import random_book
-
-import venus
 
 SHOP = {"start": "2026-03-02", "machines": {"a": 1, "b": 2}, "calendar": "Mon-Fri 08:00-16:00"}
 

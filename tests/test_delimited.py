@@ -3,10 +3,9 @@ import datetime as dt
 import io
 
 import pytest
+import venus
 from hypothesis import given
 from hypothesis import strategies as st
-
-import venus
 
 TEXT = "id,value,deadline,note\n007,90.5,2026-03-10,a\n8,50,2026-03-11 17:00,b\n"
 ROWS = [("007", 90.5, dt.datetime(2026, 3, 10)), ("8", 50, dt.datetime(2026, 3, 11, 17))]

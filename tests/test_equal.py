@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import venus
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import EXAMPLE, assignment, brute_force, dual_bound, loss_of, random_book
-
-import venus
 
 CASES = Path(__file__).parent / "data/contest"
 LOSSES = list(csv.reader((CASES / "losses.csv").read_text().splitlines()))[1:]

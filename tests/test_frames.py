@@ -8,9 +8,8 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from oracles import EXAMPLE
-
 import venus
+from oracles import EXAMPLE
 
 START = dt.datetime(2026, 3, 2)
 VALUES = [value for value, _ in EXAMPLE]

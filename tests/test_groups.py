@@ -5,9 +5,8 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from oracles import assignment, random_book
-
 import venus
+from oracles import assignment, random_book
 
 
 def books(n=600):

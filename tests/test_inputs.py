@@ -7,9 +7,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
-from oracles import EXAMPLE
-
 import venus
+from oracles import EXAMPLE
 
 VALUES, DEADLINES = (list(column) for column in zip(*EXAMPLE, strict=True))
 Row = namedtuple("Row", "price due")

@@ -3,9 +3,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from oracles import EXAMPLE
-
 import venus
+from oracles import EXAMPLE
 
 ROOT = Path(__file__).parent.parent
 SHOP = {

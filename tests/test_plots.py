@@ -6,9 +6,8 @@ import matplotlib.dates
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from oracles import EXAMPLE, random_book
-
 import venus
+from oracles import EXAMPLE, random_book
 
 SHOP = {"start": "2026-03-02[Europe/Bucharest]", "calendar": "Mon-Fri 08:00-16:00", "machines": 3}
 PLOTS = [venus.plot.gantt, venus.plot.load, venus.plot.orders]

@@ -9,9 +9,8 @@ from functools import partial
 
 import numpy as np
 import pytest
-from oracles import random_book
-
 import venus
+from oracles import random_book
 
 BOOKS = [random_book(seed, 200_000, 100_000, top=50) for seed in range(3)]
 solve = partial(venus.solve, t=1)

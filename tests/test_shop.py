@@ -7,9 +7,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 import pytest
-from oracles import EXAMPLE, assignment, lawler_moore, random_book
-
 import venus
+from oracles import EXAMPLE, assignment, lawler_moore, random_book
 
 ZONE = ZoneInfo("Europe/Bucharest")
 CLOSED = [dt.date(2026, 3, 31), dt.date(2026, 10, 27), dt.date(2026, 10, 28)]

@@ -7,11 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import venus
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import EXAMPLE, brute_force, lawler_moore, loss_of
-
-import venus
 
 
 def instance(seed, n, low, high, kind="random"):
@@ -136,7 +135,7 @@ import numpy as np, venus
 rng = np.random.default_rng(0)
 micros = rng.integers(10**9, 10**10, 20_000)
 due = rng.integers(0, micros.sum() // 2, len(micros))
-book = dict(value=micros + 10**9, deadline=due.astype("m8[us]"), t=micros.astype("m8[us]"), k=due % 2)
+book = dict(value=micros + 10**9, due=due.astype("m8[us]"), t=micros.astype("m8[us]"), k=due % 2)
 """
 
 

@@ -4,9 +4,8 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
-import xlwt
-
 import venus
+import xlwt
 
 HEADER = ("Order", "Price", "Due date")
 ROWS = [("007", 1.234, dt.datetime(2026, 3, 10, 17, 30)), ("8", 50, dt.datetime(2026, 3, 1))]

@@ -5,9 +5,8 @@ import os
 import openpyxl
 import pandas as pd
 import pytest
-from oracles import EXAMPLE
-
 import venus
+from oracles import EXAMPLE
 
 IDS = ["=1+1", "+x", "-y", "@z", "007", "'=q", 'ș, "a"\nb']
 BOOK = {

@@ -13,6 +13,8 @@ from ._core import InputError
 from ._messages import wrong_type
 from ._types import Array, Library
 
+_PLAIN = (np.dtype(np.int64), np.dtype(np.float64))
+
 
 class Column(ABC):
     zone: str | None = None
@@ -249,6 +251,8 @@ def positions(rows: Array) -> Array:
 
 def plain_numbers(data: Array) -> Array | None:
     """The array as the core takes it, if it holds numbers that fit `int64` or `float64`."""
+    if data.dtype in _PLAIN and data.flags.c_contiguous and data.flags.aligned:
+        return data
     kind = data.dtype.kind
     if kind == "O":
         return _core.numbers(data.tolist())

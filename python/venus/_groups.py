@@ -32,7 +32,9 @@ class Keys:
     @classmethod
     def find(cls, columns: Named, by: str | Sequence[str]) -> "Keys":
         names = [name for name, _ in columns]
-        found = dict(columns[_core.find_column(names, _arguments.text(name), "by")] for name in key_names(by))
+        found = dict(
+            columns[_core.find_column(names, _arguments.text(name), "by")] for name in key_names(by)
+        )
         # As ids, "007" and "7" stay apart.
         typed = [(n, c.as_ids() if isinstance(c, FileColumn) else c) for n, c in found.items()]
         return cls(typed, not isinstance(by, str))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import _zones
-from ._columns import Column
+from ._columns import Column, CountColumn
 
 
 def python_items(column: Column) -> list[Any]:
@@ -21,6 +21,8 @@ def python_items(column: Column) -> list[Any]:
 
 
 def python_item(column: Column, row: int) -> Any:
+    if isinstance(column, CountColumn):
+        return row + 1
     return python_items(column.take(np.array([row])))[0]
 
 

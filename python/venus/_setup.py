@@ -73,6 +73,10 @@ class Setup:
 
     def new_order(self, value: Any, deadline: Any) -> tuple[_core.Values, _core.Times]:
         """One more order, read as the others were."""
+        plain = type(value) in (int, float) and type(deadline) in (int, float)
+        if plain and 0 <= value < 2**53 and abs(deadline) < 2**53:
+            # Reading costs more than the quote itself, so plain numbers take a short cut.
+            return _core.plain_order(value, deadline)
         with Reading("`value`"):
             worth = _reading.values(_single(value), self.shop.decimal)
         with Reading("`deadline`"):

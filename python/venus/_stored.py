@@ -8,7 +8,6 @@ import dataclasses
 from typing import Any
 
 import narwhals.stable.v2 as nw
-import numpy as np
 
 from . import _core
 from ._calendar import Calendar

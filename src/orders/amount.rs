@@ -16,6 +16,7 @@ impl Decimal {
     }
 
     /// The units at a `scale` no coarser than our own, if they fit.
+    #[inline]
     pub fn units_at(self, scale: u32) -> Option<u128> {
         if self.units == 0 || scale == self.scale {
             return Some(self.units);

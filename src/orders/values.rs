@@ -1,5 +1,6 @@
 //! What the orders are worth.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Amount, Column, Decimal, RowSet};
@@ -68,7 +69,9 @@ impl Values {
 
     /// Exact values. Fractions whose sum needs more than 38 digits become floats.
     pub fn from_decimals(len: usize, value: impl Fn(usize) -> Decimal + Sync) -> Result<Self> {
-        let scale = (0..len).map(|row| value(row).scale).max().unwrap_or(0);
+        let finest = |rows: Range<usize>| rows.map(|row| value(row).scale).max().unwrap_or(0);
+        let scale =
+            parallel::map(parallel::ranges(len, CHUNK), finest).into_iter().max().unwrap_or(0);
         let units = |row| value(row).units_at(scale);
         let narrow = |row| units(row).and_then(|units| i64::try_from(units).ok()).ok_or(());
         if let Ok(keys) = parallel::try_tabulate(len, narrow) {

@@ -61,7 +61,7 @@ mod _core {
         files::{find_column, find_roles, read_file, write_bytes, write_table},
         groups::{PyGrouping, PyGroups},
         objects::numbers,
-        orders::{PyTimes, PyValues},
+        orders::{PyTimes, PyValues, plain_order},
         problem::{PyCalendar, PyProblem, PyShop, duration, origin, sweep, time_of_day},
         schedule::PySchedule,
     };

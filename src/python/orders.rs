@@ -85,6 +85,14 @@ impl PyValues {
 #[pyclass(frozen, name = "Times", module = "venus._core")]
 pub struct PyTimes(pub Arc<Times>);
 
+#[pyfunction]
+pub fn plain_order(value: f64, hours: f64) -> Result<(PyValues, PyTimes)> {
+    Ok((
+        PyValues(Values::from_floats(&[value])?.into()),
+        PyTimes(Times::from_hours(&[hours])?.into()),
+    ))
+}
+
 /// The scale for "whole hours", "hours", "offsets" or "dates".
 fn scale(name: &str, zone: Option<&str>) -> Result<Scale> {
     Ok(match name {

@@ -12,8 +12,9 @@ pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
     let currency_of = |row| Money::new(cells.trimmed(row)).currency;
     let first =
         std::sync::LazyLock::new(|| (0..cells.len()).find(|&row| !currency_of(row).is_empty()));
-    // Arrays of plain integers come from the allocator untouched, unlike a `Decimal`.
-    let parsed: Vec<[u32; 5]> = parallel::try_tabulate(cells.len(), |row| {
+    // Most amounts pack into one word. The others are read again when needed.
+    const UNPACKED: u64 = u64::MAX;
+    let packed = parallel::try_tabulate(cells.len(), |row| {
         let text = cells.trimmed(row);
         let money = Money::new(text);
         let Some(Decimal { units, scale }) = numbers.read(row, money.digits)? else {
@@ -29,11 +30,12 @@ pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
             let cause = format!("{a} and {b} are in different currencies; convert them to one");
             return Err(Error::rows([first, row], cause));
         }
-        Ok([units as u32, (units >> 32) as u32, (units >> 64) as u32, (units >> 96) as u32, scale])
+        Ok(if units < 1 << 53 { (units as u64) << 10 | u64::from(scale) } else { UNPACKED })
     })?;
-    Values::from_decimals(cells.len(), |row| {
-        let [a, b, c, d, scale] = parsed[row];
-        Decimal { units: [d, c, b, a].iter().fold(0, |n, &part| n << 32 | u128::from(part)), scale }
+    let again = |row| numbers.read(row, Money::new(cells.trimmed(row)).digits).ok().flatten();
+    Values::from_decimals(cells.len(), |row| match packed[row] {
+        UNPACKED => again(row).expect("it was read before"),
+        word => Decimal { units: (word >> 10).into(), scale: word as u32 % 1024 },
     })
 }
 

@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use wide::u8x16;
+
 use super::limits::{COLUMNS, LINE_BYTES};
 use super::names::{self, Wanted};
 use super::table::{Header, PREAMBLE, Table};
@@ -113,9 +115,11 @@ fn split_body(splitter: &mut Splitter, columns: usize, fields: usize) -> Result<
     Ok(parts)
 }
 
-#[inline]
+#[inline(always)]
 fn is_blank(cells: &[Cell], text: &str) -> bool {
-    cells.iter().all(|cell| cell.is_empty() || cell.raw(text).chars().all(char::is_whitespace))
+    let begins_with_ink = |cell: &Cell| matches!(cell.raw(text).as_bytes(), [b'!'..=b'~', ..]);
+    !cells.first().is_some_and(begins_with_ink)
+        && cells.iter().all(|cell| cell.raw(text).trim_start().is_empty())
 }
 
 pub(super) fn too_long(line: u32) -> Error {
@@ -172,13 +176,13 @@ impl Splitter<'_> {
     }
 
     /// Reads the fields of the next record into the empty `cells`.
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, cells: &mut Vec<Cell>) -> Result<()> {
         let line = self.line;
         let all = self.text.as_bytes();
         let bytes = &all[..all.len().min(self.at + LINE_BYTES)];
+        let mut start = self.at;
         loop {
-            let mut start = self.at;
             while bytes.get(start) == Some(&b' ') && self.delimiter != b' ' {
                 start += 1;
             }
@@ -196,7 +200,7 @@ impl Splitter<'_> {
             } else {
                 cells.push(Cell::new(start, bytes[start..end].trim_ascii_end().len(), Kind::Text));
             }
-            self.at = end + 1;
+            start = end + 1;
             match bytes.get(end) {
                 Some(&byte) if byte == self.delimiter && cells.len() < COLUMNS => {}
                 Some(&byte) if byte == self.delimiter => {
@@ -204,7 +208,7 @@ impl Splitter<'_> {
                 }
                 None if end < all.len() => return Err(too_long(line)),
                 _ => {
-                    self.at += usize::from(all[end..].starts_with(b"\r\n"));
+                    self.at = start + usize::from(all[end..].starts_with(b"\r\n"));
                     self.line = self.line.saturating_add(1);
                     return Ok(());
                 }
@@ -212,26 +216,18 @@ impl Splitter<'_> {
         }
     }
 
-    /// The next delimiter or line end. Fields are short, so a word at a time beats `memchr`.
+    /// The next delimiter or line end. Fields are too short for a call of `memchr` to pay.
     #[inline(always)]
     fn field_end(&self, bytes: &[u8], mut at: usize) -> usize {
-        const ONES: u64 = u64::MAX / 255;
-        let stops = |byte: u8| byte == self.delimiter || byte == b'\n' || byte == b'\r';
-        while let Some(word) = bytes[at..].first_chunk() {
-            // The lowest flag is the first byte that is the delimiter or sorts before a space.
-            let word = u64::from_le_bytes(*word);
-            let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word;
-            let flags = below(word ^ (ONES * u64::from(self.delimiter)), 1) | below(word, 32);
-            let first = (flags & (ONES << 7)).trailing_zeros() as usize / 8;
-            if first == 8 {
-                at += 8;
-            } else if stops(bytes[at + first]) {
-                return at + first;
-            } else {
-                at += first + 1;
+        let stops = [self.delimiter, b'\n', b'\r'];
+        while let Some(&block) = bytes[at..].first_chunk() {
+            let is = |stop| u8x16::new(block).simd_eq(u8x16::splat(stop));
+            match (is(stops[0]) | is(stops[1]) | is(stops[2])).to_bitmask() {
+                0 => at += 16,
+                found => return at + found.trailing_zeros() as usize,
             }
         }
-        at + bytes[at..].iter().take_while(|&&byte| !stops(byte)).count()
+        at + bytes[at..].iter().take_while(|byte| !stops.contains(byte)).count()
     }
 
     /// The field that opens with the quote at `start`, and the place after its closing quote.

@@ -17,7 +17,7 @@ pub enum Inferred {
 /// Whole numbers, if each would print exactly as it was typed. So `007` stays text.
 pub fn identifiers(cells: &Cells) -> Option<Vec<i64>> {
     let whole = |row| {
-        let text = cells.text(row);
+        let text = cells.raw(row);
         match text.as_bytes() {
             [b'+', ..] | [b'0', _, ..] | [b'-', b'0', ..] => Err(()),
             _ if cells.kind(row) == Kind::Span => Err(()),

@@ -12,11 +12,13 @@ pub mod names;
 pub mod numbers;
 mod ods;
 mod table;
+#[cfg(test)]
+mod tests;
 pub mod times;
 mod workbook;
 
 use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
@@ -26,7 +28,7 @@ pub use table::Table;
 pub use workbook::Sheet;
 
 use crate::error::reject;
-use crate::{Error, Result};
+use crate::{Error, Result, memory, parallel};
 
 /// Limits far above real use, which keep a damaged or hostile file from exhausting memory.
 mod limits {
@@ -99,18 +101,30 @@ fn load(path: &Path) -> Result<Vec<u8>> {
         return Err(delimited::too_long(1));
     }
     if size <= limits::FILE_BYTES {
-        let head = std::mem::take(&mut content);
-        content
-            .try_reserve_exact(size as usize + 1)
-            .map_err(|_| io(ErrorKind::OutOfMemory.into()))?;
-        crate::memory::prefer_huge_pages(content.spare_capacity_mut());
-        content.extend(head);
+        if size > HEAD as u64 {
+            content = load_in_parts(path, size as usize).map_err(&io)?;
+            file.seek(SeekFrom::Start(size)).map_err(&io)?;
+        }
+        // A pipe has no size, and a file may have grown.
         file.take(limits::FILE_BYTES).read_to_end(&mut content).map_err(&io)?;
     }
     if size.max(content.len() as u64) > limits::FILE_BYTES {
         reject!("the file is over the limit of 16 GB; split it, or use venus.dask");
     }
     Ok(content)
+}
+
+fn load_in_parts(path: &Path, size: usize) -> io::Result<Vec<u8>> {
+    const PART: usize = 4 << 20;
+    // Unlike `vec!`, this fails without ending the process.
+    Vec::<u8>::new().try_reserve_exact(size).map_err(|_| ErrorKind::OutOfMemory)?;
+    let mut content = memory::zeroed(size);
+    let outcomes = parallel::map(content.chunks_mut(PART).enumerate(), |(at, part)| {
+        let mut file = File::open(path)?;
+        file.seek(SeekFrom::Start((at * PART) as u64))?;
+        file.read_exact(part)
+    });
+    outcomes.into_iter().collect::<io::Result<()>>().map(|()| content)
 }
 
 /// Cuts `bytes` from `start` on into stretches for the cores, each ending with a line.

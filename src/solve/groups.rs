@@ -1,14 +1,14 @@
 //! Many independent books in one table.
 
+use std::cell::Cell;
 use std::hash::Hash;
 use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::sequence::sorted_rows;
 use super::sort;
 use super::{Problem, Schedule, solve};
-use crate::orders::{Column, RowSet};
+use crate::orders::Column;
 use crate::{Monitor, Result, memory, parallel};
 
 /// A group number for every row. Groups are numbered as they first appear.
@@ -56,14 +56,11 @@ impl Grouping {
     /// The rows group by group, and where each group starts. The starts end with the row count.
     pub fn members(&self) -> (Vec<u32>, Vec<u32>) {
         let mut starts = vec![0; self.count + 1];
-        sort::count(&self.numbers, |&number| number as usize, &mut starts);
-        let len = self.numbers.len();
-        let rows = if self.numbers.is_sorted() {
-            parallel::tabulate(len, |row| row as u32)
-        } else {
-            let rows = sorted_rows(&Column::new(&self.numbers, i64::from), &RowSet::all(len));
-            parallel::tabulate(len, |at| rows[at] as u32)
-        };
+        let digit = |&number: &u32| number as usize;
+        sort::count(&self.numbers, digit, &mut starts);
+        let (mut rows, row) = (memory::zeroed(self.numbers.len()), Cell::new(0));
+        let next = |_: &u32| row.replace(row.get() + 1);
+        sort::place(&self.numbers, digit, next, &mut starts.clone(), &mut rows);
         (rows, starts)
     }
 }

@@ -11,6 +11,9 @@ pub fn by_key<T: Copy>(items: &mut [T], key: impl Fn(&T) -> i64 + Copy) {
     if items.is_sorted_by_key(key) {
         return;
     }
+    if items.is_sorted_by(|a, b| key(a) > key(b)) {
+        return items.reverse();
+    }
     let (min, max) =
         items.iter().map(key).fold((i64::MAX, i64::MIN), |(a, b), k| (a.min(k), b.max(k)));
     let offset = move |item: &T| key(item).wrapping_sub(min) as u64;
@@ -63,7 +66,7 @@ pub fn count<T>(items: &[T], digit: impl Fn(&T) -> usize, starts: &mut [u32]) {
     }
 }
 
-/// Puts `make(item)` at the `next` place for the item's digit.
+/// Puts `make(item)`, for each item in turn, at the `next` place for the item's digit.
 #[inline(always)]
 pub fn place<T, U>(
     items: &[T],

@@ -6,13 +6,18 @@ use super::{Calendar, Micros, Origin};
 
 /// An instant is working time when the local wall clock then shows an open time. So a night shift
 /// is an hour shorter, or longer, when the clocks change during it.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Clock {
     calendar: Option<Arc<Calendar>>,
     /// When each stretch between clock changes begins, in elapsed time.
     begins: Vec<i64>,
     stretches: Vec<Stretch>,
+    /// For each [`SEASON`] up to the last change, a stretch that begins no later than it does.
+    seasons: Vec<u32>,
 }
+
+/// About 100 days, in which clocks seldom change twice.
+const SEASON: i64 = 1 << 43;
 
 #[derive(Debug)]
 struct Stretch {
@@ -33,13 +38,15 @@ impl Clock {
         elapsed: Micros,
         work: Micros,
     ) -> Self {
-        let mut clock = Self { calendar: calendar.cloned(), begins: vec![], stretches: vec![] };
+        let mut clock = Self { calendar: calendar.cloned(), ..Self::default() };
         let (Some(calendar), Some(start)) = (calendar, origin.start) else { return clock };
         let zone = origin.zone.as_ref();
         let (mut at, mut offset) = (start, zone.map_or(0, |zone| zone.offset_at(start)));
         let mut done = 0;
         loop {
             let to_work = done - calendar.open_by(Micros::from(at) + Micros::from(offset));
+            let latest = clock.begins.len().saturating_sub(1) as u32;
+            clock.seasons.resize(((at - start) / SEASON) as usize + 1, latest);
             clock.begins.push(at - start);
             clock.stretches.push(Stretch { to_wall: (start + offset).into(), to_work, work: done });
             let Some((next, next_offset)) = zone.and_then(|zone| zone.next_change(at)) else {
@@ -64,7 +71,15 @@ impl Clock {
 
     fn working_by(&self, calendar: &Calendar, elapsed: Micros) -> Micros {
         let near = elapsed.clamp(0, i64::MAX.into()) as i64;
-        let stretch = &self.stretches[self.begins.partition_point(|&begin| begin <= near) - 1];
+        let season = self.seasons.get((near / SEASON) as usize);
+        let mut at = season.map_or(self.begins.len() - 1, |&at| at as usize);
+        let has_begun = |at| self.begins.get(at).is_some_and(|&begin| begin <= near);
+        // The first step is a coin toss, so it is taken without a branch.
+        at += usize::from(has_begun(at + 1));
+        while has_begun(at + 1) {
+            at += 1;
+        }
+        let stretch = &self.stretches[at];
         calendar.open_by(elapsed + stretch.to_wall) + stretch.to_work
     }
 

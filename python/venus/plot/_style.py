@@ -68,8 +68,9 @@ def frame(ax: Axes, title: str, handles: Sequence[Artist], grid: Any = "y") -> A
     """The legend goes between the title and the data, where it covers neither."""
     lines = 0
     if handles:
-        longest = max(len(str(handle.get_label())) for handle in handles)
-        across = max(1, int(1.15 * inches(ax)[0] / (0.5 + 0.06 * longest)))
+        widths = [0.45 + 0.06 * len(str(handle.get_label())) for handle in handles]
+        room = 1.05 * inches(ax)[0]
+        across = len(handles) if sum(widths) <= room else max(1, int(room / max(widths)))
         lines = -(-len(handles) // across)
         legend = ax.legend(
             handles=handles,

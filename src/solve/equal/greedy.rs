@@ -21,6 +21,9 @@ pub fn select(values: &Column, deadlines: &Column, limits: &Limits) -> RowSet {
         limits.fill(deadlines, rows.start, &mut part);
         part
     };
+    if values.min() == values.max() {
+        return select_by_row(len, limits, free);
+    }
     if len > CHUNK / 2 {
         return select_by_bands(values, limits, free);
     }
@@ -55,12 +58,29 @@ struct Claim {
 /// Applies the rule to claims given in row order.
 fn serve(mut claims: Vec<Claim>, mut free: FreeSlots, mut accept: impl FnMut(u32)) {
     sort::by_key(&mut claims, |claim| -claim.value);
-    let mut full = 0;
     for claim in claims {
-        if claim.limit > full {
-            if free.take(claim.limit) == 0 { full = free.full(full) } else { accept(claim.row) }
+        if free.take(claim.limit) != 0 {
+            accept(claim.row);
         }
     }
+}
+
+/// The rule for equal values, which rank by row alone.
+fn select_by_row(
+    len: usize,
+    limits: impl Fn(Range<usize>) -> Vec<u32>,
+    mut free: FreeSlots,
+) -> RowSet {
+    let mut chosen = RowSet::none(len);
+    for rows in parallel::ranges(len, CHUNK) {
+        let claims = rows.clone().zip(limits(rows));
+        claims.for_each(|(row, limit)| {
+            if free.take(limit) != 0 {
+                chosen.insert(row)
+            }
+        });
+    }
+    chosen
 }
 
 /// What serving one band of values did to the run of taken slots at the front.
@@ -134,25 +154,17 @@ fn serve_bands(bands: &Bands<[u32; 2]>, mut free: FreeSlots) -> Vec<Round> {
     let (mut before, mut taken) = (0, Vec::new());
     for (band, round) in rounds.iter_mut().enumerate().rev() {
         taken.clear();
-        let mut after = before;
         for run in bands.runs(band) {
             let first = taken.len();
             taken.extend(run.iter().map(|&[limit, _]| limit));
-            let (mut open, mut refused) = (false, false);
+            let mut any = 0;
             for slot in &mut taken[first..] {
-                if *slot > after {
-                    *slot = free.take(*slot);
-                    (open, refused) = (true, refused | (*slot == 0));
-                } else {
-                    *slot = 0;
-                }
+                *slot = free.take(*slot);
+                any |= *slot;
             }
-            taken.truncate(first + usize::from(open) * run.len());
-            if refused {
-                after = free.full(after);
-            }
+            taken.truncate(first + if any == 0 { 0 } else { run.len() });
         }
-        after = if free.is_exhausted() { u32::MAX } else { free.full(after) };
+        let after = free.full();
         let spare = !taken.is_empty() && after < u32::MAX;
         let contested = taken.iter().filter(|&&slot| slot.wrapping_sub(1) < after);
         let taken = contested.map(|slot| slot - before).collect();

@@ -9,6 +9,8 @@ pub struct FreeSlots {
     /// Each level has a bit for every word of the level below that is not zero.
     levels: Vec<Vec<u64>>,
     size: u32,
+    /// The leading slots that are known to be taken.
+    full: u32,
 }
 
 fn bit(at: usize) -> u64 {
@@ -47,17 +49,26 @@ impl FreeSlots {
             };
             levels.push(below.chunks(64).map(summary).collect());
         }
-        Self { slots, levels, size }
+        Self { slots, levels, size, full: 0 }
     }
 
     /// Takes the latest free slot at or before `limit`. Returns 0 if there is none.
     #[inline(always)]
     pub fn take(&mut self, limit: u32) -> u32 {
+        if limit <= self.full {
+            return 0;
+        }
         let limit = limit.min(self.size) as usize;
         match last_in_word(&self.slots, limit) {
             // This word is known before it is read, so the next search need not wait for it.
             Some(slot) => self.remove(limit / 64, slot),
-            None => self.before(limit / 64).map_or(0, |slot| self.remove(slot / 64, slot)),
+            None => match self.before(limit / 64) {
+                Some(slot) => self.remove(slot / 64, slot),
+                None => {
+                    self.full();
+                    0
+                }
+            },
         }
     }
 
@@ -97,14 +108,11 @@ impl FreeSlots {
         }
     }
 
-    pub fn is_exhausted(&self) -> bool {
-        self.levels.last().unwrap_or(&self.slots)[0] == 0
-    }
-
-    /// The number of leading slots that are all taken, given that `known` of them are.
-    pub fn full(&self, known: u32) -> u32 {
-        let mut words = self.slots.iter().enumerate().skip(known as usize / 64);
+    /// The number of leading slots that are all taken, or `u32::MAX` if no slot is left.
+    pub fn full(&mut self) -> u32 {
+        let mut words = self.slots.iter().enumerate().skip(self.full as usize / 64);
         let first = words.find(|&(_, &word)| word != 0);
-        first.map_or(self.size, |(at, word)| at as u32 * 64 + word.leading_zeros() - 1)
+        self.full = first.map_or(u32::MAX, |(at, word)| at as u32 * 64 + word.leading_zeros() - 1);
+        self.full
     }
 }

@@ -12,6 +12,8 @@ mod relaxation;
 mod rules;
 mod search;
 mod sparse;
+#[cfg(test)]
+mod tests;
 mod watch;
 mod weights;
 

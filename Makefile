@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: test lint bench install
+
+test: install
+	cargo test --locked
+	$(BIN)/pytest
+
+lint: install
+	$(BIN)/pip install --quiet --group lint
+	cargo fmt --check
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	cargo clippy --locked --all-targets --all-features -- --deny warnings
+	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- --deny warnings
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml venus._core
+
+bench: install
+	$(BIN)/pip install --quiet --group bench
+	$(BIN)/python -m benchmarks $(SUITES)
+
+install: $(BIN)/pip
+	$(BIN)/pip install --quiet --group test ".[plotly,dask]"
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
