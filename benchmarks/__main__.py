@@ -6,7 +6,10 @@ Usage: python -m benchmarks [SUITE ...]
 import argparse
 import importlib
 
-SUITES = ["equal", "general", "shapes", "scaling", "files", "unequal", "analysis", "pipelines"]
+SUITES = [
+    *("equal", "general", "shapes", "scaling", "unsafe", "files"),
+    *("unequal", "stopping", "analysis", "pipelines"),
+]
 
 
 def main() -> None:

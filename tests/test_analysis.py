@@ -73,6 +73,11 @@ def test_earliest_promise(rows, shop):
     assert venus.solve([*rows, (99, promise - 1e-9)], **shop).loss > schedule.loss
 
 
+def test_rivals_keep_every_digit_in_pandas():
+    table = venus.solve(venus.Orders([1, 2, 3], [1, 1, 9], [2**60 + 1, 2**60 + 2, 5]), 1).explain()
+    assert table.to_pandas()["rival"].dropna().tolist() == [2**60 + 2, 2**60 + 1]
+
+
 def test_quote_reads_dates_and_money_as_solve_does():
     book = {"id": ["a"], "value": ["10.10"], "deadline": ["2026-03-02"]}
     schedule = venus.solve(book, 8, start="2026-03-02 08:00", due_time="17:00")

@@ -121,17 +121,25 @@ def test_bad_cells(saved, name, cells, message):
         (TEXT + "x" * 2**21, "line 4 is over the limit"),
         ("value,deadline" + ",x" * 5000, "over 4096 fields"),
         (b"\x1f\x8b\x08\x00\x00\x00\xff", "neither text nor a workbook"),
+        (TEXT.encode("utf-32"), "UTF-32"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_bad_files(saved, text, message):
     with pytest.raises(venus.InputError, match=message):
         venus.parse_file(saved(text))
 
 
-def test_a_total_is_skipped_with_a_warning(saved):
+@pytest.mark.parametrize("row", ["Total:,140.5,,", ",140.5,TOTAL,", "Total for March,140.5"])
+def test_a_total_is_skipped_with_a_warning(saved, row):
     with pytest.warns(UserWarning, match="line 4 is a total"):
-        assert list(venus.parse_file(saved(TEXT + "Total:,140.5,,\n")).orders) == ROWS
+        assert list(venus.parse_file(saved(TEXT + row)).orders) == ROWS
+
+
+@pytest.mark.parametrize("row", [",140.5,,", "9,5,,Total Oil", "Total Oil,5,,urgent"])
+def test_an_order_with_no_deadline_is_not_taken_for_a_total(saved, row):
+    with pytest.raises(venus.InputError, match=r"line 4.*missing"):
+        venus.parse_file(saved(TEXT + row))
 
 
 def test_separate_date_columns(saved):

@@ -75,7 +75,9 @@ def test_contest_cases(name, loss):
     assert loss_of(schedule.sequence, orders.values, hours, [t] * len(orders)) == int(loss)
 
 
-@pytest.mark.parametrize("t", [0.1, "6min", "0:06", dt.timedelta(minutes=6), Decimal("0.1")])
+@pytest.mark.parametrize(
+    "t", [0.1, "6min", "0:06", dt.timedelta(minutes=6), Decimal("0.1"), np.float32(0.1)]
+)
 def test_time_is_exact(t):
     assert venus.solve([(1, 0.3)] * 4, t).on_time.tolist() == [True, True, True, False]
 

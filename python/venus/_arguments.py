@@ -96,7 +96,7 @@ def duration(t: Any) -> int:
         raise wrong_type("t", "hours, a timedelta, text, a column name or a sequence", t)
     else:
         try:
-            exact = isinstance(t, numbers.Rational | Decimal)
+            exact = isinstance(t, numbers.Rational | Decimal | np.floating)
             micros = Fraction(str(t) if exact else str(float(t))) * HOUR
         except (ValueError, TypeError):
             raise InputError(f"`t` is {t}; it must be a finite number of hours above 0") from None

@@ -2,12 +2,13 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from . import _core
-from ._arguments import text, unwrapped
+from ._arguments import is_sequence, text, unwrapped
 from ._messages import wrong_type
 
 
@@ -15,8 +16,8 @@ class Calendar:
     """When the shop works. Work pauses at closing time and resumes at opening time.
 
     `hours` are local wall time in the deadlines' zone. A shift may cross midnight.
-    Each of `closed` is a date, or a range that includes both ends: a pair, or text such as
-    `"2026-12-24..2026-12-31"`. A closed day is closed from 00:00 to 24:00.
+    Each of `closed` is a date, or a range that includes both ends: a pair, a `date_range`,
+    or text such as `"2026-12-24..2026-12-31"`. A closed day is closed from 00:00 to 24:00.
 
     >>> shop = venus.Calendar("Mon-Fri 08:00-12:00,13:00-17:00", closed=["2026-03-03"])
     >>> schedule = venus.solve([(90, "2026-03-05")], t=10, start="2026-03-02", calendar=shop)
@@ -32,7 +33,7 @@ class Calendar:
         if not isinstance(closed, Iterable | None):
             raise wrong_type("closed", "an iterable of dates", closed)
         self._hours = text(hours)
-        self._closed = tuple(map(_closure, () if closed is None else closed))
+        self._closed = tuple(chain(*map(_closures, () if closed is None else closed)))
         self._core = _core.Calendar(self._hours, self._closed)
 
     def __repr__(self) -> str:
@@ -49,12 +50,10 @@ class Calendar:
         return Calendar, (self._hours, self._closed)
 
 
-def _closure(item: Any) -> str:
+def _closures(item: Any) -> list[str]:
     if isinstance(item, tuple | list) and len(item) == 2:
-        return f"{_day(item[0])}..{_day(item[1])}"
-    if isinstance(item, Iterable) and not isinstance(item, str):
-        raise wrong_type("closed", "made of dates and (first, last) pairs", item)
-    return _day(item)
+        return [f"{_day(item[0])}..{_day(item[1])}"]
+    return list(map(_day, item)) if is_sequence(item) else [_day(item)]
 
 
 def _day(item: Any) -> str:

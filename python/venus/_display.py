@@ -2,6 +2,7 @@
 
 import datetime as dt
 import html
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -10,8 +11,10 @@ import numpy as np
 from ._columns import Column
 
 _WHOLE, _EDGE, _MOST_COLUMNS, _LONGEST = 12, 5, 12, 40
+_NO_SECONDS = re.compile(r"( \d\d:\d\d):00(?!\.)")
 # Only greys with transparency, so that the page's own colours show in either theme.
 _RULE = "1px solid rgba(128,128,128,.35)"
+_TABLE = "border-collapse:collapse;color:inherit;font-size:.95em;font-variant-numeric:tabular-nums"
 _CELL = "padding:2px 10px;white-space:nowrap;background:none;color:inherit"
 
 
@@ -60,7 +63,7 @@ class Preview:
         return (
             '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">'
             f'<div style="display:flex;flex-wrap:wrap;gap:4px 28px;margin:0 10px 8px">{head}</div>'
-            '<table style="border-collapse:collapse;font-variant-numeric:tabular-nums">'
+            f'<table style="{_TABLE}">'
             f"<thead><tr>{row(self.names, 'th', f';border-bottom:{_RULE}')}</tr></thead>"
             f"<tbody>{body}</tbody></table>"
             f'<div style="font-size:.85em;opacity:.75;margin:4px 10px">{self.note}</div></div>'
@@ -77,9 +80,8 @@ def texts(column: Column) -> list[str]:
     data = column.array()
     if data.dtype.kind == "M":
         stamps = [text or "" for text in column.cells().texts().tolist()]
-        if all(stamp[16:19] in (":00", "") and "." not in stamp for stamp in stamps):
-            return [stamp[:16] + stamp[19:] for stamp in stamps]
-        return stamps
+        short = [_NO_SECONDS.sub(r"\1", stamp) for stamp in stamps]
+        return short if all(a != b or not a for a, b in zip(short, stamps, strict=True)) else stamps
     if data.dtype.kind == "f":
         # Money lines up when every row has its cents.
         finite = data[np.isfinite(data)]

@@ -22,7 +22,11 @@ def series(data: Array, zone: str | None, name: Library) -> Any:
     module = library(name)
     if name == "pandas":
         if data.dtype.kind == "O":
-            return module.Series(data).infer_objects()
+            # Whole numbers with gaps would become floats, and lose digits.
+            whole = module.api.types.infer_dtype(data) == "integer" and module.isna(data).any()
+            return (
+                module.Series(module.array(data)) if whole else module.Series(data).infer_objects()
+            )
         column = module.Series(data)
         return column.dt.tz_localize("UTC").dt.tz_convert(_zones.tzinfo(zone)) if zone else column
     make = module.array if name == "pyarrow" else module.Series

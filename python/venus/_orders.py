@@ -65,6 +65,8 @@ class Orders(Tabular):
     def _of(cls, orders: Any, options: Options, t: object = None) -> "Orders":
         """`orders` in any form that `solve` takes."""
         if not isinstance(orders, Orders):
+            if isinstance(orders, tuple) and orders and isinstance(orders[0], Orders):
+                raise TypeError("`orders` is a pair; unpack it: orders, t = venus.parse_file(path)")
             hints = [*options.names, t if isinstance(t, str) else None]
             return cls._of_columns(named_columns(orders, hints), options)
         if options.names != (None, None, None):

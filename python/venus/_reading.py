@@ -47,6 +47,8 @@ def durations(column: Column, decimal: str | None) -> tuple[_core.Times, int | N
     if isinstance(source, np.ndarray):
         if source.dtype.kind == "m":
             times = _of_ticks(source, None)
+            if tick_length(source.dtype).denominator == 1:
+                return times, None
             rounded = np.flatnonzero(source != source.astype("m8[us]"))
             return times, int(rounded[0]) if rounded.size else None
         if (numbers := plain_numbers(source)) is not None:

@@ -119,6 +119,7 @@ impl Times {
         matches!(self.scale, Scale::Dates(_))
     }
 
+    #[inline(always)]
     pub fn get(&self, row: usize) -> Micros {
         self.micros(self.keys.get(row))
     }

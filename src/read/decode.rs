@@ -9,6 +9,9 @@ use crate::error::{quoted, reject};
 /// The text, and a note for the user if its encoding had to be inferred.
 pub fn text(mut bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Option<String>)> {
     let mut encoding = label.map(by_label).transpose()?;
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        reject!("the file is in UTF-32, which cannot be read; save it again as UTF-8");
+    }
     if let Some((marked, len)) = Encoding::for_bom(&bytes) {
         bytes.drain(..len);
         encoding = Some(marked);

@@ -221,7 +221,7 @@ impl Splitter<'_> {
     fn field_end(&self, bytes: &[u8], mut at: usize) -> usize {
         let stops = [self.delimiter, b'\n', b'\r'];
         while let Some(&block) = bytes[at..].first_chunk() {
-            let is = |stop| u8x16::new(block).simd_eq(u8x16::splat(stop));
+            let is = |stop| u8x16::from(block).simd_eq(u8x16::splat(stop));
             match (is(stops[0]) | is(stops[1]) | is(stops[2])).to_bitmask() {
                 0 => at += 16,
                 found => return at + found.trailing_zeros() as usize,

@@ -68,8 +68,18 @@ impl Table {
                 TOTALS.split(' ').any(|total| total == word)
             }
         };
+        // "Total for March" might be a customer, unless it leads the last row.
+        let ends_table = |row: usize| {
+            let mut texts = self.columns.iter().map(|column| column.trimmed(row));
+            let first = texts.find(|text| !text.is_empty()).unwrap_or_default();
+            row + 1 == self.lines.len()
+                && first.split_whitespace().next().is_some_and(is_label)
+                && !texts.any(|text| text.starts_with(char::is_alphabetic))
+        };
         let is_total = |&row: &usize| match self.columns[deadline].trimmed(row) {
-            "" => self.columns.iter().any(|column| is_label(column.trimmed(row))),
+            "" => {
+                self.columns.iter().any(|column| is_label(column.trimmed(row))) || ends_table(row)
+            }
             text => is_label(text),
         };
         let parts = parallel::ranges(self.lines.len(), CHUNK);

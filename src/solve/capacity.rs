@@ -28,9 +28,15 @@ impl Machines {
     }
 
     /// How long `duration` takes on one machine, rounded down to a microsecond.
+    #[inline(always)]
     pub(crate) fn time_on(&self, machine: usize, duration: Micros) -> Result<Micros> {
-        let Self::Speeds(speeds) = self else { return Ok(duration) };
-        let speed = speeds[machine];
+        match self {
+            Self::Identical(_) => Ok(duration),
+            Self::Speeds(speeds) => Self::time_at(speeds[machine], duration),
+        }
+    }
+
+    fn time_at(speed: Decimal, duration: Micros) -> Result<Micros> {
         let scaled = Decimal::whole(duration as u128).units_at(speed.scale);
         match scaled.and_then(|scaled| Micros::try_from(scaled.checked_div(speed.units)?).ok()) {
             Some(time @ 1..=LONGEST) => Ok(time),

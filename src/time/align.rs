@@ -42,7 +42,12 @@ impl Origin {
         };
         let mixed = matches!(deadlines.scale, Scale::Dates(Zoning::Offsets));
         let (start, zone) = match (start, zone) {
-            (Moment::Zoned(instant, own), zone) => (instant, zone.or(Some(own))),
+            (Moment::Zoned(instant, own), zone) => {
+                // An offset does not say when the clocks change, so a named zone outranks it.
+                let zone =
+                    zone.filter(|zone| !zone.is_offset() || own.is_offset() || own.name() == "UTC");
+                (instant, zone.or(Some(own)))
+            }
             _ if mixed => reject!(
                 "the deadlines have several UTC offsets, which do not name a zone; give the start \
                  one, such as `start=\"2026-03-02 08:00[Europe/Bucharest]\"`"

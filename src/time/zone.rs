@@ -44,6 +44,10 @@ impl Zone {
         &self.name
     }
 
+    pub fn is_offset(&self) -> bool {
+        self.name.starts_with(['+', '-'])
+    }
+
     /// Wall time minus UTC at `instant`.
     pub fn offset_at(&self, instant: i64) -> i64 {
         micros(self.rules.to_offset(within_range(instant).0))

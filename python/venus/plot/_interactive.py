@@ -32,7 +32,7 @@ def interactive(schedule: Schedule, *, window: tuple[Any, Any] | None = None) ->
     chart = Chart(schedule, window)
     line, lanes = chart.line, chart.lanes()
     bars, details = _bars(chart)
-    figure = go.Figure()
+    figure, outlined = go.Figure(), len(details) <= 300 and (bars.orders == 1).all()
     left, right = _positions(line, bars.begin), _positions(line, bars.end)
     for side, colour, name in _style.sides(schedule):
         chosen = bars.on_time == side
@@ -44,7 +44,7 @@ def interactive(schedule: Schedule, *, window: tuple[Any, Any] | None = None) ->
             width=(bars.high - bars.low)[chosen].tolist(),
             hovertext=[details[at] for at in np.flatnonzero(chosen)],
             hoverinfo="text",
-            marker={"color": colour, "line": {"width": 0.5 * (len(details) <= 300)}},
+            marker={"color": colour, "line": {"width": 0.5 * outlined}},
             name=name,
         )
     if chart.by_order and len(chart.places):
@@ -54,7 +54,8 @@ def interactive(schedule: Schedule, *, window: tuple[Any, Any] | None = None) ->
             hovertext=details,
             hoverinfo="text",
             mode="markers",
-            marker={"symbol": "diamond", "color": "black", "line": {"color": "white", "width": 1}},
+            marker={"symbol": "diamond", "color": "black", "size": 9},
+            cliponaxis=False,
             name="Deadline",
         )
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}}
@@ -76,7 +77,7 @@ def interactive(schedule: Schedule, *, window: tuple[Any, Any] | None = None) ->
         },
         yaxis={
             "tickvals": list(range(len(lanes))),
-            "ticktext": list(map(escape, lanes)),
+            "ticktext": [f"{escape(lane)}  " for lane in lanes],
             "range": [max(len(lanes), 1) - 0.4, -0.6],
             "title": chart.lane_title,
             "zeroline": False,

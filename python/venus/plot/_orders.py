@@ -12,7 +12,7 @@ from .._types import Array
 from . import _style
 from ._timeline import Timeline, deadlines
 
-_MOST_POINTS, _CELLS = 5000, (160, 80)
+_MOST_POINTS, _CELLS = 20_000, (160, 80)
 
 
 def orders(schedule: Schedule, *, ax: Axes | None = None) -> Axes:
@@ -41,7 +41,7 @@ def orders(schedule: Schedule, *, ax: Axes | None = None) -> Axes:
             _shade_crowd(ax, x[chosen], values[chosen], colour)
             handles.append(Patch(color=colour, label=name))
         else:
-            area = float(np.clip(6000 / len(values), 8, 45))
+            area = float(np.clip(190 / np.sqrt(len(values)), 3, 45))
             style = {"color": colour, "linewidths": 0, "clip_on": False, "zorder": 3 + side}
             marker = "o" if side else "X"
             points = ax.scatter(x[chosen], values[chosen], area, marker=marker, label=name, **style)  # type: ignore[arg-type]

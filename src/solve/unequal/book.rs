@@ -29,20 +29,23 @@ impl Book {
         let due = problem.due(total);
         let hopeful = RowSet::of(len, (0..len).filter(|&row| time(row) <= due.of_row(row)));
         monitor.check()?;
-        let rows = sorted_rows(&problem.deadlines.keys, &hopeful);
-        let tick = common_factor(rows.iter().map(|&row| time(row as usize) as u128)) as Micros;
-        let total: Micros = (0..len).filter(|&row| hopeful.contains(row)).map(&time).sum();
+        let times = || (0..len).filter(|&row| hopeful.contains(row)).map(&time);
+        let tick = common_factor(times().map(|time| time as u128)) as Micros;
+        let total: Micros = times().sum();
         if total / tick >= 1 << 61 {
             reject!("the durations add up to over 2^61 of their common unit; round them off");
         }
         monitor.check()?;
         let (weights, values) = Weights::new(&problem.values);
-        monitor.check()?;
-        let orders = parallel::tabulate(rows.len(), |at| {
-            let row = rows[at] as usize;
+        // Built in row order and then moved, which costs one cache miss for each, not three.
+        let by_row = parallel::tabulate(len, |row| {
             let (duration, deadline) = (time(row) / tick, due.of_row(row).min(total) / tick);
             Order { value: values[row], duration: duration as i64, deadline: deadline as i64 }
         });
+        monitor.check()?;
+        let rows = sorted_rows(&problem.deadlines.keys, &hopeful);
+        monitor.check()?;
+        let orders = parallel::tabulate(rows.len(), |at| by_row[rows[at] as usize]);
         Ok(Self { orders, rows, weights })
     }
 }

@@ -74,6 +74,7 @@ impl Relaxation {
         }
         let mut base = 0;
         for (at, order) in orders.iter().enumerate() {
+            watch.check_at(at)?;
             stages[at].base = base;
             let fall = stages[at].price - stages.get(at + 1).map_or(0, |next| next.price);
             base += stages[at].surplus(order, shift).max(0) + fall * i128::from(order.deadline);

@@ -35,7 +35,7 @@ pub fn run(orders: &[Order], watch: &Watch, report: impl Fn(i128, i128)) -> Outc
     let most = orders.iter().map(|order| order.value).sum();
     let mut best = Outcome { kept: Vec::new(), earned: 0, most, shortfall: None };
     let shortfall = improve(&mut best, orders, watch, report).err();
-    if best.kept.is_empty() {
+    if best.kept.is_empty() && !watch.is_interrupted() {
         best.adopt(orders, vec![false; orders.len()]);
     }
     Outcome { shortfall: shortfall.filter(|_| best.earned < best.most), ..best }

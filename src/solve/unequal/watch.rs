@@ -18,7 +18,11 @@ impl<'a> Watch<'a> {
     /// An interruption ends the search as the time limit does; the caller tells them apart.
     pub fn check(&self) -> Result<(), Shortfall> {
         let late = self.until.is_some_and(|until| Instant::now() >= until);
-        if late || self.monitor.check().is_err() { Err(Shortfall::Time) } else { Ok(()) }
+        if late || self.is_interrupted() { Err(Shortfall::Time) } else { Ok(()) }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.monitor.check().is_err()
     }
 
     /// For loops whose steps are too short to look at the clock in each.
