@@ -1,4 +1,5 @@
 import os
+import tempfile
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
@@ -88,7 +89,18 @@ def test_files_persisted_frames_and_no_rows(tmp_path):
         same(venus.dask.solve(lazy, 2), venus.solve(lazy.compute(), 2))
 
 
-def test_numbers_are_not_read_until_asked(tmp_path):
+@pytest.mark.parametrize(("pieces", "readings"), [(1, 2), (5, 1)])
+def test_a_source_is_read_again_only_if_no_partitions_share_it(tmp_path, pieces, readings):
+    def read(_):
+        os.close(tempfile.mkstemp(dir=tmp_path)[0])
+        return book()
+
+    frame = dd.from_map(read, [0], meta=book(0)).repartition(npartitions=pieces)
+    same(venus.dask.solve(frame, 2), venus.solve(book(), 2))
+    assert len(os.listdir(tmp_path)) == readings
+
+
+def test_numbers_are_not_read_until_asked():
     def fail(_):
         raise OSError("read")
 

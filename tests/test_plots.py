@@ -47,8 +47,9 @@ def test_plots_are_labelled_and_the_legend_covers_no_data(plot, n, shop):
         venus.solve(random_book(0, 5000, 10), 1, machines=10**6),
         venus.solve(EXAMPLE, [10, 30, 5, 20]),
         venus.evaluate(random_book(0, 900, 900), 1, range(900)),
+        venus.solve(EXAMPLE, 10**18, start="2026-03-02", calendar="Mon 08:00-08:00:00.000001"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_extreme_schedules_draw(plot, schedule):
     drawn = plot(schedule)

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import warnings
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -119,6 +120,7 @@ def test_a_search_cut_short_brackets_the_optimum(limit):
         ([1, None, 3, 4], {}, "row 1.*missing"),
         ([1, "long", 3, 4], {}, 'row 1.*"long" is not a duration'),
         ([1, 2, 3, 4], {"time_limit": -1}, "zero seconds or more"),
+        ([1, 2, 3, 4], {"time_limit": Decimal("sNaN")}, "zero seconds or more"),
     ],
 )
 def test_errors(t, options, message):

@@ -1,7 +1,6 @@
 """Checks single arguments, and puts them in the forms that the core takes."""
 
 import datetime as dt
-import math
 import numbers
 import os
 from collections.abc import Iterable, Mapping, Set
@@ -155,10 +154,10 @@ def time_limit(seconds: float | None) -> float | None:
         return None
     if not is_number(seconds):
         raise wrong_type("time_limit", "a number of seconds or None", seconds)
-    limit = float(min(seconds, 10**18)) if seconds == seconds else math.nan
-    if not limit >= 0:
+    # A Decimal NaN refuses to be compared.
+    if (isinstance(seconds, Decimal) and seconds.is_nan()) or not seconds >= 0:
         raise InputError(f"`time_limit` is {seconds}; give zero seconds or more, or None")
-    return limit
+    return float(min(seconds, 10**18))
 
 
 def path_text(path: Path) -> str:

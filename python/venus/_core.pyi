@@ -4,6 +4,32 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = [
+    "VERSION",
+    "Calendar",
+    "Cells",
+    "Grouping",
+    "Groups",
+    "InputError",
+    "Problem",
+    "RowError",
+    "Schedule",
+    "Shop",
+    "Times",
+    "Values",
+    "duration",
+    "find_column",
+    "find_roles",
+    "numbers",
+    "origin",
+    "plain_order",
+    "read_file",
+    "sweep",
+    "time_of_day",
+    "write_bytes",
+    "write_table",
+]
+
 _Array: TypeAlias = NDArray[Any]
 _Rows: TypeAlias = NDArray[np.uint32]
 _Sequence: TypeAlias = NDArray[np.int64]
@@ -12,7 +38,6 @@ _Names: TypeAlias = tuple[str | None, str | None, str | None]
 _Report: TypeAlias = Callable[[int, int, tuple[float, float] | None], None]
 
 VERSION: str
-OWN_COLUMNS: list[str]
 
 class InputError(ValueError): ...
 class RowError(Exception): ...

@@ -111,17 +111,16 @@ impl Column {
 
     /// Adds up the keys of the members of `set` among `rows`. No key may be negative.
     pub fn sum(&self, set: &RowSet, rows: Range<usize>) -> u128 {
-        let mut sum = 0;
+        let words = &set.words[rows.start / 64..];
         match &self.store {
-            Store::I16(keys) => {
-                sum = sum_narrow(&keys[rows.clone()], &set.words[rows.start / 64..])
+            Store::I16(keys) => sum_narrow(&keys[rows], words),
+            Store::I32(keys) => sum_narrow(&keys[rows], words),
+            Store::I64(keys) => {
+                let mut sum = 0;
+                set.scan(rows, |row| sum += keys[row] as u64 as u128);
+                sum
             }
-            Store::I32(keys) => {
-                sum = sum_narrow(&keys[rows.clone()], &set.words[rows.start / 64..])
-            }
-            Store::I64(_) => self.scan_set(set, rows, |_, key| sum += key as u64 as u128),
         }
-        sum
     }
 
     pub fn to_vec(&self) -> Vec<i64> {

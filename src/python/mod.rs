@@ -68,6 +68,4 @@ mod _core {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-    #[pymodule_export]
-    const OWN_COLUMNS: [&str; 7] = crate::read::names::OWN;
 }

@@ -6,7 +6,7 @@ use crate::error::{quoted, reject};
 use crate::{Error, Result};
 
 /// The columns that Venus writes first. In its own files, later columns have no role.
-pub const OWN: [&str; 7] = ["id", "value", "deadline", "machine", "start", "finish", "on_time"];
+const OWN: [&str; 7] = ["id", "value", "deadline", "machine", "start", "finish", "on_time"];
 
 const VALUE: &str = "value values ordervalue price prices amount revenue profit total totalvalue \
     totalprice totalamount valoare valoarea valori valoarecomanda valoaretotala pret pretul suma venit";

@@ -34,6 +34,11 @@ pub fn sorted_rows(keys: &Column, chosen: &RowSet) -> Vec<i64> {
     rows
 }
 
+/// All rows by falling key, and by position among equal keys.
+pub fn falling_rows(keys: &Column) -> Vec<i64> {
+    sorted_rows(&Column::new(&keys.to_vec(), |key| !key), &RowSet::all(keys.len()))
+}
+
 fn sort_rows(keys: &Column, chosen: &RowSet, out: &mut [i64]) {
     if keys.max().abs_diff(keys.min()) < 1 << 32 {
         let min = keys.min();

@@ -1,12 +1,14 @@
 """Task graphs that go over a frame's partitions twice."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import dask.dataframe as dd
 import pandas as pd
-from dask.task_spec import DataNode, GraphNode, Task, TaskRef
+from dask.task_spec import Task, TaskRef
 from dask.tokenize import tokenize
 
 from .._messages import wrong_type
@@ -30,24 +32,21 @@ class Graph:
         frame = frame.optimize()
         self._tasks: dict[Any, Any] = dict(frame.__dask_graph__())
         self._token = tokenize(frame, settings)
-        self.partitions = list(map(self._source, frame.__dask_keys__()))
+        keys = frame.__dask_keys__()
+        uses = Counter(
+            chain(keys, *(getattr(task, "dependencies", ()) for task in self._tasks.values()))
+        )
+        # Dask would hold a partition from its first use to its last. So one that can be made from
+        # nothing, as by reading a file, is made again inside each task that needs it.
+        self.partitions = [self._recipe(key, uses, depth=8) or TaskRef(key) for key in keys]
 
-    def _source(self, key: Any) -> Any:
-        """What gives a task the partition `key`.
-
-        Dask would hold a partition from its first use to its last. So one that can be made from
-        nothing, as by reading a file, is made again inside each task that needs it.
-        """
-        return self._whole(key, depth=8) or TaskRef(key)
-
-    def _whole(self, key: Any, depth: int) -> Any:
+    def _recipe(self, key: Any, uses: Counter[Any], depth: int) -> Any:
+        """The task for `key` with its inputs written in, if it shares no work with any other."""
         node = self._tasks.get(key)
-        if not isinstance(node, GraphNode) or isinstance(node, DataNode) or not depth:
+        if not isinstance(node, Task) or uses[key] > 1 or not depth:
             return None
-        if len(node.dependencies) > 1:
-            return None
-        inputs = {other: self._whole(other, depth - 1) for other in node.dependencies}
-        return node.substitute(inputs) if all(inputs.values()) else None
+        inputs = {other: self._recipe(other, uses, depth - 1) for other in node.dependencies}
+        return node.substitute(inputs) if len(inputs) <= 1 and all(inputs.values()) else None
 
     def add(self, step: str, work: Callable[..., Any], *inputs: Any) -> TaskRef:
         key = (f"venus-{step}-{self._token}", len(self._tasks))

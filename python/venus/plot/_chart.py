@@ -8,7 +8,7 @@ from .._display import counted, label, texts
 from .._schedule import Schedule
 from .._types import Array
 from . import _style
-from ._timeline import Timeline, deadlines
+from ._timeline import Timeline, deadlines, drawable
 
 MOST_ROWS = 60
 _MOST_LANES, _BINS, _THICKNESS = 24, 200, 0.7
@@ -33,7 +33,7 @@ class Chart:
         _style.check(schedule)
         self.schedule, shop = schedule, schedule._setup.shop
         # All in running sequence.
-        self.starts, self.finishes = schedule._setup.problem.hours(schedule.sequence)
+        self.starts, self.finishes = map(drawable, schedule._setup.problem.hours(schedule.sequence))
         self.on_time = schedule.on_time[schedule.sequence]
         self.due = deadlines(schedule)[schedule.sequence]
         self.machines = schedule._machines(0, len(schedule))

@@ -15,7 +15,7 @@ from .._schedule import Schedule
 from .._setup import Shop
 from .._types import Array
 
-# Past the end of any schedule, and short of where the core's times or an axis would overflow.
+# Short of where the core's times or an axis would overflow.
 _FURTHEST = 1e28
 # The years 200 to 9800, in hours since 1970. Date axes need room for ticks on either side.
 _DATES = (-1770 * 8766, 7830 * 8766)
@@ -103,4 +103,8 @@ def deadlines(schedule: Schedule) -> Array:
 def _hours(times: _core.Times, shop: Shop) -> Array:
     data = times.array()
     hours = (data.view(np.int64) - (shop.start or 0)) / HOUR if data.dtype.kind == "M" else data
+    return drawable(hours)
+
+
+def drawable(hours: Array) -> Array:
     return np.asarray(hours.astype(float).clip(-_FURTHEST, _FURTHEST))

@@ -1,7 +1,5 @@
 //! The greedy rule: by falling value, each order takes the latest free slot within its limit.
 
-use std::ops::Range;
-
 use multiversion::multiversion;
 
 use super::Limits;
@@ -15,23 +13,18 @@ use crate::solve::sort;
 /// The best set of rows that can be on time. O(n).
 pub fn select(values: &Column, deadlines: &Column, limits: &Limits) -> RowSet {
     let len = values.len();
-    let free = FreeSlots::new(limits.of_key(deadlines.max()).min(len as u32));
-    let limits = |rows: Range<usize>| {
-        let mut part = vec![0; rows.len()];
-        limits.fill(deadlines, rows.start, &mut part);
-        part
-    };
     if values.min() == values.max() {
-        return select_by_row(len, limits, free);
+        return select_ranked(deadlines, limits);
     }
     if len > CHUNK / 2 {
-        return select_by_bands(values, limits, free);
+        return select_by_bands(values, deadlines, limits);
     }
     let claim = |(row, limit)| Claim { value: 0, limit, row };
-    let mut claims: Vec<_> = (0..len as u32).zip(limits(0..len)).map(claim).collect();
+    let mut claims: Vec<_> =
+        (0..len as u32).zip(limits.of_rows(deadlines, 0..len)).map(claim).collect();
     values.scan(0..len, |row, value| claims[row].value = value);
     let mut chosen = RowSet::none(len);
-    serve(claims, free, |row| chosen.insert(row as usize));
+    serve(claims, all_slots(deadlines, limits), |row| chosen.insert(row as usize));
     chosen
 }
 
@@ -65,22 +58,25 @@ fn serve(mut claims: Vec<Claim>, mut free: FreeSlots, mut accept: impl FnMut(u32
     }
 }
 
-/// The rule for equal values, which rank by row alone.
-fn select_by_row(
-    len: usize,
-    limits: impl Fn(Range<usize>) -> Vec<u32>,
-    mut free: FreeSlots,
-) -> RowSet {
-    let mut chosen = RowSet::none(len);
-    for rows in parallel::ranges(len, CHUNK) {
-        let claims = rows.clone().zip(limits(rows));
-        claims.for_each(|(row, limit)| {
-            if free.take(limit) != 0 {
-                chosen.insert(row)
-            }
-        });
+/// The rule for orders whose values never rise, which rank by row alone.
+pub fn select_ranked(deadlines: &Column, limits: &Limits) -> RowSet {
+    let (mut chosen, mut free) = (RowSet::none(deadlines.len()), all_slots(deadlines, limits));
+    for rows in parallel::ranges(deadlines.len(), CHUNK) {
+        if free.full() == u32::MAX {
+            break;
+        }
+        let words = &mut chosen.words[rows.start / 64..];
+        for (word, limits) in words.iter_mut().zip(limits.of_rows(deadlines, rows).chunks(64)) {
+            let taken =
+                limits.iter().zip(0..).map(|(&limit, at)| u64::from(free.take(limit) != 0) << at);
+            *word = taken.sum();
+        }
     }
     chosen
+}
+
+fn all_slots(deadlines: &Column, limits: &Limits) -> FreeSlots {
+    FreeSlots::new(limits.of_key(deadlines.max()).min(deadlines.len() as u32))
 }
 
 /// What serving one band of values did to the run of taken slots at the front.
@@ -100,17 +96,13 @@ struct Round {
 /// run of taken slots at the front from `before` to `after`. Then its orders with a limit up to
 /// `before` are late, and those with a limit past `after` are on time, whatever their rank. Only
 /// the rest compete, for the slots in between, and each band's contest is independent.
-fn select_by_bands(
-    values: &Column,
-    limits: impl Fn(Range<usize>) -> Vec<u32> + Sync,
-    free: FreeSlots,
-) -> RowSet {
+fn select_by_bands(values: &Column, deadlines: &Column, limits: &Limits) -> RowSet {
     let len = values.len();
     let bands = Bands::new(values, &RowSet::all(len), |rows| {
-        let limits = limits(rows);
+        let limits = limits.of_rows(deadlines, rows);
         move |row| [limits[row % CHUNK], row as u32]
     });
-    let rounds = serve_bands(&bands, free);
+    let rounds = serve_bands(&bands, all_slots(deadlines, limits));
 
     let mut chosen = RowSet::none(len);
     parallel::map(chosen.words.chunks_mut(CHUNK / 64).enumerate(), |(chunk, words)| {

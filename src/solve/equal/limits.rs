@@ -1,5 +1,7 @@
 //! An order's *limit*: the number of slots that finish by its deadline.
 
+use std::ops::Range;
+
 use fastdivide::DividerU64;
 
 use crate::Result;
@@ -43,6 +45,12 @@ impl<'a> Limits<'a> {
             Some(line) => line.limit(key),
             None => self.capacity.limit(self.due.of_key(key)),
         }
+    }
+
+    pub fn of_rows(&self, deadlines: &Column, rows: Range<usize>) -> Vec<u32> {
+        let mut limits = vec![0; rows.len()];
+        self.fill(deadlines, rows.start, &mut limits);
+        limits
     }
 
     /// Writes the limits of the deadlines from row `first` on.
