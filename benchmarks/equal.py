@@ -30,6 +30,7 @@ def run() -> None:
             partial(cpp_heap, values, deadlines, T),
             partial(numba_union_find, values, deadlines, T),
             lambda: floor(values, deadlines, np.empty(len(values), np.int64)),  # noqa: B023
+            rounds=5,
         )
         agree(*(loss for loss, _ in results[:3]))
         row(

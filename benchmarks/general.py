@@ -1,4 +1,4 @@
-"""Equal durations against general tools (half late; 60 s cap)"""
+"""Equal durations against general tools (half late; 20 s cap)"""
 
 import heapq
 from functools import partial
@@ -7,7 +7,7 @@ import numpy as np
 
 from .harness import T, agree, header, isolated, once, race, ratio, row, span, with_venus, workload
 
-CAP = 60
+CAP = 20
 Answer = tuple[int | None, list[int]]
 
 

@@ -11,7 +11,7 @@ from .compiled import plain_table
 from .harness import agree, header, isolated, once, race, ratio, row, span, with_peak_memory
 
 CLASSES = [(0.1, 0.3), (0.1, 0.9), (0.3, 0.7), (0.5, 0.9)]
-SEEDS, CAP = range(3), 30
+SEEDS, CAP = range(3), 20
 Instance = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 

@@ -4,6 +4,7 @@
 //! survive `fork`, and a child process that waits for them hangs.
 
 use std::cell::Cell;
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
@@ -41,17 +42,26 @@ pub fn pieces<T>(mut items: &mut [T], lengths: impl Iterator<Item = usize>) -> V
 }
 
 /// Applies `work` to every task and keeps their order. A nested call stays on its own thread.
-pub fn map<T, R: Send>(
-    tasks: impl ExactSizeIterator<Item = T> + Send,
+pub fn map<T: Send, R: Send>(
+    tasks: impl ExactSizeIterator<Item = T>,
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
     let workers = if tasks.len() < 2 || BUSY.get() { 1 } else { threads().min(tasks.len()) };
     if workers == 1 {
         return tasks.map(work).collect();
     }
-    let queue = Mutex::new(tasks.enumerate());
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = || {
+    // Each thread begins with its own run of tasks. Neighbouring tasks write to the same huge
+    // page, and two threads that touch a new one together both have to clear it.
+    let share = tasks.len().div_ceil(workers);
+    let mut tasks = tasks.enumerate();
+    let queue = |_| Mutex::new(tasks.by_ref().take(share).collect::<VecDeque<_>>());
+    let queues: Vec<_> = (0..workers).map(queue).collect();
+    let drain = |own: usize| {
+        let queue = |at: usize| queues[at].lock().unwrap_or_else(PoisonError::into_inner);
+        let next = || {
+            let task = queue(own).pop_front();
+            task.or_else(|| (0..workers).find_map(|other| queue(other).pop_back()))
+        };
         BUSY.set(true);
         let done: Vec<_> = std::iter::from_fn(next).map(|(at, task)| (at, work(task))).collect();
         BUSY.set(false);
@@ -59,9 +69,10 @@ pub fn map<T, R: Send>(
     };
     let mut done = thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, drain).ok();
+        let drain = &drain;
+        let spawn = |own| thread::Builder::new().spawn_scoped(scope, move || drain(own)).ok();
         let helpers: Vec<_> = (1..workers).filter_map(spawn).collect();
-        let mut done = drain();
+        let mut done = drain(0);
         for helper in helpers {
             done.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         }

@@ -1,10 +1,13 @@
 //! A stable radix sort for slices that fit in cache.
 
+use multiversion::multiversion;
+
 /// Sorts `items` by `key`, keeping the order of equal keys. O(n) for all but clustered keys.
 ///
 /// Counting passes cover the leading bits in which the keys differ, a few more than it takes to
 /// tell n items apart. The rare runs that still tie are sorted again by their remaining bits.
-pub fn by_key<T: Copy>(items: &mut [T], key: impl Fn(&T) -> i64 + Copy) {
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+pub fn by_key<T: Copy, K: Fn(&T) -> i64 + Copy>(items: &mut [T], key: K) {
     if items.len() < 48 {
         return items.sort_by_key(key);
     }
@@ -14,8 +17,10 @@ pub fn by_key<T: Copy>(items: &mut [T], key: impl Fn(&T) -> i64 + Copy) {
     if items.is_sorted_by(|a, b| key(a) > key(b)) {
         return items.reverse();
     }
-    let (min, max) =
-        items.iter().map(key).fold((i64::MAX, i64::MIN), |(a, b), k| (a.min(k), b.max(k)));
+    let (mut min, mut max) = (i64::MAX, i64::MIN);
+    for item in &*items {
+        (min, max) = (min.min(key(item)), max.max(key(item)));
+    }
     let offset = move |item: &T| key(item).wrapping_sub(min) as u64;
     let bits = max.abs_diff(min).ilog2() + 1;
     let size = items.len().ilog2();

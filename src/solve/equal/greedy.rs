@@ -19,12 +19,24 @@ pub fn select(values: &Column, deadlines: &Column, limits: &Limits) -> RowSet {
     if len > CHUNK / 2 {
         return select_by_bands(values, deadlines, limits);
     }
-    let claim = |(row, limit)| Claim { value: 0, limit, row };
-    let mut claims: Vec<_> =
-        (0..len as u32).zip(limits.of_rows(deadlines, 0..len)).map(claim).collect();
-    values.scan(0..len, |row, value| claims[row].value = value);
-    let mut chosen = RowSet::none(len);
-    serve(claims, all_slots(deadlines, limits), |row| chosen.insert(row as usize));
+    let (mut chosen, mut free) = (RowSet::none(len), all_slots(deadlines, limits));
+    let limits = limits.of_rows(deadlines, 0..len);
+    let top = values.max();
+    // Rows and limits fit 16 bits here. Where values fit 32, claims are half the size.
+    if top < 1 << 32 {
+        let mut claims: Vec<_> =
+            (0..).zip(limits).map(|(row, limit)| [0, row << 16 | limit]).collect();
+        values.scan(0..len, |row, value| claims[row][0] = (top - value) as u32);
+        sort::by_key(&mut claims, |claim| claim[0].into());
+        for [_, claim] in claims {
+            if free.take(claim & 0xffff) != 0 {
+                chosen.insert(claim as usize >> 16);
+            }
+        }
+    } else {
+        let claim = |(row, limit)| Claim { value: values.get(row as usize), limit, row };
+        serve((0..).zip(limits).map(claim).collect(), free, |row| chosen.insert(row as usize));
+    }
     chosen
 }
 
