@@ -42,6 +42,10 @@ def run() -> None:
             span(least),
         )
 
+    small()
+
+
+def small() -> None:
     for name in WORKLOADS[:2]:
         values, deadlines = workload(name, 1000)
         entrants = (
@@ -49,9 +53,9 @@ def run() -> None:
             partial(cpp_heap, values, deadlines, T),
             partial(numba_union_find, values, deadlines, T),
         )
-        seconds, results = race(*(repeated(entrant, 2000) for entrant in entrants))
+        seconds, results = race(*(repeated(entrant, 100) for entrant in entrants), rounds=201)
         agree(*(loss for loss, _ in results))
-        ours, cpp, jit = (total / 2000 for total in seconds)
+        ours, cpp, jit = (total / 100 for total in seconds)
         row(
             f"1000 from `Orders`, {name}",
             span(ours),

@@ -66,6 +66,7 @@ def table(folder: Path) -> None:
         partial(venus.parse_file, path),
         partial(pd.read_csv, path, parse_dates=["deadline"]),
         partial(pl.read_csv, path, try_parse_dates=True),
+        rounds=11,
     )
     agree(*(venus.solve(book, T, start=START).loss for book in (orders, *frames)))
     header("CSV of 10^6 rows", "time", "over Venus")

@@ -50,6 +50,7 @@ class Orders(Tabular):
     """What the input called the value, the deadline and the id."""
     _start: str | None
     _place: Place
+    _plain_shop: tuple[Any, _core.Shop] | None = None
 
     def __init__(self, values: Any, deadlines: Any, ids: Any = None) -> None:
         columns = {"value": values, "deadline": deadlines} | ({} if ids is None else {"id": ids})

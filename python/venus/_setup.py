@@ -62,10 +62,15 @@ class Setup:
     __slots__ = ("deadlines", "durations", "orders", "problem", "shop")
 
     def __init__(
-        self, orders: Orders, deadlines: _core.Times, durations: int | _core.Times, shop: Shop
+        self,
+        orders: Orders,
+        deadlines: _core.Times,
+        durations: int | _core.Times,
+        shop: Shop,
+        core: _core.Shop | None = None,
     ) -> None:
         self.orders, self.deadlines, self.durations, self.shop = orders, deadlines, durations, shop
-        self.problem = _core.Problem(orders._values, deadlines, durations, shop.core())
+        self.problem = _core.Problem(orders._values, deadlines, durations, core or shop.core())
 
     def take(self, rows: Array) -> "Setup":
         each = self.durations if isinstance(self.durations, int) else self.durations.take(rows)
@@ -109,6 +114,14 @@ def _single(item: Any) -> Column:
     return as_column([_arguments.unwrapped(item)], "item")
 
 
+def prepare_plain(orders: Orders, hours: int) -> Setup:
+    """`prepare` with no options. The shop is kept, as a tiny solve costs less than making it."""
+    if orders._plain_shop is None:
+        shop = prepare(orders, hours, Options()).shop
+        orders._plain_shop = shop, shop.core()
+    return Setup(orders, orders._deadlines, hours * HOUR, *orders._plain_shop)
+
+
 def prepare(
     orders: Orders,
     t: Duration,
@@ -118,12 +131,10 @@ def prepare(
     machines: Machines = 1,
     calendar: Calendar | str | None = None,
 ) -> Setup:
-    """Check the arguments against each other. Plain ones take short cuts, for small books."""
+    """Check the arguments against each other."""
     text = orders._start if start is None else _arguments.start_text(start)
     begin, zone = _core.origin(text, orders._deadlines, options.dayfirst)
-    speeds, names = (
-        (1, None) if type(machines) is int and machines == 1 else _arguments.machines(machines)
-    )
+    speeds, names = _arguments.machines(machines)
     if not (calendar is None or isinstance(calendar, Calendar)):
         calendar = Calendar(calendar)
     due = _arguments.due_time(due_time)

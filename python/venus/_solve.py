@@ -12,7 +12,7 @@ from ._core import InputError
 from ._orders import Orders
 from ._progress import Progress, search
 from ._schedule import Schedule
-from ._setup import prepare
+from ._setup import prepare, prepare_plain
 from ._types import DueTime, Duration, Machines, OrdersLike, Start
 
 
@@ -55,9 +55,20 @@ def solve(
     >>> schedule.loss, schedule.sequence_ids.tolist()
     (50, [3, 1, 2])
     """
-    limit = (
-        60 if type(time_limit) is int and time_limit == 60 else _arguments.time_limit(time_limit)
-    )
+    if (
+        type(orders) is Orders
+        and type(t) is type(machines) is type(time_limit) is int
+        and 0 < t < 2**30
+        and (machines, time_limit) == (1, 60)
+        and value is deadline is id is decimal is None
+        and start is None
+        and due_time is None
+        and calendar is None
+        and dayfirst is None
+    ):
+        setup = prepare_plain(orders, t)
+        return Schedule(setup, setup.problem.solve(None, None), time_limit)
+    limit = _arguments.time_limit(time_limit)
     options = Options(value, deadline, id, dayfirst, decimal)
     book = Orders._of(orders, options, t)
     setup = prepare(book, t, options, start, due_time, machines, calendar)

@@ -97,7 +97,7 @@ pub enum Order {
 
 impl Written {
     /// The wall time, if the date exists.
-    #[inline]
+    #[inline(always)]
     pub fn wall(&self, day_first: bool) -> Option<i64> {
         let [a, b] = self.parts;
         let (day, month) = if day_first || self.order == Order::Known { (a, b) } else { (b, a) };
@@ -118,7 +118,7 @@ pub fn date(text: &str) -> Option<Written> {
 
 /// `2026-03-10` or `2026-03-10 17:00:00`, which large files are made of.
 #[inline(always)]
-fn plain_iso(text: &[u8]) -> Option<Written> {
+pub(super) fn plain_iso(text: &[u8]) -> Option<Written> {
     let pair = |at: usize, most: u32| {
         let [tens, ones] = [text[at], text[at + 1]].map(|byte| u32::from(byte.wrapping_sub(b'0')));
         Some(tens * 10 + ones).filter(|&number| ones < 10 && number <= most)

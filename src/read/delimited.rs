@@ -142,7 +142,9 @@ impl Splitter<'_> {
     fn part(&mut self, end: usize, columns: usize, fields: usize) -> Result<Part> {
         let start = self.at;
         let text = self.text.as_bytes().get(start..end).unwrap_or_default();
-        let rows = memchr::memchr_iter(b'\n', text).count().min(text.len() / columns.max(1));
+        // The first lines tell about how many rows to make room for.
+        let head = &text[..text.len().div_ceil(16)];
+        let rows = (17 * memchr::memchr_iter(b'\n', head).count()).min(text.len() / columns.max(1));
         let empty = (0..columns).map(|_| Vec::with_capacity(rows)).collect();
         let mut part = Part { columns: empty, lines: Vec::with_capacity(rows), first_line: 0 };
         let mut record = Vec::new();

@@ -63,7 +63,7 @@ impl Table {
             names::roles(&self.names, wanted)?.deadline;
 
         let is_label = |text: &str| {
-            (3..30).contains(&text.len()) && text.starts_with(|c: char| !c.is_ascii_digit()) && {
+            (3..30).contains(&text.len()) && {
                 let word = names::fold(text);
                 TOTALS.split(' ').any(|total| total == word)
             }
@@ -77,6 +77,7 @@ impl Table {
                 && !texts.any(|text| text.starts_with(char::is_alphabetic))
         };
         let is_total = |&row: &usize| match self.columns[deadline].trimmed(row) {
+            text if text.as_bytes().first().is_some_and(u8::is_ascii_digit) => false,
             "" => {
                 self.columns.iter().any(|column| is_label(column.trimmed(row))) || ends_table(row)
             }

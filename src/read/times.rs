@@ -110,7 +110,7 @@ fn dated(cells: &Cells, day_first: Option<bool>) -> Result<Times> {
     let first_offset = written(cells, 0).and_then(|date| date.offset);
     let mixed = std::sync::atomic::AtomicBool::new(false);
 
-    let keys = parallel::try_tabulate(cells.len(), |row| {
+    let with_care = |row| {
         let date = written(cells, row).ok_or_else(|| unreadable(cells, row, not_a_deadline))?;
         if date.offset != first_offset {
             if date.offset.is_none() || first_offset.is_none() {
@@ -154,7 +154,12 @@ fn dated(cells: &Cells, day_first: Option<bool>) -> Result<Times> {
                 ),
             }),
         }
-    })?;
+    };
+    let plain = |row| {
+        dates::plain_iso(cells.raw(row).as_bytes()).filter(|_| first_offset.is_none())?.wall(true)
+    };
+    let keys =
+        parallel::try_tabulate(cells.len(), |row| plain(row).map_or_else(|| with_care(row), Ok))?;
     let zoning = match first_offset {
         None => Zoning::Naive,
         Some(_) if mixed.into_inner() => Zoning::Offsets,

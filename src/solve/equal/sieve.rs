@@ -20,11 +20,21 @@ pub fn survivors(values: &Column, deadlines: &Column, limits: &Limits) -> Option
     let (&last_full, &(weakest, Reverse(weakest_row))) =
         (walls.slots.last()?, walls.weakest.last()?);
     let blocked = last_deadline(deadlines, |deadline| limits.of_key(deadline) <= last_full)?;
+    let bar = |limit| walls.gatekeeper(limit).map_or(0, |(value, _)| value);
+    let bars: Vec<_> = (0..=last_full + 1).map(bar).collect();
     let kept = parallel::map(parallel::ranges(len, CHUNK), |rows| {
         let beaten = weakest - i64::from(rows.start <= weakest_row as usize);
         let mut flags = vec![0; rows.len()];
         values.flag_above(rows.start, beaten, &mut flags);
         deadlines.flag_above(rows.start, blocked, &mut flags);
+        if memchr::memchr_iter(1, &flags).count() > rows.len() / 8 {
+            // Where values follow deadlines, each order must meet the bar of its own limit.
+            let limits = limits.of_rows(deadlines, rows.clone());
+            values.scan(rows.clone(), |row, value| {
+                let at = row - rows.start;
+                flags[at] &= u8::from(value >= bars[limits[at].min(last_full + 1) as usize]);
+            });
+        }
         let gets_in = |&row: &u32| {
             let limit = limits.of_key(deadlines.get(row as usize));
             Some((values.get(row as usize), Reverse(row))) >= walls.gatekeeper(limit)
