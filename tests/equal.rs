@@ -55,6 +55,14 @@ proptest! {
     }
 }
 
+/// The sieve solves a few rows whose limits are those of the whole book.
+#[test]
+fn limits_far_beyond_the_survivors() {
+    let mut orders: Vec<_> = (0..150_000).map(|row| (row * 7919 % 10_007, row % 300)).collect();
+    orders.extend((65_530..65_545).map(|deadline| (1, deadline)));
+    assert!(by_venus(&orders, 1, 1) == by_heap(&orders, 1, 1));
+}
+
 proptest! {
     #![proptest_config(config(150))]
 

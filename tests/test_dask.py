@@ -95,7 +95,7 @@ def test_a_source_is_read_again_only_if_no_partitions_share_it(tmp_path, pieces,
         os.close(tempfile.mkstemp(dir=tmp_path)[0])
         return book()
 
-    frame = dd.from_map(read, [0], meta=book(0)).repartition(npartitions=pieces)
+    frame = dd.from_map(read, [0], meta=book()[:0]).repartition(npartitions=pieces)
     same(venus.dask.solve(frame, 2), venus.solve(book(), 2))
     assert len(os.listdir(tmp_path)) == readings
 

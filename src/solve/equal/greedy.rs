@@ -22,10 +22,10 @@ pub fn select(values: &Column, deadlines: &Column, limits: &Limits) -> RowSet {
     let (mut chosen, mut free) = (RowSet::none(len), all_slots(deadlines, limits));
     let limits = limits.of_rows(deadlines, 0..len);
     let top = values.max();
-    // Rows and limits fit 16 bits here. Where values fit 32, claims are half the size.
+    // Rows fit 16 bits here, and no limit needs more. Where values fit 32, claims are half the size.
     if top < 1 << 32 {
         let mut claims: Vec<_> =
-            (0..).zip(limits).map(|(row, limit)| [0, row << 16 | limit]).collect();
+            (0..).zip(limits).map(|(row, limit)| [0, row << 16 | limit.min(len as u32)]).collect();
         values.scan(0..len, |row, value| claims[row][0] = (top - value) as u32);
         sort::by_key(&mut claims, |claim| claim[0].into());
         for [_, claim] in claims {
