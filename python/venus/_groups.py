@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -79,6 +80,8 @@ def _hashable(column: Column) -> Array | _core.Cells:
 
 def _or_none(key: Any) -> Any:
     """Every kind of missing key, empty text included, is `None`."""
+    if isinstance(key, Decimal):
+        return None if key.is_nan() else key
     return None if type(key).__name__ == "NAType" or key != key or key == "" else key
 
 
