@@ -4,7 +4,7 @@ import datetime as dt
 import numbers
 import os
 from collections.abc import Iterable, Mapping, Set
-from decimal import Decimal
+from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
 from typing import Any, TypeVar, cast
 
@@ -19,6 +19,8 @@ HOUR = 3_600_000_000
 _MICROSECOND = dt.timedelta(microseconds=1)
 # Beyond any valid duration, yet small enough for the core to take and refuse.
 _FOREVER = 2**100
+# A speed rounded down still gives the exact time. The exponents keep 1e99999999 from taking minutes.
+_DIGITS = Context(prec=19, rounding=ROUND_DOWN, Emin=-399, Emax=399, traps=[])
 _Text = TypeVar("_Text")
 
 
@@ -65,6 +67,14 @@ def is_number(item: object) -> bool:
     return isinstance(item, numbers.Real | Decimal) and not isinstance(item, bool | np.timedelta64)
 
 
+def as_decimal(number: Any) -> Decimal:
+    """A number of any type and size, as it prints, in a form that is cheap to use and to show."""
+    if isinstance(number, numbers.Rational):
+        return _DIGITS.divide(int(number.numerator), int(number.denominator))
+    prints_well = isinstance(number, Decimal | np.floating)
+    return _DIGITS.create_decimal(str(number if prints_well else float(number)))
+
+
 def is_sequence(item: object) -> bool:
     unordered = isinstance(item, str | bytes | Mapping | Set)
     return isinstance(item, Iterable) and not unordered and getattr(item, "ndim", 1) > 0
@@ -91,14 +101,12 @@ def duration(t: Any) -> int:
         return int(t // _MICROSECOND)
     if isinstance(t, np.timedelta64) and not np.isnat(t):
         micros = int(t.astype(np.int64)) * _reading.tick_length(t.dtype)
-    elif not (is_number(t) or isinstance(t, np.timedelta64)):
-        raise wrong_type("t", "hours, a timedelta, text, a column name or a sequence", t)
+    elif is_number(t) and (number := as_decimal(t)).is_finite():
+        micros = Fraction(number) * HOUR
+    elif is_number(t) or isinstance(t, np.timedelta64):
+        raise InputError(f"`t` is {t}; it must be a finite number of hours above 0")
     else:
-        try:
-            exact = isinstance(t, numbers.Rational | Decimal | np.floating)
-            micros = Fraction(str(t) if exact else str(float(t))) * HOUR
-        except (ValueError, TypeError):
-            raise InputError(f"`t` is {t}; it must be a finite number of hours above 0") from None
+        raise wrong_type("t", "hours, a timedelta, text, a column name or a sequence", t)
     return max(-_FOREVER, min(round(micros), _FOREVER))
 
 
@@ -137,7 +145,7 @@ def machines(given: Machines) -> tuple[int | list[str], list[Any] | None]:
     """A count or the speeds as exact text, and the names if there are any."""
     if isinstance(given, numbers.Integral) and is_number(given):
         if int(given) < 1:
-            raise InputError(f"`machines` is {given}; there must be at least one")
+            raise InputError(f"`machines` is {as_decimal(given)}; there must be at least one")
         return min(int(given), 2**63), None
     if not (isinstance(given, Mapping) or is_sequence(given)):
         raise wrong_type("machines", "a count, a list of speeds or a dict of speeds", given)
@@ -146,7 +154,7 @@ def machines(given: Machines) -> tuple[int | list[str], list[Any] | None]:
     for speed in speeds:
         if not is_number(speed):
             raise TypeError(f"`machines`: a speed must be a number, not {type(speed).__name__}")
-    return [str(float(s) if isinstance(s, Fraction) else s) for s in speeds], names
+    return [str(as_decimal(speed)) for speed in speeds], names
 
 
 def time_limit(seconds: float | None) -> float | None:
@@ -154,10 +162,10 @@ def time_limit(seconds: float | None) -> float | None:
         return None
     if not is_number(seconds):
         raise wrong_type("time_limit", "a number of seconds or None", seconds)
-    # A Decimal NaN refuses to be compared.
-    if (isinstance(seconds, Decimal) and seconds.is_nan()) or not seconds >= 0:
-        raise InputError(f"`time_limit` is {seconds}; give zero seconds or more, or None")
-    return float(min(seconds, 10**18))
+    number = as_decimal(seconds)
+    if number.is_nan() or number < 0:
+        raise InputError(f"`time_limit` is {number}; give zero seconds or more, or None")
+    return float(min(number, 10**18))
 
 
 def path_text(path: Path) -> str:

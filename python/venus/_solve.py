@@ -108,7 +108,8 @@ def evaluate(
     given = as_column(sequence, "sequence").array()
     rows = plain_numbers(given) if len(given) else np.empty(0, np.int64)
     if rows is None and all(type(row) is int for row in given.tolist()):
-        raise InputError(f"the sequence holds {max(given.tolist(), key=abs)}, which is not a row")
+        largest = _arguments.as_decimal(max(given.tolist(), key=abs))
+        raise InputError(f"the sequence holds {largest}, which is not a row; count from 0")
     if rows is None or rows.dtype.kind != "i":
         raise TypeError("`sequence` must hold row positions: whole numbers that count from 0")
     with Progress() as progress:

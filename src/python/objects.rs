@@ -36,6 +36,7 @@ pub fn cells(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Cells> {
         timedelta: class("datetime", "timedelta")?,
         decimal: class("decimal", "Decimal")?,
         numpy: class("numpy", "generic")?,
+        real: class("numbers", "Real")?,
     };
     let mut cells = CellsBuilder::default();
     for (row, item) in items.iter().enumerate() {
@@ -58,6 +59,7 @@ struct Classes<'py> {
     timedelta: Object<'py>,
     decimal: Object<'py>,
     numpy: Object<'py>,
+    real: Object<'py>,
 }
 
 impl Classes<'_> {
@@ -71,11 +73,12 @@ impl Classes<'_> {
             put(Kind::Flag, if flag.is_true() { "true" } else { "false" })
         } else if let Ok(float) = item.cast::<PyFloat>() {
             Ok(cells.push_float(float.value()).map(|()| true)?)
-        } else if item.is_instance_of::<PyInt>() {
-            put(
-                Kind::Number,
-                py.get_type::<PyInt>().call_method1("__repr__", (item,))?.str()?.to_str()?,
-            )
+        } else if let Ok(whole) = item.cast::<PyInt>() {
+            match whole.extract::<i64>() {
+                Ok(whole) => put(Kind::Number, itoa::Buffer::new().format(whole)),
+                // `str` refuses an integer of over 4300 digits.
+                Err(_) => self.push(cells, &self.decimal.call1((item,))?),
+            }
         } else if item.is_instance(&self.decimal)? {
             let text = item.str()?;
             put(
@@ -102,6 +105,8 @@ impl Classes<'_> {
             Ok(!plain.is_instance(&self.numpy)? && self.push(cells, &plain)?)
         } else if item.is_none() || item.get_type().name()? == "NAType" {
             put(Kind::Text, "")
+        } else if item.is_instance(&self.real)? {
+            Ok(cells.push_float(item.extract().unwrap_or(f64::INFINITY)).map(|()| true)?)
         } else {
             Ok(false)
         }
