@@ -3,6 +3,8 @@
 import dataclasses
 import datetime as dt
 from collections import namedtuple
+from decimal import Decimal
+from fractions import Fraction
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -136,3 +138,27 @@ def test_bad_input_names_place_and_cause(orders, options, message):
 def test_wrong_types(orders, t):
     with pytest.raises(TypeError):
         venus.solve(orders, t)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: venus.solve(EXAMPLE, Decimal("1e99999999")),
+        lambda: venus.solve(EXAMPLE, Decimal("1e-99999999")),
+        lambda: venus.solve(EXAMPLE, 10**5000),
+        lambda: venus.solve([(10**5000, 1)], 1),
+        lambda: venus.solve([(1, 10**5000)], 1),
+        lambda: venus.solve(EXAMPLE, 1, machines=-(10**5000)),
+        lambda: venus.solve(EXAMPLE, 1, machines=[10**5000]),
+        lambda: venus.solve(EXAMPLE, 1, time_limit=-(10**5000)),
+        lambda: venus.evaluate([(1, 1)], 1, [10**5000]),
+        lambda: venus.solve(EXAMPLE, 1).quote(10**5000, 1),
+    ],
+)
+def test_numbers_too_long_to_print_are_refused(call):
+    with pytest.raises(venus.InputError):
+        call()
+
+
+def test_fractions_are_numbers():
+    assert venus.solve([(Fraction(1, 4), 1)] * 4, Fraction(1, 3)).loss == 0.25

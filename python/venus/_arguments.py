@@ -19,7 +19,7 @@ HOUR = 3_600_000_000
 _MICROSECOND = dt.timedelta(microseconds=1)
 # Beyond any valid duration, yet small enough for the core to take and refuse.
 _FOREVER = 2**100
-# A speed rounded down still gives the exact time. The exponents keep 1e99999999 from taking minutes.
+# A speed rounded down still gives the exact time. The exponents keep 1e99999999 cheap.
 _DIGITS = Context(prec=19, rounding=ROUND_DOWN, Emin=-399, Emax=399, traps=[])
 _Text = TypeVar("_Text")
 
@@ -165,7 +165,7 @@ def time_limit(seconds: float | None) -> float | None:
     number = as_decimal(seconds)
     if number.is_nan() or number < 0:
         raise InputError(f"`time_limit` is {number}; give zero seconds or more, or None")
-    return float(min(number, 10**18))
+    return min(float(number), 1e18)
 
 
 def path_text(path: Path) -> str:
