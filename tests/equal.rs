@@ -7,7 +7,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use venus::Monitor;
-use venus::orders::{Times, Values};
+use venus::orders::{Scale, Times, Values};
 use venus::solve::{Durations, Machines, Problem, Shop, solve};
 use venus::time::HOUR;
 
@@ -52,6 +52,36 @@ proptest! {
     #[test]
     fn small_books(orders in vec((0..20i64, -5..300i64), 0..200), t in 1..9i64, machines in 1..4i64) {
         prop_assert_eq!(by_venus(&orders, t, machines), by_heap(&orders, t, machines));
+    }
+}
+
+proptest! {
+    #![proptest_config(config(3000))]
+
+    /// Limits come from float arithmetic, which must not err one tick before a slot ends.
+    #[test]
+    fn a_slot_counts_from_the_tick_at_which_it_ends(
+        (odd, bits, twos) in (any::<u32>(), 0..52u32, 0..12u32),
+        slots in 1..200i64,
+        early in 0..2i64,
+        whole_hours: bool,
+    ) {
+        let t = ((i64::from(odd) << 20 >> bits >> twos) | 1) << twos;
+        let unit = if whole_hours { HOUR } else { 1 };
+        let deadline = (slots * t + unit - 1) / unit - early;
+        let deadlines = vec![deadline; 200];
+        let deadlines = match whole_hours {
+            true => Times::from_whole_hours(&deadlines),
+            false => Times::from_micros(&deadlines, Scale::Hours).unwrap(),
+        };
+        let problem = Problem::new(
+            Values::from_ints(&[1; 200]).unwrap().into(),
+            deadlines.into(),
+            Durations::Equal(t.into()),
+            Shop::robot(None).into(),
+        );
+        let schedule = solve(problem.unwrap(), None, &Monitor::default()).unwrap();
+        prop_assert_eq!(schedule.on_time.count() as i64, (deadline * unit / t).min(200));
     }
 }
 

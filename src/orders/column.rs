@@ -35,17 +35,35 @@ macro_rules! with_keys {
 }
 
 impl Column {
-    /// The keys of `source`, in one pass unless a sample misjudges their width.
     pub fn new<S: Copy + Sync>(source: &[S], key: impl Fn(S) -> i64 + Sync) -> Self {
-        let sample = source.iter().step_by(source.len() / 64 + 1).map(|&item| key(item));
+        Self::collect(source.len(), |rows| source[rows].iter().map(|&item| key(item)))
+    }
+
+    /// `[key(0), key(1), ..]`.
+    #[expect(clippy::redundant_closure, reason = "a call through `&key` is not inlined")]
+    pub fn tabulate(len: usize, key: impl Fn(usize) -> i64 + Sync) -> Self {
+        Self::collect(len, |rows| {
+            rows.map(
+                #[inline(always)]
+                |row| key(row),
+            )
+        })
+    }
+
+    /// Takes one pass, unless a sample misjudges the width of the keys.
+    fn collect<I: Iterator<Item = i64>>(
+        len: usize,
+        keys: impl Fn(Range<usize>) -> I + Sync,
+    ) -> Self {
+        let sample = (0..len).step_by(len / 64 + 1).flat_map(|row| keys(row..row + 1));
         let mut reach = sample.map(i64::unsigned_abs).max().unwrap_or(0);
         loop {
             let (room, (store, min, max)) = match reach {
-                0..=0x7fff => (0x7fff, copy(source, &key, |key| key as i16, Store::I16)),
+                0..=0x7fff => (0x7fff, copy(len, &keys, |key| key as i16, Store::I16)),
                 0x8000..=0x7fff_ffff => {
-                    (0x7fff_ffff, copy(source, &key, |key| key as i32, Store::I32))
+                    (0x7fff_ffff, copy(len, &keys, |key| key as i32, Store::I32))
                 }
-                _ => (u64::MAX, copy(source, &key, |key| key, Store::I64)),
+                _ => (u64::MAX, copy(len, &keys, |key| key, Store::I64)),
             };
             reach = min.unsigned_abs().max(max.unsigned_abs());
             if reach <= room {
@@ -134,13 +152,9 @@ impl Column {
 
     pub fn take(&self, rows: &[u32]) -> Self {
         let (store, min, max) = match &self.store {
-            Store::I16(keys) => {
-                copy(rows, &|row| keys[row as usize].into(), |k| k as _, Store::I16)
-            }
-            Store::I32(keys) => {
-                copy(rows, &|row| keys[row as usize].into(), |k| k as _, Store::I32)
-            }
-            Store::I64(keys) => copy(rows, &|row| keys[row as usize], |k| k, Store::I64),
+            Store::I16(keys) => gather(keys, rows, |key| key as i16, Store::I16),
+            Store::I32(keys) => gather(keys, rows, |key| key as i32, Store::I32),
+            Store::I64(keys) => gather(keys, rows, |key| key, Store::I64),
         };
         Self { store, min, max }
     }
@@ -156,20 +170,35 @@ fn sum_narrow<T: Copy + Into<i64>>(keys: &[T], words: &[u64]) -> u128 {
     let mut sum = 0;
     for (keys, &word) in keys.chunks(64).zip(words) {
         let masked = |(at, &key): (usize, &T)| widen(key) & -((word >> at & 1) as i64);
-        sum += keys.iter().enumerate().map(masked).sum::<i64>() as u128;
+        let part: i64 = match <&[T; 64]>::try_from(keys) {
+            Ok(all) if word == u64::MAX => all.iter().map(|&key| widen(key)).sum(),
+            Ok(all) => all.iter().enumerate().map(masked).sum(),
+            Err(_) => keys.iter().enumerate().map(masked).sum(),
+        };
+        sum += part as u128;
     }
     sum
 }
 
-fn copy<S: Copy + Sync, T: Copy + Default + Send>(
-    source: &[S],
-    key: &(impl Fn(S) -> i64 + Sync),
+fn gather<T: Copy + Default + Send + Sync + Into<i64>>(
+    keys: &[T],
+    rows: &[u32],
     narrow: impl Fn(i64) -> T + Sync,
     store: fn(Vec<T>) -> Store,
 ) -> (Store, i64, i64) {
-    let mut keys = memory::zeroed(source.len());
+    let chosen = |part: Range<usize>| rows[part].iter().map(|&row| widen(keys[row as usize]));
+    copy(rows.len(), &chosen, narrow, store)
+}
+
+fn copy<I: Iterator<Item = i64>, T: Copy + Default + Send>(
+    len: usize,
+    source: &(impl Fn(Range<usize>) -> I + Sync),
+    narrow: impl Fn(i64) -> T + Sync,
+    store: fn(Vec<T>) -> Store,
+) -> (Store, i64, i64) {
+    let mut keys = memory::zeroed(len);
     let spans = parallel::map(parallel::chunks(&mut keys), |(rows, out)| {
-        copy_chunk(&source[rows], out, key, &narrow)
+        copy_chunk(source(rows), out, &narrow)
     });
     let span = spans.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     let (min, max) = span.unwrap_or_default();
@@ -177,15 +206,13 @@ fn copy<S: Copy + Sync, T: Copy + Default + Send>(
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn copy_chunk<S: Copy, T, K: Fn(S) -> i64, N: Fn(i64) -> T>(
-    source: &[S],
+fn copy_chunk<I: Iterator<Item = i64>, T, N: Fn(i64) -> T>(
+    source: I,
     out: &mut [T],
-    key: &K,
     narrow: &N,
 ) -> (i64, i64) {
     let (mut min, mut max) = (i64::MAX, i64::MIN);
-    for (&item, out) in source.iter().zip(out) {
-        let key = key(item);
+    for (key, out) in source.zip(out) {
         (min, max) = (min.min(key), max.max(key));
         *out = narrow(key);
     }

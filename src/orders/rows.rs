@@ -57,6 +57,22 @@ impl RowSet {
         words.iter().map(|word| word.count_ones() as usize).sum()
     }
 
+    /// Lists the members among `rows`, which are aligned as for [`Self::count_in`].
+    pub(crate) fn list(&self, rows: Range<usize>, mut out: &mut [i64]) {
+        for (&word, first) in self.words[rows.start / 64..].iter().zip(rows.step_by(64)) {
+            let members = out.split_off_mut(..word.count_ones() as usize).expect("room for all");
+            if let Ok(all) = <&mut [i64; 64]>::try_from(&mut *members) {
+                *all = std::array::from_fn(|at| (first + at) as i64);
+                continue;
+            }
+            let mut rest = word;
+            for member in members {
+                *member = first as i64 + i64::from(rest.trailing_zeros());
+                rest &= rest - 1;
+            }
+        }
+    }
+
     /// Visits the members among `rows`, which are aligned as for [`Self::count_in`].
     #[inline(always)]
     pub(crate) fn scan(&self, rows: Range<usize>, mut visit: impl FnMut(usize)) {

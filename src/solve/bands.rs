@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::sort;
+use multiversion::multiversion;
+
+use super::{lanes, sort};
 use crate::memory;
 use crate::orders::{Column, RowSet};
 use crate::parallel::{self, CHUNK};
@@ -18,42 +20,87 @@ pub fn sample(rows: usize, count: usize) -> impl Iterator<Item = usize> {
 }
 
 /// An increasing map from key to band that makes the bands about equal in size.
-///
-/// Keys fall in cells on a logarithmic scale, which suits uniform and heavy-tailed keys alike.
 struct Scale {
-    floor: i64,
-    bands: Box<[u8; Self::CELLS]>,
+    grid: Grid,
+    bands: Box<[u8; Grid::CELLS]>,
 }
 
 impl Scale {
-    const CELLS: usize = 64 << 8;
-
     fn new(mut sample: Vec<i64>) -> Self {
         sample.sort_unstable();
-        // Outliers, or a mass of zeros, far below the other keys would waste the fine cells.
-        let low = sample.get(sample.len() / BANDS).copied().unwrap_or(0);
-        let floor = sample.iter().find(|&&key| key > low).map_or(low, |key| key - 1);
-        let mut scale = Self { floor, bands: Box::new([0; Self::CELLS]) };
-        let mut below = 0;
-        for cell in 0..Self::CELLS {
-            below += sample[below..].iter().take_while(|&&key| scale.cell(key) < cell).count();
-            scale.bands[cell] = (below * BANDS / (sample.len() + 1)) as u8;
+        let grid = Grid::new(&sample);
+        let (mut bands, mut below) = (Box::new([0; Grid::CELLS]), 0);
+        for (band, cell) in bands.iter_mut().zip(0..) {
+            below += sample[below..].iter().take_while(|&&key| grid.cell(key) < cell).count();
+            *band = (below * BANDS / (sample.len() + 1)) as u8;
         }
-        scale
+        Self { grid, bands }
+    }
+
+    /// For each of the `count` chosen among `rows`, its band and above that its row in the chunk.
+    fn marks(&self, keys: &Column, chosen: &RowSet, rows: Range<usize>, count: usize) -> Vec<u32> {
+        let mut marks = vec![0; rows.len()];
+        fill_cells(self.grid, keys, rows.start, &mut marks);
+        let bands = &*self.bands;
+        let mark =
+            |at: usize, cell: u32| (at << 8) as u32 | u32::from(bands[cell as usize % Grid::CELLS]);
+        if count == marks.len() {
+            marks.iter_mut().enumerate().for_each(|(at, cell)| *cell = mark(at, *cell));
+            return marks;
+        }
+        let (cells, mut kept) = (&mut marks[..], 0);
+        chosen.scan(
+            rows,
+            #[inline(always)]
+            |row| {
+                cells[kept] = mark(row % CHUNK, cells[row % CHUNK]);
+                kept += 1;
+            },
+        );
+        marks.truncate(count);
+        marks
+    }
+}
+
+/// Cells on a logarithmic scale, which suits uniform and heavy-tailed keys alike.
+#[derive(Clone, Copy)]
+struct Grid {
+    floor: i64,
+    ceiling: i64,
+    shift: u32,
+}
+
+impl Grid {
+    const CELLS: usize = 64 << 8;
+
+    fn new(sorted: &[i64]) -> Self {
+        // Outliers, or a mass of zeros, far below the other keys would waste the fine cells.
+        let low = sorted.get(sorted.len() / BANDS).copied().unwrap_or(0);
+        let floor = sorted.iter().find(|&&key| key > low).map_or(low, |key| key - 1);
+        let ceiling = sorted.last().copied().unwrap_or(0).saturating_add(1);
+        Self {
+            floor,
+            ceiling,
+            shift: 12u32.saturating_sub(ceiling.abs_diff(floor).leading_zeros()),
+        }
     }
 
     #[inline(always)]
-    fn cell(&self, key: i64) -> usize {
-        let distance = ((key.max(self.floor).wrapping_sub(self.floor) as u64).min(i64::MAX as u64))
-            as i64 as f64
-            + 1.0;
-        ((distance.to_bits() - 1f64.to_bits()) >> 44) as usize % Self::CELLS
+    fn cell(self, key: i64) -> u32 {
+        let distance = key.max(self.floor).min(self.ceiling).wrapping_sub(self.floor) as u64;
+        let distance = lanes::to_float(distance >> self.shift) + 1.0;
+        ((distance.to_bits() - 1f64.to_bits()) >> 44) as u32
     }
+}
 
-    #[inline(always)]
-    fn band(&self, key: i64) -> u8 {
-        self.bands[self.cell(key)]
-    }
+#[multiversion(targets("x86_64+avx2"))]
+fn fill_cells(grid: Grid, keys: &Column, first: usize, out: &mut [u32]) {
+    keys.map_into(
+        first,
+        out,
+        #[inline(always)]
+        |key| grid.cell(key),
+    );
 }
 
 /// One item for each chosen row, grouped by band and in row order within a band.
@@ -86,17 +133,7 @@ impl<T: Copy + Default + Send> Bands<T> {
         let mut items = memory::zeroed(total);
         let outputs = parallel::pieces(&mut items, sizes.iter().copied());
         let starts = parallel::map(ranges().zip(outputs), |(rows, out)| {
-            // Each mark is a band and a row within the chunk.
-            let (mut marks, mut at) = (vec![0u32; out.len()], 0);
-            keys.scan_set(
-                chosen,
-                rows.clone(),
-                #[inline(always)]
-                |row, key| {
-                    marks[at] = ((row % CHUNK) << 8) as u32 | u32::from(scale.band(key));
-                    at += 1;
-                },
-            );
+            let marks = scale.marks(keys, chosen, rows.clone(), out.len());
             let (first, item, mut starts) = (rows.start, maker(rows), [0; BANDS + 1]);
             let band = |&mark: &u32| mark as usize % BANDS;
             sort::count(&marks, band, &mut starts);

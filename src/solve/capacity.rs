@@ -114,10 +114,10 @@ impl Capacity {
         self
     }
 
-    /// The duration to divide by and the number of machines, if all are alike.
-    pub fn uniform(&self) -> Option<(DividerU64, u64)> {
+    /// The duration and the number of machines, if all are alike.
+    pub fn uniform(&self) -> Option<(Micros, u64)> {
         let [only] = &self.classes[..] else { return None };
-        Some((only.divider, only.count))
+        Some((only.duration, only.count))
     }
 
     pub fn horizon(&self) -> Micros {

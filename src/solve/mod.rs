@@ -4,6 +4,7 @@ mod bands;
 mod capacity;
 pub(crate) mod equal;
 mod groups;
+mod lanes;
 mod problem;
 mod schedule;
 pub(crate) mod sequence;

@@ -13,17 +13,7 @@ pub fn running_order(deadlines: &Column, on_time: &RowSet, late: &RowSet) -> Vec
     sort_rows(deadlines, on_time, first);
     let ranges = || parallel::ranges(late.rows(), CHUNK);
     let outputs = parallel::pieces(rest, ranges().map(|rows| late.count_in(rows)));
-    parallel::map(ranges().zip(outputs), |(rows, out)| {
-        let mut at = 0;
-        late.scan(
-            rows,
-            #[inline(always)]
-            |row| {
-                out[at] = row as i64;
-                at += 1;
-            },
-        );
-    });
+    parallel::map(ranges().zip(outputs), |(rows, out)| late.list(rows, out));
     sequence
 }
 
@@ -36,7 +26,7 @@ pub fn sorted_rows(keys: &Column, chosen: &RowSet) -> Vec<i64> {
 
 /// All rows by falling key, and by position among equal keys.
 pub fn falling_rows(keys: &Column) -> Vec<i64> {
-    sorted_rows(&Column::new(&keys.to_vec(), |key| !key), &RowSet::all(keys.len()))
+    sorted_rows(&Column::tabulate(keys.len(), |row| !keys.get(row)), &RowSet::all(keys.len()))
 }
 
 fn sort_rows(keys: &Column, chosen: &RowSet, out: &mut [i64]) {

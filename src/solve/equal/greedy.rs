@@ -19,23 +19,23 @@ pub fn select(values: &Column, deadlines: &Column, limits: &Limits) -> RowSet {
     if len > CHUNK / 2 {
         return select_by_bands(values, deadlines, limits);
     }
-    let (mut chosen, mut free) = (RowSet::none(len), all_slots(deadlines, limits));
+    let (mut chosen, free) = (RowSet::none(len), all_slots(deadlines, limits));
     let limits = limits.of_rows(deadlines, 0..len);
     let top = values.max();
-    // Rows fit 16 bits here, and no limit needs more. Where values fit 32, claims are half the size.
+    let accept = |row| chosen.insert(row as usize);
     if top < 1 << 32 {
-        let mut claims: Vec<_> =
-            (0..).zip(limits).map(|(row, limit)| [0, row << 16 | limit.min(len as u32)]).collect();
-        values.scan(0..len, |row, value| claims[row][0] = (top - value) as u32);
-        sort::by_key(&mut claims, |claim| claim[0].into());
-        for [_, claim] in claims {
-            if free.take(claim & 0xffff) != 0 {
-                chosen.insert(claim as usize >> 16);
-            }
+        let mut claims = vec![Small::default(); len];
+        values.map_into(0, &mut claims, |value| Small {
+            rank: (top - value) as u32,
+            ..Small::default()
+        });
+        for ((claim, limit), row) in claims.iter_mut().zip(limits).zip(0..) {
+            (claim.limit, claim.row) = (limit.min(len as u32) as u16, row);
         }
+        serve(claims, free, accept);
     } else {
-        let claim = |(row, limit)| Claim { value: values.get(row as usize), limit, row };
-        serve((0..).zip(limits).map(claim).collect(), free, |row| chosen.insert(row as usize));
+        let claim = |(row, limit)| Wide { value: values.get(row as usize), limit, row };
+        serve((0..).zip(limits).map(claim).collect(), free, accept);
     }
     chosen
 }
@@ -53,19 +53,55 @@ pub fn select_among(
     kept
 }
 
+/// An order that asks for a slot.
+trait Claim: Copy {
+    /// The least is served first.
+    fn rank(&self) -> i64;
+    fn limit_and_row(self) -> (u32, u32);
+}
+
 #[derive(Clone, Copy)]
-struct Claim {
+struct Wide {
     value: i64,
     limit: u32,
     row: u32,
 }
 
+impl Claim for Wide {
+    fn rank(&self) -> i64 {
+        -self.value
+    }
+
+    fn limit_and_row(self) -> (u32, u32) {
+        (self.limit, self.row)
+    }
+}
+
+/// Half the size, and so quicker to sort, for a small book of values that fit 32 bits.
+#[derive(Clone, Copy, Default)]
+#[repr(align(8))]
+struct Small {
+    rank: u32,
+    limit: u16,
+    row: u16,
+}
+
+impl Claim for Small {
+    fn rank(&self) -> i64 {
+        self.rank.into()
+    }
+
+    fn limit_and_row(self) -> (u32, u32) {
+        (self.limit.into(), self.row.into())
+    }
+}
+
 /// Applies the rule to claims given in row order.
-fn serve(mut claims: Vec<Claim>, mut free: FreeSlots, mut accept: impl FnMut(u32)) {
-    sort::by_key(&mut claims, |claim| -claim.value);
-    for claim in claims {
-        if free.take(claim.limit) != 0 {
-            accept(claim.row);
+fn serve<C: Claim>(mut claims: Vec<C>, mut free: FreeSlots, mut accept: impl FnMut(u32)) {
+    sort::by_key(&mut claims, C::rank);
+    for (limit, row) in claims.into_iter().map(C::limit_and_row) {
+        if free.take(limit) != 0 {
+            accept(row);
         }
     }
 }
@@ -138,7 +174,7 @@ fn select_by_bands(values: &Column, deadlines: &Column, limits: &Limits) -> RowS
             memory::prefer_huge_pages(claims.spare_capacity_mut());
             for &[limit, row] in bands.runs(band).flatten() {
                 if round.before < limit && limit <= round.after {
-                    claims.push(Claim { value: 0, limit: limit - round.before, row });
+                    claims.push(Wide { value: 0, limit: limit - round.before, row });
                 }
             }
             claims.iter_mut().for_each(|claim| claim.value = values.get(claim.row as usize));

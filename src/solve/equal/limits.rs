@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use fastdivide::DividerU64;
+use multiversion::multiversion;
+use num_integer::Integer;
 
 use crate::Result;
 use crate::orders::{Column, Scale};
 use crate::solve::problem::Due;
-use crate::solve::{Capacity, Problem};
+use crate::solve::{Capacity, Problem, lanes};
 use crate::time::{HOUR, Micros};
 
 /// Maps the keys of a problem's deadlines to limits.
@@ -17,17 +18,22 @@ pub struct Limits<'a> {
     line: Option<Line>,
 }
 
-/// The map in 64-bit arithmetic, for machines that are alike and never rest.
+/// The map for machines that are alike and never rest, in a form that vector instructions can take.
+///
+/// They cannot divide integers. With `t` ticks to a duration, `(ticks + 1/2) / t - 1/2` is at
+/// least `1 / 2t` nearer to the quotient than to any other whole number. Below [`Self::TICKS`],
+/// float error is less than that, so rounding gives the exact quotient.
 #[derive(Clone, Copy)]
 struct Line {
-    /// The key of the start, and one by which every slot has finished.
+    /// The key of the start, and the last one that makes a difference.
     zero: i64,
     end: i64,
-    /// Microseconds per key.
-    unit: i64,
-    duration: DividerU64,
-    machines: u64,
-    slots: u64,
+    /// The low bits of a key that cannot change the quotient.
+    shift: u32,
+    slope: f64,
+    offset: f64,
+    machines: u32,
+    slots: u32,
 }
 
 impl<'a> Limits<'a> {
@@ -35,7 +41,7 @@ impl<'a> Limits<'a> {
         // One slot to spare, for a quote.
         let slots = problem.len() as u64 + 1;
         let capacity = Capacity::new(&problem.shop.machines, duration, slots)?.indexed();
-        let line = Line::new(problem, &capacity, slots);
+        let line = Line::new(problem, &capacity, slots as u32);
         Ok(Self { due: problem.due(capacity.horizon()), capacity, line })
     }
 
@@ -56,26 +62,54 @@ impl<'a> Limits<'a> {
     /// Writes the limits of the deadlines from row `first` on.
     pub fn fill(&self, deadlines: &Column, first: usize, out: &mut [u32]) {
         match self.line {
-            Some(line) => deadlines.map_into(first, out, |key| line.limit(key)),
+            Some(line) => fill_line(line, deadlines, first, out),
             None => deadlines.map_into(first, out, |key| self.of_key(key)),
         }
     }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
+fn fill_line(line: Line, deadlines: &Column, first: usize, out: &mut [u32]) {
+    deadlines.map_into(
+        first,
+        out,
+        #[inline(always)]
+        |key| line.limit(key),
+    );
+}
+
 impl Line {
-    fn new(problem: &Problem, capacity: &Capacity, slots: u64) -> Option<Self> {
+    const TICKS: Micros = 1 << 49;
+
+    fn new(problem: &Problem, capacity: &Capacity, slots: u32) -> Option<Self> {
         let (duration, machines) =
             capacity.uniform().filter(|_| problem.shop.calendar.is_none())?;
-        let unit = if matches!(problem.deadlines.scale, Scale::WholeHours) { HOUR } else { 1 };
-        let zero = problem.shop.origin.zero(&problem.deadlines) as i64;
-        let horizon = i64::try_from(capacity.horizon()).ok().filter(|&end| end < 1 << 61)?;
-        let end = zero + horizon / unit + 1;
-        (end < 1 << 62).then_some(Self { zero, end, unit, duration, machines, slots })
+        let (duration, deadlines) = (i64::try_from(duration).ok()?, &problem.deadlines);
+        let (unit, shift, tick) = match deadlines.scale {
+            Scale::WholeHours => (HOUR, 0, duration.gcd(&HOUR)),
+            _ => (1, duration.trailing_zeros(), 1 << duration.trailing_zeros()),
+        };
+        let zero = problem.shop.origin.zero(deadlines);
+        let last = Micros::from(deadlines.keys.max()).max(zero);
+        let end = last.min(zero + capacity.horizon() / Micros::from(unit) + 1);
+        let span = ((end - zero) * Micros::from(unit)).max(duration.into());
+        // Keys from 2^62 on are not on the line.
+        (span / Micros::from(tick) < Self::TICKS && end < 1 << 62).then(|| Self {
+            zero: zero as i64,
+            end: end as i64,
+            shift,
+            slope: ((unit << shift) / tick) as f64 / (duration / tick) as f64,
+            offset: 0.5 / (duration / tick) as f64 - 0.5,
+            machines: machines as u32,
+            slots,
+        })
     }
 
     #[inline(always)]
     fn limit(self, key: i64) -> u32 {
-        let work = (key.max(self.zero).min(self.end) - self.zero) * self.unit;
-        (self.duration.divide(work as u64).min(self.slots) * self.machines).min(self.slots) as u32
+        let steps = (key.max(self.zero).min(self.end) - self.zero) as u64 >> self.shift;
+        let turns = lanes::to_float(steps) * self.slope + self.offset;
+        let turns = lanes::round(turns.min(self.slots.into()));
+        (u64::from(turns) * u64::from(self.machines)).min(self.slots.into()) as u32
     }
 }
