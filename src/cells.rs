@@ -1,10 +1,11 @@
 //! A column of text, as files hold it. Readers start from it and writers end with it.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
-use crate::Result;
 use crate::error::reject;
+use crate::{Result, memory};
 
 /// What is known about a cell's text. Typed cells, from workbooks and Python, are never ambiguous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +35,11 @@ impl Cell {
         Self((start as u64) << 28 | (len as u64) << 3 | kind as u64)
     }
 
+    /// Empty cells in untouched pages: see [`memory::zeroed`].
+    pub(crate) fn empty(len: usize) -> Vec<Self> {
+        memory::zeroed(len).into_iter().map(Self).collect()
+    }
+
     /// Appends `text` to `buffer`, and points at it.
     pub(crate) fn push(buffer: &mut String, kind: Kind, text: &str) -> Result<Self> {
         if text.len() > Self::LONGEST {
@@ -44,9 +50,14 @@ impl Cell {
     }
 
     #[inline]
-    pub(crate) fn raw(self, buffer: &str) -> &str {
+    pub(crate) fn span(self) -> Range<usize> {
         let start = (self.0 >> 28) as usize;
-        &buffer[start..start + ((self.0 >> 3) as usize & Self::LONGEST)]
+        start..start + ((self.0 >> 3) as usize & Self::LONGEST)
+    }
+
+    #[inline]
+    pub(crate) fn raw(self, buffer: &str) -> &str {
+        &buffer[self.span()]
     }
 
     #[inline]
@@ -58,9 +69,8 @@ impl Cell {
 
     /// The cell without the apostrophe that our CSV writer puts before a formula sign.
     pub(crate) fn unguarded(self, buffer: &str) -> Self {
-        let (raw, start) = (self.raw(buffer), (self.0 >> 28) as usize);
-        let len = crate::write::unguard(raw).len();
-        Self::new(start + raw.len() - len, len, self.kind())
+        let len = crate::write::unguard(self.raw(buffer)).len();
+        Self::new(self.span().end - len, len, self.kind())
     }
 
     pub(crate) fn text(self, buffer: &str) -> Cow<'_, str> {
@@ -95,6 +105,12 @@ impl Cells {
     #[inline(always)]
     pub fn raw(&self, row: usize) -> &str {
         self.cells[row].raw(&self.buffer)
+    }
+
+    /// Like [`Self::raw`], without the cost of checking that it is whole characters.
+    #[inline(always)]
+    pub fn bytes(&self, row: usize) -> &[u8] {
+        &self.buffer.as_bytes()[self.cells[row].span()]
     }
 
     /// The text to read a number or a date from.

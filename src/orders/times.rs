@@ -34,10 +34,10 @@ pub enum Stamps {
 
 const FAR: i64 = 1 << 62;
 const FAR_HOURS: f64 = (FAR / HOUR) as f64;
-/// NumPy's "not a time".
-const ABSENT: i64 = i64::MIN;
 
 impl Times {
+    /// NumPy's "not a time".
+    pub(crate) const ABSENT: i64 = i64::MIN;
     pub const MISSING: &str = "the time is missing; fill it in or remove the order";
 
     pub fn from_whole_hours(hours: &[i64]) -> Self {
@@ -59,7 +59,7 @@ impl Times {
 
     /// Dates or time spans whose unit is `multiplier / divisor` microseconds, rounded down.
     pub fn from_ticks(ticks: &[i64], multiplier: i64, divisor: i64, scale: Scale) -> Result<Self> {
-        let present = |tick, key| if tick == ABSENT { ABSENT } else { key };
+        let present = |tick, key| if tick == Self::ABSENT { Self::ABSENT } else { key };
         let scaled =
             |tick: i64| tick.checked_mul(multiplier).map_or(FAR, |m| m.div_euclid(divisor));
         let keys = match (multiplier, divisor) {
@@ -76,8 +76,8 @@ impl Times {
     }
 
     pub(crate) fn checked(keys: Column, scale: Scale) -> Result<Self> {
-        if keys.min() == ABSENT {
-            return Err(Error::rows(keys.rows_where(|key| key == ABSENT), Self::MISSING));
+        if keys.min() == Self::ABSENT {
+            return Err(Error::rows(keys.rows_where(|key| key == Self::ABSENT), Self::MISSING));
         }
         Ok(Self { keys, scale })
     }
@@ -93,7 +93,7 @@ impl Times {
             let beyond = (hours.abs().to_bits() - FAR_HOURS.to_bits()) as i64;
             (FAR + beyond) * hours.signum() as i64
         } else {
-            ABSENT
+            Self::ABSENT
         }
     }
 

@@ -72,14 +72,17 @@ impl Values {
         let finest = |rows: Range<usize>| rows.map(|row| value(row).scale).max().unwrap_or(0);
         let scale =
             parallel::map(parallel::ranges(len, CHUNK), finest).into_iter().max().unwrap_or(0);
-        let units = |row| value(row).units_at(scale);
-        let narrow = |row| units(row).and_then(|units| i64::try_from(units).ok()).ok_or(());
-        if let Ok(keys) = parallel::try_tabulate(len, narrow) {
-            return Ok(Self {
-                keys: Column::new(&keys, |key| key),
-                coding: Coding::Fixed { scale },
-            });
+        let keys = Column::tabulate(
+            len,
+            #[inline(always)]
+            |row| {
+                value(row).units_at(scale).and_then(|units| i64::try_from(units).ok()).unwrap_or(-1)
+            },
+        );
+        if keys.min() >= 0 {
+            return Ok(Self { keys, coding: Coding::Fixed { scale } });
         }
+        let units = |row| value(row).units_at(scale);
         if (0..len).try_fold(0u128, |sum, row| sum.checked_add(units(row)?)).is_none() {
             if scale == 0 {
                 reject!("the values add up to more than 38 digits; give them in a larger unit");

@@ -1,5 +1,7 @@
 //! Columns of money.
 
+use std::sync::OnceLock;
+
 use super::numbers::{self, Mark, Numbers};
 use crate::cells::{Cells, Kind};
 use crate::error::quoted;
@@ -9,34 +11,57 @@ use crate::{Error, Result, parallel};
 /// Exact values from text such as `1.234,50 lei`, all in one currency.
 pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
     let numbers = Numbers::new(cells, mark, |text| Money::new(text).digits);
-    let currency_of = |row| Money::new(cells.trimmed(row)).currency;
-    let first =
-        std::sync::LazyLock::new(|| (0..cells.len()).find(|&row| !currency_of(row).is_empty()));
+    let amounts = Amounts { cells, numbers, first_with_currency: OnceLock::new() };
     // Most amounts pack into one word. The others are read again when needed.
     const UNPACKED: u64 = u64::MAX;
-    let packed = parallel::try_tabulate(cells.len(), |row| {
-        let text = cells.trimmed(row);
+    let pack = |Decimal { units, scale }| {
+        if units < 1 << 53 { (units as u64) << 10 | u64::from(scale) } else { UNPACKED }
+    };
+    let packed = parallel::try_tabulate(cells.len(), |row| match amounts.numbers.plain(row) {
+        Some(number) => Ok(pack(number)),
+        None => amounts.read(row).map(pack),
+    })?;
+    let unpack = |row: usize| match packed[row] {
+        UNPACKED => amounts.read_again(row),
+        word => Decimal { units: (word >> 10).into(), scale: word as u32 % 1024 },
+    };
+    Values::from_decimals(cells.len(), unpack)
+}
+
+struct Amounts<'a> {
+    cells: &'a Cells,
+    numbers: Numbers<'a>,
+    first_with_currency: OnceLock<usize>,
+}
+
+impl Amounts<'_> {
+    #[inline(never)]
+    fn read(&self, row: usize) -> Result<Decimal> {
+        let (cells, text) = (self.cells, self.cells.trimmed(row));
         let money = Money::new(text);
-        let Some(Decimal { units, scale }) = numbers.read(row, money.digits)? else {
+        let Some(number) = self.numbers.read(row, money.digits)? else {
             return Err(unreadable(cells, row));
         };
-        if money.negative && units > 0 {
+        if money.negative && number.units > 0 {
             return Err(Error::row(row, Values::negative_cause(&quoted(text))));
         }
-        if !money.currency.is_empty()
-            && let Some(first) = first.filter(|&first| !same(currency_of(first), money.currency))
-        {
-            let (a, b) = (quoted(cells.trimmed(first)), quoted(text));
-            let cause = format!("{a} and {b} are in different currencies; convert them to one");
-            return Err(Error::rows([first, row], cause));
+        if !money.currency.is_empty() {
+            let currency = |row| Money::new(cells.trimmed(row)).currency;
+            let find = || (0..row).find(|&row| !currency(row).is_empty()).unwrap_or(row);
+            let first = *self.first_with_currency.get_or_init(find);
+            if !same(currency(first), money.currency) {
+                let (a, b) = (quoted(cells.trimmed(first)), quoted(text));
+                let cause = format!("{a} and {b} are in different currencies; convert them to one");
+                return Err(Error::rows([first, row], cause));
+            }
         }
-        Ok(if units < 1 << 53 { (units as u64) << 10 | u64::from(scale) } else { UNPACKED })
-    })?;
-    let again = |row| numbers.read(row, Money::new(cells.trimmed(row)).digits).ok().flatten();
-    Values::from_decimals(cells.len(), |row| match packed[row] {
-        UNPACKED => again(row).expect("it was read before"),
-        word => Decimal { units: (word >> 10).into(), scale: word as u32 % 1024 },
-    })
+        Ok(number)
+    }
+
+    #[cold]
+    fn read_again(&self, row: usize) -> Decimal {
+        self.read(row).expect("it was read before")
+    }
 }
 
 /// What one cell contributes to the decisions about its column.

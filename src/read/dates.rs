@@ -119,25 +119,29 @@ pub fn date(text: &str) -> Option<Written> {
 /// `2026-03-10` or `2026-03-10 17:00:00`, which large files are made of.
 #[inline(always)]
 pub(super) fn plain_iso(text: &[u8]) -> Option<Written> {
-    let pair = |at: usize, most: u32| {
-        let [tens, ones] = [text[at], text[at + 1]].map(|byte| u32::from(byte.wrapping_sub(b'0')));
-        Some(tens * 10 + ones).filter(|&number| ones < 10 && number <= most)
-    };
-    let seconds = match *text {
-        [_, _, _, _, b'-', _, _, b'-', _, _] => 0,
-        [_, _, _, _, b'-', _, _, b'-', _, _, b' ' | b'T', _, _, b':', _, _, b':', _, _] => {
-            pair(11, 23)? * 3600 + pair(14, 59)? * 60 + pair(17, 59)?
+    let (date, time) = text.split_first_chunk()?;
+    let [y1, y2, y3, y4, _, m1, m2, _, d1, d2] = digits(date, b"0000-00-00", b"9999-99-99")?;
+    let seconds = match time {
+        [] => 0,
+        [b' ' | b'T', time @ ..] => {
+            let [h1, h2, _, m1, m2, _, s1, s2] =
+                digits(time.try_into().ok()?, b"00:00:00", b"29:59:59")?;
+            (h1 * 10 + h2) * 3600 + (m1 * 10 + m2) * 60 + s1 * 10 + s2
         }
         _ => return None,
     };
-    let (year, parts) = (pair(0, 99)? * 100 + pair(2, 99)?, [pair(8, 99)?, pair(5, 99)?]);
-    Some(Written {
-        year,
-        parts,
-        order: Order::Known,
-        time: i64::from(seconds) * SECOND,
-        offset: None,
-    })
+    let (year, parts) = (y1 * 1000 + y2 * 100 + y3 * 10 + y4, [d1 * 10 + d2, m1 * 10 + m2]);
+    let time = i64::from(seconds) * SECOND;
+    (time < DAY).then_some(Written { year, parts, order: Order::Known, time, offset: None })
+}
+
+/// How far each byte is above its `least`, if none is out of range. There is one branch for all.
+#[inline(always)]
+fn digits<const N: usize>(text: &[u8; N], least: &[u8; N], most: &[u8; N]) -> Option<[u32; N]> {
+    let above: [u8; N] = std::array::from_fn(|at| text[at].wrapping_sub(least[at]));
+    let excess =
+        (0..N).fold(0, |excess, at| excess | above[at].saturating_sub(most[at] - least[at]));
+    (excess == 0).then(|| above.map(u32::from))
 }
 
 fn any(text: &str) -> Option<Written> {

@@ -1,18 +1,14 @@
 //! Text with a comma, semicolon, tab or bar between fields.
-//!
-//! The splitter is our own because it copies no field, runs on all cores, and reports an unclosed
-//! quote, which general CSV readers take as one long field that swallows the rows below.
 
 use std::sync::Arc;
 
-use wide::u8x16;
-
-use super::limits::{COLUMNS, LINE_BYTES};
+use super::limits::COLUMNS;
 use super::names::{self, Wanted};
+use super::splitter::Splitter;
 use super::table::{Header, PREAMBLE, Table};
-use crate::cells::{Cell, Cells, Kind};
+use crate::cells::{Cell, Cells};
 use crate::error::reject;
-use crate::{Error, Result, parallel};
+use crate::{Result, memory, parallel};
 
 pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
     let (mut splitter, mut names, padded) = find_header(&text, wanted)?;
@@ -20,17 +16,8 @@ pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
     while names.last().is_some_and(String::is_empty) {
         names.pop();
     }
-    let parts = split_body(&mut splitter, names.len(), fields)?;
-    let mut lines = Vec::with_capacity(parts.iter().map(|part| part.lines.len()).sum());
-    for part in &parts {
-        lines.extend(part.lines.iter().map(|line| line + part.first_line));
-    }
-    let mut columns = parallel::map(0..names.len(), |column| {
-        let mut cells = Vec::with_capacity(lines.len());
-        crate::memory::prefer_huge_pages(cells.spare_capacity_mut());
-        parts.iter().for_each(|part| cells.extend_from_slice(&part.columns[column]));
-        cells
-    });
+    let shape = Shape { columns: names.len(), fields };
+    let (mut columns, lines) = transpose(split_body(&mut splitter, shape)?, shape.columns);
     if names::is_own(&names) {
         columns.iter_mut().flatten().for_each(|cell| *cell = cell.unguarded(&text));
         names.iter_mut().for_each(|name| *name = crate::write::unguard(name).to_owned());
@@ -84,22 +71,73 @@ fn find_header<'a>(text: &'a str, wanted: &Wanted) -> Result<(Splitter<'a>, Vec<
     }
 }
 
+/// Each row becomes `columns` cells. It may have up to `fields` fields, if the extra ones are empty.
+#[derive(Clone, Copy)]
+struct Shape {
+    columns: usize,
+    fields: usize,
+}
+
 /// The rows that begin in one stretch of the text.
 struct Part {
-    columns: Vec<Vec<Cell>>,
+    /// Row after row.
+    cells: Vec<Cell>,
     /// Counted from `first_line`.
     lines: Vec<u32>,
     first_line: u32,
 }
 
+impl Part {
+    /// The records that begin before `end`.
+    fn read(splitter: &mut Splitter, end: usize, Shape { columns, fields }: Shape) -> Result<Self> {
+        // A copy can stay in registers.
+        let (mut own, start, text) = (*splitter, splitter.at, splitter.text);
+        let bytes = text.as_bytes().get(start..end).unwrap_or_default();
+        // The first lines tell about how many rows to make room for.
+        let head = &bytes[..bytes.len().div_ceil(16)];
+        let rows =
+            (17 * memchr::memchr_iter(b'\n', head).count()).min(bytes.len() / columns.max(1));
+        let (mut cells, mut lines) = (Vec::with_capacity(rows * columns), Vec::with_capacity(rows));
+        while own.at < end {
+            let (line, first) = (own.line, cells.len());
+            own.record(&mut cells)?;
+            let record = &cells[first..];
+            if is_blank(record, text) {
+                cells.truncate(first);
+                continue;
+            }
+            if record.len() != columns {
+                if record.len() > fields || !is_blank(record.get(columns..).unwrap_or(&[]), text) {
+                    reject!(
+                        "line {line} has {} fields, but the header has {columns}; put quotes \
+                         around a field that contains {:?}",
+                        record.len(),
+                        char::from(own.delimiter)
+                    );
+                }
+                if first > 8 * (own.at - start) + 16 * COLUMNS {
+                    reject!(
+                        "line {line} and those before it lack most of the header's {columns} \
+                         fields; check the header"
+                    );
+                }
+                cells.resize(first + columns, Cell::default());
+            }
+            lines.push(line);
+        }
+        *splitter = own;
+        Ok(Self { cells, lines, first_line: 0 })
+    }
+}
+
 /// Splits stretches that begin after a line end in parallel, betting that none begins inside
 /// quotes. A lost bet, or an error, sends that stretch through the splitter again in its turn.
-fn split_body(splitter: &mut Splitter, columns: usize, fields: usize) -> Result<Vec<Part>> {
+fn split_body(splitter: &mut Splitter, shape: Shape) -> Result<Vec<Part>> {
     let stretches = super::stretches(splitter.text.as_bytes(), splitter.at);
     let origin = *splitter;
     let bets = parallel::map(stretches.iter(), |stretch| {
         let mut ahead = Splitter { at: stretch.start, line: 0, ..origin };
-        ahead.part(stretch.end, columns, fields).ok().map(|part| (part, ahead))
+        Part::read(&mut ahead, stretch.end, shape).ok().map(|part| (part, ahead))
     });
     let mut parts = Vec::new();
     for (stretch, bet) in stretches.into_iter().zip(bets) {
@@ -109,147 +147,39 @@ fn split_body(splitter: &mut Splitter, columns: usize, fields: usize) -> Result<
                 (splitter.at, splitter.line) = (ahead.at, first_line.saturating_add(ahead.line));
                 Part { first_line, ..part }
             }
-            None => splitter.part(stretch.end, columns, fields)?,
+            None => Part::read(splitter, stretch.end, shape)?,
         });
     }
     Ok(parts)
 }
 
+/// The columns of all the parts, and the line of each row.
+fn transpose(parts: Vec<Part>, width: usize) -> (Vec<Vec<Cell>>, Vec<u32>) {
+    let sizes: Vec<_> = parts.iter().map(|part| part.lines.len()).collect();
+    let rows = sizes.iter().sum();
+    let (mut columns, mut lines) = (vec![Vec::new(); width], memory::zeroed(rows));
+    let mut shares: Vec<_> = parts.iter().map(|_| Vec::new()).collect();
+    for column in &mut columns {
+        *column = Cell::empty(rows);
+        let pieces = parallel::pieces(column, sizes.iter().copied());
+        shares.iter_mut().zip(pieces).for_each(|(share, piece)| share.push(piece));
+    }
+    let outputs = shares.into_iter().zip(parallel::pieces(&mut lines, sizes.iter().copied()));
+    parallel::map(parts.into_iter().zip(outputs), |(part, (share, lines))| {
+        for (at, piece) in share.into_iter().enumerate() {
+            piece
+                .iter_mut()
+                .zip(part.cells.chunks_exact(width))
+                .for_each(|(cell, row)| *cell = row[at]);
+        }
+        lines.iter_mut().zip(part.lines).for_each(|(out, line)| *out = line + part.first_line);
+    });
+    (columns, lines)
+}
+
 #[inline(always)]
 fn is_blank(cells: &[Cell], text: &str) -> bool {
-    let begins_with_ink = |cell: &Cell| matches!(cell.raw(text).as_bytes(), [b'!'..=b'~', ..]);
+    let begins_with_ink = |cell: &Cell| matches!(text.as_bytes()[cell.span()], [b'!'..=b'~', ..]);
     !cells.first().is_some_and(begins_with_ink)
         && cells.iter().all(|cell| cell.raw(text).trim_start().is_empty())
-}
-
-pub(super) fn too_long(line: u32) -> Error {
-    Error::Input(format!(
-        "line {line} is over the limit of 1 MB; check that this is a table, and that its quotes close"
-    ))
-}
-
-#[derive(Clone, Copy)]
-struct Splitter<'a> {
-    text: &'a str,
-    delimiter: u8,
-    at: usize,
-    line: u32,
-}
-
-impl Splitter<'_> {
-    /// The records that begin before `end`, each as `columns` cells. One may have up to `fields`
-    /// fields, if the extra ones are empty.
-    fn part(&mut self, end: usize, columns: usize, fields: usize) -> Result<Part> {
-        let start = self.at;
-        let text = self.text.as_bytes().get(start..end).unwrap_or_default();
-        // The first lines tell about how many rows to make room for.
-        let head = &text[..text.len().div_ceil(16)];
-        let rows = (17 * memchr::memchr_iter(b'\n', head).count()).min(text.len() / columns.max(1));
-        let empty = (0..columns).map(|_| Vec::with_capacity(rows)).collect();
-        let mut part = Part { columns: empty, lines: Vec::with_capacity(rows), first_line: 0 };
-        let mut record = Vec::new();
-        while self.at < end {
-            let line = self.line;
-            record.clear();
-            self.record(&mut record)?;
-            if is_blank(&record, self.text) {
-                continue;
-            }
-            if record.len() > columns
-                && (record.len() > fields || !is_blank(&record[columns..], self.text))
-            {
-                reject!(
-                    "line {line} has {} fields, but the header has {columns}; put quotes around a \
-                     field that contains {:?}",
-                    record.len(),
-                    char::from(self.delimiter)
-                );
-            }
-            if part.lines.len() * columns > 8 * (self.at - start) + 16 * COLUMNS {
-                reject!(
-                    "line {line} and those before it lack most of the header's {columns} fields; check the header"
-                );
-            }
-            record.resize(columns, Cell::default());
-            part.columns.iter_mut().zip(&record).for_each(|(column, &cell)| column.push(cell));
-            part.lines.push(line);
-        }
-        Ok(part)
-    }
-
-    /// Reads the fields of the next record into the empty `cells`.
-    #[inline(always)]
-    fn record(&mut self, cells: &mut Vec<Cell>) -> Result<()> {
-        let line = self.line;
-        let all = self.text.as_bytes();
-        let bytes = &all[..all.len().min(self.at + LINE_BYTES)];
-        let mut start = self.at;
-        loop {
-            while bytes.get(start) == Some(&b' ') && self.delimiter != b' ' {
-                start += 1;
-            }
-            let mut end = self.field_end(bytes, start);
-            if bytes.get(start) == Some(&b'"') {
-                let (cell, after) = self.quoted(bytes, start)?;
-                end = self.field_end(bytes, after);
-                // Text after the closing quote shows that the quotes belong to the field.
-                let whole = Cell::new(start, end - start, Kind::Text);
-                let closed = bytes[after..end].trim_ascii().is_empty();
-                if !closed && self.line > line {
-                    return Err(unclosed(line));
-                }
-                cells.push(if closed { cell } else { whole });
-            } else {
-                cells.push(Cell::new(start, bytes[start..end].trim_ascii_end().len(), Kind::Text));
-            }
-            start = end + 1;
-            match bytes.get(end) {
-                Some(&byte) if byte == self.delimiter && cells.len() < COLUMNS => {}
-                Some(&byte) if byte == self.delimiter => {
-                    reject!("line {line} has over {COLUMNS} fields, the limit; remove some columns")
-                }
-                None if end < all.len() => return Err(too_long(line)),
-                _ => {
-                    self.at = start + usize::from(all[end..].starts_with(b"\r\n"));
-                    self.line = self.line.saturating_add(1);
-                    return Ok(());
-                }
-            }
-        }
-    }
-
-    /// The next delimiter or line end. Fields are too short for a call of `memchr` to pay.
-    #[inline(always)]
-    fn field_end(&self, bytes: &[u8], mut at: usize) -> usize {
-        let stops = [self.delimiter, b'\n', b'\r'];
-        while let Some(&block) = bytes[at..].first_chunk() {
-            let is = |stop| u8x16::from(block).simd_eq(u8x16::splat(stop));
-            match (is(stops[0]) | is(stops[1]) | is(stops[2])).to_bitmask() {
-                0 => at += 16,
-                found => return at + found.trailing_zeros() as usize,
-            }
-        }
-        at + bytes[at..].iter().take_while(|byte| !stops.contains(byte)).count()
-    }
-
-    /// The field that opens with the quote at `start`, and the place after its closing quote.
-    fn quoted(&mut self, bytes: &[u8], start: usize) -> Result<(Cell, usize)> {
-        let (mut at, mut kind, line) = (start + 1, Kind::Text, self.line);
-        loop {
-            at +=
-                memchr::memchr3(b'"', b'\n', b'\r', &bytes[at..]).ok_or_else(|| unclosed(line))?;
-            match bytes[at..] {
-                [b'"', b'"', ..] => (at, kind) = (at + 2, Kind::Quoted),
-                [b'"', ..] => return Ok((Cell::new(start + 1, at - start - 1, kind), at + 1)),
-                [b'\r', b'\n', ..] => at += 1,
-                _ => (at, self.line) = (at + 1, self.line.saturating_add(1)),
-            }
-        }
-    }
-}
-
-fn unclosed(line: u32) -> Error {
-    Error::Input(format!(
-        "line {line} opens a quote that is not closed within the limit of 1 MB; close or remove it"
-    ))
 }

@@ -6,19 +6,19 @@ pub mod contest;
 pub mod dates;
 mod decode;
 mod delimited;
+mod disk;
 pub mod durations;
 pub mod infer;
 pub mod names;
 pub mod numbers;
 mod ods;
+mod splitter;
 mod table;
 #[cfg(test)]
 mod tests;
 pub mod times;
 mod workbook;
 
-use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
@@ -27,8 +27,10 @@ pub use names::Wanted;
 pub use table::Table;
 pub use workbook::Sheet;
 
+use crate::Result;
 use crate::error::reject;
-use crate::{Error, Result, memory, parallel};
+
+const PARQUET: &[u8] = b"PAR1";
 
 /// Limits far above real use, which keep a damaged or hostile file from exhausting memory.
 mod limits {
@@ -56,14 +58,14 @@ pub enum Document {
 /// Reads a file. Errors begin with its path.
 pub fn file(path: &Path, options: &Options) -> Result<Document> {
     let name = path.display().to_string();
-    let content = load(path).map_err(|error| error.within(&name))?;
+    let content = disk::load(path).map_err(|error| error.within(&name))?;
     bytes(content, &name, options)
 }
 
 /// Reads the content of a file. Errors begin with `name`.
 pub fn bytes(content: Vec<u8>, name: &str, options: &Options) -> Result<Document> {
     let read = || {
-        if content.starts_with(b"PAR1") {
+        if content.starts_with(PARQUET) {
             return Ok(Document::Parquet);
         }
         if workbook::is_workbook(&content) {
@@ -84,47 +86,6 @@ pub fn bytes(content: Vec<u8>, name: &str, options: &Options) -> Result<Document
         Ok(Document::Table(table))
     };
     read().map_err(|error| error.within(name))
-}
-
-/// Looks at the head of a file first, so that a huge one of the wrong kind is refused at once.
-fn load(path: &Path) -> Result<Vec<u8>> {
-    const HEAD: usize = 4 * limits::LINE_BYTES;
-    let io = Error::io(path);
-    let mut file = File::open(path).map_err(&io)?;
-    let size = file.metadata().map_err(&io)?.len();
-    let mut content = Vec::new();
-    (&mut file).take(HEAD as u64).read_to_end(&mut content).map_err(&io)?;
-    if content.len() < HEAD || content.starts_with(b"PAR1") {
-        return Ok(content);
-    }
-    if !workbook::is_workbook(&content) && memchr::memchr2(b'\n', b'\r', &content).is_none() {
-        return Err(delimited::too_long(1));
-    }
-    if size <= limits::FILE_BYTES {
-        if size > HEAD as u64 {
-            content = load_in_parts(path, size as usize).map_err(&io)?;
-            file.seek(SeekFrom::Start(size)).map_err(&io)?;
-        }
-        // A pipe has no size, and a file may have grown.
-        file.take(limits::FILE_BYTES).read_to_end(&mut content).map_err(&io)?;
-    }
-    if size.max(content.len() as u64) > limits::FILE_BYTES {
-        reject!("the file is over the limit of 16 GB; split it, or use venus.dask");
-    }
-    Ok(content)
-}
-
-fn load_in_parts(path: &Path, size: usize) -> io::Result<Vec<u8>> {
-    const PART: usize = 4 << 20;
-    // Unlike `vec!`, this fails without ending the process.
-    Vec::<u8>::new().try_reserve_exact(size).map_err(|_| ErrorKind::OutOfMemory)?;
-    let mut content = memory::zeroed(size);
-    let outcomes = parallel::map(content.chunks_mut(PART).enumerate(), |(at, part)| {
-        let mut file = File::open(path)?;
-        file.seek(SeekFrom::Start((at * PART) as u64))?;
-        file.read_exact(part)
-    });
-    outcomes.into_iter().collect::<io::Result<()>>().map(|()| content)
 }
 
 /// Cuts `bytes` from `start` on into stretches for the cores, each ending with a line.

@@ -33,20 +33,20 @@ pub fn split_sign(text: &str) -> (bool, &str) {
 /// Reads an unsigned number. Digits after the 38th are dropped if they are decimals.
 #[inline(always)]
 pub fn read(text: &str, mark: Mark) -> Option<Decimal> {
-    read_plain(text, mark).or_else(|| read_any(text, mark))
+    read_plain(text.as_bytes(), Some(mark)).or_else(|| read_any(text, mark))
 }
 
 /// The common case: a few digits, and at most the decimal mark.
 #[inline(always)]
-fn read_plain(text: &str, mark: Mark) -> Option<Decimal> {
-    if text.len() > 19 || !text.as_bytes().last()?.is_ascii_digit() {
+fn read_plain(text: &[u8], mark: Option<Mark>) -> Option<Decimal> {
+    if text.len() > 19 || !text.last()?.is_ascii_digit() {
         return None;
     }
     let (mut units, mut scale) = (0, 0);
-    for (at, byte) in text.bytes().enumerate() {
+    for (at, &byte) in text.iter().enumerate() {
         match byte {
             b'0'..=b'9' => units = units * 10 + u64::from(byte - b'0'),
-            _ if byte == mark.signs().0 as u8 && scale == 0 => scale = text.len() - at - 1,
+            _ if byte == mark?.signs().0 as u8 && scale == 0 => scale = text.len() - at - 1,
             _ => return None,
         }
     }
@@ -121,18 +121,19 @@ impl<'a> Numbers<'a> {
         })
     }
 
-    /// The number `digits` from the cell in `row`, or `None` if it is none under either mark.
+    /// The cell in `row`, if it is a plain number that needs no further look at the column.
     #[inline(always)]
-    pub fn read(&self, row: usize, digits: &str) -> Result<Option<Decimal>> {
-        let settled = self.given.or_else(|| Some(self.witness.get().copied()??.1));
-        let settled = settled.filter(|_| self.cells.kind(row) == Kind::Text);
-        match settled.and_then(|mark| read_plain(digits, mark)) {
-            Some(number) => Ok(Some(number)),
-            None => self.read_with_care(row, digits),
-        }
+    pub fn plain(&self, row: usize) -> Option<Decimal> {
+        let mark = match self.cells.kind(row) {
+            Kind::Text => self.given.or_else(|| Some(self.witness.get().copied()??.1)),
+            Kind::Number => Some(Mark::Point),
+            _ => return None,
+        };
+        read_plain(self.cells.bytes(row), mark)
     }
 
-    fn read_with_care(&self, row: usize, digits: &str) -> Result<Option<Decimal>> {
+    /// The number `digits` from the cell in `row`, or `None` if it is none under either mark.
+    pub fn read(&self, row: usize, digits: &str) -> Result<Option<Decimal>> {
         match self.cells.kind(row) {
             Kind::Text if digits.bytes().any(|byte| byte == b'.' || byte == b',') => {}
             Kind::Text | Kind::Number => return Ok(read(digits, Mark::Point)),

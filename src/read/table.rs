@@ -76,16 +76,23 @@ impl Table {
                 && first.split_whitespace().next().is_some_and(is_label)
                 && !texts.any(|text| text.starts_with(char::is_alphabetic))
         };
-        let is_total = |&row: &usize| match self.columns[deadline].trimmed(row) {
-            text if text.as_bytes().first().is_some_and(u8::is_ascii_digit) => false,
+        let is_total = |row| match self.columns[deadline].trimmed(row) {
             "" => {
                 self.columns.iter().any(|column| is_label(column.trimmed(row))) || ends_table(row)
             }
             text => is_label(text),
         };
-        let parts = parallel::ranges(self.lines.len(), CHUNK);
-        let totals =
-            parallel::map(parts, |rows| rows.filter(is_total).collect::<Vec<_>>()).concat();
+        let deadlines = &self.columns[deadline];
+        let totals = parallel::map(parallel::ranges(self.lines.len(), CHUNK), |rows| {
+            let mut found = Vec::new();
+            for row in rows {
+                if !matches!(deadlines.bytes(row), [b'0'..=b'9', ..]) && is_total(row) {
+                    found.push(row);
+                }
+            }
+            found
+        });
+        let totals = totals.concat();
         if !totals.is_empty() {
             self.skip(&totals);
         }

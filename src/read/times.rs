@@ -16,7 +16,7 @@ use crate::{Error, Result, parallel};
 /// Hours or dates, as the first cell has it.
 pub fn deadlines(cells: &Cells, day_first: Option<bool>, mark: Option<Mark>) -> Result<Times> {
     if !cells.is_empty() && written(cells, 0).is_some() {
-        return dated(cells, day_first);
+        return plain_dates(cells).map_or_else(|| dated(cells, day_first), Ok);
     }
     // A bare "17:00" is more likely a time of day than 17 hours after the start.
     let read = |text: &str| durations::with_units(text).filter(|_| !text.contains(':'));
@@ -99,6 +99,18 @@ fn hours(
     Ok((times, keys.iter().position(|&(_, rounded)| rounded)))
 }
 
+/// The column, if it is all in plain ISO form, which leaves nothing to decide.
+fn plain_dates(cells: &Cells) -> Option<Times> {
+    let wall = |row| dates::plain_iso(cells.bytes(row))?.wall(true);
+    wall(0)?;
+    let keys = Column::tabulate(
+        cells.len(),
+        #[inline(always)]
+        |row| wall(row).unwrap_or(Times::ABSENT),
+    );
+    Times::checked(keys, Scale::Dates(Zoning::Naive)).ok()
+}
+
 fn dated(cells: &Cells, day_first: Option<bool>) -> Result<Times> {
     let shown = |row| quoted(cells.trimmed(row));
     let clash = |first, row, what: &str| {
@@ -110,7 +122,7 @@ fn dated(cells: &Cells, day_first: Option<bool>) -> Result<Times> {
     let first_offset = written(cells, 0).and_then(|date| date.offset);
     let mixed = std::sync::atomic::AtomicBool::new(false);
 
-    let with_care = |row| {
+    let instant = |row| {
         let date = written(cells, row).ok_or_else(|| unreadable(cells, row, not_a_deadline))?;
         if date.offset != first_offset {
             if date.offset.is_none() || first_offset.is_none() {
@@ -155,11 +167,7 @@ fn dated(cells: &Cells, day_first: Option<bool>) -> Result<Times> {
             }),
         }
     };
-    let plain = |row| {
-        dates::plain_iso(cells.raw(row).as_bytes()).filter(|_| first_offset.is_none())?.wall(true)
-    };
-    let keys =
-        parallel::try_tabulate(cells.len(), |row| plain(row).map_or_else(|| with_care(row), Ok))?;
+    let keys = parallel::try_tabulate(cells.len(), instant)?;
     let zoning = match first_offset {
         None => Zoning::Naive,
         Some(_) if mixed.into_inner() => Zoning::Offsets,
