@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -21,15 +22,16 @@ def hard(n: int, unit: str) -> Instance:
 
 
 def interrupted(book: Instance, after: float) -> float:
+    """How long the solve goes on after Ctrl-C."""
+    # A job in the background inherits an order to ignore the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
     began = time.perf_counter()
     timer.start()
-    try:
+    with suppress(KeyboardInterrupt):
         with_venus(book)
         timer.cancel()
-    except KeyboardInterrupt:
-        return time.perf_counter() - began - after
-    return 0
+    return time.perf_counter() - began - after
 
 
 def measure(n: int, unit: str) -> list[str]:
