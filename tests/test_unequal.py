@@ -133,7 +133,8 @@ def test_a_column_of_equal_durations_works_on_any_machines():
 
 
 ENDLESS = """
-import numpy as np, venus
+import signal, numpy as np, venus
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
 rng = np.random.default_rng(0)
 micros = rng.integers(10**9, 10**10, 20_000)
 due = rng.integers(0, micros.sum() // 2, len(micros))
