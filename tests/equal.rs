@@ -34,7 +34,7 @@ fn by_venus(orders: &[(i64, i64)], t: i64, machines: i64) -> Vec<i64> {
         Durations::Equal((t * HOUR).into()),
         Shop { machines: Machines::Identical(machines as u64), ..Shop::robot(None) }.into(),
     );
-    solve(problem.unwrap(), None, &Monitor::default()).unwrap().sequence
+    solve(problem.unwrap(), None, &Monitor::default()).unwrap().sequence().to_vec()
 }
 
 fn config(cases: u32) -> ProptestConfig {

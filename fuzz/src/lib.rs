@@ -20,8 +20,8 @@ pub fn check_solves(problem: venus::Result<Problem>) {
         return;
     };
     let (problem, len) = (&schedule.problem, schedule.problem.len());
-    assert_eq!(schedule.sequence.len(), len);
-    let timetable = Timetable::new(problem, &schedule.sequence, 0).unwrap();
+    assert_eq!(schedule.sequence().len(), len);
+    let timetable = Timetable::new(problem, schedule.sequence(), 0).unwrap();
     let [starts, finishes] = [End::Start, End::Finish].map(|end| timetable.hours(0..len, end));
     assert!(finishes.is_sorted() && starts.iter().zip(&finishes).all(|(start, end)| start <= end));
 }

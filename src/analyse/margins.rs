@@ -50,7 +50,7 @@ impl Margins {
             );
         };
         let (map, deadlines) = (Limits::new(problem, duration)?, &problem.deadlines.keys);
-        let rows = &schedule.sequence[..schedule.on_time.count()];
+        let rows = &schedule.sequence()[..schedule.on_time.count()];
         let limits =
             parallel::tabulate(rows.len(), |at| map.of_key(deadlines.get(rows[at] as usize)));
         let values =

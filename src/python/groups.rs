@@ -77,8 +77,9 @@ impl PyGrouping {
 
     /// The rows of the whole table, group by group in running sequence.
     fn sequence<'py>(&self, py: Python<'py>, groups: &PyGroups) -> Object<'py> {
-        let rows = groups.schedules.iter().zip(&self.starts).flat_map(|(schedule, &start)| {
-            schedule.sequence.iter().map(move |&row| self.rows[start as usize + row as usize])
+        let sequences = py.detach(|| groups.each_in_parallel(Schedule::sequence));
+        let rows = sequences.into_iter().zip(&self.starts).flat_map(|(sequence, &start)| {
+            sequence.iter().map(move |&row| self.rows[start as usize + row as usize])
         });
         array(py, rows.collect())
     }
@@ -119,18 +120,22 @@ impl PyGroups {
         self.schedules.iter().map(|schedule| item(schedule)).collect()
     }
 
-    /// `part` of each group's timetable, computed on all cores.
+    fn each_in_parallel<'a, T: Send>(&'a self, item: impl Fn(&'a Schedule) -> T + Sync) -> Vec<T> {
+        let batches = parallel::map(self.schedules.chunks(64), |batch| {
+            batch.iter().map(|schedule| item(schedule)).collect::<Vec<_>>()
+        });
+        batches.into_iter().flatten().collect()
+    }
+
+    /// `part` of each group's timetable.
     fn timetables<T: Send>(
         &self,
         part: impl Fn(Timetable, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let one = |schedule: &Arc<Schedule>| {
-            part(Timetable::new(&schedule.problem, &schedule.sequence, 0)?, schedule.sequence.len())
+        let one = |schedule: &Schedule| {
+            part(Timetable::new(&schedule.problem, schedule.sequence(), 0)?, schedule.problem.len())
         };
-        let batches = parallel::map(self.schedules.chunks(64), |batch| {
-            batch.iter().map(one).collect::<Vec<_>>()
-        });
-        batches.into_iter().flatten().collect()
+        self.each_in_parallel(one).into_iter().collect()
     }
 
     fn amounts<'py>(
@@ -147,14 +152,15 @@ impl PyGroups {
 
 #[pymethods]
 impl PyGroups {
-    fn schedule(&self, group: usize) -> PySchedule {
+    fn schedule(&self, py: Python<'_>, group: usize) -> PySchedule {
+        py.detach(|| self.schedules[group].sequence());
         PySchedule::new(self.schedules[group].clone())
     }
 
     /// The orders, late orders, loss, earnings and proof of each group.
     fn summary<'py>(&self, py: Python<'py>) -> PyResult<[Object<'py>; 5]> {
         Ok([
-            array(py, self.each(|schedule| schedule.sequence.len() as i64)),
+            array(py, self.each(|schedule| schedule.problem.len() as i64)),
             array(py, self.each(|schedule| schedule.late_orders() as i64)),
             self.amounts(py, |schedule| schedule.loss)?,
             self.amounts(py, Schedule::earned)?,
@@ -177,7 +183,7 @@ impl PyGroups {
         let flags = self
             .schedules
             .iter()
-            .flat_map(|s| s.sequence.iter().map(|&row| s.on_time.contains(row as usize)));
+            .flat_map(|s| s.sequence().iter().map(|&row| s.on_time.contains(row as usize)));
         array(py, flags.collect())
     }
 

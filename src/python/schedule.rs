@@ -79,7 +79,7 @@ impl PySchedule {
 
     /// A read-only view. A copy would add half again to a large solve.
     fn sequence<'py>(this: Bound<'py, Self>) -> Bound<'py, PyArray1<i64>> {
-        let rows = ArrayView1::from(&this.get().schedule.sequence);
+        let rows = ArrayView1::from(this.get().schedule.sequence());
         // SAFETY: the array keeps `this` alive, and a frozen class never moves or changes the rows.
         let view = unsafe { PyArray1::borrow_from_array(&rows, this.clone().into_any()) };
         view.readwrite().make_nonwriteable();

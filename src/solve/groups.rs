@@ -1,14 +1,13 @@
 //! Many independent books in one table.
 
-use std::cell::Cell;
 use std::hash::Hash;
 use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::sort;
-use super::{Problem, Schedule, solve};
-use crate::orders::Column;
+use super::sequence::sorted_rows;
+use super::{Problem, Schedule, select, sort};
+use crate::orders::{Column, RowSet};
 use crate::{Monitor, Result, memory, parallel};
 
 /// A group number for every row. Groups are numbered as they first appear.
@@ -56,12 +55,13 @@ impl Grouping {
     /// The rows group by group, and where each group starts. The starts end with the row count.
     pub fn members(&self) -> (Vec<u32>, Vec<u32>) {
         let mut starts = vec![0; self.count + 1];
-        let digit = |&number: &u32| number as usize;
-        sort::count(&self.numbers, digit, &mut starts);
-        let (mut rows, row) = (memory::zeroed(self.numbers.len()), Cell::new(0));
-        let next = |_: &u32| row.replace(row.get() + 1);
-        sort::place(&self.numbers, digit, next, &mut starts.clone(), &mut rows);
-        (rows, starts)
+        sort::count(&self.numbers, |&number| number as usize, &mut starts);
+        let len = self.numbers.len();
+        if self.numbers.is_sorted() {
+            return (parallel::tabulate(len, |row| row as u32), starts);
+        }
+        let rows = sorted_rows(&Column::new(&self.numbers, i64::from), &RowSet::all(len));
+        (parallel::tabulate(len, |at| rows[at] as u32), starts)
     }
 }
 
@@ -80,7 +80,8 @@ pub fn solve_groups(
         let solve_one = |group: usize| {
             monitor.check()?;
             let rows = &rows[starts[group] as usize..starts[group + 1] as usize];
-            solve(problem.take(rows), time_limit, monitor)
+            let problem = problem.take(rows);
+            select(&problem, time_limit, monitor).map(|chosen| Schedule::new(problem, chosen))
         };
         let schedules: Vec<_> = groups.map(solve_one).collect();
         monitor.progress().done += schedules.len();

@@ -38,7 +38,7 @@ use crate::{Monitor, Result};
 ///
 /// let schedule = solve(problem, None, &Monitor::default())?;
 /// assert_eq!(schedule.loss.to_whole(), Some(50));
-/// assert_eq!(schedule.sequence, [3, 2, 0, 1]);
+/// assert_eq!(schedule.sequence(), [3, 2, 0, 1]);
 /// # Ok::<(), venus::Error>(())
 /// ```
 pub fn solve(
@@ -47,7 +47,10 @@ pub fn solve(
     monitor: &Monitor,
 ) -> Result<Schedule> {
     let selection = select(&problem, time_limit, monitor)?;
-    Ok(Schedule::new(problem, selection))
+    let schedule = Schedule::new(problem, selection);
+    // Sort now, while a caller from Python has let go of the GIL.
+    schedule.sequence();
+    Ok(schedule)
 }
 
 /// Chooses the on-time orders, for callers that do not need a sequence.

@@ -1,5 +1,7 @@
 //! The answer to a problem.
 
+use std::sync::OnceLock;
+
 use super::Problem;
 use super::sequence::running_order;
 use super::timetable::Timetable;
@@ -26,8 +28,8 @@ pub(crate) struct Selection {
 #[derive(Debug)]
 pub struct Schedule {
     pub problem: Problem,
-    /// Row positions in running sequence.
-    pub sequence: Vec<i64>,
+    /// Made on first use, since a summary of many groups needs none.
+    sequence: OnceLock<Vec<i64>>,
     pub on_time: RowSet,
     pub loss: Amount,
     /// No schedule loses less. It equals `loss` when this one is proven optimal.
@@ -37,13 +39,11 @@ pub struct Schedule {
 
 impl Schedule {
     pub(crate) fn new(problem: Problem, Selection { on_time, unproven }: Selection) -> Self {
-        let late = on_time.complement();
-        let sequence = running_order(&problem.deadlines.keys, &on_time, &late);
-        let loss = problem.values.sum(&late);
+        let loss = problem.values.sum(&on_time.complement());
         let unproven = unproven.filter(|&(bound, _)| bound < loss);
         let lower_bound = unproven.map_or(loss, |(bound, _)| bound);
         let shortfall = unproven.map(|(_, shortfall)| shortfall);
-        Self { problem, sequence, on_time, loss, lower_bound, shortfall }
+        Self { problem, sequence: OnceLock::new(), on_time, loss, lower_bound, shortfall }
     }
 
     /// Runs the orders in the given sequence, each in the slot that finishes next. The caller
@@ -61,7 +61,12 @@ impl Schedule {
         drop((timetable, due));
         let loss = problem.values.sum(&on_time.complement());
         let lower_bound = if lower_bound < loss { lower_bound } else { loss };
-        Ok(Self { problem, sequence, on_time, loss, lower_bound, shortfall: None })
+        Ok(Self { problem, sequence: sequence.into(), on_time, loss, lower_bound, shortfall: None })
+    }
+
+    /// Row positions in running sequence.
+    pub fn sequence(&self) -> &[i64] {
+        self.sequence.get_or_init(|| running_order(&self.problem.deadlines.keys, &self.on_time))
     }
 
     pub fn is_optimal(&self) -> bool {

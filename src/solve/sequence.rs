@@ -7,7 +7,8 @@ use crate::orders::{Column, RowSet};
 use crate::parallel::{self, CHUNK};
 
 /// The on-time rows by deadline, then the late ones by position.
-pub fn running_order(deadlines: &Column, on_time: &RowSet, late: &RowSet) -> Vec<i64> {
+pub fn running_order(deadlines: &Column, on_time: &RowSet) -> Vec<i64> {
+    let late = on_time.complement();
     let mut sequence = memory::zeroed(deadlines.len());
     let (first, rest) = sequence.split_at_mut(on_time.count());
     sort_rows(deadlines, on_time, first);

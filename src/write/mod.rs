@@ -29,7 +29,7 @@ fn rows(columns: &Columns) -> usize {
 pub fn contest(schedule: &Schedule, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}", schedule.loss)?;
     let mut digits = itoa::Buffer::new();
-    for (at, row) in schedule.sequence.iter().enumerate() {
+    for (at, row) in schedule.sequence().iter().enumerate() {
         out.write_all(if at > 0 { b" " } else { b"" })?;
         out.write_all(digits.format(row + 1).as_bytes())?;
     }
