@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::sequence::sorted_rows;
+use super::sequence::sort_rows;
 use super::{Problem, Schedule, select, sort};
 use crate::orders::{Column, RowSet};
 use crate::{Monitor, Result, memory, parallel};
@@ -60,8 +60,9 @@ impl Grouping {
         if self.numbers.is_sorted() {
             return (parallel::tabulate(len, |row| row as u32), starts);
         }
-        let rows = sorted_rows(&Column::new(&self.numbers, i64::from), &RowSet::all(len));
-        (parallel::tabulate(len, |at| rows[at] as u32), starts)
+        let mut rows = memory::zeroed(len);
+        sort_rows(&Column::new(&self.numbers, i64::from), &RowSet::all(len), &mut rows);
+        (rows, starts)
     }
 }
 

@@ -30,7 +30,8 @@ pub fn falling_rows(keys: &Column) -> Vec<i64> {
     sorted_rows(&Column::tabulate(keys.len(), |row| !keys.get(row)), &RowSet::all(keys.len()))
 }
 
-fn sort_rows(keys: &Column, chosen: &RowSet, out: &mut [i64]) {
+/// Writes what [`sorted_rows`] gives to `out`, in any width.
+pub fn sort_rows<R: From<u32> + Send>(keys: &Column, chosen: &RowSet, out: &mut [R]) {
     if keys.max().abs_diff(keys.min()) < 1 << 32 {
         let min = keys.min();
         let item = move |row, key| [(key - min) as u32, row as u32];
@@ -42,16 +43,16 @@ fn sort_rows(keys: &Column, chosen: &RowSet, out: &mut [i64]) {
 }
 
 /// Sorts items that hold a key and end with a row.
-fn sort_items<const N: usize>(
+fn sort_items<const N: usize, R: From<u32> + Send>(
     keys: &Column,
     chosen: &RowSet,
-    out: &mut [i64],
+    out: &mut [R],
     item: impl Fn(usize, i64) -> [u32; N] + Copy + Sync,
     key: impl Fn(&[u32; N]) -> i64 + Copy + Sync,
 ) where
     [u32; N]: Default,
 {
-    let write = |mut items: Vec<[u32; N]>, out: &mut [i64]| {
+    let write = |mut items: Vec<[u32; N]>, out: &mut [R]| {
         sort::by_key(&mut items, key);
         items.iter().zip(out).for_each(|(item, out)| *out = item[N - 1].into());
     };
