@@ -75,6 +75,13 @@ def test_a_long_late_tail_is_cut_off():
     assert "goes on until hour 10,000" in ax.get_xlabel()
 
 
+def test_closed_hours_too_fine_to_shade_leave_no_stripes():
+    schedule = venus.solve([(1, 10**6)] * 1000, 4, **SHOP | {"machines": 1})
+    begins, ends = zip(*sorted(spans(labelled(schedule.plot(), "On time"))), strict=True)
+    assert len(begins) > 100
+    assert begins[1:] == ends[:-1]
+
+
 def test_window_and_closed_hours():
     schedule = venus.solve(random_book(0, 500, 900), 6, **SHOP)
     ax = schedule.plot(window=("2026-03-06", "2026-03-10"))

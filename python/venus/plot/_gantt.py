@@ -40,7 +40,7 @@ def draw(chart: Chart, ax: Axes) -> Axes:
     closed = line.closed()
     # Bars need more room where closed hours cut through them too.
     parted = chart.can_part(int(20 * width) - 6 * len(closed))
-    bars = chart.single_bars(chart.places) if parted else chart.merged_bars()
+    bars = chart.single_bars(chart.places) if parted else _bridged(chart.merged_bars())
     handles = _draw_bars(ax, chart, bars, parted)
     if chart.by_order:
         handles += _mark_rows(ax, chart)
@@ -61,6 +61,17 @@ def draw(chart: Chart, ax: Axes) -> Axes:
     return _style.frame(
         ax, _style.headline(chart.schedule), handles, "y" if chart.by_order else "x"
     )
+
+
+def _bridged(bars: Bars) -> Bars:
+    """Each bar runs on to the next in its lane. Gaps for closed hours would alias into stripes."""
+    lanes, end = np.rint((bars.low + bars.high) / 2), bars.end.copy()
+    for lane in np.unique(lanes):
+        own = lanes == lane
+        begins = np.sort(bars.begin[own])
+        following = np.searchsorted(begins, end[own]).clip(max=len(begins) - 1)
+        end[own] = np.maximum(end[own], begins[following])
+    return bars._replace(end=end)
 
 
 def _draw_bars(ax: Axes, chart: Chart, bars: Bars, parted: bool) -> list[Artist]:
