@@ -1,21 +1,22 @@
-//! Sequences orders so that the least value is lost to missed deadlines.
+//! Plans orders so that the least value is lost to late delivery.
 //!
-//! Data flows one way: [`read`] → [`orders`] → [`solve`] → [`analyse`] and [`write`]. The supported
-//! interface is the Python package; this crate is its core.
+//! Each folder imports only those before it: `base`, [`time`], [`columns`], [`model`], [`plan`],
+//! [`solve`], [`analyse`], [`io`]. The supported interface is the Python package; this crate is its
+//! core.
 
 pub mod analyse;
-pub mod cells;
-mod error;
-mod memory;
-mod monitor;
-pub mod orders;
-mod parallel;
+mod base;
+pub mod columns;
+pub mod io;
+pub mod model;
+pub mod plan;
 #[cfg(feature = "python")]
 mod python;
-pub mod read;
 pub mod solve;
 pub mod time;
-pub mod write;
 
-pub use error::{Error, Result};
-pub use monitor::{Monitor, Progress};
+use base::cutoff::Cutoff;
+pub use base::cutoff::Shortfall;
+pub use base::error::{Conflict, Error, Result};
+pub use base::monitor::{Monitor, Progress};
+use base::{error, memory, parallel};

@@ -7,8 +7,9 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use venus::Monitor;
-use venus::orders::{Scale, Times, Values};
-use venus::solve::{Durations, Machines, Problem, Shop, solve};
+use venus::columns::{Scale, Times, Values};
+use venus::model::{Case, Durations, Machines, Settings, Shop};
+use venus::solve::solve;
 use venus::time::HOUR;
 
 fn by_heap(orders: &[(i64, i64)], t: i64, machines: i64) -> Vec<i64> {
@@ -28,13 +29,13 @@ fn by_heap(orders: &[(i64, i64)], t: i64, machines: i64) -> Vec<i64> {
 
 fn by_venus(orders: &[(i64, i64)], t: i64, machines: i64) -> Vec<i64> {
     let (values, deadlines): (Vec<_>, Vec<_>) = orders.iter().copied().unzip();
-    let problem = Problem::new(
+    let case = Case::new(
         Values::from_ints(&values).unwrap().into(),
         Times::from_whole_hours(&deadlines).into(),
         Durations::Equal((t * HOUR).into()),
         Shop { machines: Machines::Identical(machines as u64), ..Shop::robot(None) }.into(),
     );
-    solve(problem.unwrap(), None, &Monitor::default()).unwrap().sequence().to_vec()
+    solve(case.unwrap(), &Settings::default(), &Monitor::default()).unwrap().sequence().to_vec()
 }
 
 fn config(cases: u32) -> ProptestConfig {
@@ -74,13 +75,13 @@ proptest! {
             true => Times::from_whole_hours(&deadlines),
             false => Times::from_micros(&deadlines, Scale::Hours).unwrap(),
         };
-        let problem = Problem::new(
+        let case = Case::new(
             Values::from_ints(&[1; 200]).unwrap().into(),
             deadlines.into(),
             Durations::Equal(t.into()),
             Shop::robot(None).into(),
         );
-        let schedule = solve(problem.unwrap(), None, &Monitor::default()).unwrap();
+        let schedule = solve(case.unwrap(), &Settings::default(), &Monitor::default()).unwrap();
         prop_assert_eq!(schedule.on_time.count() as i64, (deadline * unit / t).min(200));
     }
 }

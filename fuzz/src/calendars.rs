@@ -1,8 +1,8 @@
 #![no_main]
 
-use venus::orders::{Times, Values};
-use venus::read::calendar;
-use venus::solve::{Durations, Problem, Shop};
+use venus::columns::{Times, Values};
+use venus::io::read::calendar;
+use venus::model::{Durations, Case, Shop};
 use venus::time::{HOUR, Zone};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
@@ -15,6 +15,6 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         let (values, due) =
             (Values::from_ints(&[1, 2, 3]).unwrap(), Times::from_whole_hours(&[9, 60, 900]));
         let t = Durations::Equal((5 * HOUR).into());
-        venus_fuzz::check_solves(Problem::new(values.into(), due.into(), t, shop.into()));
+        venus_fuzz::check_solves(Case::new(values.into(), due.into(), t, shop.into()));
     }
 });

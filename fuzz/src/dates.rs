@@ -1,7 +1,7 @@
 #![no_main]
 
-use venus::orders::Scale;
-use venus::read::{dates, times};
+use venus::columns::Scale;
+use venus::io::read::{dates, times};
 use venus::time::{self, Origin, Zoning};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -1,6 +1,6 @@
 #![no_main]
 
-use venus::read::{self, Document, Options, infer};
+use venus::io::read::{self, Document, Options, infer};
 
 libfuzzer_sys::fuzz_target!(|content: &[u8]| {
     if let Ok(Document::Table(table)) = read::bytes(content.into(), "a.csv", &Options::default()) {

@@ -1,8 +1,8 @@
 #![no_main]
 
-use venus::orders::{Times, Values};
-use venus::read::{durations, times};
-use venus::solve::{Durations, Problem, Shop};
+use venus::columns::{Times, Values};
+use venus::io::read::{durations, times};
+use venus::model::{Durations, Case, Shop};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let cells = venus_fuzz::column(text);
@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     for t in each.into_iter().flatten().chain(durations::scalar(text).map(Durations::Equal)) {
         let (values, due) =
             (Values::from_ints(&numbers).unwrap(), Times::from_whole_hours(&numbers));
-        venus_fuzz::check_solves(Problem::new(
+        venus_fuzz::check_solves(Case::new(
             values.into(),
             due.into(),
             t,

@@ -1,9 +1,11 @@
 //! What the fuzz targets share.
 
 use venus::Monitor;
-use venus::cells::{Cells, CellsBuilder, Kind};
-use venus::read::numbers::Mark;
-use venus::solve::{End, Problem, Timetable, solve};
+use venus::columns::{Cells, CellsBuilder, Kind};
+use venus::io::read::numbers::Mark;
+use venus::model::{Case, Settings};
+use venus::plan::End;
+use venus::solve::solve;
 
 pub const MARKS: [Option<Mark>; 3] = [None, Some(Mark::Point), Some(Mark::Comma)];
 
@@ -15,13 +17,13 @@ pub fn column(text: &str) -> Cells {
 }
 
 /// Whatever was read must also solve, with each order in turn and none left out.
-pub fn check_solves(problem: venus::Result<Problem>) {
-    let Ok(schedule) = problem.and_then(|problem| solve(problem, None, &Monitor::default())) else {
+pub fn check_solves(case: venus::Result<Case>) {
+    let Ok(schedule) = case.and_then(|case| solve(case, &Settings::default(), &Monitor::default())) else {
         return;
     };
-    let (problem, len) = (&schedule.problem, schedule.problem.len());
+    let len = schedule.case.len();
     assert_eq!(schedule.sequence().len(), len);
-    let timetable = Timetable::new(problem, schedule.sequence(), 0).unwrap();
+    let timetable = schedule.timetable().unwrap();
     let [starts, finishes] = [End::Start, End::Finish].map(|end| timetable.hours(0..len, end));
     assert!(finishes.is_sorted() && starts.iter().zip(&finishes).all(|(start, end)| start <= end));
 }

@@ -1,4 +1,4 @@
-"""Sequence orders so that the least value is lost to missed deadlines.
+"""Plan orders so that the least money is lost to late delivery.
 
 >>> import venus
 >>> schedule = venus.solve([(90, 236), (50, 32), (20, 75), (70, 33)], t=25)
@@ -9,17 +9,20 @@
 import importlib as _importlib
 import typing as _typing
 
-from ._analysis import compare, sweep
-from ._calendar import Calendar
+from . import _stored as _stored
+from ._api.analysis import compare, sweep
+from ._api.groups import Groups, solve_groups
+from ._api.parse import Problem, parse_file
+from ._api.schedule import Quote, Rush, Schedule
+from ._api.solve import evaluate, solve
+from ._base.messages import InfeasibleError
+from ._base.messages import check_thread_cap as _check_thread_cap
 from ._core import VERSION as _VERSION
 from ._core import InputError
-from ._files import Problem, parse_file
-from ._groups import Groups, solve_groups
-from ._messages import check_thread_cap as _check_thread_cap
-from ._orders import Order, Orders
-from ._schedule import Quote, Schedule
-from ._solve import evaluate, solve
-from ._table import Table
+from ._frames.table import Table
+from ._model.calendar import Calendar
+from ._model.machine import Machine
+from ._model.orders import Order, Orders
 
 if _typing.TYPE_CHECKING:
     from . import dask as dask
@@ -29,11 +32,14 @@ __version__ = _VERSION
 __all__ = [
     "Calendar",
     "Groups",
+    "InfeasibleError",
     "InputError",
+    "Machine",
     "Order",
     "Orders",
     "Problem",
     "Quote",
+    "Rush",
     "Schedule",
     "Table",
     "compare",

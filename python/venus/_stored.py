@@ -4,14 +4,22 @@ A pickle names only `load`, and holds only built-in types, NumPy arrays and the 
 So the classes can change freely, as long as `load` reads every format that was ever released.
 """
 
+import copyreg
 import dataclasses
+import sys
+from types import ModuleType
 from typing import Any
 
 import narwhals.stable.v2 as nw
 
 from . import _core
-from ._calendar import Calendar
-from ._columns import (
+from ._api.groups import Groups, Keys
+from ._api.parse import Problem
+from ._api.schedule import Quote, Rush, Schedule
+from ._base.messages import InfeasibleError, Place
+from ._base.storage import stored_form
+from ._core import InputError
+from ._frames.columns import (
     ArrayColumn,
     Column,
     CountColumn,
@@ -20,16 +28,18 @@ from ._columns import (
     TextColumn,
     native,
 )
-from ._core import InputError
-from ._groups import Groups, Keys
-from ._inputs import Named
-from ._messages import Place
-from ._orders import Orders
-from ._schedule import Schedule
-from ._setup import Setup, Shop
-from ._table import Table
+from ._frames.inputs import Named
+from ._frames.table import Table
+from ._model.calendar import Calendar
+from ._model.case import Case
+from ._model.changeovers import Changeovers
+from ._model.machine import Machine
+from ._model.options import Settings
+from ._model.orders import Order, Orders
+from ._model.shop import Shop, Station
+from ._model.terms import NONE, Coded, Penalties, Terms
 
-FORMAT = 1
+FORMAT = 2
 State = dict[str, Any]
 
 
@@ -41,7 +51,18 @@ def reduce(item: Any) -> Any:
 def load(format: int, kind: str, state: State) -> Any:
     if format > FORMAT:
         raise InputError(f"this {kind} was stored by a later version of Venus; upgrade to open it")
-    return _KINDS[kind][2](state)
+    return _KINDS[kind][2](_from_format_1(kind, state) if format == 1 else state)
+
+
+def _from_format_1(kind: str, state: State) -> State:
+    """Format 1 had no terms, only a speed for each machine, and a sequence for a plan."""
+    if "shop" not in state:
+        return state
+    shop = state["shop"]
+    if not isinstance(shop["machines"], int):
+        shop = shop | {"machines": [(speed, None, 0, (), None) for speed in shop["machines"]]}
+    plan = {"placements": None if kind == "Schedule" else [], "trace": []}
+    return state | plan | {"shop": shop, "terms": None, "settings": (state["time_limit"], 1, 0, 0)}
 
 
 def _dump_column(column: Column) -> tuple[Any, ...]:
@@ -82,10 +103,20 @@ def _load_times(keys: Any, scale: str, zone: str | None) -> _core.Times:
     return _core.Times.from_keys(native(keys), scale, zone)
 
 
+def _dump_values(values: _core.Values) -> tuple[Any, int | None]:
+    return values.units() or (values.array(), None)
+
+
+def _load_values(numbers: Any, scale: int | None) -> _core.Values:
+    if scale is None:
+        return _core.Values.from_numbers(native(numbers))
+    return _core.Values.from_units(numbers.tolist(), scale)
+
+
 def _dump_orders(orders: Orders) -> State:
     place = orders._place
     return {
-        "values": orders._values.units() or (orders._values.array(), None),
+        "values": _dump_values(orders._values),
         "deadlines": _dump_times(orders._deadlines),
         "ids": _dump_column(orders._ids),
         "others": _dump_columns(orders._others),
@@ -96,13 +127,8 @@ def _dump_orders(orders: Orders) -> State:
 
 
 def _load_orders(state: State) -> Orders:
-    numbers, scale = state["values"]
-    if scale is None:
-        values = _core.Values.from_numbers(native(numbers))
-    else:
-        values = _core.Values.from_units(numbers.tolist(), scale)
     return Orders._of_parts(
-        values,
+        _load_values(*state["values"]),
         _load_times(*state["deadlines"]),
         ids=_load_column(*state["ids"]),
         others=_load_columns(state["others"]),
@@ -112,57 +138,107 @@ def _load_orders(state: State) -> Orders:
     )
 
 
-def _dump_setup(setup: Setup) -> State:
-    shop = {field.name: getattr(setup.shop, field.name) for field in dataclasses.fields(Shop)}
-    calendar, t = setup.shop.calendar, setup.durations
+def _dump_calendar(calendar: Calendar | None) -> Any:
+    return calendar and (calendar._hours, calendar._closed)
+
+
+def _load_calendar(state: Any) -> Calendar | None:
+    return Calendar(*state) if state else None
+
+
+def _dump_shop(shop: Shop) -> State:
+    state = {field.name: getattr(shop, field.name) for field in dataclasses.fields(Shop)}
+    stations = [(it.speed, _dump_calendar(it.calendar), *it[2:]) for it in shop.stations]
+    return state | {"calendar": _dump_calendar(shop.calendar), "machines": stations or shop.machines}
+
+
+def _load_shop(state: State) -> Shop:
+    machines = state["machines"]
+    if not isinstance(machines, int):
+        machines = [Station(speed, _load_calendar(own), *rest) for speed, own, *rest in machines]
+    return Shop(**state | {"calendar": _load_calendar(state["calendar"]), "machines": machines})
+
+
+def _dump_terms(terms: Terms) -> State | None:
+    if terms is NONE:
+        return None
+    state = {name: tuple(it) if isinstance(it, tuple) else it for name, it in terms.state().items()}
+    penalty = terms.penalty and (terms.penalty.charges, _dump_values(terms.penalty.amounts))
+    return state | {"penalty": penalty}
+
+
+def _load_terms(state: State | None) -> Terms:
+    if state is None:
+        return NONE
+    own = {name: native(state[name]) for name in ("release", "must") if state[name] is not None}
+    for name in "allowed", "family":
+        own[name] = state[name] and Coded(native(state[name][0]), state[name][1])
+    penalty, changeover = state["penalty"], state["changeover"]
+    own["penalty"] = penalty and Penalties(native(penalty[0]), _load_values(*penalty[1]))
+    own["changeover"] = changeover and Changeovers(*changeover)
+    return Terms(**state | own)
+
+
+def _dump_case(case: Case) -> State:
+    t = case.durations
     return {
-        "orders": _dump_orders(setup.orders),
-        "aligned": setup.deadlines is not setup.orders._deadlines and _dump_times(setup.deadlines),
-        "durations": t if isinstance(t, int) else _dump_times(t),
-        "shop": shop | {"calendar": calendar and (calendar._hours, calendar._closed)},
+        "orders": _dump_orders(case.orders),
+        "aligned": case.deadlines is not case.orders._deadlines and _dump_times(case.deadlines),
+        "durations": _dump_times(t) if isinstance(t, _core.Times) else t,
+        "shop": _dump_shop(case.shop),
+        "terms": _dump_terms(case.terms),
     }
 
 
-def _load_setup(state: State) -> Setup:
-    orders, t, shop = _load_orders(state["orders"]), state["durations"], state["shop"]
-    return Setup(
-        orders,
-        _load_times(*state["aligned"]) if state["aligned"] else orders._deadlines,
-        t if isinstance(t, int) else _load_times(*t),
-        Shop(**shop | {"calendar": shop["calendar"] and Calendar(*shop["calendar"])}),
-    )
+def _load_case(state: State) -> Case:
+    orders, t = _load_orders(state["orders"]), state["durations"]
+    if not isinstance(t, int):
+        t = list(map(native, t)) if isinstance(t, list) else _load_times(*t)
+    deadlines = _load_times(*state["aligned"]) if state["aligned"] else orders._deadlines
+    return Case(orders, deadlines, t, _load_shop(state["shop"]), _load_terms(state["terms"]))
+
+
+def _placements(table: Any) -> Any:
+    return None if table is None else native(table)
 
 
 def _dump_schedule(schedule: Schedule) -> State:
-    return _dump_setup(schedule._setup) | {
+    return _dump_case(schedule._case) | {
         "sequence": schedule.sequence,
+        "placements": schedule._core.placements(),
         "bound": schedule._core.exact_bound,
-        "time_limit": schedule._time_limit,
+        "trace": schedule._core.trace(),
+        "settings": tuple(schedule._settings),
         "solved": schedule._solved,
     }
 
 
 def _load_schedule(state: State) -> Schedule:
-    setup = _load_setup(state)
-    found = setup.problem.run(native(state["sequence"]), state["bound"])
-    return Schedule(setup, found, state["time_limit"], solved=state["solved"])
+    case, plan = _load_case(state), (native(state["sequence"]), _placements(state["placements"]))
+    found = case.core.restore(*plan, state["bound"], state["trace"])
+    return Schedule(case, found, Settings(*state["settings"]), solved=state["solved"])
 
 
 def _dump_groups(groups: Groups) -> State:
-    return _dump_setup(groups._setup) | {
+    return _dump_case(groups._case) | {
         "keys": _dump_columns(groups._keys.columns),
         "as_tuples": groups._keys.as_tuples,
         "sequence": groups._grouping.sequence(groups._core),
+        "placements": groups._core.placements(),
         "bounds": groups._core.exact_bounds(),
-        "time_limit": groups._time_limit,
+        "settings": tuple(groups._settings),
     }
 
 
 def _load_groups(state: State) -> Groups:
-    setup, keys = _load_setup(state), Keys(_load_columns(state["keys"]), state["as_tuples"])
-    grouping = keys.grouping()
-    found = grouping.restore(setup.problem, native(state["sequence"]), state["bounds"])
-    return Groups(setup, keys, (grouping, found), state["time_limit"])
+    case, keys = _load_case(state), Keys(_load_columns(state["keys"]), state["as_tuples"])
+    grouping, placements = keys.grouping(), list(map(_placements, state["placements"]))
+    found = grouping.restore(case.core, native(state["sequence"]), state["bounds"], placements)
+    return Groups(case, keys, (grouping, found), Settings(*state["settings"]))
+
+
+def _record(cls: Any) -> tuple[type, Any, Any]:
+    return cls, cls._asdict, lambda state: cls(**state)
 
 
 _KINDS: dict[str, tuple[type, Any, Any]] = {
@@ -174,4 +250,25 @@ _KINDS: dict[str, tuple[type, Any, Any]] = {
         lambda table: {"columns": _dump_columns(table._columns().items())},
         lambda state: Table(dict(_load_columns(state["columns"]))),
     ),
+    "Calendar": (
+        Calendar,
+        lambda calendar: {"hours": calendar._hours, "closed": calendar._closed},
+        lambda state: Calendar(**state),
+    ),
+    "Machine": (Machine, lambda machine: dict(vars(machine)), lambda state: Machine(**state)),
+    "InfeasibleError": (
+        InfeasibleError,
+        lambda error: {"message": str(error), "orders": error.orders},
+        lambda state: InfeasibleError(**state),
+    ),
+    **{cls.__name__: _record(cls) for cls in (Order, Problem, Quote, Rush)},
 }
+
+for _cls, _, _ in _KINDS.values():
+    stored_form.register(_cls, reduce)
+    copyreg.pickle(_cls, reduce)
+
+# Beside format 1, these classes were stored under the names of their modules at the time.
+for _name, _cls in ("_calendar", Calendar), ("_orders", Order), ("_files", Problem), ("_schedule", Quote):
+    sys.modules[f"venus.{_name}"] = _module = ModuleType(f"venus.{_name}")
+    setattr(_module, _cls.__name__, _cls)

@@ -1,19 +1,19 @@
 //! What rules of thumb would lose.
 
 use crate::Result;
-use crate::orders::{Amount, RowSet};
-use crate::solve::sequence::{falling_rows, sorted_rows};
-use crate::solve::{Problem, Schedule};
+use crate::columns::sorting::{falling_rows, sorted_rows};
+use crate::columns::{Amount, RowSet};
+use crate::model::Case;
+use crate::plan::evaluate;
 
 /// The loss of each rule. A rule runs every order in its turn, even one that is already late.
-pub fn compare(problem: &Problem) -> Result<Vec<(&'static str, Amount)>> {
-    let all = RowSet::all(problem.len());
-    let by_row: Vec<_> = (0..problem.len() as i64).collect();
+pub fn compare(case: &Case) -> Result<Vec<(&'static str, Amount)>> {
+    let all = RowSet::all(case.len());
+    let by_row: Vec<_> = (0..case.len() as i64).collect();
     let rules = [
         ("first come", by_row),
-        ("earliest deadline", sorted_rows(&problem.deadlines.keys, &all)),
-        ("highest value", falling_rows(&problem.values.keys)),
+        ("earliest deadline", sorted_rows(&case.deadlines.keys, &all)),
+        ("highest value", falling_rows(&case.values.keys)),
     ];
-    let run = |sequence| Schedule::of_sequence(problem.clone(), sequence, problem.values.zero());
-    rules.into_iter().map(|(name, sequence)| Ok((name, run(sequence)?.loss))).collect()
+    rules.into_iter().map(|(name, rows)| Ok((name, evaluate(case, rows, None)?.loss))).collect()
 }

@@ -1,46 +1,55 @@
 //! What the shop can do over time. Times count from the start.
 
 use crate::Result;
-use crate::solve::{Capacity, Problem, Shop};
+use crate::model::{Capacity, Case, Shop, Structure};
 use crate::time::{Micros, to_hours};
 
 /// The work due by each of the rising `times`, and the work that can be done by then.
 ///
-/// Work is a number of orders if durations are equal, and hours otherwise.
-pub fn load(problem: &Problem, times: &[Micros]) -> Result<(Vec<f64>, Vec<f64>)> {
-    let clock = problem.shop.clock(times.last().copied().unwrap_or(0), Micros::MAX);
-    let working = times.iter().map(|&time| clock.working(time).max(0));
-    let zero = problem.shop.origin.zero(&problem.deadlines);
+/// Work is a number of orders if the machines offer equal slots. Otherwise it is hours at a speed
+/// of 1, or on each order's quickest machine if `t` is given for each.
+pub fn load(case: &Case, times: &[Micros]) -> Result<(Vec<f64>, Vec<f64>)> {
+    let (shop, last) = (&case.shop, times.last().copied().unwrap_or(0));
     let due = |work: &dyn Fn(usize) -> f64| {
         let mut due = vec![0.0; times.len() + 1];
-        for row in 0..problem.len() {
-            let deadline = problem.deadlines.get(row) - zero;
-            due[times.partition_point(|&time| time < deadline)] += work(row);
+        for row in 0..case.len() {
+            due[times.partition_point(|&time| time < case.deadline(row))] += work(row);
         }
         (1..times.len()).for_each(|at| due[at] += due[at - 1]);
         due.pop();
         due
     };
-    Ok(match problem.equal_duration() {
-        Some(duration) => {
-            let capacity = Capacity::new(&problem.shop.machines, duration, u32::MAX.into())?;
-            (due(&|_| 1.0), working.map(|work| capacity.limit(work).into()).collect())
-        }
-        None => {
-            let time = problem.run_times()?;
-            (due(&|row| to_hours(time(row))), working.map(to_hours).collect())
-        }
-    })
+    if let Structure::Equal(duration) = case.structure() {
+        let (capacity, clock) =
+            (Capacity::new(shop, duration, u32::MAX.into())?, shop.clock(last, Micros::MAX));
+        let slots = times.iter().map(|&time| capacity.limit(clock.working(time).max(0)).into());
+        return Ok((due(&|_| 1.0), slots.collect()));
+    }
+    let (listed, mut done) = (shop.machines.listed(), vec![0.0; times.len()]);
+    for machine in 0..listed.len().max(1) {
+        let pace = match listed.get(machine) {
+            Some(machine) if case.durations.is_shared() => machine.speed.to_f64(),
+            Some(_) => 1.0,
+            None => shop.machines.count() as f64,
+        };
+        let clock = shop.clock_of(machine, last, Micros::MAX);
+        let hours = times.iter().map(|&time| pace * to_hours(clock.working(time).max(0)));
+        done.iter_mut().zip(hours).for_each(|(done, hours)| *done += hours);
+    }
+    let shared = case.durations.at_unit_speed();
+    let work = |row| shared.as_ref().map_or_else(|| case.shortest_duration(row), |time| time(row));
+    Ok((due(&|row| to_hours(work(row))), done))
 }
 
-/// The spans between `from` and `to` in which the shop is closed, unless there are over `most`.
+/// The spans between `from` and `to` in which a machine is closed, unless there are over `most`.
 pub fn closed_spans(
     shop: &Shop,
+    machine: usize,
     from: Micros,
     to: Micros,
     most: usize,
 ) -> Option<Vec<(Micros, Micros)>> {
-    let clock = shop.clock(to, Micros::MAX);
+    let clock = shop.clock_of(machine, to, Micros::MAX);
     let (mut spans, mut at) = (Vec::new(), from.max(0));
     while at < to {
         let work = clock.working(at);

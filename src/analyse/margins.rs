@@ -5,13 +5,13 @@
 
 use std::cmp::Reverse;
 
-use crate::error::reject;
-use crate::orders::{Amount, Stamps, Times};
+use crate::columns::{Amount, Times};
+use crate::model::{Capacity, Structure};
 use crate::parallel::{self, CHUNK};
+use crate::plan::Schedule;
 use crate::solve::equal::{Limits, Rank, Walls};
-use crate::solve::{Capacity, Schedule, instant};
-use crate::time::{Clock, Micros, to_hours};
-use crate::{Result, memory};
+use crate::time::{Clock, Micros};
+use crate::{Error, Result, memory};
 
 /// What one more order would do.
 #[derive(Debug, PartialEq)]
@@ -42,33 +42,31 @@ pub struct Margins {
 impl Margins {
     /// O(orders on time).
     pub fn new(schedule: &Schedule) -> Result<Self> {
-        let problem = &schedule.problem;
-        let Some(duration) = problem.equal_duration() else {
-            reject!(
-                "break-even values and the earliest promise need equal durations; with unequal \
-                 ones, ask for a quote, which solves again"
-            );
+        let case = &schedule.case;
+        let Structure::Equal(duration) = case.structure() else {
+            return Err(Error::Internal("margins need equal slots".to_owned()));
         };
-        let (map, deadlines) = (Limits::new(problem, duration)?, &problem.deadlines.keys);
+        let ranks = case.ranks();
+        let ranks = ranks.as_ref().unwrap_or(&case.values.keys);
+        let (map, deadlines) = (Limits::new(case, duration)?, &case.deadlines.keys);
         let rows = &schedule.sequence()[..schedule.on_time.count()];
         let limits =
             parallel::tabulate(rows.len(), |at| map.of_key(deadlines.get(rows[at] as usize)));
-        let values =
-            parallel::tabulate(rows.len(), |at| problem.values.keys.get(rows[at] as usize));
+        let values = parallel::tabulate(rows.len(), |at| ranks.get(rows[at] as usize));
         let order = |at: usize| (limits[at], (values[at], Reverse(rows[at] as u32)));
         let walls = Walls::new((0..rows.len()).map(order));
         let capacity = map.capacity;
         // Past the next slot every deadline is alike: there is room.
-        let clock = problem.shop.clock(Micros::MAX, capacity.finish(rows.len() as u64 + 1));
+        let clock = case.shop.clock(Micros::MAX, capacity.finish(rows.len() as u64 + 1));
         Ok(Self { duration, walls, capacity, clock })
     }
 
     /// A late order must beat the weakest on-time order up to the end of its stretch. An on-time
     /// order must beat the strongest late order from the start of its stretch on. O(n).
     pub fn explain(&self, schedule: &Schedule) -> Result<Explanation> {
-        let (problem, on_time) = (&schedule.problem, &schedule.on_time);
-        let (len, values) = (problem.len(), &problem.values);
-        let limits = Limits::new(problem, self.duration)?;
+        let (case, on_time) = (&schedule.case, &schedule.on_time);
+        let (len, values) = (case.len(), &case.values);
+        let limits = Limits::new(case, self.duration)?;
         let stretches = self.walls.slots.len() + 1;
 
         let mut rival = memory::zeroed::<u32>(len);
@@ -76,7 +74,7 @@ impl Margins {
         let parts = parallel::ranges(len, part).zip(rival.chunks_mut(part));
         let tops = parallel::map(parts, |(rows, out)| {
             let (first, mut strongest) = (rows.start, vec![NOBODY; stretches]);
-            limits.fill(&problem.deadlines.keys, first, out);
+            limits.fill(&case.deadlines.keys, first, out);
             values.keys.scan(
                 rows,
                 #[inline(always)]
@@ -104,7 +102,7 @@ impl Margins {
                     |&(_, at): &(f64, u32)| at > 0 && rivals[at as usize - 1] == i64::from(row);
                 if let Some(later) = later.filter(same) {
                     answers[stretch][side] = later;
-                } else if rank != NOBODY {
+                } else if rank != NOBODY && !case.terms().must(row as usize) {
                     rivals.push(row.into());
                     answers[stretch][side] =
                         (values.get(row as usize).to_f64(), rivals.len() as u32);
@@ -120,17 +118,18 @@ impl Margins {
                     answers[*rival as usize][usize::from(on_time.contains(row))];
             }
         });
+        for row in case.terms().must.iter().flat_map(|must| must.members()) {
+            (break_even[row], rival[row]) = (0.0, 0);
+        }
         Ok(Explanation { break_even, rival, rivals })
     }
 
     /// Adds an order with the first of `deadline` as the last row, so it loses ties. O(1).
     pub fn quote(&self, schedule: &Schedule, value: Amount, deadline: &Times) -> Quote {
-        let problem = &schedule.problem;
-        let elapsed = deadline.get(0) - problem.shop.origin.zero(deadline);
+        let case = &schedule.case;
+        let elapsed = deadline.get(0) - case.shop.origin.zero(deadline);
         match self.entry(schedule, elapsed) {
-            Entry::Free => {
-                Quote { on_time: true, extra_loss: problem.values.zero(), displaces: None }
-            }
+            Entry::Free => Quote { on_time: true, extra_loss: case.values.zero(), displaces: None },
             Entry::Against(row, rival) if value > rival => {
                 Quote { on_time: true, extra_loss: rival, displaces: Some(row) }
             }
@@ -151,24 +150,23 @@ impl Margins {
         let limit = self.capacity.limit(self.clock.working(elapsed));
         match self.walls.gatekeeper(limit) {
             _ if limit == 0 => Entry::Barred,
+            Some((_, Reverse(row))) if schedule.case.terms().must(row as usize) => Entry::Barred,
             Some((_, Reverse(row))) => {
-                Entry::Against(row as usize, schedule.problem.values.get(row as usize))
+                Entry::Against(row as usize, schedule.case.values.get(row as usize))
             }
             None => Entry::Free,
         }
     }
 
     /// The earliest deadline at which one more order displaces nothing of value.
-    pub fn earliest_promise(&self, schedule: &Schedule) -> Result<Stamps> {
-        let costly = self.walls.weakest.partition_point(|&(value, _)| {
-            value == i64::MAX || !schedule.problem.values.is_zero(value)
+    pub fn earliest_promise(&self, schedule: &Schedule) -> Micros {
+        let costly = self.walls.weakest.partition_point(|&(value, Reverse(row))| {
+            value == i64::MAX
+                || schedule.case.terms().must(row as usize)
+                || !schedule.case.values.is_zero(value)
         });
         let slot = u64::from(self.walls.slots[costly - 1]) + 1;
-        let elapsed = self.clock.finish(self.capacity.finish(slot));
-        Ok(match schedule.problem.shop.origin.start {
-            Some(start) => Stamps::Instants(vec![instant(start, elapsed)?]),
-            None => Stamps::Hours(vec![to_hours(elapsed)]),
-        })
+        self.clock.finish(self.capacity.finish(slot))
     }
 }
 
@@ -181,14 +179,3 @@ enum Entry {
 }
 
 const NOBODY: Rank = (-1, Reverse(0));
-
-/// The quote that follows from solving again with the new order as the last row.
-///
-/// Unequal orders can displace several; this names the most valuable.
-pub fn quote_by_solving(before: &Schedule, after: &Schedule) -> Quote {
-    let (new, values) = (before.problem.len(), &before.problem.values);
-    let on_time = after.on_time.contains(new);
-    let lost = (0..new).filter(|&row| before.on_time.contains(row) && !after.on_time.contains(row));
-    let displaces = lost.max_by_key(|&row| values.keys.get(row)).filter(|_| on_time);
-    Quote { on_time, extra_loss: after.loss.minus(before.loss), displaces }
-}

@@ -1,49 +1,54 @@
 //! The least loss under many settings.
 
-use std::time::Duration;
-
-use crate::orders::Amount;
+use crate::columns::Amount;
+use crate::columns::sorting::falling_rows;
+use crate::model::{Case, Settings, Structure};
 use crate::solve::equal::{self, Limits};
-use crate::solve::sequence::falling_rows;
-use crate::solve::{Problem, Selection, Shortfall, select};
-use crate::{Monitor, Result, parallel};
+use crate::solve::solve;
+use crate::{Monitor, Result, Shortfall, parallel};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tally {
     pub loss: Amount,
+    pub lower_bound: Amount,
     pub late_orders: usize,
     pub shortfall: Option<Shortfall>,
 }
 
-/// Solves problems that share their values and deadlines, each on a core of its own.
+/// Solves cases that share their values and deadlines, each on a core of its own.
 ///
-/// The orders are ranked by value once. After that, equal durations need no sorting.
-pub fn sweep(
-    problems: &[Problem],
-    time_limit: Option<Duration>,
-    monitor: &Monitor,
-) -> Result<Vec<Tally>> {
-    monitor.progress().total = problems.len();
-    let ranked = problems.iter().find(|problem| problem.equal_duration().is_some()).map(|first| {
+/// The orders are ranked by value once. After that, equal durations need no sorting. The outer
+/// error is an interruption, and an inner one belongs to its case.
+pub fn sweep(cases: &[Case], settings: &Settings, monitor: &Monitor) -> Result<Vec<Result<Tally>>> {
+    monitor.progress().total += cases.len();
+    let slot = |case: &Case| match (case.structure(), case.terms()) {
+        (Structure::Equal(time), terms) if terms.must.is_none() && terms.penalties.is_none() => {
+            Some(time)
+        }
+        _ => None,
+    };
+    let ranked = cases.iter().find(|case| slot(case).is_some()).map(|first| {
         let rows = falling_rows(&first.values.keys);
         first.take(&parallel::tabulate(rows.len(), |at| rows[at] as u32))
     });
-    let tallies = parallel::map(problems.iter(), |problem| {
+    let tally = |case: &Case| -> Result<Tally> {
         monitor.check()?;
-        let (values, Selection { on_time, unproven }) =
-            match problem.equal_duration().zip(ranked.as_ref()) {
-                Some((duration, ranked)) => {
-                    let limits = Limits::new(problem, duration)?;
-                    let on_time = equal::select_ranked(&ranked.deadlines.keys, &limits);
-                    (&ranked.values, Selection { on_time, unproven: None })
-                }
-                None => (&problem.values, select(problem, time_limit, monitor)?),
-            };
-        let late = on_time.complement();
-        let loss = values.sum(&late);
-        let shortfall = unproven.filter(|&(bound, _)| bound < loss).map(|(_, why)| why);
-        monitor.progress().done += 1;
-        Ok(Tally { loss, late_orders: late.count(), shortfall })
-    });
-    tallies.into_iter().collect()
+        let Some((duration, ranked)) = slot(case).zip(ranked.as_ref()) else {
+            let found = solve(case.clone(), settings, monitor)?;
+            let (late_orders, shortfall) = (found.late_orders(), found.shortfall);
+            return Ok(Tally {
+                loss: found.loss,
+                lower_bound: found.lower_bound,
+                late_orders,
+                shortfall,
+            });
+        };
+        let limits = Limits::new(case, duration)?;
+        let late = equal::select_ranked(&ranked.deadlines.keys, &limits).complement();
+        let loss = ranked.values.sum(&late);
+        Ok(Tally { loss, lower_bound: loss, late_orders: late.count(), shortfall: None })
+    };
+    let tallies =
+        parallel::map(cases.iter(), |case| tally(case).inspect(|_| monitor.progress().done += 1));
+    monitor.check().map(|()| tallies)
 }

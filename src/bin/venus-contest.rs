@@ -3,14 +3,16 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use venus::read::{self, Document, Options};
-use venus::{Error, Monitor, Result, solve::solve, write};
+use venus::io::read::{self, Document, Options};
+use venus::io::write;
+use venus::model::Settings;
+use venus::{Error, Monitor, Result, solve::solve};
 
 fn run() -> Result<()> {
     let Document::Contest(contest) = read::file(Path::new("venus.in"), &Options::default())? else {
         return Err(Error::Input("venus.in: the first line must be \"N T\"".to_owned()));
     };
-    let schedule = solve(contest.into_problem()?, None, &Monitor::default())?;
+    let schedule = solve(contest.into_case()?, &Settings::default(), &Monitor::default())?;
     write::atomically(Path::new("venus.out"), |out| write::contest(&schedule, out))
 }
 

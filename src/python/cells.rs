@@ -6,9 +6,9 @@ use pyo3::types::{PyList, PyString};
 
 use super::convert::{self, Numbers, Object, array};
 use super::objects;
-use crate::cells::{Cells, CellsBuilder, Kind};
-use crate::read::infer::{self, Inferred};
-use crate::read::times;
+use crate::columns::{Cells, CellsBuilder, Kind};
+use crate::io::read::infer::{self, Inferred};
+use crate::io::read::times;
 use crate::time;
 
 #[pyclass(frozen, name = "Cells", module = "venus._core")]
@@ -93,6 +93,10 @@ impl PyCells {
             Inferred::Spans(micros) => Some(convert::spans(py, micros)),
             Inferred::Text => None,
         })
+    }
+
+    fn blanks<'py>(&self, py: Python<'py>) -> Object<'py> {
+        array(py, crate::parallel::tabulate(self.0.len(), |row| self.0.trimmed(row).is_empty()))
     }
 
     fn witnesses(&self, py: Python<'_>) -> Vec<usize> {

@@ -5,10 +5,10 @@ use numpy::{Element, IntoPyArray, PyReadonlyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
+use crate::Shortfall;
+use crate::columns::{Amount, RowSet, Stamps};
 use crate::error::{quoted, reject};
-use crate::orders::{Amount, RowSet, Stamps};
-use crate::read::numbers::{self, Mark};
-use crate::solve::Shortfall;
+use crate::io::read::numbers::{self, Mark};
 use crate::time::Zone;
 use crate::{Result, parallel};
 
@@ -82,13 +82,13 @@ pub fn format_amount(amount: Amount) -> String {
 pub fn parse_amount(text: &str) -> PyResult<Amount> {
     Ok(match text.split_once('/') {
         Some((units, scale)) => {
-            Amount::Exact(crate::orders::Decimal { units: units.parse()?, scale: scale.parse()? })
+            Amount::Exact(crate::columns::Decimal { units: units.parse()?, scale: scale.parse()? })
         }
         None => Amount::Float(text.parse()?),
     })
 }
 
-pub fn speed(text: &str) -> Result<crate::orders::Decimal> {
+pub fn speed(text: &str) -> Result<crate::columns::Decimal> {
     match numbers::read(text, Mark::Point).filter(|speed| speed.units > 0) {
         Some(speed) => Ok(speed),
         None => reject!(
@@ -102,6 +102,7 @@ pub fn shortfall(shortfall: Option<Shortfall>) -> Option<&'static str> {
         Shortfall::Time => "time",
         Shortfall::Memory => "memory",
         Shortfall::Precision => "precision",
+        Shortfall::Content => "content",
     })
 }
 

@@ -8,14 +8,15 @@ use pyo3::types::PyDict;
 use super::cells::PyCells;
 use super::convert::array;
 use super::orders::{PyTimes, PyValues};
-use crate::read::names::{self, Deadline, Roles};
-use crate::read::{self, Document, Options, Sheet, Wanted};
-use crate::{Result, write};
+use crate::Result;
+use crate::io::read::names::{self, Deadline, Roles};
+use crate::io::read::{self, Document, Options, Sheet, Wanted};
+use crate::io::write;
 
 type Names = (Option<String>, Option<String>, Option<String>);
 
 fn wanted((value, deadline, id): Names) -> Wanted {
-    Wanted { value, deadline, id }
+    Wanted { value, deadline, id, is_plain: false }
 }
 
 #[derive(FromPyObject)]
@@ -25,12 +26,14 @@ pub enum PySheet {
 }
 
 /// Reads `path`, or `content` under that name. The result is empty for Parquet.
+///
+/// Without `names`, the table need not hold orders.
 #[pyfunction]
 pub fn read_file<'py>(
     py: Python<'py>,
     path: PathBuf,
     content: Option<&[u8]>,
-    names: Names,
+    names: Option<Names>,
     sheet: Option<PySheet>,
     encoding: Option<String>,
 ) -> PyResult<Bound<'py, PyDict>> {
@@ -38,7 +41,11 @@ pub fn read_file<'py>(
         PySheet::Named(name) => Sheet::Named(name),
         PySheet::At(at) => Sheet::At(at),
     });
-    let options = Options { wanted: wanted(names), sheet, encoding };
+    let options = Options {
+        wanted: names.map_or(Wanted { is_plain: true, ..Wanted::default() }, wanted),
+        sheet,
+        encoding,
+    };
     let document = py.detach(|| match content {
         Some(content) => read::bytes(content.to_vec(), &path.to_string_lossy(), &options),
         None => read::file(&path, &options),

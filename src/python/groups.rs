@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use numpy::PyReadonlyArray1;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
+use super::background::{PySettings, in_background};
+use super::case::PyCase;
 use super::cells::PyCells;
 use super::convert::{self, Object, array};
-use super::problem::PyProblem;
-use super::schedule::PySchedule;
-use super::watch::{self, watched};
-use crate::orders::{Amount, Stamps};
-use crate::solve::{End, Grouping, Schedule, Timetable, solve_groups};
+use super::schedule::{PySchedule, Stored, placements, timing};
+use crate::columns::{Amount, Stamps};
+use crate::plan::Schedule;
+use crate::solve::{Grouping, solve_groups};
 use crate::{Error, Result, parallel};
 
 #[derive(FromPyObject)]
@@ -57,22 +58,22 @@ impl PyGrouping {
     }
 
     /// A group that cannot be solved is reported at its first row.
-    fn solve(
-        &self,
-        problem: &PyProblem,
-        time_limit: Option<f64>,
-        report: &Object,
-    ) -> PyResult<PyGroups> {
-        let (members, time_limit) =
-            ((&self.rows[..], &self.starts[..]), watch::time_limit(time_limit));
+    fn solve(&self, case: &PyCase, settings: &PySettings, report: &Object) -> PyResult<PyGroups> {
+        let members = (&self.rows[..], &self.starts[..]);
         let outcomes =
-            watched(report, |monitor| solve_groups(&problem.0, members, time_limit, monitor))?;
+            in_background(report, |monitor| solve_groups(&case.0, members, &settings.0, monitor))?;
         let located = outcomes.into_iter().zip(&self.starts).map(|(outcome, &start)| {
-            outcome
-                .map(Arc::new)
-                .map_err(|error| Error::row(self.rows[start as usize] as usize, error.to_string()))
+            let whole = |row: usize| self.rows[start as usize + row] as usize;
+            outcome.map(Arc::new).map_err(|error| match error {
+                Error::Infeasible(mut conflict) => {
+                    conflict.rows.iter_mut().for_each(|row| *row = whole(*row));
+                    Error::Infeasible(conflict)
+                }
+                Error::Input(cause) => Error::row(whole(0), cause),
+                other => other,
+            })
         });
-        Ok(PyGroups { schedules: located.collect::<Result<_>>()?, zero: problem.0.values.zero() })
+        Ok(PyGroups { schedules: located.collect::<Result<_>>()?, zero: case.0.values.zero() })
     }
 
     /// The rows of the whole table, group by group in running sequence.
@@ -84,28 +85,33 @@ impl PyGrouping {
         array(py, rows.collect())
     }
 
-    /// Solved groups from what [`Self::sequence`] and [`PyGroups::exact_bounds`] gave.
+    /// Solved groups from what [`Self::sequence`], [`PyGroups::exact_bounds`] and
+    /// [`PyGroups::placements`] gave.
     fn restore(
         &self,
-        problem: &PyProblem,
+        case: &PyCase,
         sequence: PyReadonlyArray1<u32>,
         bounds: Vec<String>,
+        placements: Vec<Option<PyReadonlyArray2<i64>>>,
     ) -> PyResult<PyGroups> {
         let sequence = sequence.as_slice()?;
-        let schedule = |(ends, bound): (&[u32], &String)| {
+        let schedule = |(group, (ends, bound)): (usize, (&[u32], &String))| {
             let part = ends[0] as usize..ends[1] as usize;
             let rows = &self.rows[part.clone()];
             let own = sequence[part].iter().map(|&row| rows.partition_point(|&r| r < row) as i64);
-            Ok(Schedule::of_sequence(
-                problem.0.take(rows),
-                own.collect(),
-                convert::parse_amount(bound)?,
-            )?
-            .into())
+            let placed = placements.get(group).and_then(Option::as_ref);
+            let placements = placed.map(|all| all.as_slice()).transpose()?;
+            let stored = Stored { sequence: own.collect(), placements, bound, trace: Vec::new() };
+            Ok(stored.restore(case.0.take(rows))?.into())
         };
-        let schedules =
-            self.starts.windows(2).zip(&bounds).map(schedule).collect::<PyResult<_>>()?;
-        Ok(PyGroups { schedules, zero: problem.0.values.zero() })
+        let schedules = self
+            .starts
+            .windows(2)
+            .zip(&bounds)
+            .enumerate()
+            .map(schedule)
+            .collect::<PyResult<_>>()?;
+        Ok(PyGroups { schedules, zero: case.0.values.zero() })
     }
 }
 
@@ -127,17 +133,6 @@ impl PyGroups {
         batches.into_iter().flatten().collect()
     }
 
-    /// `part` of each group's timetable.
-    fn timetables<T: Send>(
-        &self,
-        part: impl Fn(Timetable, usize) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        let one = |schedule: &Schedule| {
-            part(Timetable::new(&schedule.problem, schedule.sequence(), 0)?, schedule.problem.len())
-        };
-        self.each_in_parallel(one).into_iter().collect()
-    }
-
     fn amounts<'py>(
         &self,
         py: Python<'py>,
@@ -157,14 +152,15 @@ impl PyGroups {
         PySchedule::new(self.schedules[group].clone())
     }
 
-    /// The orders, late orders, loss, earnings and proof of each group.
-    fn summary<'py>(&self, py: Python<'py>) -> PyResult<[Object<'py>; 5]> {
+    /// The orders, late orders, loss, earnings, proof and bound of each group.
+    fn summary<'py>(&self, py: Python<'py>) -> PyResult<[Object<'py>; 6]> {
         Ok([
-            array(py, self.each(|schedule| schedule.problem.len() as i64)),
+            array(py, self.each(|schedule| schedule.case.len() as i64)),
             array(py, self.each(|schedule| schedule.late_orders() as i64)),
             self.amounts(py, |schedule| schedule.loss)?,
             self.amounts(py, Schedule::earned)?,
             array(py, self.each(Schedule::is_optimal)),
+            self.amounts(py, |schedule| schedule.lower_bound)?,
         ])
     }
 
@@ -187,20 +183,33 @@ impl PyGroups {
         array(py, flags.collect())
     }
 
-    fn machines<'py>(&self, py: Python<'py>) -> Result<Object<'py>> {
-        let parts =
-            py.detach(|| self.timetables(|timetable, len| Ok(timetable.machines(0..len))))?;
-        Ok(array(py, parts.concat()))
+    fn losses<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        let of = |schedule: &Schedule| {
+            schedule
+                .sequence()
+                .iter()
+                .map(|&row| schedule.loss_of(row as usize))
+                .collect::<Vec<_>>()
+        };
+        let losses = self.each(of).concat();
+        convert::amounts(py, losses.len(), |at| losses[at])
+    }
+
+    fn placements<'py>(&self, py: Python<'py>) -> PyResult<Vec<Option<Object<'py>>>> {
+        self.schedules.iter().map(|schedule| placements(py, schedule)).collect()
     }
 
     /// `None` if there are no groups.
-    fn times(&self, py: Python<'_>, finish: bool) -> Result<Option<Stamps>> {
-        let end = if finish { End::Finish } else { End::Start };
-        let parts = py.detach(|| self.timetables(|timetable, len| timetable.times(0..len, end)))?;
+    fn timing(&self, py: Python<'_>, name: &str) -> Result<Option<Stamps>> {
+        let one =
+            |schedule: &Schedule| timing(&schedule.timetable()?, 0..schedule.case.len(), name);
+        let parts =
+            py.detach(|| self.each_in_parallel(one)).into_iter().collect::<Result<Vec<_>>>()?;
         Ok(parts.into_iter().reduce(|mut all, part| {
             match (&mut all, part) {
                 (Stamps::Hours(all), Stamps::Hours(part)) => all.extend(part),
-                (Stamps::Instants(all), Stamps::Instants(part)) => all.extend(part),
+                (Stamps::Instants(all), Stamps::Instants(part))
+                | (Stamps::WholeHours(all), Stamps::WholeHours(part)) => all.extend(part),
                 _ => unreachable!("all groups share one start"),
             }
             all

@@ -1,16 +1,18 @@
 //! The extension module `venus._core`. Bindings convert and call; they decide nothing.
 
+mod background;
+mod case;
 mod cells;
 mod convert;
 mod files;
 mod groups;
 mod objects;
 mod orders;
-mod problem;
 mod schedule;
-mod watch;
+mod shop;
+mod terms;
 
-use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyOSError, PyValueError};
+use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::Error;
@@ -28,11 +30,20 @@ pyo3::create_exception!(
     "Bad cells: (the first rows, how many there are, the cause)."
 );
 
+pyo3::create_exception!(
+    venus._core,
+    Conflict,
+    PyException,
+    "Promises that cannot be kept: (their rows, whether that is proven, hours of work, hours of time)."
+);
+
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Input(message) => InputError::new_err(message),
             Error::Rows { rows, count, cause } => RowError::new_err((rows, count, cause)),
+            Error::Infeasible(it) => Conflict::new_err((it.rows, it.proven, it.work, it.time)),
+            Error::Internal(_) => PyRuntimeError::new_err(error.to_string()),
             Error::Interrupted => PyKeyboardInterrupt::new_err(()),
             Error::Io { path, source } => {
                 let message = source.to_string();
@@ -56,14 +67,17 @@ impl From<Error> for PyErr {
 mod _core {
     #[pymodule_export]
     use super::{
-        InputError, RowError,
+        Conflict, InputError, RowError,
+        background::PySettings,
+        case::{PyCase, sweep},
         cells::PyCells,
         files::{find_column, find_roles, read_file, write_bytes, write_table},
         groups::{PyGrouping, PyGroups},
         objects::numbers,
         orders::{PyTimes, PyValues, plain_order},
-        problem::{PyCalendar, PyProblem, PyShop, duration, origin, sweep, time_of_day},
         schedule::PySchedule,
+        shop::{PyCalendar, PyShop, duration, origin, time_of_day},
+        terms::PyTerms,
     };
 
     #[pymodule_export]

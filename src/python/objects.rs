@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyString};
 
 use super::convert::{Object, array};
-use crate::cells::{Cells, CellsBuilder, Kind};
+use crate::columns::{Cells, CellsBuilder, Kind};
 use crate::time::{DAY, SECOND};
 
 /// An array of the items, if all are integers or floats that it holds exactly.

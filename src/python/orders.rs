@@ -7,9 +7,9 @@ use pyo3::prelude::*;
 
 use super::cells::PyCells;
 use super::convert::{self, Numbers, Object, array};
-use crate::cells::{CellsBuilder, Kind};
-use crate::orders::{Amount, Coding, Column, Decimal, Scale, Stamps, Times, Values};
-use crate::read::{amounts, contest, times};
+use crate::columns::{Amount, Coding, Column, Decimal, Scale, Stamps, Times, Values};
+use crate::columns::{CellsBuilder, Kind};
+use crate::io::read::{amounts, contest, times};
 use crate::time::Zoning;
 use crate::{Result, parallel};
 
@@ -60,6 +60,10 @@ impl PyValues {
             }
             _ => Ok(array(py, parallel::tabulate(self.0.len(), |row| self.0.get(row).to_f64()))),
         }
+    }
+
+    fn with_first_of(&self, other: &Self) -> Result<Self> {
+        Ok(Self(self.0.with(other.0.get(0))?.into()))
     }
 
     fn cells(&self) -> Result<PyCells> {

@@ -1,19 +1,23 @@
 //! `Schedule`: the answer, and the questions asked of it.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use numpy::ndarray::ArrayView1;
-use numpy::{PyArray1, PyArrayMethods};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
+use super::background::{PySettings, in_background};
 use super::convert::{self, Object, array};
 use super::orders::{PyTimes, PyValues};
-use crate::analyse::{self, Explanation, Margins, Quote};
-use crate::orders::{Amount, Stamps};
-use crate::solve::Schedule;
+use crate::Result;
+use crate::analyse::{Answer, Asker, Explanation, Margins, Quote};
+use crate::columns::{Amount, Stamps};
+use crate::io::write;
+use crate::model::Case;
+use crate::plan::{self, Claim, End, Placement, Schedule, Timetable};
 use crate::time::Micros;
-use crate::{Result, write};
 
 #[pyclass(frozen, name = "Schedule", module = "venus._core")]
 pub struct PySchedule {
@@ -21,15 +25,90 @@ pub struct PySchedule {
     margins: OnceLock<Margins>,
 }
 
-type Answer = (bool, Amount, Option<usize>);
+/// One column of a timetable: "machine", "changeover", "start" or "finish". The last two may end
+/// with " hours", to have them in that form even if there is a start.
+pub fn timing(timetable: &Timetable, places: Range<usize>, name: &str) -> Result<Stamps> {
+    let end = if name.starts_with("start") { End::Start } else { End::Finish };
+    Ok(match name {
+        "machine" => Stamps::WholeHours(timetable.machines(places)),
+        "changeover" => Stamps::Hours(timetable.changeovers(places)),
+        "start" | "finish" => timetable.times(places, end)?,
+        _ => Stamps::Hours(timetable.hours(places, end)),
+    })
+}
 
-fn answer(quote: Quote) -> Answer {
+/// A schedule as pickles hold it.
+pub struct Stored<'a> {
+    pub sequence: Vec<i64>,
+    /// See [`Self::numbers`].
+    pub placements: Option<&'a [i64]>,
+    pub bound: &'a str,
+    pub trace: Vec<[f64; 3]>,
+}
+
+impl Stored<'_> {
+    /// The machine, the changeover, and the high and low halves of the start and of the finish.
+    fn numbers(placed: &Placement) -> [i64; 6] {
+        let Placement { machine, changeover, start, finish } = *placed;
+        [
+            machine.into(),
+            changeover,
+            (start >> 64) as i64,
+            start as i64,
+            (finish >> 64) as i64,
+            finish as i64,
+        ]
+    }
+
+    pub fn restore(self, case: Case) -> PyResult<Schedule> {
+        let wide = |high: i64, low: i64| Micros::from(high) << 64 | Micros::from(low as u64);
+        let placed = |&[machine, changeover, a, b, c, d]: &[i64; 6]| Placement {
+            machine: machine as u32,
+            changeover,
+            start: wide(a, b),
+            finish: wide(c, d),
+        };
+        let score = match self.placements {
+            Some(all) => plan::evaluate_placed(
+                &case,
+                self.sequence,
+                all.as_chunks().0.iter().map(placed).collect(),
+            ),
+            None => plan::evaluate(&case, self.sequence, None),
+        };
+        let claim = Claim { trace: self.trace, ..Claim::bound(convert::parse_amount(self.bound)?) };
+        Ok(Schedule::new(case, score?, claim)?)
+    }
+}
+
+/// A row of [`Stored::numbers`] for each order, if the plan has placements.
+pub fn placements<'py>(py: Python<'py>, schedule: &Schedule) -> PyResult<Option<Object<'py>>> {
+    let table = |all: &[Placement]| {
+        let numbers = all.iter().flat_map(Stored::numbers).collect();
+        Ok(PyArray1::<i64>::from_vec(py, numbers).reshape([all.len(), 6])?.into_any())
+    };
+    schedule.placements().map(table).transpose()
+}
+
+pub type PyQuote = (bool, Amount, Option<usize>);
+
+pub fn answer(quote: Quote) -> PyQuote {
     (quote.on_time, quote.extra_loss, quote.displaces)
 }
 
 impl PySchedule {
     pub fn new(schedule: impl Into<Arc<Schedule>>) -> Self {
         Self { schedule: schedule.into(), margins: OnceLock::new() }
+    }
+
+    /// Asks a question that needs a search.
+    pub fn ask<T: Send>(
+        &self,
+        settings: &PySettings,
+        report: &Object,
+        question: impl FnOnce(Asker) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        in_background(report, |monitor| question(Asker::new(&self.schedule, &settings.0, monitor)?))
     }
 
     fn margins(&self) -> Result<&Margins> {
@@ -53,7 +132,7 @@ impl PySchedule {
         self.schedule.lower_bound
     }
 
-    /// The lower bound in the form that `Problem.run` takes.
+    /// The lower bound in the form that `Case.restore` takes.
     #[getter]
     fn exact_bound(&self) -> String {
         convert::format_amount(self.schedule.lower_bound)
@@ -90,6 +169,23 @@ impl PySchedule {
         convert::flags(py, &self.schedule.on_time)
     }
 
+    fn losses<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        convert::amounts(py, self.schedule.case.len(), |row| self.schedule.loss_of(row))
+    }
+
+    fn timing(&self, py: Python<'_>, name: &str, first: usize, end: usize) -> Result<Stamps> {
+        py.detach(|| timing(&self.schedule.timetable()?, first..end, name))
+    }
+
+    fn placements<'py>(&self, py: Python<'py>) -> PyResult<Option<Object<'py>>> {
+        placements(py, &self.schedule)
+    }
+
+    /// The seconds, the loss and the bound at each step of the search.
+    fn trace(&self) -> Vec<[f64; 3]> {
+        self.schedule.trace.clone()
+    }
+
     fn same_selection(&self, other: &Self) -> bool {
         self.schedule.on_time == other.schedule.on_time
     }
@@ -100,7 +196,7 @@ impl PySchedule {
         Ok([array(py, break_even), array(py, rival), array(py, rivals)])
     }
 
-    fn quote(&self, value: &PyValues, deadline: &PyTimes) -> Result<Answer> {
+    fn quote(&self, value: &PyValues, deadline: &PyTimes) -> Result<PyQuote> {
         Ok(answer(self.margins()?.quote(&self.schedule, value.0.get(0), &deadline.0)))
     }
 
@@ -109,12 +205,40 @@ impl PySchedule {
         Ok(times.into_iter().map(|time| margins.break_even(&self.schedule, time)).collect())
     }
 
-    fn quote_by_solving(&self, after: &Self) -> Answer {
-        answer(analyse::quote_by_solving(&self.schedule, &after.schedule))
+    fn earliest_promise(&self) -> Result<Micros> {
+        Ok(self.margins()?.earliest_promise(&self.schedule))
     }
 
-    fn earliest_promise(&self) -> Result<Stamps> {
-        self.margins()?.earliest_promise(&self.schedule)
+    /// The extra loss, the rows that become late and the plan, if there is one. Then the proof.
+    #[expect(clippy::type_complexity, reason = "Python unpacks it at once")]
+    fn rush(
+        &self,
+        row: usize,
+        settings: &PySettings,
+        report: &Object,
+    ) -> PyResult<(Option<(Amount, Vec<usize>, Self)>, bool)> {
+        self.ask(settings, report, |asker| {
+            let Answer { it, proven } = asker.rush(row)?;
+            let before = self.schedule.loss;
+            Ok((
+                it.map(|after| {
+                    (after.loss.minus(before), asker.displaced(&after), Self::new(after))
+                }),
+                proven,
+            ))
+        })
+    }
+
+    /// The break-even value, the rival and the proof for each of `rows`.
+    fn explain_by_search(
+        &self,
+        rows: PyReadonlyArray1<u32>,
+        settings: &PySettings,
+        report: &Object,
+    ) -> PyResult<Vec<(f64, Option<usize>, bool)>> {
+        let rows = rows.to_vec()?;
+        let answers = self.ask(settings, report, |asker| asker.explain(&rows))?;
+        Ok(answers.into_iter().map(|Answer { it, proven }| (it.0, it.1, proven)).collect())
     }
 
     fn write_contest(&self, py: Python<'_>, path: PathBuf) -> Result<()> {

@@ -1,13 +1,14 @@
 //! Many independent books in one table.
 
 use std::hash::Hash;
-use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::sequence::sort_rows;
-use super::{Problem, Schedule, select, sort};
-use crate::orders::{Column, RowSet};
+use super::solve;
+use crate::columns::sorting::sort_rows;
+use crate::columns::{Column, RowSet, sort};
+use crate::model::{Case, Settings};
+use crate::plan::Schedule;
 use crate::{Monitor, Result, memory, parallel};
 
 /// A group number for every row. Groups are numbered as they first appear.
@@ -66,13 +67,13 @@ impl Grouping {
     }
 }
 
-/// Solves each group of [`Grouping::members`] on its own, within `time_limit` each.
+/// Solves each group of [`Grouping::members`] on its own, with the whole time limit for each.
 ///
 /// The outer error is an interruption. An inner one belongs to its group.
 pub fn solve_groups(
-    problem: &Problem,
+    case: &Case,
     (rows, starts): (&[u32], &[u32]),
-    time_limit: Option<Duration>,
+    settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Vec<Result<Schedule>>> {
     let count = starts.len() - 1;
@@ -81,8 +82,7 @@ pub fn solve_groups(
         let solve_one = |group: usize| {
             monitor.check()?;
             let rows = &rows[starts[group] as usize..starts[group + 1] as usize];
-            let problem = problem.take(rows);
-            select(&problem, time_limit, monitor).map(|chosen| Schedule::new(problem, chosen))
+            solve(case.take(rows), settings, monitor)
         };
         let schedules: Vec<_> = groups.map(solve_one).collect();
         monitor.progress().done += schedules.len();

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::{DAY, Micros, WEEK, div_rem};
+use num_integer::Integer;
+
+use super::units::{DAY, Micros, WEEK, div_rem};
 
 /// Weekly shifts, less the closed days.
 ///
@@ -56,6 +58,11 @@ impl Calendar {
             }
         }
         calendar
+    }
+
+    /// A span that divides every wall time at which the shop opens or closes.
+    pub(super) fn grain(&self) -> i64 {
+        self.shifts.iter().fold(DAY, |grain, s| grain.gcd(&s.span.start).gcd(&s.span.end))
     }
 
     #[inline]

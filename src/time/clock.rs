@@ -1,8 +1,11 @@
 //! Elapsed time to working time, and back. Both count from the start.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Calendar, Micros, Origin};
+use num_integer::Integer;
+
+use super::{Calendar, MINUTE, Micros, Origin, SECOND};
 
 /// An instant is working time when the local wall clock then shows an open time. So a night shift
 /// is an hour shorter, or longer, when the clocks change during it.
@@ -14,6 +17,15 @@ pub struct Clock {
     stretches: Vec<Stretch>,
     /// For each [`SEASON`] up to the last change, a stretch that begins no later than it does.
     seasons: Vec<u32>,
+    pauses: Vec<Pause>,
+}
+
+/// A time in which one machine is down, in the calendar's working time.
+#[derive(Debug)]
+struct Pause {
+    span: Range<Micros>,
+    /// The time lost to this pause and the earlier ones.
+    lost: Micros,
 }
 
 /// About 100 days, in which clocks seldom change twice.
@@ -60,9 +72,50 @@ impl Clock {
         }
     }
 
+    /// Stops the clock in each of `spans` of elapsed time. They may overlap.
+    pub fn pausing(mut self, mut spans: Vec<Range<Micros>>) -> Self {
+        spans.sort_by_key(|span| span.start);
+        let (mut lost, mut reached) = (0, 0);
+        for span in spans {
+            let span = self.open(span.start).max(reached)..self.open(span.end);
+            if !span.is_empty() {
+                (lost, reached) = (lost + span.end - span.start, span.end);
+                self.pauses.push(Pause { span, lost });
+            }
+        }
+        self
+    }
+
+    /// Whether working time is elapsed time.
+    pub fn never_rests(&self) -> bool {
+        self.calendar.is_none() && self.pauses.is_empty()
+    }
+
+    /// A span that divides every elapsed time at which the clock stops or starts, or else 0.
+    pub fn grain(&self, origin: &Origin) -> Micros {
+        // Since 1980, every zone has been a whole number of quarter hours from UTC.
+        const MODERN: i64 = 315_532_800 * SECOND;
+        let shifts = self.calendar.as_ref().zip(origin.start).map_or(0, |(calendar, start)| {
+            let changes = if start < MODERN { SECOND } else { 15 * MINUTE };
+            let offset = origin.zone.as_ref().map_or(0, |zone| zone.offset_at(start).gcd(&changes));
+            calendar.grain().gcd(&start).gcd(&offset)
+        });
+        let with = |grain: Micros, pause: &Pause| grain.gcd(&pause.span.start).gcd(&pause.span.end);
+        self.pauses.iter().fold(shifts.into(), with)
+    }
+
     /// The working time within `elapsed`. It is zero or less before the start.
     #[inline(always)]
     pub fn working(&self, elapsed: Micros) -> Micros {
+        let open = self.open(elapsed);
+        match self.pauses[..self.pauses.partition_point(|pause| pause.span.start < open)].last() {
+            Some(pause) => open.max(pause.span.end) - pause.lost,
+            None => open,
+        }
+    }
+
+    #[inline(always)]
+    fn open(&self, elapsed: Micros) -> Micros {
         match &self.calendar {
             None => elapsed,
             Some(calendar) => self.working_by(calendar, elapsed),
@@ -85,6 +138,8 @@ impl Clock {
 
     /// When a positive amount of `work` is done: at closing time rather than the next opening.
     pub fn finish(&self, work: Micros) -> Micros {
+        let passed = self.pauses.partition_point(|pause| pause.span.end - pause.lost < work);
+        let work = work + self.pauses[..passed].last().map_or(0, |pause| pause.lost);
         let Some(calendar) = &self.calendar else { return work };
         let stretch = &self.stretches[self.stretches.partition_point(|s| s.work < work) - 1];
         calendar.reaches(work - stretch.to_work).saturating_sub(stretch.to_wall)

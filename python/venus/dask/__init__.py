@@ -1,6 +1,6 @@
 """Solve Dask frames on a cluster. The results are lazy frames with the columns of `to_pandas()`."""
 
-from .._messages import optional as _optional
+from .._base.messages import optional as _optional
 
 _optional("dask.dataframe", "venus.dask")
 

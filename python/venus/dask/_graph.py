@@ -11,7 +11,7 @@ import pandas as pd
 from dask.task_spec import Task, TaskRef
 from dask.tokenize import tokenize
 
-from .._messages import wrong_type
+from .._base.messages import wrong_type
 
 _FAN_IN = 8
 

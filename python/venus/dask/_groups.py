@@ -1,48 +1,46 @@
 """Many books, shuffled so that each is whole on one worker."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
+from typing import TYPE_CHECKING
 
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
-from .. import _arguments
-from .._arguments import Options
-from .._calendar import Calendar
-from .._groups import Keys, solved
-from .._inputs import named_columns
-from .._messages import Place
-from .._types import Array, DueTime, Duration, Machines, Start
+from .._api.groups import Keys, solved
+from .._base.messages import Place
+from .._base.types import Array, Duration
+from .._frames.columns import ArrayColumn, CodedColumn, objects
+from .._frames.inputs import named_columns
+from .._frames.table import as_frame, joined
+from .._model.options import Keywords, Options, Settings, takes
 from ._graph import Graph, checked
 from ._reader import Reader, reader_for
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 
 _ROW, _HASH = "__venus_row__", "__venus_hash__"
 By = str | Sequence[str]
 
 
+@takes(Keywords)
 def solve_groups(
     frame: dd.DataFrame,
     t: Duration,
     by: By,
-    *,
-    value: str | None = None,
-    deadline: str | None = None,
-    id: str | None = None,
-    start: Start = None,
-    due_time: DueTime = None,
-    machines: Machines = 1,
-    calendar: Calendar | str | None = None,
-    time_limit: float | None = 60,
-    dayfirst: bool | None = None,
-    decimal: str | None = None,
+    **keywords: "Unpack[Keywords]",
 ) -> dd.DataFrame:
     """Solve an independent book for each key. Each book must fit on one worker.
 
     The lazy result has the rows of `venus.solve_groups(...).to_pandas()`. Each group is whole and
     in running sequence. Groups come in any order; the index is the position of the group's first
-    input row, so a stable `sort_index` puts them in order of first appearance.
+    input row, so a stable `sort_index` puts them in order of first appearance. Where the options
+    can leave a group unproven, each row ends with its group's `status` and `lower_bound`.
 
     >>> import dask.dataframe as dd
     >>> orders = {"shop": ["A", "B", "A"], "value": [70, 50, 90], "deadline": [30, 30, 30]}
@@ -50,10 +48,9 @@ def solve_groups(
     >>> plan.sort_index(kind="stable")["id"].tolist()
     [3, 1, 2]
     """
-    frame, options = checked(frame), Options(value, deadline, id, dayfirst, decimal)
-    limit, shop = _arguments.time_limit(time_limit), (start, due_time, machines, calendar)
-    reader, sample = reader_for(frame, t, options, *shop, mark=partial(_place, by))
-    solve = partial(_solve, reader, by, limit)
+    frame, options = checked(frame), Options(keywords, solve_groups)
+    reader, sample = reader_for(frame, t, options, partial(_place, by))
+    solve = partial(_solve, reader, by, options.settings(), _may_be_unproven(reader, sample))
     meta = solve(None, _number(by, 0, sample, [])).iloc[:0]
 
     graph = Graph(frame, by)
@@ -66,6 +63,17 @@ def solve_groups(
 
 def _place(by: By, part: pd.DataFrame, rows: Array) -> Place:
     return Keys.find(named_columns(part), by).marking(Place(numbers=rows))
+
+
+def _may_be_unproven(reader: Reader, sample: pd.DataFrame) -> bool:
+    """A lazy frame's columns are fixed before any group is solved, so they follow the options."""
+    options, case = reader.options, reader.case(sample, Place())
+    terms = (options.release, options.allowed, options.penalty, options.changeover)
+    if any(term is not None for term in terms) or isinstance(case.durations, list):
+        return True
+    is_hurried = not options.given.keys().isdisjoint(("time_limit", "gap"))
+    is_open = case.shop.machine_count > 1 or options.must is not None or is_hurried
+    return is_open and not isinstance(case.durations, int)
 
 
 def _size(number: int, part: pd.DataFrame) -> list[int]:
@@ -91,13 +99,28 @@ def _number(by: By, number: int, part: pd.DataFrame, sizes: list[int]) -> pd.Dat
 
 
 def _solve(
-    reader: Reader, by: By, limit: float | None, meta: pd.DataFrame | None, part: pd.DataFrame
+    reader: Reader,
+    by: By,
+    settings: Settings,
+    with_status: bool,
+    meta: pd.DataFrame | None,
+    part: pd.DataFrame,
 ) -> pd.DataFrame:
     if meta is not None and not len(part):
         return meta
     part = part.sort_values(_ROW)
     rows, part = part[_ROW].to_numpy(), part.drop(columns=[_ROW, _HASH])
-    setup = reader.setup(part, _place(by, part, rows), rows)
-    groups = solved(setup, Keys.find(named_columns(part), by), limit)
-    firsts = np.repeat(rows[groups._first_rows], groups.summary()["orders"])
-    return groups.to_pandas().set_axis(firsts)
+    case = reader.case(part, _place(by, part, rows), rows)
+    if meta is None:
+        # Only the columns are wanted, and these few rows need not keep their promises.
+        case = case.with_terms(replace(case.terms, must=None))
+    groups = solved(case, Keys.find(named_columns(part), by), settings)
+    counts, *_, optimal, bounds = groups._core.summary()
+    columns = groups._columns()
+    if with_status:
+        statuses = CodedColumn(objects(["feasible", "optimal"]), optimal.view(np.uint8).repeat(counts))
+        proofs = [("status", statuses), ("lower_bound", ArrayColumn(bounds.repeat(counts)))]
+        columns = joined(dict(proofs), columns.items())
+        columns |= {name: columns.pop(name) for name, _ in proofs}
+    table: pd.DataFrame = as_frame(columns, "pandas")
+    return table.set_axis(np.repeat(rows[groups._first_rows], counts))

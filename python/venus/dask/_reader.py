@@ -1,6 +1,6 @@
 """Reads every partition as the whole frame would be read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,15 +10,20 @@ import numpy as np
 import pandas as pd
 from dask.dataframe.utils import meta_nonempty
 
-from .. import _arguments, _core, _reading
-from .._arguments import Options
-from .._columns import ArrayColumn, as_column
+from .. import _core
+from .._base import arguments
+from .._base.messages import Place
+from .._base.types import Array, Duration
 from .._core import InputError
-from .._inputs import named_columns
-from .._messages import Place
-from .._orders import Orders
-from .._setup import Setup, Shop, duration_position, in_shop, prepare
-from .._types import Array, Duration
+from .._frames import convert
+from .._frames.columns import ArrayColumn, as_column
+from .._frames.inputs import named_columns
+from .._model import durations
+from .._model.case import Case
+from .._model.options import PER_ORDER, Options
+from .._model.orders import Orders
+from .._model.shop import Shop
+from .._model.terms import is_one_penalty
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Reader:
     witnesses: dict[int, "pd.Series[Any]"]
     """For the columns that are read, rows that settle date order, decimal mark, zone and type."""
 
-    def setup(self, part: pd.DataFrame, place: Place, rows: Array | None = None) -> Setup:
+    def case(self, part: pd.DataFrame, place: Place, rows: Array | None = None) -> Case:
         """`rows` are the positions in the whole frame, which default ids come from."""
         columns = named_columns(part)
         for at, extra in self.witnesses.items():
@@ -37,35 +42,42 @@ class Reader:
             columns[at] = name, as_column(stack([part.iloc[:, at], extra]), name)
         if self.witnesses and place.numbers is not None:
             place = replace(place, numbers=np.append(place.numbers, extra.index))
-        setup = in_shop(Orders._of_columns(columns, self.options, place), self.t, self.shop)
+        case = Case.of(Orders._of_columns(columns, self.options, place), self.t, self.options, self.shop)
         if self.witnesses:
-            setup = setup.take(np.arange(len(part), dtype=np.uint32))
-        ids = ArrayColumn(rows + 1) if rows is not None and not setup.orders._names[2] else None
-        setup.orders = setup.orders._changed(place=place, ids=ids or setup.orders._ids)
-        return setup
+            case = case.take(np.arange(len(part), dtype=np.uint32))
+        ids = ArrayColumn(rows + 1) if rows is not None and not case.orders._names[2] else None
+        case.orders = case.orders._changed(place=place, ids=ids or case.orders._ids)
+        return case
 
 
 def reader_for(
-    frame: dd.DataFrame, t: Duration, options: Options, *shop: Any, mark: Callable[..., Place]
+    frame: dd.DataFrame, t: Duration, options: Options, mark: Callable[..., Place]
 ) -> tuple[Reader, pd.DataFrame]:
     """A reader, and a few rows from which to learn the types of a result.
 
-    `shop` is the arguments of `prepare` from `start` on. `mark` gives the place of such rows.
+    `mark` gives the place of such rows.
     """
-    if _arguments.is_sequence(t):
-        raise InputError("`t` cannot be a sequence here; give one duration, or a column's name")
-    names = list(map(str, frame.columns))
+    names, times = list(map(str, frame.columns)), t.values() if isinstance(t, Mapping) else [t]
+    terms = [(option, getattr(options, option)) for option in PER_ORDER]
+    for option, given in [*(("t", time) for time in times), *terms]:
+        if arguments.is_sequence(given):
+            raise InputError(f"`{option}` cannot be a sequence here; give a column's name")
     value, deadline, _ = _core.find_roles(names, options.names)
-    duration = duration_position(names, t) if isinstance(t, str) else None
-    read = [at for at in (value, *deadline, duration) if at is not None]
+    own = [durations.position(names, time) for time in times if isinstance(time, str)]
+    for option, given in terms:
+        if given is not None and not (option == "penalty" and is_one_penalty(names, given)):
+            own.append(_core.find_column(names, str(given), option))
+    read = [at for at in (value, *deadline, *own) if at is not None]
     kinds = {at: frame.dtypes.iloc[at].kind for at in read}
     text = [at for at in read if kinds[at] not in "iufmM"]
     # The error for a missing start quotes a real deadline.
-    surveyed = bool(text) or (shop[0] is None and "M" in kinds.values())
+    surveyed = bool(text) or (options.start is None and "M" in kinds.values())
+    # A made-up row has no valid date in parts, and no valid terms.
+    surveyed |= len(deadline) > 1 or any(given is not None for _, given in terms)
     sample = _survey(frame, text) if surveyed else meta_nonempty(frame._meta).iloc[:1]
     book = Orders._of_columns(named_columns(sample), options, mark(sample, sample.index.to_numpy()))
     witnesses = {at: sample.iloc[:, at] for at in read if surveyed}
-    return Reader(options, t, prepare(book, t, options, *shop).shop, witnesses), sample
+    return Reader(options, t, Case.of(book, t, options).shop, witnesses), sample
 
 
 def _survey(frame: dd.DataFrame, text: list[int]) -> pd.DataFrame:
@@ -81,7 +93,7 @@ def _survey(frame: dd.DataFrame, text: list[int]) -> pd.DataFrame:
 def _witnesses(part: pd.DataFrame, text: list[int]) -> tuple[pd.DataFrame, int]:
     columns = named_columns(part)
     first = range(min(1, len(part)))
-    rows = sorted(set(first).union(*(_reading.witnesses(columns[at][1]) for at in text)))
+    rows = sorted(set(first).union(*(convert.witnesses(columns[at][1]) for at in text)))
     return part.iloc[rows].set_axis(np.array(rows, np.int64)), len(part)
 
 

@@ -7,6 +7,7 @@ from ._gantt import gantt
 from ._interactive import interactive
 from ._load import load
 from ._orders import orders
+from ._progress import progress
 from ._sweep import sweep
 
-__all__ = ["gantt", "interactive", "load", "orders", "sweep"]
+__all__ = ["gantt", "interactive", "load", "orders", "progress", "sweep"]

@@ -4,14 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._display import counted, label, texts
-from .._schedule import Schedule
-from .._types import Array
+from .._base.arguments import HOUR
+from .._base.types import Array
+from .._core import InputError
+from .._frames.display import counted, label, texts
+from .._results.plan import Plan
 from . import _style
-from ._timeline import Timeline, deadlines, drawable
+from ._timeline import LOST, Timeline, deadlines, drawable, fates
 
 MOST_ROWS = 60
-_MOST_LANES, _BINS, _THICKNESS = 24, 200, 0.7
+_MOST_ASKED_ROWS, _MOST_LANES, _BINS, _THICKNESS = 500, 24, 200, 0.7
+_FULL = 0.86
 
 
 class Bars(NamedTuple):
@@ -21,7 +24,7 @@ class Bars(NamedTuple):
     end: Array
     low: Array
     high: Array
-    on_time: Array
+    fate: Array
     orders: Array
     """How many orders each stands for."""
 
@@ -29,15 +32,20 @@ class Bars(NamedTuple):
 class Chart:
     """A row for each order if they are few, and else a lane for each machine."""
 
-    def __init__(self, schedule: Schedule, window: Any, most_rows: int = MOST_ROWS) -> None:
+    def __init__(self, schedule: Plan, window: Any, most_rows: int = MOST_ROWS, by: str | None = None) -> None:
         _style.check(schedule)
-        self.schedule, shop = schedule, schedule._setup.shop
+        if by not in (None, "order", "machine"):
+            raise InputError(f'`by` is {by!r}; a chart has a row for each "order" or "machine"')
+        self.schedule, shop = schedule, schedule._case.shop
         # All in running sequence.
-        self.starts, self.finishes = map(drawable, schedule._setup.problem.hours(schedule.sequence))
-        self.on_time = schedule.on_time[schedule.sequence]
+        self.starts, self.finishes = (drawable(schedule._timing(f"{end} hours")) for end in ("start", "finish"))
+        self.fate = fates(schedule)[schedule.sequence]
         self.due = deadlines(schedule)[schedule.sequence]
-        self.machines = schedule._machines(0, len(schedule))
+        self.machines = schedule._timing("machine")
+        release = schedule._case.terms.release
+        self.releases = None if release is None else release[schedule.sequence] / HOUR
 
+        most_rows = {None: most_rows, "order": _MOST_ASKED_ROWS, "machine": -1}[by]
         whole = window is None and len(schedule) <= most_rows
         if window is None:
             self.line = Timeline(shop, 0, self._reach(with_deadlines=whole))
@@ -46,8 +54,11 @@ class Chart:
         inside = (self.starts < self.line.end) & (self.finishes > self.line.begin)
         self.places = np.flatnonzero(inside | whole)
         self.by_order = len(self.places) <= most_rows
+        if by == "order" and not self.by_order:
+            raise InputError(f"a chart has {most_rows} rows at most; choose fewer with `window`")
         self._zoomed = window is not None
-        self._used = int(self.machines.max(initial=0)) + 1
+        self._used = max(int(self.machines.max(initial=0)) + 1, min(len(shop.stations), _MOST_LANES))
+        self._is_staggered = any(it.calendar or it.ready > 0 or it.down for it in shop.stations)
         self._per_lane = -(-self._used // _MOST_LANES)
 
     def _reach(self, *, with_deadlines: bool) -> float:
@@ -55,7 +66,7 @@ class Chart:
         if not len(self.finishes):
             return 24
         last = self.finishes[-1]
-        matters = max(self.finishes[self.on_time].max(initial=0), self.finishes[:5][-1])
+        matters = max(self.finishes[self.fate != LOST].max(initial=0), self.finishes[:5][-1])
         if last > 2.5 * matters:
             return float(1.5 * matters)
         near = self.due[self.due <= 3 * matters] if with_deadlines else self.due[:0]
@@ -78,10 +89,10 @@ class Chart:
         return [f"{first:,}–{min(first + self._per_lane, self._used) - 1:,}" for first in firsts]
 
     def ids(self, places: Array) -> list[str]:
-        return texts(self.schedule._setup.orders._ids.take(self.schedule.sequence[places]))
+        return texts(self.schedule._case.orders._ids.take(self.schedule.sequence[places]))
 
     def machine_name(self, machine: int) -> str:
-        names = self.schedule._setup.shop.machine_names
+        names = self.schedule._case.shop.machine_names
         return label(names[machine]) if names else str(machine)
 
     def time_label(self) -> str:
@@ -100,32 +111,61 @@ class Chart:
         lane = np.arange(len(places)) if self.by_order else self.machines[places]
         sides = lane - _THICKNESS / 2, lane + _THICKNESS / 2
         ends = self.starts[places], self.finishes[places]
-        return Bars(*ends, *sides, self.on_time[places], np.ones(len(places), np.int64))
+        return Bars(*ends, *sides, self.fate[places], np.ones(len(places), np.int64))
 
     def merged_bars(self) -> Bars:
-        """A bar for the on-time orders, and one for the late, in each short stretch of a lane."""
+        """A stack for each short stretch of a lane, as high as the value made there in an hour."""
         line, places = self.line, self.places
         starts, finishes = self.starts[places], self.finishes[places]
         stretch = ((starts - line.begin) / (line.end - line.begin) * _BINS).clip(0, _BINS - 1)
-        lane = self.machines[places] // self._per_lane
-        cell = 2 * (lane * _BINS + stretch.astype(np.int64)) + self.on_time[places]
-        cells = np.arange(2 * _BINS * _MOST_LANES)
-        count = np.bincount(cell, minlength=len(cells))
-        begin, end = np.full(len(cells), np.inf), np.full(len(cells), -np.inf)
+        cell = self.machines[places] // self._per_lane * _BINS + stretch.astype(np.int64)
+        cells, part = _BINS * _MOST_LANES, 3 * cell + 2 - self.fate[places]
+        values = self.schedule._case.orders.values[self.schedule.sequence[places]].astype(float)
+        count = np.bincount(part, minlength=3 * cells).reshape(-1, 3)
+        scaled = values / (values.max(initial=0) or 1)
+        worth = np.bincount(part, scaled, minlength=3 * cells).reshape(-1, 3)
+        begin, end = np.full(cells, np.inf), np.full(cells, -np.inf)
         np.minimum.at(begin, cell, starts)
         np.maximum.at(end, cell, finishes)
 
-        # Where the two sides take turns within a stretch, they share the height of the lane.
-        other, on_time = cells ^ 1, cells % 2 == 1
-        mixed = (begin < end[other]) & (begin[other] < end)
-        height = _THICKNESS * np.where(mixed, count / np.maximum(count + count[other], 1), 1)
-        low = cells // (2 * _BINS) + np.where(on_time, _THICKNESS / 2 - height, -_THICKNESS / 2)
-        begin = np.where(mixed, np.minimum(begin, begin[other]), begin)
-        end = np.where(mixed, np.maximum(end, end[other]), end)
-        return Bars(*(part[count > 0] for part in (begin, end, low, low + height, on_time, count)))
+        span = np.maximum(end - begin, (line.end - line.begin) / _BINS)
+        rate = worth.sum(axis=1) / span
+        # A few peaks must not flatten the rest, and work of no value still shows.
+        top = np.quantile(rate[rate > 0], 0.98) if rate.any() else 1
+        total = _FULL * (0.08 + 0.92 * np.minimum(rate / top, 1))
+        heights = total[:, None] * count / np.maximum(count.sum(axis=1), 1)[:, None]
+        low = (np.arange(cells) // _BINS + _FULL / 2)[:, None] - heights.cumsum(axis=1)
+        parts = begin[:, None], end[:, None], low, low + heights, np.array([2, 1, 0]), count
+        return Bars(*(part[count > 0] for part in np.broadcast_arrays(*parts)))
+
+    def changeovers(self, places: Array, bars: Bars) -> Bars:
+        """The changeovers before the single `bars` of `places`."""
+        order = np.argsort(self.machines, kind="stable")
+        free = np.zeros(len(order))
+        follows = self.machines[order][1:] == self.machines[order][:-1]
+        free[order[1:]] = np.where(follows, self.finishes[order][:-1], 0)
+        if stations := self.line.shop.stations:
+            free = np.maximum(free, np.array([it.ready / HOUR for it in stations])[self.machines])
+        free = free if self.releases is None else np.maximum(free, self.releases)
+        thin = {"low": bars.low + _THICKNESS / 4, "high": bars.high - _THICKNESS / 4}
+        bars = bars._replace(begin=free[places], end=bars.begin, **thin)
+        return Bars(*(part[self.schedule._timing("changeover")[places] > 0] for part in bars))
+
+    def closed(self) -> Array:
+        """Rows of begin, end, low and high, where machines do not work."""
+        lanes = len(self.lanes())
+        if not self._is_staggered:
+            bands = [(0, -0.6, max(lanes, 1) - 0.4)]
+        else:
+            own = self.machines[self.places].tolist() if self.by_order else range(lanes)
+            bands = [(machine, at - 0.5, at + 0.5) for at, machine in enumerate(own)]
+            bands *= self.by_order or self._per_lane == 1
+        spans = {machine: self.line.closed(machine) for machine in {band[0] for band in bands}}
+        rows = [(*span, low, high) for machine, low, high in bands for span in spans[machine]]
+        return np.array(rows).reshape(-1, 4)
 
     def height(self) -> float:
         """In inches."""
         lanes = len(self.lanes())
-        each = (0.3 if lanes <= 15 else 0.16) if self.by_order else (0.5 if lanes <= 8 else 0.25)
+        each = (0.3 if lanes <= 15 else 0.16) if self.by_order else (0.7 if lanes <= 6 else 0.3)
         return max(2.4, 1.5 + each * lanes)

@@ -6,17 +6,20 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from .._schedule import Schedule
+from .._results.plan import Plan
 from . import _style
 from ._chart import MOST_ROWS, Bars, Chart
+from ._timeline import KEPT, Timeline
 
 
 def gantt(
-    schedule: Schedule, *, ax: Axes | None = None, window: tuple[Any, Any] | None = None
+    schedule: Plan, *, ax: Axes | None = None, window: tuple[Any, Any] | None = None, by: str | None = None
 ) -> Axes:
     """Draw when each order runs.
 
-    Up to 60 orders get a row each, with the deadline marked. More get a lane for each machine.
+    Up to 60 orders get a row each, with the release and the deadline marked. More get a lane for
+    each machine; `by` is "order" or "machine" to choose. Where orders are too many to tell apart,
+    a lane's height shows the value made in an hour.
     `window` is a pair of dates or hours to zoom to. Without it, a long tail of late work is cut
     off, and the axis label says when it ends.
 
@@ -26,7 +29,7 @@ def gantt(
     """
     # A row needs a ninth of an inch for its label.
     rows = MOST_ROWS if ax is None else min(MOST_ROWS, int(9 * _style.inches(_style.axes(ax))[1]))
-    chart = Chart(schedule, window, rows)
+    chart = Chart(schedule, window, rows, by)
     return draw(chart, _style.axes(ax, size(chart)))
 
 
@@ -37,40 +40,46 @@ def size(chart: Chart) -> tuple[float, float]:
 def draw(chart: Chart, ax: Axes) -> Axes:
     line, lanes = chart.line, chart.lanes()
     width, height = _style.inches(ax)
-    closed = line.closed()
+    closed = chart.closed()
     # Bars need more room where closed hours cut through them too.
-    parted = chart.can_part(int(20 * width) - 6 * len(closed))
-    bars = chart.single_bars(chart.places) if parted else _bridged(chart.merged_bars())
+    parted = chart.can_part(int(20 * width) - 6 * len(line.closed()))
+    bars = chart.single_bars(chart.places) if parted else _bridged(chart.merged_bars(), line)
     handles = _draw_bars(ax, chart, bars, parted)
+    if parted and len((switches := chart.changeovers(chart.places, bars)).begin):
+        sides = (_style.position(line, end.clip(line.begin, line.end)) for end in switches[:2])
+        style: Any = {"facecolor": _style.CHANGEOVER, "linewidth": 0, "zorder": 2}
+        handles.append(_style.boxes(ax, *sides, *switches[2:4], label="Changeover", **style))
     if chart.by_order:
         handles += _mark_rows(ax, chart)
     if len(closed):
         # The veil fades the bars where work pauses; the grey goes under them.
-        _style.shade(ax, line, closed, color=ax.get_facecolor(), alpha=0.65, zorder=2.1)
-        grey = _style.shade(ax, line, closed, color=_style.GREY, alpha=0.3, label="Closed")
-        handles.append(grey)
+        box = (*_style.position(line, closed[:, :2]).T, *closed[:, 2:].T)
+        _style.boxes(ax, *box, color=ax.get_facecolor(), alpha=0.65, zorder=2.1, lw=0)
+        handles.append(_style.boxes(ax, *box, color=_style.GREY, alpha=0.3, label="Closed", lw=0))
     if parted and not chart.by_order:
         _name_bars(ax, chart, bars)
 
     _style.time_axis(ax, line, chart.time_label())
     points = min(10, 0.85 * 72 * height / max(len(lanes), 1))
     ax.set_yticks(range(len(lanes)), lanes, fontsize=points, parse_math=False, usetex=False)
+    ax.yaxis.set_major_formatter(_style.PlainLabels(lanes))
     ax.tick_params(axis="y", length=0, pad=6)
     ax.set_ylim(max(len(lanes), 1) - 0.4, -0.6)
-    ax.set_ylabel(chart.lane_title)
+    ax.set_ylabel(chart.lane_title + ("" if parted else "\n(height: value per hour)"))
     return _style.frame(
         ax, _style.headline(chart.schedule), handles, "y" if chart.by_order else "x"
     )
 
 
-def _bridged(bars: Bars) -> Bars:
-    """Each bar runs on to the next in its lane. Gaps for closed hours would alias into stripes."""
+def _bridged(bars: Bars, line: Timeline) -> Bars:
+    """Each bar runs on to a near one in its lane, as short gaps would alias into stripes."""
     lanes, end = np.rint((bars.low + bars.high) / 2), bars.end.copy()
     for lane in np.unique(lanes):
         own = lanes == lane
         begins = np.sort(bars.begin[own])
         following = np.searchsorted(begins, end[own]).clip(max=len(begins) - 1)
-        end[own] = np.maximum(end[own], begins[following])
+        is_near = begins[following] - end[own] < (line.end - line.begin) / 100
+        end[own] = np.where(is_near, np.maximum(end[own], begins[following]), end[own])
     return bars._replace(end=end)
 
 
@@ -81,7 +90,7 @@ def _draw_bars(ax: Axes, chart: Chart, bars: Bars, parted: bool) -> list[Artist]
     style = {"edgecolor": ax.get_facecolor(), "linewidth": gap, "antialiased": parted, "zorder": 2}
     handles: list[Artist] = []
     for side, colour, name in _style.sides(chart.schedule):
-        x0, x1, y0, y1 = (part[bars.on_time == side] for part in (left, right, bars.low, bars.high))
+        x0, x1, y0, y1 = (part[bars.fate == side] for part in (left, right, bars.low, bars.high))
         handles.append(_style.boxes(ax, x0, x1, y0, y1, facecolor=colour, label=name, **style))
     return handles
 
@@ -101,7 +110,9 @@ def _mark_rows(ax: Axes, chart: Chart) -> list[Artist]:
     starts = chart.starts[places]
     mark(starts >= line.end, starts, ">", color=_style.LATE)
     early, far = due < line.begin, due > line.end
+    waits = [] if (begins := chart.releases) is None else [begins[places]]
     return [
+        *(it for at in waits for it in mark((at > line.begin) & (at < line.end), at, "|", label="Release", markersize=2 * points, markeredgewidth=1.4)),
         *mark(~early & ~far, due, "D", label="Deadline", markeredgecolor=ax.get_facecolor()),
         *mark(early, due, "<", label="Due earlier", markerfacecolor="none"),
         *mark(far, due, ">", label="Due later", markerfacecolor="none"),
@@ -114,8 +125,9 @@ def _name_bars(ax: Axes, chart: Chart, bars: Bars) -> None:
     begin, end = (hours.clip(line.begin, line.end) for hours in bars[:2])
     room = (end - begin) / (line.end - line.begin) * _style.inches(ax)[0]
     fits = room > 0.055 * np.array(list(map(len, ids))) + 0.03
+    is_veiled = len(chart.closed()) > 0
     for at in np.flatnonzero(fits & (fits.mean() > 0.8)):
         middle = _style.position(line, (begin[at] + end[at]) / 2), (bars.low + bars.high)[at] / 2
-        colour = "white" if bars.on_time[at] and not line.shop.calendar else "black"
+        colour = "white" if bars.fate[at] == KEPT and not is_veiled else "black"
         style = {"color": colour, "fontsize": 7, "parse_math": False, "usetex": False}
         ax.text(*middle, ids[at], style, ha="center", va="center")

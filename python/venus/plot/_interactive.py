@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._columns import ValuesColumn
-from .._display import counted, escape, texts
-from .._messages import optional
-from .._schedule import Schedule
-from .._types import Array
+from .._base.messages import optional
+from .._base.types import Array
+from .._frames.columns import ValuesColumn
+from .._frames.display import counted, escape, texts
+from .._results.plan import Plan
 from . import _style
 from ._chart import Bars, Chart
 from ._timeline import Timeline
@@ -17,9 +17,10 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _MOST_BARS = 5000
+_FATES = ("late", "partly lost", "on time")
 
 
-def interactive(schedule: Schedule, *, window: tuple[Any, Any] | None = None) -> "Figure":
+def interactive(schedule: Plan, *, window: tuple[Any, Any] | None = None, by: str | None = None) -> "Figure":
     """Return the Gantt chart as a Plotly figure, with zoom and details on hover. Needs Plotly.
 
     Up to 5,000 orders get a bar each. More are merged; `window` then picks a part to see in full.
@@ -29,38 +30,51 @@ def interactive(schedule: Schedule, *, window: tuple[Any, Any] | None = None) ->
     ['On time (3)', 'Late (1)', 'Deadline']
     """
     go = optional("plotly.graph_objects", "an interactive plot")
-    chart = Chart(schedule, window)
+    chart = Chart(schedule, window, by=by)
     line, lanes = chart.line, chart.lanes()
-    bars, details = _bars(chart)
+    bars, switches, details = _bars(chart)
     figure, outlined = go.Figure(), len(details) <= 300 and (bars.orders == 1).all()
-    left, right = _positions(line, bars.begin), _positions(line, bars.end)
-    for side, colour, name in _style.sides(schedule):
-        chosen = bars.on_time == side
+
+    def add(bars: Bars, chosen: Any, colour: str, name: str, hover: list[str]) -> None:
+        left, right = _positions(line, bars.begin[chosen]), _positions(line, bars.end[chosen])
         figure.add_bar(
             orientation="h",
-            base=left[chosen].tolist(),
-            x=(right - left)[chosen].tolist(),
+            base=_shown(line, left),
+            x=(right - left).tolist(),
             y=((bars.low + bars.high) / 2)[chosen].tolist(),
             width=(bars.high - bars.low)[chosen].tolist(),
-            hovertext=[details[at] for at in np.flatnonzero(chosen)],
+            hovertext=hover,
             hoverinfo="text",
             marker={"color": colour, "line": {"width": 0.5 * outlined}},
             name=name,
         )
-    if chart.by_order and len(chart.places):
-        figure.add_scatter(
-            x=_positions(line, chart.due[chart.places]).tolist(),
-            y=list(range(len(lanes))),
-            hovertext=details,
-            hoverinfo="text",
-            mode="markers",
-            marker={"symbol": "diamond", "color": "black", "size": 9},
-            cliponaxis=False,
-            name="Deadline",
-        )
-    shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}}
-    shade |= {"fillcolor": "rgba(225,225,225,0.55)", "name": "Closed", "legendgroup": "closed"}
-    closed = _positions(line, line.closed().ravel()).reshape(-1, 2).tolist()
+
+    for fate, colour, name in _style.sides(schedule):
+        chosen = np.flatnonzero(bars.fate == fate)
+        add(bars, chosen, colour, name, [details[at] for at in chosen])
+    if switches and len(switches.begin):
+        add(switches, slice(None), _style.CHANGEOVER, "Changeover", ["changeover"] * len(switches.begin))
+    marks = [(chart.due, "diamond", "Deadline"), (chart.releases, "line-ns-open", "Release")]
+    for hours, symbol, name in marks if chart.by_order and len(chart.places) else []:
+        if hours is not None:
+            figure.add_scatter(
+                x=_shown(line, _positions(line, hours[chart.places])),
+                y=list(range(len(lanes))),
+                hovertext=details,
+                hoverinfo="text",
+                mode="markers",
+                marker={"symbol": symbol, "color": "black", "size": 9},
+                cliponaxis=False,
+                name=name,
+            )
+    shade = {"type": "rect", "line": {"width": 0}, "fillcolor": "rgba(225,225,225,0.55)"}
+    shade |= {"name": "Closed", "legendgroup": "closed"}
+    closed = chart.closed()
+    edges = [_shown(line, _positions(line, hours)) for hours in closed.T[:2]]
+    shapes = [
+        shade | {"x0": x0, "x1": x1, "y0": y0, "y1": y1, "showlegend": at == 0}
+        for at, (x0, x1, y0, y1) in enumerate(zip(*edges, *closed.T[2:].tolist(), strict=True))
+    ]
     figure.update_layout(
         template="plotly_white",
         title={"text": f"<b>{_style.headline(schedule)}</b>", "x": 0, "xref": "paper"},
@@ -69,10 +83,10 @@ def interactive(schedule: Schedule, *, window: tuple[Any, Any] | None = None) ->
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         margin={"t": 90, "b": 60, "r": 30},
-        shapes=[shade | {"x0": a, "x1": b, "showlegend": a == closed[0][0]} for a, b in closed],
+        shapes=shapes,
         xaxis={
             "type": "date" if line.dated else "linear",
-            "range": _positions(line, np.array([line.begin, line.end])).tolist(),
+            "range": _shown(line, _positions(line, np.array([line.begin, line.end]))),
             "title": chart.time_label().replace("\n", "<br>"),
         },
         yaxis={
@@ -87,29 +101,36 @@ def interactive(schedule: Schedule, *, window: tuple[Any, Any] | None = None) ->
     return figure
 
 
-def _bars(chart: Chart) -> tuple[Bars, list[str]]:
-    """The bars, and what each says on hover."""
+def _bars(chart: Chart) -> tuple[Bars, Bars | None, list[str]]:
+    """The bars, their changeovers, and what each bar says on hover."""
     schedule, text = chart.schedule, chart.line.text
     if len(chart.places) > _MOST_BARS or not chart.can_part(_MOST_BARS):
         bars = chart.merged_bars()
         merged = zip(bars.orders.tolist(), bars.begin, bars.end, strict=True)
-        return bars, [f"{counted(n, 'order')}<br>{text(a)} to {text(b)}" for n, a, b in merged]
+        return bars, None, [f"{counted(n, 'order')}<br>{text(a)} to {text(b)}" for n, a, b in merged]
     # Bars outside the first view are there to pan to.
     everything = not chart.by_order and len(schedule) <= _MOST_BARS
     places = np.arange(len(schedule)) if everything else chart.places
-    values = texts(ValuesColumn(schedule._setup.orders._values).take(schedule.sequence[places]))
+    values = texts(ValuesColumn(schedule._case.orders._values).take(schedule.sequence[places]))
     details = [
-        f"<b>{escape(id)}</b>: {'on time' if chart.on_time[at] else 'late'}"
+        f"<b>{escape(id)}</b>: {_FATES[chart.fate[at]]}"
         f"<br>value {value}<br>due {text(chart.due[at])}"
         f"<br>{text(chart.starts[at])} to {text(chart.finishes[at])}"
         f"<br>machine {escape(chart.machine_name(chart.machines[at]))}"
         for at, id, value in zip(places, chart.ids(places), values, strict=True)
     ]
-    return chart.single_bars(places), details
+    bars = chart.single_bars(places)
+    return bars, chart.changeovers(places, bars), details
+
+
+def _shown(line: Timeline, positions: Array) -> list[Any]:
+    """Dates go as text, since a browser would move a number into its own zone."""
+    shown = np.rint(positions).astype("M8[ms]").astype(str) if line.dated else positions
+    return list(shown.tolist())
 
 
 def _positions(line: Timeline, hours: Array) -> Array:
-    """Plotly's dates have no zone: they are milliseconds of wall time."""
+    """Hours, or milliseconds of wall time, as Plotly's dates have no zone."""
     if not line.dated:
         return hours
 

@@ -5,26 +5,27 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .._schedule import Schedule
+from .._results.plan import Plan
 from . import _style
 from ._timeline import Timeline, deadlines
 
 
-def load(schedule: Schedule, *, ax: Axes | None = None) -> Axes:
+def load(schedule: Plan, *, ax: Axes | None = None) -> Axes:
     """Draw the work due by each moment against the work that can be done by then.
 
     Where more is due than can be done, the period is shaded: some order due by then must be late.
+    Releases, `allowed` and changeovers can make orders late in other periods too.
 
     >>> schedule = venus.solve([(90, 236), (50, 32), (20, 75), (70, 33)], t=25)
     >>> venus.plot.load(schedule).get_title()
     'Work due against capacity'
     """
     _style.check(schedule)
-    ax, problem = _style.axes(ax), schedule._setup.problem
+    ax, case = _style.axes(ax), schedule._case.core
     line = Timeline.of_deadlines(schedule)
     hours, micros = line.grid(deadlines(schedule))
-    due, capacity = map(np.array, problem.load(micros))
-    x, counts = _style.position(line, hours), problem.equal_duration is not None
+    due, capacity = map(np.array, case.load(micros))
+    x, counts = _style.position(line, hours), case.slot is not None
     steps = "steps-post" if counts else "default"
     handles: list[Artist] = [
         *ax.step(x, due, where="post", color=_style.ink(), label="Due", zorder=3),

@@ -6,16 +6,16 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 
-from .._display import counted
-from .._schedule import Schedule
-from .._types import Array
+from .._base.types import Array
+from .._frames.display import counted
+from .._results.plan import Plan
 from . import _style
-from ._timeline import Timeline, deadlines
+from ._timeline import Timeline, deadlines, fates
 
 _MOST_POINTS, _CELLS = 20_000, (160, 80)
 
 
-def orders(schedule: Schedule, *, ax: Axes | None = None) -> Axes:
+def orders(schedule: Plan, *, ax: Axes | None = None) -> Axes:
     """Draw each order's value against its deadline, on time and late.
 
     For a solved book of equal durations, a line shows the break-even: the value that one more
@@ -27,7 +27,7 @@ def orders(schedule: Schedule, *, ax: Axes | None = None) -> Axes:
     """
     _style.check(schedule)
     ax, line = _style.axes(ax), Timeline.of_deadlines(schedule)
-    due, values = deadlines(schedule), schedule._setup.orders.values.astype(float)
+    due, values = deadlines(schedule), schedule._case.orders.values.astype(float)
     _value_axis(ax, values)
     x = _style.position(line, due.clip(line.begin, line.end))
     outliers = int(np.count_nonzero((due < line.begin) | (due > line.end)))
@@ -35,18 +35,19 @@ def orders(schedule: Schedule, *, ax: Axes | None = None) -> Axes:
     _style.time_axis(ax, line, line.label("Deadline") + note)
 
     handles: list[Artist] = []
+    fate = fates(schedule)
     for side, colour, name in _style.sides(schedule):
-        chosen = schedule.on_time == side
+        chosen = fate == side
         if np.count_nonzero(chosen) > _MOST_POINTS:
             _shade_crowd(ax, x[chosen], values[chosen], colour)
             handles.append(Patch(color=colour, label=name))
         else:
             area = float(np.clip(190 / np.sqrt(len(values)), 3, 45))
             style = {"color": colour, "linewidths": 0, "clip_on": False, "zorder": 3 + side}
-            marker = "o" if side else "X"
+            marker = "Xso"[side]
             points = ax.scatter(x[chosen], values[chosen], area, marker=marker, label=name, **style)  # type: ignore[arg-type]
             handles.append(points)
-    if len(schedule) and schedule._solved and schedule._setup.problem.equal_duration:
+    if len(schedule) and schedule._solved and schedule._case.core.slot:
         hours, micros = line.grid(due)
         level = np.minimum(schedule._core.break_even(micros), 2 * ax.get_ylim()[1])
         x = _style.position(line, hours)

@@ -10,16 +10,16 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PathCollection, PolyCollection
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FixedFormatter, FuncFormatter
 
-from .._display import amount
-from .._messages import wrong_type
-from .._schedule import Schedule
-from .._types import Array
-from ._timeline import Timeline
+from .._base.messages import wrong_type
+from .._base.types import Array
+from .._frames.display import amount
+from .._results.plan import Plan
+from ._timeline import KEPT, LOST, PARTLY_LOST, Timeline, fates
 
 # From Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-ON_TIME, LATE = "#0072B2", "#E69F00"
+ON_TIME, LATE, PARTLY, CHANGEOVER = "#0072B2", "#E69F00", "#CC79A7", "#4D4D4D"
 PALETTE = (ON_TIME, LATE, "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 GREY = "#808080"
 SIZE = (9.0, 4.5)
@@ -32,18 +32,18 @@ _DATE_FORMATS: dict[str, Any] = {
 
 
 def check(schedule: object) -> None:
-    if not isinstance(schedule, Schedule):
+    if not isinstance(schedule, Plan):
         raise wrong_type("schedule", "the result of venus.solve", schedule)
 
 
-def sides(schedule: Schedule) -> list[tuple[bool, str, str]]:
-    """Whether it is on time, its colour and its name, for each side that has orders."""
-    late = schedule._core.late_orders()
-    both = ((True, ON_TIME, "On time", len(schedule) - late), (False, LATE, "Late", late))
-    return [(side, colour, f"{name} ({count:,})") for side, colour, name, count in both if count]
+def sides(schedule: Plan) -> list[tuple[int, str, str]]:
+    """The fate, its colour and its name, for each fate that some orders have."""
+    counts = np.bincount(fates(schedule), minlength=3)
+    every = (KEPT, ON_TIME, "On time"), (PARTLY_LOST, PARTLY, "Partly lost"), (LOST, LATE, "Late")
+    return [(it, colour, f"{name} ({counts[it]:,})") for it, colour, name in every if counts[it]]
 
 
-def headline(schedule: Schedule) -> str:
+def headline(schedule: Plan) -> str:
     if not len(schedule):
         return "No orders"
     return f"{amount(schedule.earned)} earned, {amount(schedule.loss)} lost"
@@ -97,6 +97,17 @@ def frame(ax: Axes, title: str, handles: Sequence[Artist], grid: Any = "y") -> A
 
 def inches(ax: Axes) -> tuple[float, float]:
     return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+
+
+class PlainLabels(FixedFormatter):
+    """Tick labels that are never mathematics, even on ticks that Matplotlib makes later."""
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        if isinstance(self.axis, Axis):
+            for tick in self.axis.get_major_ticks(len(values)):
+                for text in tick.label1, tick.label2:
+                    text.set(parse_math=False, usetex=False)
+        return super().format_ticks(values)
 
 
 def mark_thousands(axis: Axis) -> None:

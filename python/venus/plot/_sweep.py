@@ -5,10 +5,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from .._base.messages import wrong_type
 from .._core import InputError
-from .._display import counted
-from .._messages import wrong_type
-from .._table import Table
+from .._frames.display import counted
+from .._frames.table import Table
 from . import _style
 
 _TITLES = {"t": "hours per order", "machines": "machines"}
@@ -48,12 +48,13 @@ def sweep(table: Table, *, ax: Axes | None = None) -> Axes:
         )
     if across == "machines":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.set_ylim(0, 1.05 * loss.max() or 1)
+    ax.set_ylim(0, 1.05 * np.nan_to_num(loss).max() or 1)
     _style.mark_thousands(ax.yaxis)
-    ax.set(xlabel=_TITLES[across].capitalize(), ylabel="Least loss")
+    noun = "Least loss found" if "status" in table and "feasible" in table["status"] else "Least loss"
+    ax.set(xlabel=_TITLES[across].capitalize(), ylabel=noun)
     # Of many lines, the legend names enough to read the scale of colours.
     named = np.unique(np.linspace(0, len(handles) - 1, len(_style.PALETTE)).round().astype(int))
-    return _style.frame(ax, f"Least loss by {_TITLES[across]}", [handles[at] for at in named])
+    return _style.frame(ax, f"{noun} by {_TITLES[across]}", [handles[at] for at in named])
 
 
 def _duration(hours: float) -> str:

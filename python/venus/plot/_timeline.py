@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments, _core, _zones
-from .._arguments import HOUR
+from .. import _core
+from .._base import arguments, zones
+from .._base.arguments import HOUR
+from .._base.messages import Reading, wrong_type
+from .._base.types import Array
 from .._core import InputError
-from .._messages import Reading, wrong_type
-from .._schedule import Schedule
-from .._setup import Shop
-from .._types import Array
+from .._model.shop import Shop
+from .._results.plan import Plan
 
+LOST, PARTLY_LOST, KEPT = range(3)
 # Short of where the core's times or an axis would overflow.
 _FURTHEST = 1e28
 # The years 200 to 9800, in hours since 1970. Date axes need room for ticks on either side.
@@ -30,18 +32,18 @@ class Timeline:
 
     @classmethod
     def of_window(cls, shop: Shop, window: Any) -> "Timeline":
-        if not _arguments.is_sequence(window) or len(ends := list(window)) != 2:
+        if not arguments.is_sequence(window) or len(ends := list(window)) != 2:
             raise wrong_type("window", "a pair (from, to) of dates or of hours", window)
-        with Reading("`window`"):
+        with Reading("`window`", noun="time"):
             begin, end = (float(_hours(shop.time(time), shop)[0]) for time in ends)
         if not begin < end:
             raise InputError(f"`window` runs from {ends[0]} to {ends[1]}; put the earlier first")
         return cls(shop, begin, end)
 
     @classmethod
-    def of_deadlines(cls, schedule: Schedule) -> "Timeline":
+    def of_deadlines(cls, schedule: Plan) -> "Timeline":
         """From the start to the last deadline, without outliers that would squeeze the rest."""
-        due, shop = deadlines(schedule), schedule._setup.shop
+        due, shop = deadlines(schedule), schedule._case.shop
         if not len(due):
             return cls(shop, 0, 24)
         low, high = np.quantile(due, 0.1, method="higher"), np.quantile(due, 0.9, method="lower")
@@ -53,9 +55,13 @@ class Timeline:
         return cls(shop, begin - margin * (begin < 0), end + margin)
 
     @cached_property
+    def _shop(self) -> _core.Shop:
+        return self.shop.core()
+
+    @cached_property
     def zone(self) -> dt.tzinfo:
         """Naive times are drawn as if they were in UTC."""
-        return _zones.tzinfo(self.shop.zone) or dt.timezone.utc
+        return zones.tzinfo(self.shop.zone) or dt.timezone.utc
 
     @property
     def dated(self) -> bool:
@@ -88,16 +94,27 @@ class Timeline:
         times = sorted(micros)
         return np.array(times, dtype=float) / HOUR, times
 
-    def closed(self) -> Array:
-        """The spans in which the shop is closed, unless they are too many to tell apart."""
+    def closed(self, machine: int = 0) -> Array:
+        """The spans in which a machine is closed, unless they are too many to tell apart."""
         begin, end = round(self.begin * HOUR), round(self.end * HOUR)
-        spans = self.shop.calendar and self.shop.core().closed_spans(begin, end, 150)
+        spans = self._shop.closed_spans(machine, begin, end, 150)
+        if spans is None and self.shop.stations:
+            own = self.shop.stations[machine]
+            spans = [(a, b) for a, b in [(0, own.ready), *own.down[:1000]] if a < b]
         return np.array([[time / HOUR for time in span] for span in spans or []]).reshape(-1, 2)
 
 
-def deadlines(schedule: Schedule) -> Array:
+def fates(schedule: Plan) -> Array:
+    """`KEPT`, `PARTLY_LOST` or `LOST`, in input order."""
+    if schedule._case.terms.penalty is None:
+        return np.where(schedule.on_time, KEPT, LOST)
+    is_partial = schedule.losses < schedule._case.orders.values.astype(float)
+    return np.where(schedule.on_time, KEPT, np.where(is_partial, PARTLY_LOST, LOST))
+
+
+def deadlines(schedule: Plan) -> Array:
     """In input order."""
-    return _hours(schedule._setup.deadlines, schedule._setup.shop)
+    return _hours(schedule._case.deadlines, schedule._case.shop)
 
 
 def _hours(times: _core.Times, shop: Shop) -> Array:

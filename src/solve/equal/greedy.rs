@@ -4,11 +4,11 @@ use multiversion::multiversion;
 
 use super::Limits;
 use super::slots::FreeSlots;
+use crate::columns::bands::{BANDS, Bands};
+use crate::columns::sort;
+use crate::columns::{Column, RowSet};
 use crate::memory;
-use crate::orders::{Column, RowSet};
 use crate::parallel::{self, CHUNK};
-use crate::solve::bands::{BANDS, Bands};
-use crate::solve::sort;
 
 /// The best set of rows that can be on time. O(n).
 pub fn select(values: &Column, deadlines: &Column, limits: &Limits) -> RowSet {

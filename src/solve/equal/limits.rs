@@ -6,16 +6,17 @@ use multiversion::multiversion;
 use num_integer::Integer;
 
 use crate::Result;
-use crate::orders::{Column, Scale};
-use crate::solve::problem::Due;
-use crate::solve::{Capacity, Problem, lanes};
+use crate::columns::{Column, Scale, floats};
+use crate::model::{Capacity, Case, Due};
 use crate::time::{HOUR, Micros};
 
-/// Maps the keys of a problem's deadlines to limits.
+/// Maps the keys of a case's deadlines to limits.
 pub struct Limits<'a> {
     pub capacity: Capacity,
     due: Due<'a>,
     line: Option<Line>,
+    /// The limit for each key from the least on, where there are far fewer keys than orders.
+    table: Option<(i64, Vec<u32>)>,
 }
 
 /// The map for machines that are alike and never rest, in a form that vector instructions can take.
@@ -37,19 +38,27 @@ struct Line {
 }
 
 impl<'a> Limits<'a> {
-    pub fn new(problem: &'a Problem, duration: Micros) -> Result<Self> {
+    pub fn new(case: &'a Case, duration: Micros) -> Result<Self> {
         // One slot to spare, for a quote.
-        let slots = problem.len() as u64 + 1;
-        let capacity = Capacity::new(&problem.shop.machines, duration, slots)?.indexed();
-        let line = Line::new(problem, &capacity, slots as u32);
-        Ok(Self { due: problem.due(capacity.horizon()), capacity, line })
+        let slots = case.len() as u64 + 1;
+        let capacity = Capacity::new(&case.shop, duration, slots)?.indexed();
+        let line = Line::new(case, &capacity, slots as u32);
+        let mut limits = Self { due: case.due(capacity.horizon()), capacity, line, table: None };
+        let (least, most) = (case.deadlines.keys.min(), case.deadlines.keys.max());
+        let count = most.abs_diff(least) as usize;
+        if line.is_none() && count < case.len() / 2 {
+            let table = crate::parallel::tabulate(count + 1, |at| limits.of_key(least + at as i64));
+            limits.table = Some((least, table));
+        }
+        Ok(limits)
     }
 
     #[inline(always)]
     pub fn of_key(&self, key: i64) -> u32 {
-        match self.line {
-            Some(line) => line.limit(key),
-            None => self.capacity.limit(self.due.of_key(key)),
+        match (self.line, &self.table) {
+            (Some(line), _) => line.limit(key),
+            (_, Some((least, table))) => table[(key - least) as usize],
+            _ => self.capacity.limit(self.due.of_key(key)),
         }
     }
 
@@ -81,15 +90,14 @@ fn fill_line(line: Line, deadlines: &Column, first: usize, out: &mut [u32]) {
 impl Line {
     const TICKS: Micros = 1 << 49;
 
-    fn new(problem: &Problem, capacity: &Capacity, slots: u32) -> Option<Self> {
-        let (duration, machines) =
-            capacity.uniform().filter(|_| problem.shop.calendar.is_none())?;
-        let (duration, deadlines) = (i64::try_from(duration).ok()?, &problem.deadlines);
+    fn new(case: &Case, capacity: &Capacity, slots: u32) -> Option<Self> {
+        let (duration, machines) = capacity.uniform().filter(|_| case.shop.never_rests())?;
+        let (duration, deadlines) = (i64::try_from(duration).ok()?, &case.deadlines);
         let (unit, shift, tick) = match deadlines.scale {
             Scale::WholeHours => (HOUR, 0, duration.gcd(&HOUR)),
             _ => (1, duration.trailing_zeros(), 1 << duration.trailing_zeros()),
         };
-        let zero = problem.shop.origin.zero(deadlines);
+        let zero = case.shop.origin.zero(deadlines);
         let last = Micros::from(deadlines.keys.max()).max(zero);
         let end = last.min(zero + capacity.horizon() / Micros::from(unit) + 1);
         let span = ((end - zero) * Micros::from(unit)).max(duration.into());
@@ -108,8 +116,8 @@ impl Line {
     #[inline(always)]
     fn limit(self, key: i64) -> u32 {
         let steps = (key.max(self.zero).min(self.end) - self.zero) as u64 >> self.shift;
-        let turns = lanes::to_float(steps) * self.slope + self.offset;
-        let turns = lanes::round(turns.min(self.slots.into()));
+        let turns = floats::to_float(steps) * self.slope + self.offset;
+        let turns = floats::round(turns.min(self.slots.into()));
         (u64::from(turns) * u64::from(self.machines)).min(self.slots.into()) as u32
     }
 }

@@ -8,9 +8,9 @@ use std::cmp::Reverse;
 
 use super::walls::Walls;
 use super::{Limits, greedy};
-use crate::orders::Column;
+use crate::columns::Column;
+use crate::columns::bands::sample;
 use crate::parallel::{self, CHUNK};
-use crate::solve::bands::sample;
 
 /// The rows that may be on time, or `None` if the sample promises little gain.
 pub fn survivors(values: &Column, deadlines: &Column, limits: &Limits) -> Option<Vec<u32>> {

@@ -1,0 +1,1 @@
+"""The public functions, and the results that can be asked more."""

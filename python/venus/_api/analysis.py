@@ -1,0 +1,122 @@
+"""What-if questions that take more than one schedule."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _core
+from .._base import arguments
+from .._base.types import Duration, OrdersLike
+from .._core import InputError
+from .._frames.columns import as_column
+from .._frames.table import Table
+from .._model.case import Case
+from .._model.options import Keywords, Options, SweepKeywords, takes
+from .._model.orders import Orders
+from .._model.shop import Shop
+from .._model.terms import NONE
+from .._results.progress import Progress, search, warn_unproven
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# A sweep's cases are made and solved this many at a time.
+_BATCH = 4096
+
+
+@takes(Keywords)
+def compare(orders: OrdersLike, t: Duration, **keywords: "Unpack[Keywords]") -> Table:
+    """Set the least loss beside the losses of three rules of thumb.
+
+    A rule runs every order in its turn, even one that is already late, and pays no heed to `must`.
+    If the search ends without a proof, its row is "best found", and a `lower_bound` is added.
+
+    >>> venus.compare([(90, 236), (50, 32), (20, 75), (70, 33)], t=25)
+    policy             loss
+    optimal              50
+    first come          120
+    earliest deadline    70
+    highest value       140
+    """
+    options = Options(keywords, compare)
+    settings, case = options.settings(), Case.of(Orders._of(orders, options, t), t, options)
+    best = search(case, settings)
+    rows = [("optimal" if best.is_optimal else "best found", best.loss), *case.core.compare()]
+    if best.is_optimal:
+        return _table(("policy", "loss"), rows)
+    return _table(("policy", "loss", "lower_bound"), [(*row, best.lower_bound) for row in rows])
+
+
+@takes(SweepKeywords)
+def sweep(
+    orders: OrdersLike, t: Any, machines: Any = 1, **keywords: "Unpack[SweepKeywords]"
+) -> Table:
+    """Find the least loss for each combination of `t` and `machines`.
+
+    Each is one setting as `solve` takes it, or a list of them. So `machines=[1, 2]` tries two
+    counts, and `machines=[[1, 2]]` one shop with two speeds. In the result, `t` is in hours (NaN
+    for unequal durations) and `machines` is a count. `time_limit` applies to each combination.
+    Unless all are proven, `status` and `lower_bound` are added. A combination in which the `must`
+    orders do not fit is "infeasible", and has no figures.
+
+    >>> venus.sweep([(90, 236), (50, 32), (20, 75), (70, 33)], t=[25, 40], machines=[1, 2])
+     t  machines  loss  late_orders
+    25         1    50            1
+    25         2     0            0
+    40         1   120            2
+    40         2   120            2
+    """
+    options = Options(keywords, sweep)
+    settings, book = options.settings().core(), Orders._of(orders, options, t)
+    times, shops = _settings(t, "t"), _settings(machines, "machines")
+    cases = _cases(book, options, times, shops)
+    labels, tallies, total = list[Any](), list[Any](), len(times) * len(shops)
+    with Progress("setting") as progress:
+
+        def report(done: int, _: int, __: Any) -> None:
+            progress(len(tallies) + done, total, None)
+
+        while batch := list(islice(cases, _BATCH)):
+            labels += [label for label, _ in batch]
+            tallies += _core.sweep([case for _, case in batch], settings, report)
+            report(0, 0, None)
+    warn_unproven((tally[3] for tally in tallies if tally), "setting")
+    names, absent = ("t", "machines", "loss", "late_orders"), (np.nan,) * 3
+    rows = [(*label, *(tally or absent)[:3]) for label, tally in zip(labels, tallies, strict=True)]
+    statuses = [("feasible" if it[3] else "optimal") if it else "infeasible" for it in tallies]
+    if set(statuses) == {"optimal"}:
+        return _table(names, [row[:4] for row in rows])
+    rows = [(*row[:4], status, row[4]) for row, status in zip(rows, statuses, strict=True)]
+    return _table((*names, "status", "lower_bound"), rows)
+
+
+def _cases(
+    book: Orders, options: Options, times: list[Any], machines: list[Any]
+) -> Iterator[tuple[tuple[float, int], _core.Case]]:
+    """Each combination's hours and count of machines, and its case."""
+    base = Shop.of(options, book._deadlines, book._start)
+    shops = [(shop, shop.core()) for shop in map(base.with_machines, machines)]
+    for time in times:
+        case = None
+        for shop, core in shops:
+            # Terms, and durations for each machine, have to be read for each shop.
+            if case is None or case.terms is not NONE or isinstance(case.durations, list):
+                case = Case.of(book, time, options, shop)
+            else:
+                case = Case(book, case.deadlines, case.durations, shop, NONE, core)
+            micros = case.durations if isinstance(case.durations, int) else case.core.slot
+            yield (np.nan if micros is None else micros / arguments.HOUR, shop.machine_count), case.core
+
+
+def _settings(given: Any, option: str) -> list[Any]:
+    settings = list(given) if arguments.is_sequence(given) else [given]
+    if not settings:
+        raise InputError(f"`{option}` is empty; give at least one setting to try")
+    return settings
+
+
+def _table(names: tuple[str, ...], rows: list[Any]) -> Table:
+    columns = zip(names, zip(*rows, strict=True), strict=True)
+    return Table({name: as_column(items, name) for name, items in columns})

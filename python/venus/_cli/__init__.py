@@ -1,0 +1,5 @@
+"""The `venus` command."""
+
+from .command import main
+
+__all__ = ["main"]

@@ -1,0 +1,154 @@
+"""The command's flags, and messages reworded to name them."""
+
+import argparse
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn
+
+from .._core import VERSION
+from .._model import options
+from .._model.options import OPTIONS
+
+_EXAMPLES = """\
+examples:
+  venus                             read venus.in and write venus.out
+  venus examples/venus.in           print the least loss and the sequence
+  venus check venus.in venus.out    grade an answer as the contest does
+  venus orders.xlsx -t 90min --start "2026-03-02 08:00" --machines 3 \\
+        --calendar "Mon-Fri 08:00-16:00" -o plan.xlsx --plot plan.png
+  venus today.csv -t Hours --start now --machines old=1,new=2 --must Promised \\
+        --down old=0..8 --previous plan.xlsx --freeze 4h -o plan.html
+"""
+_NAMES = "|".join([*OPTIONS, "t", "closed", "sheet", "encoding", "by", "ready", "down", "rush"])
+_OPTION = re.compile(f"`({_NAMES})(?:=([^`]*))?`")
+MACHINE_FLAGS = {
+    "machine_calendar": ("HOURS", "one machine's own opening hours"),
+    "ready": ("WHEN", "when a machine is first free"),
+    "down": ("FROM..TO", "when a machine is closed"),
+    "machine_family": ("FAMILY", "what a machine is set up for"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"venus: {message}; see {self.prog} --help\n")
+
+
+def check_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="venus check",
+        description="Grade an answer 100, 50 or 0 as the contest does. Exits 0 only for 100.",
+    )
+    parser.add_argument("problem", metavar="IN", help="the contest input")
+    parser.add_argument("answer", metavar="OUT", help="the answer to grade")
+    return parser
+
+
+def solve_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="venus",
+        usage="venus [FILE] [options]\n       venus check IN OUT",
+        description="Plan orders so that the least money is lost to late delivery.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="contest text, CSV, a workbook, JSON or Parquet; - reads standard input",
+    )
+    add("-o", "--output", metavar="FILE", help="write a .out, .csv, .json, .xlsx, .parquet or .html file")
+    add("--plot", metavar="FILE", help="draw the Gantt chart to a .png, .svg, .pdf or .html file")
+    add("--version", action="version", version=f"venus {VERSION}")
+
+    add("--by", metavar="COLUMN", action="append", help="solve a book for each key; may repeat")
+
+    add = parser.add_argument_group(options.ShopKeywords.__doc__).add_argument
+    text = "how long an order takes: hours, 90min, a column, or old=Hours,new=Quick for each machine"
+    add("-t", metavar="TIME", help=text)
+    _add_options(add, ["machines", *options.defined_in(options.ShopKeywords)])
+    text = "such as 2026-05-01,2026-12-24..2026-12-31"
+    add("--closed", metavar="DAYS", type=_items, action="extend", help=text)
+    for name, (metavar, text) in MACHINE_FLAGS.items():
+        add(_flag(name), metavar=f"MACHINE={metavar}", action="append", default=[], help=text)
+    for keywords in options.TermKeywords, options.SearchKeywords, options.ReadingKeywords:
+        add = parser.add_argument_group(keywords.__doc__).add_argument
+        _add_options(add, options.defined_in(keywords))
+    add("--sheet", help="the sheet's name, or its position from 0")
+    add("--encoding", help="such as cp1250")
+
+    add = parser.add_argument_group("the planner's day").add_argument
+    _add_options(add, ["previous", "freeze"])
+    add("--changes", action="store_true", help="list what differs from --previous")
+    add("--rush", metavar="ID", help="have this order on time, and say what that costs")
+    add("--explain", metavar="ID", nargs="*", help="break-even values, for these orders or all")
+    add("--quote", metavar=("VALUE", "DEADLINE"), nargs=2, help="what one more order would do")
+    add("--promise", action="store_true", help="the earliest deadline for one more order")
+    text = "the new order's t, release, allowed, penalty or family; may repeat"
+    add("--new", metavar="TERM=TEXT", action="append", default=[], help=text)
+    return parser
+
+
+def _flag(name: str) -> str:
+    return "-t" if name == "t" else "--" + name.replace("_", "-")
+
+
+def _add_options(add: Callable[..., Any], names: Iterable[str]) -> None:
+    """An option that is not given is left out, so that it gets its own default."""
+    types = {"machines": _machines, "time_limit": _number, "effort": _number, "gap": _share, "seed": int}
+    for name in names:
+        metavar, text, default = OPTIONS[name]
+        text = text[0].lower() + text[1:-1].replace("%", "%%")
+        text += " (3, or 1,1,2, or old=1,new=2)" if name == "machines" else ""
+        text += f"; {default} by default" if default else ""
+        how: dict[str, Any] = {"metavar": metavar, "type": types.get(name, str)}
+        how = how if metavar else {"action": argparse.BooleanOptionalAction}
+        add(_flag(name), default=argparse.SUPPRESS, help=text, **how)
+
+
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def _machines(text: str) -> Any:
+    try:
+        if "=" in text:
+            pairs = [item.rsplit("=", 1) for item in _items(text)]
+            speeds = {name.strip(): float(speed) for name, speed in pairs}
+            if len(speeds) < len(pairs):
+                raise argparse.ArgumentTypeError(f"{text!r} gives two machines one name")
+            return speeds
+        return [float(speed) for speed in _items(text)] if "," in text else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a count (3), speeds (1,1,2) or names with speeds (old=1,new=2)"
+        ) from None
+
+
+def _number(text: str) -> float | None:
+    try:
+        return None if text.lower() == "none" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number, or none") from None
+
+
+def _share(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a share, such as 0.01 or 1%") from None
+
+
+def reworded(message: str) -> str:
+    """The message with each `keyword=argument` as its flag."""
+
+    def flag(match: re.Match[str]) -> str:
+        name, argument = match[1].replace("_", "-"), match[2]
+        if argument in ("True", "False"):
+            return f"--{name}" if argument == "True" else f"--no-{name}"
+        return _flag(name) + (f" {argument}" if argument else "")
+
+    return _OPTION.sub(flag, message)

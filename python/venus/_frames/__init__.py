@@ -1,0 +1,1 @@
+"""Columns and tables, to and from the data frame libraries."""

@@ -1,0 +1,285 @@
+"""Columns from any source, behind one small interface."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Set
+from functools import cached_property
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+
+from .. import _core
+from .._base import zones
+from .._base.messages import wrong_type
+from .._base.types import Array, Library
+from .._core import InputError
+from . import export
+
+_PLAIN = (np.dtype(np.int64), np.dtype(np.float64))
+
+
+class Column(ABC):
+    zone: str | None = None
+    """The zone of a column of instants, whose `array` is in UTC."""
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def array(self) -> Array: ...
+
+    @abstractmethod
+    def take(self, rows: Array) -> "Column": ...
+
+    def owned(self) -> "Column":
+        """The column, safe from later changes to the caller's data."""
+        return self
+
+    def source(self) -> Array | _core.Cells:
+        """The form to read values or times from."""
+        return self.array()
+
+    def native(self, library: Library) -> Any:
+        return export.series(self.array(), self.zone, library)
+
+    def cells(self, *, strict: bool = False) -> _core.Cells:
+        return as_cells(self.array(), self.zone, strict=strict)
+
+
+class ArrayColumn(Column):
+    def __init__(self, data: Array, zone: str | None = None) -> None:
+        self.data, self.zone = data, zone
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def array(self) -> Array:
+        return self.data
+
+    def take(self, rows: Array) -> Column:
+        return ArrayColumn(self.data[rows], self.zone)
+
+    def owned(self) -> Column:
+        return ArrayColumn(
+            self.data.astype(self.data.dtype.newbyteorder("="))
+            if self.data.dtype.kind in "iufmMU"
+            else self.data.copy(),
+            self.zone,
+        )
+
+
+class SeriesColumn(Column):
+    """A column of a data frame. It keeps its type on the way back to its own library."""
+
+    def __init__(self, series: nw.Series[Any]) -> None:
+        self.series = series
+        if isinstance(series.dtype, nw.Datetime):
+            self.zone = zones.name_of(series.dtype.time_zone)
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+    def array(self) -> Array:
+        series, dtype = self.series, self.series.dtype
+        if dtype == nw.Date:
+            return series.cast(nw.Datetime("ms")).to_numpy()
+        if dtype.is_float() or dtype in (nw.Datetime, nw.Duration):
+            return series.to_numpy()
+        if dtype in (nw.Int128, nw.UInt128) or not (dtype.is_integer() or dtype == nw.Boolean):
+            return objects(series.to_list())
+        return objects(series.to_list()) if series.null_count() else series.to_numpy()
+
+    def source(self) -> Array | _core.Cells:
+        if self.series.dtype == nw.Decimal:
+            # Text is far quicker than a Python object for each amount.
+            texts = self.series.cast(nw.String).fill_null("").to_list()
+            return _core.Cells.from_state(texts, "n" * len(texts))
+        return self.array()
+
+    def take(self, rows: Array) -> Column:
+        return SeriesColumn(self.series[rows.astype(np.int64)])
+
+    def owned(self) -> Column:
+        series = self.series
+        if series.implementation.is_pandas_like():
+            return SeriesColumn(nw.from_native(series.to_native().copy(), series_only=True))
+        # Polars and Arrow never change a column, but one of these may be a view of a NumPy array.
+        if series.dtype.is_numeric() or series.dtype.is_temporal():
+            return self.take(np.arange(len(series)))
+        return self
+
+    def native(self, library: Library) -> Any:
+        converted = export.convert(self.series, library)
+        return super().native(library) if converted is None else converted
+
+
+class TextColumn(Column):
+    """Cells of a file, as text."""
+
+    def __init__(self, text: _core.Cells) -> None:
+        self.text = text
+
+    def __len__(self) -> int:
+        return len(self.text)
+
+    def array(self) -> Array:
+        return self.text.texts()
+
+    def take(self, rows: Array) -> Column:
+        return TextColumn(self.text.take(positions(rows)))
+
+    def source(self) -> _core.Cells:
+        return self.text
+
+    def cells(self, *, strict: bool = False) -> _core.Cells:
+        return self.text
+
+
+class FileColumn(TextColumn):
+    """Cells of a file, which come out as numbers or dates if all of them are."""
+
+    def __init__(self, text: _core.Cells, decimal: str | None) -> None:
+        self.text, self.decimal = text, decimal
+
+    @cached_property
+    def typed(self) -> Column:
+        data = self.text.infer(self.decimal)
+        return TextColumn(self.text) if data is None else ArrayColumn(data)
+
+    def array(self) -> Array:
+        return self.typed.array()
+
+    def take(self, rows: Array) -> Column:
+        return self.typed.take(rows)
+
+    def as_ids(self) -> Column:
+        numbers = self.text.identifiers()
+        return TextColumn(self.text) if numbers is None else ArrayColumn(numbers)
+
+
+class ValuesColumn(Column):
+    def __init__(self, values: _core.Values) -> None:
+        self.values = values
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def array(self) -> Array:
+        return self.values.array()
+
+    def take(self, rows: Array) -> Column:
+        return ValuesColumn(self.values.take(positions(rows)))
+
+    def cells(self, *, strict: bool = False) -> _core.Cells:
+        return self.values.cells()
+
+
+class TimesColumn(Column):
+    def __init__(self, times: _core.Times) -> None:
+        self.times, self.zone = times, times.zone
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def array(self) -> Array:
+        return self.times.array()
+
+    def take(self, rows: Array) -> Column:
+        return TimesColumn(self.times.take(positions(rows)))
+
+
+class CountColumn(Column):
+    """The default ids, 1 to N."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+    def __len__(self) -> int:
+        return self.count
+
+    def array(self) -> Array:
+        return np.arange(1, self.count + 1, dtype=np.int64)
+
+    def take(self, rows: Array) -> Column:
+        return ArrayColumn(rows.astype(np.int64) + 1)
+
+
+class CodedColumn(Column):
+    """A few distinct items, and for each row the position of its own."""
+
+    def __init__(self, items: Array, codes: Array) -> None:
+        self.items, self.codes = items, codes
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def array(self) -> Array:
+        return self.items.take(self.codes)
+
+    def take(self, rows: Array) -> Column:
+        return CodedColumn(self.items, self.codes[rows])
+
+
+def as_column(data: Any, name: str) -> Column:
+    """A view of one column of the caller's data."""
+    if isinstance(data, np.ndarray):
+        if data.ndim != 1:
+            raise InputError(f"`{name}` has the shape {data.shape}; give one item for each order")
+        if isinstance(data, np.ma.MaskedArray):
+            return as_column(data.tolist(), name) if data.mask.any() else ArrayColumn(data.data)
+        return ArrayColumn(np.asarray(data))
+    if not isinstance(data, list | tuple):
+        series = nw.from_native(data, series_only=True, pass_through=True)
+        if isinstance(series, nw.Series):
+            return SeriesColumn(series)
+        if hasattr(data, "to_pylist"):
+            return as_column(export.chunked(data), name)
+        if hasattr(data, "to_series"):
+            return as_column(data.to_series(), name)
+        if isinstance(data, str | bytes | Mapping | Set) or not isinstance(data, Iterable):
+            raise wrong_type(name, "a sequence with one item for each order", data)
+    items = list(data)
+    numbers = _core.numbers(items)
+    return ArrayColumn(objects(items) if numbers is None else numbers)
+
+
+def objects(items: list[Any]) -> Array:
+    return np.fromiter(items, dtype=object, count=len(items))
+
+
+def positions(rows: Array) -> Array:
+    return np.ascontiguousarray(rows, dtype=np.uint32)
+
+
+def plain_numbers(data: Array) -> Array | None:
+    """The array as the core takes it, if it holds numbers that fit `int64` or `float64`."""
+    if data.dtype in _PLAIN and data.flags.c_contiguous and data.flags.aligned:
+        return data
+    kind = data.dtype.kind
+    if kind == "O":
+        return _core.numbers(data.tolist())
+    if kind not in "iuf" or (kind == "u" and data.itemsize == 8 and data.max(initial=0) >= 2**63):
+        return None
+    with np.errstate(over="ignore"):
+        return native(data, np.float64 if kind == "f" else np.int64)
+
+
+def native(data: Array, dtype: Any = None) -> Array:
+    """The array as Rust can read it: contiguous, aligned, and in this machine's byte order."""
+    return np.require(data, dtype or data.dtype.newbyteorder("="), ["C", "A"])
+
+
+def as_cells(data: Array, zone: str | None = None, *, strict: bool) -> _core.Cells:
+    kind = data.dtype.kind
+    if kind == "M":
+        return _core.Cells.from_instants(data.astype("M8[us]").view(np.int64), zone)
+    if kind != "O" and (numbers := plain_numbers(data)) is not None:
+        return _core.Cells.from_numbers(numbers)
+    items = (data.astype("m8[us]") if kind == "m" else data).tolist()
+    return _core.Cells.from_objects(items, strict)
+
+
+def read_only(data: Array) -> Array:
+    view = data.view()
+    view.flags.writeable = False
+    return view

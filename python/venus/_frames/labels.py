@@ -1,0 +1,74 @@
+"""Columns of few distinct items, and columns with empty cells."""
+
+import numbers
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from .._base.types import Array
+from .columns import ArrayColumn, Column, TextColumn, positions
+
+
+def is_missing(item: Any) -> bool:
+    if isinstance(item, str):
+        return not item.strip()
+    if isinstance(item, Decimal):
+        return item.is_nan()
+    is_absent = item is None or type(item).__name__ in ("NAType", "NaTType")
+    return is_absent or (isinstance(item, float | np.generic) and bool(item != item))
+
+
+def key(item: Any) -> str:
+    """What makes two labels one, whatever file they came through: 1, 1.0 and "1" are the same."""
+    is_whole = isinstance(item, numbers.Real) and not isinstance(item, bool) and item % 1 == 0
+    return str(int(item)) if is_whole else str(item).strip()
+
+
+def items(column: Column) -> list[Any]:
+    """A file's cells as they were typed, or any other column's items."""
+    source = column.source()
+    found: list[Any] = (source if isinstance(source, np.ndarray) else source.texts()).tolist()
+    return found
+
+
+def distinct(column: Column) -> tuple[Array, list[Any], Array]:
+    """For each row the number of its item; the items; and the first row that has each.
+
+    An empty cell is `None`, and a list becomes a tuple.
+    """
+    source = column.source()
+    if isinstance(source, np.ndarray) and source.dtype.kind in "biufU":
+        found, firsts, codes = np.unique(source, return_index=True, return_inverse=True)
+        found = found.tolist()
+    else:
+        cells, seen = items(column), dict[Any, int]()
+        try:
+            codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells], np.int64)
+        except TypeError:
+            seen.clear()
+            codes = np.array([seen.setdefault(_frozen(c), len(seen)) for c in cells], np.int64)
+        found, firsts = list(seen), np.unique(codes, return_index=True)[1]
+    return positions(codes), [None if is_missing(item) else item for item in found], firsts
+
+
+def _frozen(item: Any) -> Any:
+    if isinstance(item, np.ndarray):
+        item = item.tolist()
+    if isinstance(item, list | tuple | set):
+        return tuple(map(_frozen, item))
+    return item if item.__hash__ else repr(item)
+
+
+def filled(column: Column) -> tuple[Array, Column]:
+    """The rows whose cells are not empty, and those cells."""
+    source = column.source()
+    if not isinstance(source, np.ndarray):
+        rows = np.flatnonzero(~source.blanks())
+        return rows, TextColumn(source.take(positions(rows)))
+    if source.dtype.kind in "OU":
+        blank = np.fromiter(map(is_missing, source.tolist()), bool, len(source))
+    else:
+        blank = source != source
+    rows = np.flatnonzero(~blank)
+    return rows, ArrayColumn(source[rows], column.zone) if blank.any() else column

@@ -1,0 +1,56 @@
+"""Reads a file into columns."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._base.arguments import text
+from .._base.messages import Place, warn, wrong_type
+from .._core import InputError
+from .._frames.columns import FileColumn
+from .._frames.inputs import Named, named_columns
+from . import parquet
+
+
+class Contest(NamedTuple):
+    values: _core.Values
+    deadlines: _core.Times
+    duration: int
+
+
+class Contents(NamedTuple):
+    """A table whose columns have no roles yet."""
+
+    columns: Named
+    place: Place
+
+
+def read(
+    path: str, content: bytes | None, names: Any, decimal: str | None, sheet: Any, encoding: Any
+) -> Contest | Contents:
+    """Read `path`, or `content` under that name. `names` are the columns that the user chose."""
+    if isinstance(sheet, bool) or not isinstance(sheet, str | int | np.integer | None):
+        raise wrong_type("sheet", "a name or a position from 0", sheet)
+    if not isinstance(encoding, str | None):
+        raise wrong_type("encoding", 'a name such as "cp1250"', encoding)
+    if not isinstance(sheet, str | None):
+        sheet = max(-1, min(int(sheet), 2**62))
+    found = _core.read_file(path, content, names, text(sheet), text(encoding))
+    if not found:
+        return Contents(named_columns(parquet.load(path, content)), Place(path))
+    if "duration" in found:
+        return Contest(found["values"], found["deadlines"], found["duration"])
+    for note in found["notes"]:
+        warn(f"{path}: {note}")
+    columns = [FileColumn(cells, decimal) for cells in found["columns"]]
+    place = Place(path, found["sheet"], found["lines"], "row" if found["sheet"] else "line")
+    return Contents(list(zip(found["names"], columns, strict=True)), place)
+
+
+def read_table(path: str, decimal: str | None) -> Contents:
+    """Read a table that need not hold orders."""
+    found = read(path, None, None, decimal, None, None)
+    if isinstance(found, Contest):
+        raise InputError(f"{path}: this is contest text; give a table with a row of column names")
+    return found

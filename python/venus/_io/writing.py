@@ -1,0 +1,33 @@
+"""Writes result tables."""
+
+import os
+from typing import Any
+
+from .. import _core
+from .._core import InputError
+from .._frames.table import Columns
+from . import parquet
+
+_TABLES = ("csv", "json", "xlsx", "parquet")
+
+
+def is_table(path: str) -> bool:
+    return path.lower().endswith(tuple(f".{name}" for name in (*_TABLES, "html")))
+
+
+def format_of(path: str, others: tuple[str, ...] = ()) -> str:
+    formats = (*others[:1], *_TABLES, *others[1:])
+    suffix = os.path.splitext(path)[1][1:].lower()
+    if suffix not in formats:
+        endings = ", ".join(f".{name}" for name in formats)
+        raise InputError(f"{path}: the name does not tell the format; end it with one of {endings}")
+    return suffix
+
+
+def write(path: str, columns: Columns, summary: dict[str, Any]) -> None:
+    format = format_of(path)
+    if format == "parquet":
+        _core.write_bytes(path, parquet.dump(columns))
+        return
+    facts = [(name, _core.Cells.from_objects([fact], False)) for name, fact in summary.items()]
+    _core.write_table(path, format, facts, [(name, c.cells()) for name, c in columns.items()])

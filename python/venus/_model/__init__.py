@@ -1,0 +1,1 @@
+"""The question: options, orders, their terms and the shop."""

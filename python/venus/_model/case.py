@@ -1,0 +1,123 @@
+"""From the arguments of `solve` to a case for the core."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base.arguments import HOUR
+from .._base.messages import Reading
+from .._base.types import Array, Duration
+from .._core import InputError
+from .._frames import convert
+from .._frames.columns import (
+    ArrayColumn,
+    CodedColumn,
+    Column,
+    TimesColumn,
+    ValuesColumn,
+    objects,
+)
+from .._frames.table import Columns, joined
+from . import durations
+from .durations import Durations
+from .options import Options
+from .orders import Orders
+from .shop import Shop, single
+from .terms import NONE, Terms
+
+
+class Case:
+    """Orders, their durations and terms, and a shop. `deadlines` are as the shop reads them."""
+
+    __slots__ = ("core", "deadlines", "durations", "orders", "shop", "terms")
+
+    def __init__(
+        self,
+        orders: Orders,
+        deadlines: _core.Times,
+        durations: Durations,
+        shop: Shop,
+        terms: Terms = NONE,
+        core: _core.Shop | None = None,
+    ) -> None:
+        self.orders, self.deadlines, self.durations = orders, deadlines, durations
+        self.shop, self.terms = shop, terms
+        own = None if terms is NONE else terms.core(shop)
+        self.core = _core.Case(orders._values, deadlines, durations, core or shop.core(), own)
+
+    @classmethod
+    def plain(cls, orders: Orders, hours: int) -> "Case":
+        """`of` with no options. The shop is kept, as a tiny solve costs less than making it."""
+        if orders._plain_shop is None:
+            shop = cls.of(orders, hours, Options()).shop
+            orders._plain_shop = shop, shop.core()
+        shop, core = orders._plain_shop
+        return cls(orders, orders._deadlines, hours * HOUR, shop, NONE, core)
+
+    @classmethod
+    def of(cls, orders: Orders, t: Duration, options: Options, shop: Shop | None = None) -> "Case":
+        """Check the arguments against each other."""
+        shop = shop or Shop.of(options, orders._deadlines, orders._start)
+        deadlines = orders._deadlines
+        if shop.due_time is not None and "hours" in deadlines.scale and len(orders):
+            raise InputError(
+                "`due_time` applies to dates, and these deadlines are hours; leave it out"
+            )
+        if shop.zone is not None or shop.due_time is not None:
+            with Reading(orders._place, orders._names[1]):
+                deadlines = shop.core().align(deadlines, shop.due_time)
+        times, name = durations.read(orders, t, shop)
+        terms = Terms.read(orders, options, shop) if options.given else NONE
+        if isinstance(options.release, str) and options.release == "release":
+            # The result has this column already.
+            orders = orders._changed(others=[it for it in orders._others if it[0] != "release"])
+        with Reading(orders._place, name):
+            return cls(orders, deadlines, times, shop, terms)
+
+    def with_terms(self, terms: Terms) -> "Case":
+        return Case(self.orders, self.deadlines, self.durations, self.shop, terms)
+
+    def take(self, rows: Array) -> "Case":
+        orders, deadlines = self.orders._take(rows), self.deadlines.take(rows)
+        each = durations.take(self.durations, rows)
+        return Case(orders, deadlines, each, self.shop, self.terms.take(rows))
+
+    def new_order(self, value: Any, deadline: Any) -> tuple[_core.Values, _core.Times]:
+        """One more order, read as the others were."""
+        plain = type(value) in (int, float) and type(deadline) in (int, float)
+        if plain and 0 <= value < 2**53 and abs(deadline) < 2**53:
+            # Reading costs more than the quote itself, so plain numbers take a short cut.
+            return _core.plain_order(value, deadline)
+        with Reading("`value`"):
+            worth = convert.values(single(value), self.shop.decimal)
+        with Reading("`deadline`", noun="deadline"):
+            return worth, self.shop.time(deadline, self.shop.due_time)
+
+    def table(self, rows: Array, result: Callable[[str], Array], *, timed: bool = True) -> Columns:
+        """The result's columns for `rows`. `result` gives those that come from the plan."""
+        orders, shop, terms = self.orders, self.shop, self.terms
+        rows = rows.astype(np.uint32)
+
+        def shown(times: _core.Times, noun: str) -> Column:
+            with Reading(f"a {noun} cannot be shown as a date"):
+                return TimesColumn(shop.core().dated(times) if timed else times)
+
+        names, machine = shop.machine_names, result("machine")
+        ours: dict[str, Column] = {
+            "id": orders._ids.take(rows),
+            "value": ValuesColumn(orders._values.take(rows)),
+            "deadline": shown(self.deadlines.take(rows), "deadline"),
+            "machine": CodedColumn(objects(names), machine) if names else ArrayColumn(machine),
+            **{end: ArrayColumn(result(end), shop.zone) for end in ("start", "finish") if timed},
+            "on_time": ArrayColumn(result("on_time")),
+        }
+        if terms.release is not None:
+            release = _core.Times.from_keys(terms.release[rows], "hours", None)
+            ours["release"] = shown(release, "release")
+        if terms.changeover is not None:
+            ours["changeover"] = ArrayColumn(result("changeover"))
+        if terms.penalty is not None:
+            ours["loss"] = ArrayColumn(result("loss"))
+        return joined(ours, ((name, column.take(rows)) for name, column in orders._others))

@@ -1,0 +1,50 @@
+"""One machine, where a speed alone does not describe it."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any
+
+from .._base import arguments
+from .._base.messages import wrong_type
+from .._core import InputError
+from .calendar import Calendar
+
+
+@dataclass(frozen=True, repr=False)
+class Machine:
+    """A machine with hours or a state of its own. Times are dates, or hours after the start.
+
+    `calendar` replaces the shop's. `ready` is when it is first free, `down` lists the `(from, to)`
+    times at which it is closed, and `family` is what it is set up for.
+
+    >>> machines = {"old": 1, "new": venus.Machine(2, ready=1, down=[(2, 4)])}
+    >>> venus.solve([(9, 4), (8, 5)], t=4, machines=machines).finish_times.tolist()
+    [4.0, 5.0]
+    """
+
+    speed: float = 1
+    _: KW_ONLY
+    calendar: Calendar | str | None = None
+    ready: Any = None
+    down: Iterable[tuple[Any, Any]] = ()
+    family: Any = None
+
+    def __post_init__(self) -> None:
+        if not arguments.is_number(self.speed):
+            raise wrong_type("speed", "a number", self.speed)
+        if not isinstance(self.calendar, Calendar | None):
+            object.__setattr__(self, "calendar", Calendar(self.calendar))
+        if not (self.down is None or arguments.is_sequence(self.down)):
+            raise wrong_type("down", "a list of (from, to) pairs", self.down)
+        object.__setattr__(self, "down", tuple(map(_pair, () if self.down is None else self.down)))
+
+    def __repr__(self) -> str:
+        own = [(field.name, getattr(self, field.name)) for field in fields(self)]
+        shown = [f"{name}={it!r}" for name, it in own if it is not None and repr(it) != "()"]
+        return f"Machine({', '.join(shown)})"
+
+
+def _pair(given: Any) -> tuple[Any, ...]:
+    if not arguments.is_sequence(given) or len(pair := tuple(given)) != 2:
+        raise InputError(f"`down` holds {given!r}; give a list of pairs, such as [(8, 12)]")
+    return pair

@@ -1,0 +1,195 @@
+"""The one definition of each option. Signatures, help, checks and flags all come from here."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, get_args, get_type_hints
+
+import numpy as np
+
+from .. import _core
+from .._base import arguments
+from .._base.messages import wrong_type
+from .._base.types import DueTime, Duration, Machines, PerOrder, Start
+from .._core import InputError
+from .calendar import Calendar
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class Option(NamedTuple):
+    metavar: str
+    """What the command's help calls its argument. `COLUMN` marks one that can name a column."""
+    help: str
+    default: Any = None
+
+
+class ReadingKeywords(TypedDict, total=False):
+    """reading a table"""
+
+    value: Annotated[
+        str | None,
+        Option("COLUMN", "The column of values, or a product of columns such as Qty * Price."),
+    ]
+    deadline: Annotated[str | None, Option("COLUMN", "The column of deadlines.")]
+    id: Annotated[str | None, Option("COLUMN", "The column of ids.")]
+    dayfirst: Annotated[bool | None, Option("", "Whether 3/10/2026 is in October.")]
+    decimal: Annotated[str | None, Option("MARK", "The decimal mark, a point or a comma.")]
+    deadline_format: Annotated[
+        str | None, Option("FORMAT", "hours, excel, epoch, epoch_ms or a strftime pattern.")
+    ]
+    default_deadline: Annotated[Any, Option("WHEN", "The deadline for an empty cell.")]
+
+
+class ShopKeywords(TypedDict, total=False):
+    """the shop"""
+
+    start: Annotated[Start, Option("WHEN", 'When work begins: "2026-03-02 08:00" or "now".')]
+    due_time: Annotated[DueTime, Option("TIME", "The time of day for deadlines at 00:00.")]
+    calendar: Annotated[
+        Calendar | str | None, Option("HOURS", 'Opening hours, such as "Mon-Fri 08:00-16:00".')
+    ]
+
+
+class TermKeywords(TypedDict, total=False):
+    """each order's terms"""
+
+    release: Annotated[PerOrder, Option("COLUMN", "When each order can first be worked on.")]
+    must: Annotated[PerOrder, Option("COLUMN", "Whether each order has to be on time.")]
+    allowed: Annotated[PerOrder, Option("COLUMN", "The machines that can make each order.")]
+    penalty: Annotated[
+        PerOrder, Option("COLUMN", "Money, or a share such as 2%, that lateness costs pro rata.")
+    ]
+    penalty_per: Annotated[Duration, Option("TIME", "The lateness that costs one penalty.", "1h")]
+    family: Annotated[PerOrder, Option("COLUMN", "Each order's family.")]
+    changeover: Annotated[
+        Any, Option("TIME", "The time to switch families, or a table of such times.")
+    ]
+
+
+class SearchKeywords(TypedDict, total=False):
+    """the search"""
+
+    time_limit: Annotated[float | None, Option("SECONDS", "The most seconds, or none.", 60)]
+    effort: Annotated[
+        float | None, Option("NUMBER", "How long to go on without gain; none means for ever.", 1)
+    ]
+    gap: Annotated[float, Option("SHARE", "Stop once the bound is this near to the loss.", 0)]
+    seed: Annotated[int, Option("NUMBER", "Chooses the search's random numbers.", 0)]
+
+
+class SweepKeywords(ReadingKeywords, ShopKeywords, TermKeywords, SearchKeywords):
+    pass
+
+
+class Keywords(SweepKeywords, total=False):
+    machines: Annotated[
+        Machines, Option("MACHINES", "A count, a list of speeds, or names with speeds.", 1)
+    ]
+
+
+class SolveKeywords(Keywords, total=False):
+    previous: Annotated[Any, Option("FILE", "An earlier plan, which changes only to lose less.")]
+    freeze: Annotated[Duration, Option("TIME", "Its orders that begin this soon stay put.", 0)]
+
+
+def defined_in(keywords: type) -> dict[str, Option]:
+    hints = get_type_hints(keywords, include_extras=True)
+    return {name: get_args(hint)[1] for name, hint in hints.items()}
+
+
+OPTIONS = defined_in(SolveKeywords)
+_DEFAULTS = {name: option.default for name, option in OPTIONS.items()}
+_TAKEN: dict[Any, frozenset[str]] = {}
+
+
+def takes(keywords: type) -> Callable[[_Function], _Function]:
+    """Spells out a function's `**options` in its signature and its docstring."""
+
+    def spell_out(function: _Function) -> _Function:
+        options, hints = defined_in(keywords), get_type_hints(keywords)
+        signature, kind = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
+        *own, _ = signature.parameters.values()
+        own += [
+            inspect.Parameter(name, kind, default=option.default, annotation=hints[name])
+            for name, option in options.items()
+        ]
+        function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+        lines = "".join(f"    {name}: {option.help}\n" for name, option in options.items())
+        text, prompt, example = inspect.cleandoc(function.__doc__ or "").partition(">>>")
+        function.__doc__ = f"{text}Options:\n{lines}\n{prompt}{example}"
+        _TAKEN[function] = frozenset(options)
+        return function
+
+    return spell_out
+
+
+class Settings(NamedTuple):
+    """When a search stops."""
+
+    time_limit: float | None = 60
+    effort: float | None = 1
+    gap: float = 0
+    seed: int = 0
+
+    def core(self) -> _core.Settings:
+        return _core.Settings(*self)
+
+
+class Options:
+    """The options of one call. Each is an attribute."""
+
+    def __init__(self, given: Mapping[str, Any] = {}, function: Any = None) -> None:
+        if function and not given.keys() <= _TAKEN[function]:
+            unknown = next(name for name in given if name not in _TAKEN[function])
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown!r}")
+        self.given = dict(given)
+        vars(self).update(_DEFAULTS, **given)
+        self.names = (self._column("value"), self._column("deadline"), self._column("id"))
+        if given:
+            self._check()
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name)
+
+    def _column(self, option: str) -> str | None:
+        name = getattr(self, option)
+        if not (name is None or isinstance(name, str)):
+            raise wrong_type(option, "the name of a column", name)
+        return arguments.text(name)
+
+    def _check(self) -> None:
+        if not isinstance(self.dayfirst, bool | np.bool_ | None):
+            raise wrong_type("dayfirst", "True, False or None", self.dayfirst)
+        vars(self)["dayfirst"] = None if self.dayfirst is None else bool(self.dayfirst)
+        if not isinstance(self.decimal, str | None):
+            raise wrong_type("decimal", '"." or ","', self.decimal)
+        if self.decimal not in (None, ".", ","):
+            raise InputError(
+                f'{self.decimal!r} is not a decimal mark; pass `decimal="."` or `decimal=","`'
+            )
+        if not isinstance(self.deadline_format, str | None):
+            raise wrong_type("deadline_format", 'text such as "%y-%m-%d"', self.deadline_format)
+
+    def hints(self, t: object) -> list[str | None]:
+        """The names that the caller uses, which an empty list of rows is taken to have."""
+        given = [t, *(getattr(self, name) for name in PER_ORDER)]
+        return [*self.names, *(name for name in given if isinstance(name, str))]
+
+    def settings(self) -> Settings:
+        if self.given.keys().isdisjoint(Settings._fields):
+            return Settings()
+        limit, effort, seed = self.time_limit, self.effort, self.seed
+        if limit is not None:
+            kind = "a number of seconds or None"
+            limit = arguments.number(limit, "time_limit", kind, "zero seconds or more, or None")
+        if effort is not None:
+            effort = arguments.number(effort, "effort", "a number or None", "0 or more, or None")
+        gap = arguments.number(self.gap, "gap", "a number", "a share from 0 to 1, such as 0.01")
+        if gap > 1:
+            raise InputError(f"`gap` is {gap:g}; give a share from 0 to 1, such as 0.01 for 1%")
+        if isinstance(seed, bool) or not isinstance(seed, int | np.integer):
+            raise wrong_type("seed", "a whole number", seed)
+        return Settings(limit, effort, gap, int(seed) % 2**64)
+
+
+PER_ORDER = [name for name, it in defined_in(TermKeywords).items() if it.metavar == "COLUMN"]

@@ -1,0 +1,185 @@
+"""An order book."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from .. import _core
+from .._base.messages import Place, Reading
+from .._base.types import Amount, Array
+from .._core import InputError
+from .._frames import convert
+from .._frames.columns import (
+    Column,
+    CountColumn,
+    FileColumn,
+    TimesColumn,
+    ValuesColumn,
+)
+from .._frames.inputs import Named, named_columns
+from .._frames.scalars import python_items
+from .._frames.table import Columns, Table, Tabular, joined, preview
+from .options import Options
+
+CONTEST_START = "2020-01-01"
+NOWHERE = Place()
+
+
+class Order(NamedTuple):
+    """One order. Its deadline is a number of hours or a `datetime`."""
+
+    id: Any
+    value: Amount
+    deadline: Any
+
+
+class Orders(Tabular):
+    """An immutable set of orders that owns its data.
+
+    `deadlines` are hours after the start, or dates. `ids` default to 1..N.
+
+    >>> orders = venus.Orders([90, 50], [236, 32], ids=["coat", "hat"])
+    >>> len(orders), list(orders)[1]
+    (2, Order(id='hat', value=50, deadline=32))
+    """
+
+    _values: _core.Values
+    _deadlines: _core.Times
+    _ids: Column
+    _others: Named
+    _names: tuple[str, str, str | None]
+    """What the input called the value, the deadline and the id."""
+    _start: str | None
+    _place: Place
+    _plain_shop: tuple[Any, _core.Shop] | None = None
+
+    def __init__(self, values: Any, deadlines: Any, ids: Any = None) -> None:
+        columns = {"value": values, "deadline": deadlines} | ({} if ids is None else {"id": ids})
+        self._read(named_columns(columns), Options(), NOWHERE)
+
+    @classmethod
+    def _of_columns(cls, columns: Named, options: Options, place: Place = NOWHERE) -> "Orders":
+        orders = cls.__new__(cls)
+        orders._read(columns, options, place)
+        return orders
+
+    @classmethod
+    def _of(cls, orders: Any, options: Options, t: object = None) -> "Orders":
+        """`orders` in any form that `solve` takes."""
+        if not isinstance(orders, Orders):
+            if isinstance(orders, tuple) and orders and isinstance(orders[0], Orders):
+                raise TypeError("`orders` is a pair; unpack it: orders, t = venus.parse_file(path)")
+            return cls._of_columns(named_columns(orders, options.hints(t)), options)
+        if options.names != (None, None, None):
+            for option, given, used in zip(
+                ("value", "deadline", "id"), options.names, orders._names, strict=True
+            ):
+                if given is not None and orders._column(given, option)[0] != used:
+                    raise InputError(
+                        f"these Orders already have their {option}; choose `{option}` in parse_file"
+                    )
+        return orders
+
+    @classmethod
+    def _of_parts(cls, values: _core.Values, deadlines: _core.Times, **fields: Any) -> "Orders":
+        orders = cls.__new__(cls)
+        vars(orders).update(
+            _values=values,
+            _deadlines=deadlines,
+            _ids=fields.get("ids", CountColumn(len(values))),
+            _others=fields.get("others", []),
+            _names=fields.get("names", ("value", "deadline", None)),
+            _start=fields.get("start"),
+            _place=fields.get("place", NOWHERE),
+        )
+        return orders
+
+    def _read(self, columns: Named, options: Options, place: Place) -> None:
+        names = [name for name, _ in columns]
+        try:
+            value, parts, id = _core.find_roles(names, options.names)
+        except InputError as error:
+            raise InputError(place.within(str(error))) from None
+        deadline = parts[0] or 0
+        with Reading(place, names[value]):
+            self._values = convert.values(columns[value][1], options.decimal)
+        if len(parts) == 1:
+            with Reading(place, names[deadline]):
+                column = columns[deadline][1]
+                self._deadlines = convert.deadlines(column, options.dayfirst, options.decimal)
+        else:
+            with Reading(place):
+                split = [None if at is None else columns[at][1] for at in parts]
+                self._deadlines = convert.deadline_parts(split)
+        ids = CountColumn(len(self._values)) if id is None else columns[id][1].owned()
+        self._ids = ids.as_ids() if isinstance(ids, FileColumn) else ids
+        used = {value, id, *parts}
+        self._others = [(n, c.owned()) for at, (n, c) in enumerate(columns) if at not in used]
+        self._names = (names[value], names[deadline], None if id is None else names[id])
+        self._start = CONTEST_START if len(parts) > 1 and parts[3] is None else None
+        self._place = place
+
+    def _named(self) -> Named:
+        """Every column, under the name that it had in the input."""
+        roles = (ValuesColumn(self._values), TimesColumn(self._deadlines), self._ids)
+        named = zip(self._names, roles, strict=True)
+        return [(name, column) for name, column in named if name is not None] + self._others
+
+    def _headers(self) -> list[str]:
+        return [name for name in self._names if name is not None] + [n for n, _ in self._others]
+
+    def _column(self, name: str, option: str) -> tuple[str, Column]:
+        named = self._named()
+        return named[_core.find_column([name for name, _ in named], name, option)]
+
+    def _changed(self, **fields: Any) -> "Orders":
+        own = {name: getattr(self, f"_{name}") for name in _FIELDS}
+        return self._of_parts(**own | fields)
+
+    def _take(self, rows: Array) -> "Orders":
+        return self._changed(
+            values=self._values.take(rows),
+            deadlines=self._deadlines.take(rows),
+            ids=self._ids.take(rows),
+            others=[(name, column.take(rows)) for name, column in self._others],
+            place=NOWHERE,
+        )
+
+    @property
+    def values(self) -> Array:
+        """The values, as a read-only array."""
+        return self._table["value"]
+
+    @property
+    def deadlines(self) -> Array:
+        """The deadlines, as a read-only array of hours or of `datetime64` (in UTC if zoned)."""
+        return self._table["deadline"]
+
+    @property
+    def ids(self) -> Array:
+        """The ids, as a read-only array."""
+        return self._table["id"]
+
+    @cached_property
+    def _table(self) -> Table:
+        return Table(self._columns())
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __iter__(self) -> Iterator[Order]:
+        columns = list(self._columns().values())[:3]
+        return map(Order, *map(python_items, columns))
+
+    def _columns(self) -> Columns:
+        value, deadline = ValuesColumn(self._values), TimesColumn(self._deadlines)
+        return joined({"id": self._ids, "value": value, "deadline": deadline}, self._others)
+
+    def __repr__(self) -> str:
+        return f"Orders ({len(self):,})\n{preview(self._columns()).text()}"
+
+    def _repr_html_(self) -> str:
+        return preview(self._columns()).html([("Orders", f"{len(self):,}")])
+
+
+_FIELDS = ("values", "deadlines", "ids", "others", "names", "start", "place")

@@ -1,0 +1,1 @@
+"""The answer: a plan, and how its search is shown."""

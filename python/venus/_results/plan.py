@@ -1,0 +1,138 @@
+"""A plan and its figures, which tables, files and charts are made from."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from .. import _core
+from .._base.types import Amount, Array
+from .._core import InputError
+from .._frames.columns import read_only
+from .._frames.display import Preview, amount
+from .._frames.table import Columns, Tabular
+from .._model.case import Case
+from .._model.options import Settings
+
+
+class Plan(Tabular):
+    def __init__(
+        self, _case: Case, _found: _core.Schedule, _settings: Settings, *, solved: bool = True
+    ) -> None:
+        self._case, self._core, self._settings, self._solved = _case, _found, _settings, solved
+
+    @property
+    def loss(self) -> Amount:
+        """What lateness costs: an exact `int` if all values are whole and there is no penalty."""
+        return self._core.loss
+
+    @property
+    def earned(self) -> Amount:
+        """The value of all orders, less the loss."""
+        return self._core.earned()
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """`"optimal"` if it is proven that no schedule loses less."""
+        return "optimal" if self._core.is_optimal else "feasible"
+
+    @property
+    def lower_bound(self) -> Amount:
+        """No schedule loses less. It equals `loss` when the status is optimal."""
+        return self._core.lower_bound
+
+    @property
+    def gap(self) -> float:
+        """The share of the loss that a better schedule could save at most."""
+        return (self.loss - self.lower_bound) / self.loss if self.loss else 0.0
+
+    @property
+    def losses(self) -> Array:
+        """What each order loses."""
+        return self._kept("losses", self._core.losses)
+
+    @property
+    def sequence(self) -> Array:
+        """Row positions from 0, in running sequence, as for `frame.iloc[...]`."""
+        return self._core.sequence()
+
+    @property
+    def sequence_ids(self) -> Array:
+        """The ids in running sequence."""
+        return self._kept("ids", lambda: self._case.orders._ids.take(self.sequence).array())
+
+    @property
+    def on_time(self) -> Array:
+        """Whether each order is finished by its deadline."""
+        return self._kept("on_time", self._core.on_time)
+
+    @property
+    def machine(self) -> Array:
+        """The machine of each order, counted from 0."""
+        return self._kept("machine", lambda: self._by_row(self._timing("machine")))
+
+    @property
+    def start_times(self) -> Array:
+        """When each order starts: `datetime64` (UTC if zoned) if there is a start, else hours."""
+        return self._kept("start", lambda: self._by_row(self._timing("start")))
+
+    @property
+    def finish_times(self) -> Array:
+        """When each order is finished, in the form of `start_times`."""
+        return self._kept("finish", lambda: self._by_row(self._timing("finish")))
+
+    def _kept(self, name: str, compute: Callable[[], Array]) -> Array:
+        arrays: dict[str, Array] = vars(self).setdefault("_arrays", {})
+        if name not in arrays:
+            arrays[name] = read_only(compute())
+        return arrays[name]
+
+    def _by_row(self, in_sequence: Array) -> Array:
+        by_row = np.empty_like(in_sequence)
+        by_row[self.sequence] = in_sequence
+        return by_row
+
+    def _timing(self, name: str) -> Array:
+        """One column of the timetable, in running sequence."""
+        return self._core.timing(name, 0, len(self))
+
+    def _part(self, first: int, end: int, *, timed: bool = True) -> Columns:
+        rows = self.sequence[first:end]
+
+        def result(name: str) -> Array:
+            if name in ("on_time", "loss"):
+                return (self.on_time if name == "on_time" else self.losses)[rows]
+            return self._core.timing(name, first, end)
+
+        return self._case.table(rows, result, timed=timed)
+
+    def _columns(self) -> Columns:
+        return self._part(0, len(self))
+
+    def __len__(self) -> int:
+        return len(self._case.orders)
+
+    def _facts(self) -> list[tuple[str, str]]:
+        loss, earned = self.loss, self.earned
+        share = f" ({earned / (earned + loss):.1%})" if earned or loss else ""
+        bound = "" if self._core.is_optimal else f" (bound {amount(self.lower_bound)})"
+        return [
+            ("Loss", amount(loss)),
+            ("Earned", amount(earned) + share),
+            ("Late", f"{self._core.late_orders():,} of {len(self):,}"),
+            ("Status", self.status + bound),
+        ]
+
+    def _preview(self) -> Preview:
+        try:
+            return Preview(len(self), self._part)
+        except InputError:
+            # The times cannot be represented; the rest still can.
+            return Preview(len(self), lambda first, end: self._part(first, end, timed=False))
+
+    def __repr__(self) -> str:
+        facts = ", ".join(f"{name.lower()} {fact}" for name, fact in self._facts())
+        return f"Schedule: {facts}\n{self._preview().text()}"
+
+    def _repr_html_(self) -> str:
+        return self._preview().html(self._facts())

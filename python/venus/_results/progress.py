@@ -1,0 +1,120 @@
+"""What the user sees of a long solve: its progress, and a warning if it ends unproven."""
+
+import sys
+import time
+from collections.abc import Iterable
+from typing import TextIO
+
+import numpy as np
+
+from .. import _core
+from .._base.messages import InfeasibleError, warn
+from .._frames.display import amount, counted, label
+from .._frames.scalars import python_items
+from .._model.case import Case
+from .._model.options import Settings
+
+_QUIET_SECONDS, _REFRESH_SECONDS = 2.0, 0.25
+
+IMMEDIATE = Settings().core()
+"""For a case of equal slots, whose solver has no use for settings."""
+
+_SHORTFALLS: dict[str | None, str] = {
+    "time": "the time limit was reached; raise `time_limit` to go on",
+    "memory": "the search reached its memory budget of 512 MB; coarser durations need less",
+    "precision": "the values span too many digits to be counted exactly; round the smallest",
+}
+
+
+class Progress:
+    """One line that rewrites itself in a terminal or a notebook, and nothing in a pipe."""
+
+    def __init__(self, noun: str = "") -> None:
+        self.noun, self.began = noun, time.monotonic()
+        self.next = self.began + _QUIET_SECONDS
+        self.width = 0
+
+    def __call__(self, done: int, total: int, search: tuple[float, float] | None) -> None:
+        now = time.monotonic()
+        if now < self.next:
+            return
+        self.next = now + _REFRESH_SECONDS
+        if total:
+            state = f"{done:,} of {counted(total, self.noun)}"
+        elif search:
+            loss, bound = (amount(int(x) if x.is_integer() else x) for x in search)
+            state = f"best loss {loss}, bound {bound}"
+        else:
+            state = "preparing"
+        self._show(f"venus: {state}, {now - self.began:.0f} s")
+
+    def _show(self, line: str) -> None:
+        if stream := _screen():
+            print("\r" + line.ljust(self.width), end="" if line else "\r", file=stream, flush=True)
+            self.width = len(line)
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self.width:
+            self._show("")
+
+
+def _screen() -> TextIO | None:
+    ipython = sys.modules.get("IPython")
+    if ipython and hasattr(ipython.get_ipython(), "kernel"):
+        return sys.stdout
+    return sys.stderr if sys.stderr and sys.stderr.isatty() else None
+
+
+class Promises:
+    """A context that turns the core's conflicts into errors that name the orders."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if not isinstance(error, _core.Conflict):
+            return
+        (rows, proven, work, time), orders = error.args, self.case.orders
+        ids = python_items(orders._ids.take(np.array(rows, np.int64)))
+        more = f" and {len(ids) - 10:,} more" if len(ids) > 10 else ""
+        named = f"order{'s' * (len(ids) > 1)} {', '.join(map(label, ids[:10]))}{more}"
+        group = orders._place.group_of and f"group {orders._place.group_of(rows[0])!r}: "
+        if proven:
+            need, their = ("need", "their") if len(ids) > 1 else ("needs", "its")
+            fit = ", which cannot be shared out to fit" if work <= time else ""
+            cause = (
+                f"the `must` orders cannot all be on time: {named} {need} {work:,.6g} hours of "
+                f"work, and there are {time:,.6g} hours on {their} machines{fit}; "
+                "move a deadline, add a machine or drop a `must`"
+            )
+        else:
+            cause = (
+                f"the search found no way to have {named} on time with the other `must` orders, "
+                "though there may be one; raise `effort` and `time_limit`, or drop a `must`"
+            )
+        raise InfeasibleError(orders._place.within((group or "") + cause), ids) from None
+
+
+def search(case: Case, settings: Settings) -> _core.Schedule:
+    """Solve one case, with progress and Ctrl-C if it can take long."""
+    with Promises(case):
+        if case.core.slot is not None:
+            return case.core.solve(IMMEDIATE, None)
+        with Progress() as progress:
+            found = case.core.solve(settings.core(), progress)
+    if found.shortfall in _SHORTFALLS:
+        figures = f"it loses {amount(found.loss)}, and none loses under {amount(found.lower_bound)}"
+        warn(f"the schedule is not proven optimal ({figures}): {_SHORTFALLS[found.shortfall]}")
+    return found
+
+
+def warn_unproven(shortfalls: Iterable[str | None], noun: str) -> None:
+    """A search that ended as its settings asked is no cause for a warning."""
+    if causes := [_SHORTFALLS[it] for it in shortfalls if it in _SHORTFALLS]:
+        warn(f"{counted(len(causes), noun)} not proven optimal: {causes[0]}")

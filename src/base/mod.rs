@@ -1,0 +1,7 @@
+//! Errors, threads and memory. Nothing here knows about scheduling.
+
+pub mod cutoff;
+pub mod error;
+pub mod memory;
+pub mod monitor;
+pub mod parallel;

@@ -1,0 +1,134 @@
+//! Single numbers: one value, or a sum of values.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+/// The exact number `units / 10^scale`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Decimal {
+    pub units: u128,
+    pub scale: u32,
+}
+
+impl Decimal {
+    pub fn whole(units: u128) -> Self {
+        Self { units, scale: 0 }
+    }
+
+    /// The units at a `scale` no coarser than our own, if they fit.
+    #[inline]
+    pub fn units_at(self, scale: u32) -> Option<u128> {
+        if self.units == 0 || scale == self.scale {
+            return Some(self.units);
+        }
+        self.units.checked_mul(10u128.checked_pow(scale - self.scale)?)
+    }
+
+    /// The nearest float.
+    pub fn to_f64(self) -> f64 {
+        if self.units < 1 << 53 && self.scale < 20 {
+            // Both operands are exact, so the one rounding is the right one.
+            self.units as u64 as f64 / 10u64.pow(self.scale) as f64
+        } else {
+            format!("{}e-{}", self.units, self.scale).parse().expect("a valid float")
+        }
+    }
+}
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = format!("{:01$}", self.units, self.scale as usize + 1);
+        let (whole, fraction) = digits.split_at(digits.len() - self.scale as usize);
+        let fraction = fraction.trim_end_matches('0');
+        write!(out, "{whole}{}{fraction}", if fraction.is_empty() { "" } else { "." })
+    }
+}
+
+/// The number `digits * 10^exponent`.
+#[derive(Clone, Copy, Debug)]
+pub struct Digits {
+    pub digits: u128,
+    pub exponent: i32,
+}
+
+/// A value or a loss. It is a whole number exactly when it is `Exact` with a scale of 0.
+#[derive(Clone, Copy, Debug)]
+pub enum Amount {
+    Exact(Decimal),
+    Float(f64),
+}
+
+impl Amount {
+    pub fn to_f64(self) -> f64 {
+        match self {
+            Self::Exact(decimal) => decimal.to_f64(),
+            Self::Float(float) => float,
+        }
+    }
+
+    pub fn to_decimal(self) -> Option<Decimal> {
+        match self {
+            Self::Exact(decimal) => Some(decimal),
+            Self::Float(_) => None,
+        }
+    }
+
+    /// The number as it prints, so that a float of 0.1 means a tenth.
+    pub fn digits(self) -> Digits {
+        match self {
+            Self::Exact(Decimal { units, scale }) => {
+                Digits { digits: units, exponent: -(scale as i32) }
+            }
+            Self::Float(float) => {
+                let text = format!("{float:e}");
+                let (figures, power) = text.split_once('e').expect("a finite float");
+                let figures = figures.replace('.', "");
+                let power: i32 = power.parse().expect("a whole power");
+                let exponent = power + 1 - figures.len() as i32;
+                Digits { digits: figures.parse().expect("up to 17 digits"), exponent }
+            }
+        }
+    }
+
+    pub fn to_whole(self) -> Option<u128> {
+        self.to_decimal().filter(|decimal| decimal.scale == 0).map(|decimal| decimal.units)
+    }
+
+    /// `self - other`, or zero if that is negative.
+    pub fn minus(self, other: Self) -> Self {
+        match self.aligned(other) {
+            Some((a, b, scale)) => Self::Exact(Decimal { units: a.saturating_sub(b), scale }),
+            None => Self::Float((self.to_f64() - other.to_f64()).max(0.0)),
+        }
+    }
+
+    fn aligned(self, other: Self) -> Option<(u128, u128, u32)> {
+        let (Self::Exact(a), Self::Exact(b)) = (self, other) else { return None };
+        let scale = a.scale.max(b.scale);
+        Some((a.units_at(scale)?, b.units_at(scale)?, scale))
+    }
+}
+
+impl PartialEq for Amount {
+    fn eq(&self, other: &Self) -> bool {
+        self.partial_cmp(other) == Some(Ordering::Equal)
+    }
+}
+
+impl PartialOrd for Amount {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        match self.aligned(*other) {
+            Some((a, b, _)) => Some(a.cmp(&b)),
+            None => self.to_f64().partial_cmp(&other.to_f64()),
+        }
+    }
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.to_whole() {
+            Some(whole) => write!(out, "{whole}"),
+            None => write!(out, "{:?}", self.to_f64()),
+        }
+    }
+}

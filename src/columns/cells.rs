@@ -1,0 +1,188 @@
+//! A column of text, as files hold it. Readers start from it and writers end with it.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::error::reject;
+use crate::{Result, memory};
+
+/// What is known about a cell's text. Typed cells, from workbooks and Python, are never ambiguous.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Text,
+    /// Text in which each quote is doubled.
+    Quoted,
+    /// A number with a decimal point and no grouping.
+    Number,
+    /// ISO text.
+    Date,
+    /// A whole number of microseconds.
+    Span,
+    /// `true` or `false`.
+    Flag,
+}
+
+/// A cell's place in a shared buffer, and its kind. The default is an empty cell.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cell(u64);
+
+impl Cell {
+    const LONGEST: usize = (1 << 25) - 1;
+
+    #[inline]
+    pub(crate) fn new(start: usize, len: usize, kind: Kind) -> Self {
+        Self((start as u64) << 28 | (len as u64) << 3 | kind as u64)
+    }
+
+    /// Empty cells in untouched pages: see [`memory::zeroed`].
+    pub(crate) fn empty(len: usize) -> Vec<Self> {
+        memory::zeroed(len).into_iter().map(Self).collect()
+    }
+
+    /// Appends `text` to `buffer`, and points at it.
+    pub(crate) fn push(buffer: &mut String, kind: Kind, text: &str) -> Result<Self> {
+        if text.len() > Self::LONGEST {
+            reject!("a text of {} bytes is over the limit of 32 MB; shorten it", text.len());
+        }
+        buffer.push_str(text);
+        Ok(Self::new(buffer.len() - text.len(), text.len(), kind))
+    }
+
+    #[inline]
+    pub(crate) fn span(self) -> Range<usize> {
+        let start = (self.0 >> 28) as usize;
+        start..start + ((self.0 >> 3) as usize & Self::LONGEST)
+    }
+
+    #[inline]
+    pub(crate) fn raw(self, buffer: &str) -> &str {
+        &buffer[self.span()]
+    }
+
+    #[inline]
+    fn kind(self) -> Kind {
+        use Kind::*;
+        const KINDS: [Kind; 8] = [Text, Quoted, Number, Date, Span, Flag, Text, Text];
+        KINDS[self.0 as usize & 7]
+    }
+
+    /// The cell without the apostrophe that our CSV writer puts before a formula sign.
+    pub(crate) fn unguarded(self, buffer: &str) -> Self {
+        let len = unguard(self.raw(buffer)).len();
+        Self::new(self.span().end - len, len, self.kind())
+    }
+
+    pub(crate) fn text(self, buffer: &str) -> Cow<'_, str> {
+        match self.kind() {
+            Kind::Quoted => self.raw(buffer).replace("\"\"", "\"").into(),
+            _ => self.raw(buffer).into(),
+        }
+    }
+}
+
+/// Whether a spreadsheet would run `text` as a formula, or [`unguard`] would shorten it.
+pub fn needs_guard(text: &str) -> bool {
+    text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '\t', '\r'])
+}
+
+/// Text without the apostrophe that our CSV writer put before it.
+pub fn unguard(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
+}
+
+/// The columns of one file share its text, so reading copies no field.
+#[derive(Clone, Debug, Default)]
+pub struct Cells {
+    pub(crate) buffer: Arc<String>,
+    pub(crate) cells: Vec<Cell>,
+}
+
+impl Cells {
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    pub fn text(&self, row: usize) -> Cow<'_, str> {
+        self.cells[row].text(&self.buffer)
+    }
+
+    /// The text with any doubled quotes left in.
+    #[inline(always)]
+    pub fn raw(&self, row: usize) -> &str {
+        self.cells[row].raw(&self.buffer)
+    }
+
+    /// Like [`Self::raw`], without the cost of checking that it is whole characters.
+    #[inline(always)]
+    pub fn bytes(&self, row: usize) -> &[u8] {
+        &self.buffer.as_bytes()[self.cells[row].span()]
+    }
+
+    /// The text to read a number or a date from.
+    #[inline(always)]
+    pub fn trimmed(&self, row: usize) -> &str {
+        let text = self.raw(row);
+        match text.as_bytes() {
+            [b'!'..=b'~', .., b'!'..=b'~'] => text,
+            _ => text.trim(),
+        }
+    }
+
+    /// The kind, with [`Kind::Quoted`] shown as [`Kind::Text`].
+    #[inline]
+    pub fn kind(&self, row: usize) -> Kind {
+        match self.cells[row].kind() {
+            Kind::Quoted => Kind::Text,
+            kind => kind,
+        }
+    }
+
+    /// What makes two cells one group: 1 and 1.0 are the same, and 1 and "1" are not.
+    pub fn key(&self, row: usize) -> Option<(u8, Cow<'_, str>)> {
+        let text = match self.kind(row) {
+            Kind::Number => self.trimmed(row).strip_suffix(".0").map_or(self.text(row), Cow::from),
+            _ => self.text(row),
+        };
+        (!text.is_empty()).then_some((self.kind(row) as u8, text))
+    }
+
+    /// The rows that hold nothing but white space.
+    pub fn blanks(&self) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(|&row| self.trimmed(row).is_empty())
+    }
+
+    pub fn take(&self, rows: &[u32]) -> Self {
+        let cells = rows.iter().map(|&row| self.cells[row as usize]).collect();
+        Self { buffer: self.buffer.clone(), cells }
+    }
+}
+
+#[derive(Default)]
+pub struct CellsBuilder {
+    buffer: String,
+    cells: Vec<Cell>,
+}
+
+impl CellsBuilder {
+    pub fn push(&mut self, kind: Kind, text: &str) -> Result<()> {
+        self.cells.push(Cell::push(&mut self.buffer, kind, text)?);
+        Ok(())
+    }
+
+    /// Adds the shortest text for `number`. NaN is an empty cell.
+    pub fn push_float(&mut self, number: f64) -> Result<()> {
+        self.push(
+            Kind::Number,
+            &if number.is_nan() { String::new() } else { format!("{number:?}") },
+        )
+    }
+
+    pub fn finish(self) -> Cells {
+        Cells { buffer: Arc::new(self.buffer), cells: self.cells }
+    }
+}

@@ -1,0 +1,21 @@
+//! The columns of an order book, checked and owned, and ways to sort them.
+
+mod amount;
+pub(crate) mod bands;
+mod cells;
+mod column;
+pub(crate) mod floats;
+mod rows;
+pub(crate) mod sort;
+pub(crate) mod sorting;
+mod times;
+mod values;
+
+pub use amount::{Amount, Decimal, Digits};
+pub(crate) use cells::{Cell, needs_guard, unguard};
+pub use cells::{Cells, CellsBuilder, Kind};
+pub(crate) use column::Column;
+pub use rows::RowSet;
+pub use times::{Scale, Stamps, Times};
+pub(crate) use values::Coding;
+pub use values::Values;

@@ -1,0 +1,156 @@
+//! Columns of money.
+
+use std::sync::OnceLock;
+
+use super::numbers::{self, Mark, Numbers};
+use crate::columns::{Cells, Kind};
+use crate::columns::{Decimal, Values};
+use crate::error::quoted;
+use crate::{Error, Result, parallel};
+
+/// Exact values from text such as `1.234,50 lei`, all in one currency.
+pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
+    let numbers = Numbers::new(cells, mark, |text| Money::new(text).digits);
+    let amounts = Amounts { cells, numbers, first_with_currency: OnceLock::new() };
+    // Most amounts pack into one word. The others are read again when needed.
+    const UNPACKED: u64 = u64::MAX;
+    let pack = |Decimal { units, scale }| {
+        if units < 1 << 53 { (units as u64) << 10 | u64::from(scale) } else { UNPACKED }
+    };
+    let packed = parallel::try_tabulate(cells.len(), |row| match amounts.numbers.plain(row) {
+        Some(number) => Ok(pack(number)),
+        None => amounts.read(row).map(pack),
+    })?;
+    let unpack = |row: usize| match packed[row] {
+        UNPACKED => amounts.read_again(row),
+        word => Decimal { units: (word >> 10).into(), scale: word as u32 % 1024 },
+    };
+    Values::from_decimals(cells.len(), unpack)
+}
+
+struct Amounts<'a> {
+    cells: &'a Cells,
+    numbers: Numbers<'a>,
+    first_with_currency: OnceLock<usize>,
+}
+
+impl Amounts<'_> {
+    #[inline(never)]
+    fn read(&self, row: usize) -> Result<Decimal> {
+        let (cells, text) = (self.cells, self.cells.trimmed(row));
+        let money = Money::new(text);
+        let Some(number) = self.numbers.read(row, money.digits)? else {
+            return Err(unreadable(cells, row));
+        };
+        if money.negative && number.units > 0 {
+            return Err(Error::row(row, Values::negative_cause(&quoted(text))));
+        }
+        if !money.currency.is_empty() {
+            let currency = |row| Money::new(cells.trimmed(row)).currency;
+            let find = || (0..row).find(|&row| !currency(row).is_empty()).unwrap_or(row);
+            let first = *self.first_with_currency.get_or_init(find);
+            if !same(currency(first), money.currency) {
+                let (a, b) = (quoted(cells.trimmed(first)), quoted(text));
+                let cause = format!("{a} and {b} are in different currencies; convert them to one");
+                return Err(Error::rows([first, row], cause));
+            }
+        }
+        Ok(number)
+    }
+
+    #[cold]
+    fn read_again(&self, row: usize) -> Decimal {
+        self.read(row).expect("it was read before")
+    }
+}
+
+/// What one cell contributes to the decisions about its column.
+pub(super) fn shape(cells: &Cells, row: usize) -> impl std::hash::Hash + Eq {
+    let Money { digits, currency, .. } = Money::new(cells.trimmed(row));
+    let fraction = |mark| numbers::read(digits, mark).map(|number| number.scale > 0);
+    let fractions = [fraction(Mark::Point), fraction(Mark::Comma)];
+    (fractions, if fractions == [None, None] { "" } else { currency })
+}
+
+fn unreadable(cells: &Cells, row: usize) -> Error {
+    let text = cells.trimmed(row);
+    if text.is_empty() {
+        return Error::rows(cells.blanks(), Values::MISSING);
+    }
+    let cause = match cells.kind(row) {
+        Kind::Span => "a time span is not a value; choose another column with `value`".to_owned(),
+        _ if text.parse::<f64>().is_ok_and(|n| n > 1e38) => {
+            format!(
+                "the value {} is too large; give a finite number of up to 38 digits",
+                quoted(text)
+            )
+        }
+        _ => format!("{} is not an amount; write it like 1234.50 or 1.234,50 lei", quoted(text)),
+    };
+    Error::row(row, cause)
+}
+
+/// An amount taken apart. Text that is none ends up whole in `digits`.
+struct Money<'a> {
+    digits: &'a str,
+    currency: &'a str,
+    negative: bool,
+}
+
+impl<'a> Money<'a> {
+    #[inline]
+    fn new(text: &'a str) -> Self {
+        let plain = Self { digits: text, currency: "", negative: false };
+        match text.as_bytes() {
+            [b'0'..=b'9'] | [b'0'..=b'9', .., b'0'..=b'9'] => plain,
+            _ => Self::split(text).unwrap_or(plain),
+        }
+    }
+
+    fn split(text: &'a str) -> Option<Self> {
+        // Accountants put negative amounts in brackets.
+        let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let (minus, text) = numbers::split_sign(bracketed.unwrap_or(text));
+        let start = text.find(|c: char| c.is_ascii_digit() || ".,-−".contains(c))?;
+        let end = text.rfind(|c: char| c.is_ascii_digit())? + 1;
+        let (late_minus, digits) = numbers::split_sign(text.get(start..end)?);
+        let currency = match (text[..start].trim(), text[end..].trim()) {
+            ("", "" | ".") => "",
+            ("", sign) | (sign, "") if is_currency(sign) => sign,
+            _ => return None,
+        };
+        Some(Self { digits, currency, negative: minus || late_minus || bracketed.is_some() })
+    }
+}
+
+const CODES: &str = "AED ARS AUD BAM BDT BGN BRL CAD CHF CLP CNY COP CZK DKK EGP ETB EUR GBP GEL GHS \
+    HKD HRK HUF IDR ILS INR ISK JPY KES KRW KWD KZT LKR MAD MDL MKD MXN MYR NGN NOK NZD PEN PHP PKR \
+    PLN QAR RMB RON RSD RUB SAR SEK SGD THB TND TRY TWD TZS UAH UGX USD UYU VND XAF XOF ZAR ZMW";
+
+const SYNONYMS: [&[&str]; 9] = [
+    &["€", "EUR", "euro", "euros"],
+    &["$", "USD", "US$"],
+    &["£", "GBP"],
+    &["lei", "RON", "leu"],
+    &["zł", "PLN"],
+    &["Kč", "CZK"],
+    &["Ft", "HUF"],
+    &["₹", "INR", "Rs"],
+    &["kr", "kr."],
+];
+
+fn synonyms(sign: &str) -> Option<usize> {
+    SYNONYMS.iter().position(|names| names.iter().any(|name| name.eq_ignore_ascii_case(sign)))
+}
+
+fn is_currency(sign: &str) -> bool {
+    let symbol = sign.trim_start_matches(|c: char| c.is_ascii_uppercase());
+    synonyms(sign).is_some()
+        || CODES.split(' ').any(|code| code.eq_ignore_ascii_case(sign))
+        || sign.len() - symbol.len() <= 2
+            && matches!(symbol.parse(), Ok('$' | '£' | '¥' | '\u{20a0}'..='\u{20c0}'))
+}
+
+fn same(a: &str, b: &str) -> bool {
+    a.eq_ignore_ascii_case(b) || synonyms(a).is_some() && synonyms(a) == synonyms(b)
+}

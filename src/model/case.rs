@@ -1,0 +1,269 @@
+//! Everything that a solver is asked.
+
+use std::sync::Arc;
+
+use super::shop::LONGEST;
+use super::{Durations, Shop, Terms};
+use crate::columns::{Amount, Column, RowSet, Times, Values};
+use crate::error::reject;
+use crate::time::{Clock, Micros};
+use crate::{Error, Result};
+
+/// Row positions are 32 bits wide, and a quote needs room for one more order.
+const MOST_ORDERS: usize = 4_000_000_000;
+
+/// The most machines that have a list of durations.
+const MOST_NAMED: u64 = 100_000;
+
+/// What kind of problem a case is. It chooses the solver, and says which analysis is immediate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Structure {
+    /// The machines offer fixed slots to orders of this one duration.
+    Equal(Micros),
+    /// One machine works without a gap, and each order loses all or nothing.
+    OneMachine,
+    General,
+}
+
+/// Orders, their durations and terms, and a shop, checked against each other. Cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub(crate) values: Arc<Values>,
+    pub(crate) deadlines: Arc<Times>,
+    pub(crate) durations: Durations,
+    pub(crate) shop: Arc<Shop>,
+    terms: Option<Arc<Terms>>,
+    structure: Structure,
+}
+
+impl Case {
+    /// `deadlines` are hours, or dates that have been through [`crate::time::Origin::align`].
+    pub fn new(
+        values: Arc<Values>,
+        deadlines: Arc<Times>,
+        durations: Durations,
+        shop: Arc<Shop>,
+    ) -> Result<Self> {
+        let len = values.len();
+        if deadlines.len() != len {
+            reject!("there are {len} values but {} deadlines; give one of each", deadlines.len());
+        }
+        if len > MOST_ORDERS {
+            reject!("one solve takes up to {MOST_ORDERS} orders; use venus.dask for more");
+        }
+        shop.check()?;
+        durations.check(len)?;
+        let structure = Structure::General;
+        Self { values, deadlines, durations, shop, terms: None, structure }.classified().checked()
+    }
+
+    pub fn with_terms(self, terms: Option<Arc<Terms>>) -> Result<Self> {
+        if terms.is_none() { Ok(self) } else { Self { terms, ..self }.classified().checked() }
+    }
+
+    fn classified(self) -> Self {
+        let (terms, machines) = (self.terms(), self.shop.machines.count());
+        let plain = self.terms.is_none() || terms.are_plain(machines);
+        let has_must = terms.must.as_ref().is_some_and(|must| must.count() > 0);
+        // An order that must be on time needs a rank above all values.
+        let can_rank = !has_must || self.values.keys.max() < i64::MAX - 1;
+        let structure = match self.durations.range().filter(|&(least, _)| plain && least > 0) {
+            Some((least, most)) if least == most && can_rank => Structure::Equal(least),
+            Some(_) if machines == 1 && !has_must => Structure::OneMachine,
+            _ => Structure::General,
+        };
+        Self { structure, ..self }
+    }
+
+    /// Makes sure that [`Self::duration`] can be counted, and that each order has a machine.
+    fn checked(self) -> Result<Self> {
+        let machines = &self.shop.machines;
+        if let Durations::PerMachine(lists) = &self.durations {
+            let is_stranded =
+                |&row: &usize| (0..lists.len()).all(|m| self.duration(row, m).is_none());
+            if let Some(first) = (0..self.len()).find(is_stranded) {
+                return Err(Error::rows(
+                    (first..self.len()).filter(is_stranded),
+                    "no machine can make this order; give it a duration in `t` on a machine that \
+                     it is allowed on",
+                ));
+            }
+        } else if let Some((least, most)) = self.durations.range() {
+            for machine in 0..machines.listed().len() {
+                machines.time_on(machine, least)?;
+                machines.time_on(machine, most)?;
+            }
+        }
+        Ok(self)
+    }
+
+    pub fn structure(&self) -> Structure {
+        self.structure
+    }
+
+    #[inline]
+    pub fn terms(&self) -> &Terms {
+        self.terms.as_deref().unwrap_or(Terms::NONE)
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The same question for some of the orders.
+    pub fn take(&self, rows: &[u32]) -> Self {
+        let case = Self {
+            values: Arc::new(self.values.take(rows)),
+            deadlines: Arc::new(self.deadlines.take(rows)),
+            durations: self.durations.take(rows),
+            shop: self.shop.clone(),
+            terms: self.terms.as_ref().map(|terms| terms.take(rows).into()),
+            structure: self.structure,
+        };
+        case.classified()
+    }
+
+    /// The same question with one more order, which has the first of the aligned `deadline`, and
+    /// `durations` as a case of that order alone would. `terms` are those of all the orders.
+    pub fn with_order(
+        &self,
+        (value, deadline): (Amount, &Times),
+        durations: &Durations,
+        terms: Option<Arc<Terms>>,
+    ) -> Result<Self> {
+        let len = self.len();
+        durations.check(1)?;
+        let due = deadline.get(0) - self.shop.origin.zero(deadline);
+        let deadlines =
+            Times::tabulate(len + 1, |row| if row < len { self.deadline(row) } else { due }, None)?;
+        let durations = match (self.durations.at_unit_speed(), durations.at_unit_speed()) {
+            (Some(old), Some(new)) => {
+                let time = |row| if row < len { old(row) } else { new(0) };
+                Durations::Each(Times::tabulate(len + 1, time, None)?.into())
+            }
+            _ => {
+                let on = |machine| {
+                    let new = durations.on(&self.shop.machines, 0, machine);
+                    let old = (0..len).map(|row| self.duration_anywhere(row, machine));
+                    old.chain([new])
+                        .map(|time| time.map_or(-1, |time| time.min(1 << 62) as i64))
+                        .collect()
+                };
+                Durations::PerMachine(
+                    (0..self.shop.machines.count().min(MOST_NAMED) as usize).map(on).collect(),
+                )
+            }
+        };
+        Self::new(self.values.with(value)?.into(), deadlines.into(), durations, self.shop.clone())?
+            .with_terms(terms)
+    }
+
+    /// The same question, in which `row` must be on time.
+    pub fn promising(&self, row: usize) -> Self {
+        let mut terms = self.terms().clone();
+        terms.must.get_or_insert_with(|| RowSet::none(self.len())).insert(row);
+        Self { terms: Some(terms.into()), ..self.clone() }.classified()
+    }
+
+    /// The same question, in which `row` is due `elapsed` after the start.
+    pub fn with_deadline(&self, row: usize, elapsed: Micros) -> Result<Self> {
+        let deadline = |at| if at == row { elapsed } else { self.deadline(at) };
+        Ok(Self { deadlines: Times::tabulate(self.len(), deadline, None)?.into(), ..self.clone() })
+    }
+
+    /// The working time that an order takes on a machine, if it can be made there.
+    #[inline(always)]
+    pub fn duration(&self, row: usize, machine: usize) -> Option<Micros> {
+        self.duration_anywhere(row, machine).filter(|_| self.terms().allows(row, machine))
+    }
+
+    /// Like [`Self::duration`], whichever machines the order is allowed on.
+    #[inline(always)]
+    fn duration_anywhere(&self, row: usize, machine: usize) -> Option<Micros> {
+        self.durations.on(&self.shop.machines, row, machine)
+    }
+
+    /// A working time by which `machine` is done, whatever it makes and in whatever sequence.
+    pub(crate) fn horizon(&self, machine: usize) -> Micros {
+        let terms = self.terms();
+        let changeover = terms.changeovers().map_or(0, |table| table.longest().into());
+        let running = terms.turns().iter().filter_map(|turn| Some(turn.running.as_ref()?.end));
+        let wait = (0..self.len()).map(|row| terms.release(row)).chain(running).max();
+        let work = |row| self.duration_anywhere(row, machine).map_or(0, |time| time + changeover);
+        wait.unwrap_or(0) + (0..self.len()).map(work).sum::<Micros>()
+    }
+
+    /// How long an order takes on the quickest machine that can make it.
+    pub(crate) fn shortest_duration(&self, row: usize) -> Micros {
+        if self.shop.machines.listed().is_empty() && self.durations.is_shared() {
+            return self.sole_duration(row);
+        }
+        let machines = match &self.durations {
+            Durations::PerMachine(lists) => lists.len(),
+            _ => self.shop.machines.listed().len(),
+        };
+        (0..machines).filter_map(|machine| self.duration(row, machine)).min().unwrap_or(0)
+    }
+
+    /// How long an order takes where there is no choice of machine.
+    #[inline(always)]
+    pub(crate) fn sole_duration(&self, row: usize) -> Micros {
+        self.duration_anywhere(row, 0).unwrap_or(LONGEST)
+    }
+
+    /// The deadline as elapsed time.
+    #[inline]
+    pub fn deadline(&self, row: usize) -> Micros {
+        self.deadlines.get(row) - self.shop.origin.zero(&self.deadlines)
+    }
+
+    /// How many machines, counted from the first, can have a part in the best plan.
+    pub(crate) fn useful_machines(&self) -> usize {
+        let (terms, machines) = (self.terms(), &self.shop.machines);
+        let allowed = terms.allowed.iter().flat_map(|all| all.sets.iter().flatten().copied());
+        let named = allowed.chain(terms.turns().iter().map(|turn| turn.machine)).max();
+        let plain = self.len().max(1) + named.map_or(0, |last| last as usize + 1);
+        let count = match &self.durations {
+            Durations::PerMachine(lists) => lists.len().max(1),
+            _ => plain,
+        };
+        machines.count().min(count.max(machines.listed().len()) as u64) as usize
+    }
+
+    /// Keys that rank the orders that must be on time above all values, if there are any.
+    pub(crate) fn ranks(&self) -> Option<Column> {
+        let (must, keys) = (self.terms().must.as_ref()?, &self.values.keys);
+        let top = keys.max().checked_add(1)?;
+        Some(keys.replacing(must, top))
+    }
+
+    /// The deadlines as working time, exact for all that come before `work` is done.
+    pub(crate) fn due(&self, work: Micros) -> Due<'_> {
+        let zero = self.shop.origin.zero(&self.deadlines);
+        let last = self.deadlines.micros(self.deadlines.keys.max()) - zero;
+        Due { deadlines: &self.deadlines, zero, clock: self.shop.clock(last, work) }
+    }
+}
+
+/// Deadlines in working time.
+pub(crate) struct Due<'a> {
+    deadlines: &'a Times,
+    zero: Micros,
+    clock: Clock,
+}
+
+impl Due<'_> {
+    #[inline(always)]
+    pub fn of_key(&self, key: i64) -> Micros {
+        self.clock.working(self.deadlines.micros(key) - self.zero)
+    }
+
+    #[inline(always)]
+    pub fn of_row(&self, row: usize) -> Micros {
+        self.of_key(self.deadlines.keys.get(row))
+    }
+}

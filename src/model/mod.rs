@@ -1,0 +1,19 @@
+//! The question: orders, their terms and a shop, checked against each other.
+
+mod align;
+mod capacity;
+mod case;
+mod changeovers;
+mod durations;
+mod settings;
+mod shop;
+mod terms;
+
+pub(crate) use capacity::{Capacity, Slot};
+pub(crate) use case::Due;
+pub use case::{Case, Structure};
+pub use changeovers::Changeovers;
+pub use durations::Durations;
+pub use settings::Settings;
+pub use shop::{Machine, Machines, Shop};
+pub use terms::{Allowed, Charge, Families, Penalties, Previous, Terms, Turn};

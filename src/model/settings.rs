@@ -1,0 +1,21 @@
+//! When a search stops.
+
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub time_limit: Option<Duration>,
+    /// How long the search goes on without gain, in counted work. `None` is for ever.
+    pub effort: Option<f64>,
+    /// It stops once the bound is within this share of the loss.
+    pub gap: f64,
+    pub seed: u64,
+    /// It stops once it knows whether some plan loses this much or less.
+    pub enough: Option<f64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { time_limit: None, effort: Some(1.0), gap: 0.0, seed: 0, enough: None }
+    }
+}

@@ -1,0 +1,169 @@
+//! What each order asks for, beyond its value, deadline and duration.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Changeovers;
+use crate::columns::{Amount, RowSet, Values};
+use crate::time::Micros;
+
+/// Each term has one entry for each order. Times are microseconds after the start.
+#[derive(Clone, Debug, Default)]
+pub struct Terms {
+    pub release: Option<Vec<i64>>,
+    pub must: Option<RowSet>,
+    pub allowed: Option<Allowed>,
+    pub penalties: Option<Penalties>,
+    pub families: Option<Families>,
+    pub previous: Option<Previous>,
+}
+
+/// Orders share a few sets of machines.
+#[derive(Clone, Debug)]
+pub struct Allowed {
+    /// Each is sorted. An empty one allows every machine.
+    pub sets: Arc<[Vec<u32>]>,
+    pub codes: Vec<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Penalties {
+    pub amounts: Arc<Values>,
+    pub charges: Vec<Charge>,
+    pub per: Micros,
+}
+
+/// What lateness costs an order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Charge {
+    /// Its whole value at once.
+    Whole,
+    Money,
+    Percent,
+}
+
+#[derive(Clone, Debug)]
+pub struct Families {
+    pub codes: Vec<u32>,
+    pub changeovers: Arc<Changeovers>,
+}
+
+/// An earlier plan, as far as it still applies.
+#[derive(Clone, Debug, Default)]
+pub struct Previous {
+    /// In running sequence. On each machine, those that are held come first.
+    pub turns: Vec<Turn>,
+    /// Whether it has all the orders of this book, each with its value and deadline, and no others.
+    pub has_same_orders: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Turn {
+    pub row: u32,
+    pub machine: u32,
+    /// It keeps its machine and its turn.
+    pub held: bool,
+    /// The start and finish that it keeps, if it is under way.
+    pub running: Option<Range<Micros>>,
+}
+
+impl Previous {
+    /// Each machine's rows in running sequence.
+    pub(crate) fn routes(&self) -> Vec<Vec<u32>> {
+        let machines = self.turns.iter().map(|turn| turn.machine as usize + 1).max();
+        let mut routes = vec![Vec::new(); machines.unwrap_or(0)];
+        self.turns.iter().for_each(|turn| routes[turn.machine as usize].push(turn.row));
+        routes
+    }
+}
+
+impl Terms {
+    pub(super) const NONE: &Self = &Self {
+        release: None,
+        must: None,
+        allowed: None,
+        penalties: None,
+        families: None,
+        previous: None,
+    };
+
+    #[inline]
+    pub fn release(&self, row: usize) -> Micros {
+        self.release.as_ref().map_or(0, |release| release[row].max(0).into())
+    }
+
+    #[inline]
+    pub fn must(&self, row: usize) -> bool {
+        self.must.as_ref().is_some_and(|must| must.contains(row))
+    }
+
+    #[inline]
+    pub fn allows(&self, row: usize, machine: usize) -> bool {
+        self.allowed.as_ref().is_none_or(|allowed| {
+            let set = &allowed.sets[allowed.codes[row] as usize];
+            set.is_empty() || u32::try_from(machine).is_ok_and(|at| set.binary_search(&at).is_ok())
+        })
+    }
+
+    #[inline]
+    pub fn penalty(&self, row: usize) -> Option<(Charge, Amount)> {
+        let penalties = self.penalties.as_ref()?;
+        let charge = penalties.charges[row];
+        (charge != Charge::Whole).then(|| (charge, penalties.amounts.get(row)))
+    }
+
+    pub fn family(&self, row: usize) -> Option<u32> {
+        self.families.as_ref().map(|families| families.codes[row])
+    }
+
+    pub fn changeovers(&self) -> Option<&Changeovers> {
+        self.families.as_ref().map(|families| &*families.changeovers)
+    }
+
+    pub fn turns(&self) -> &[Turn] {
+        self.previous.as_ref().map_or(&[], |previous| &previous.turns)
+    }
+
+    /// Whether the orders' times follow from their sequence alone, and each loses all or nothing.
+    pub(super) fn are_plain(&self, machines: u64) -> bool {
+        // Taken apart, so that a new term cannot be overlooked here.
+        let Self { release, must: _, allowed, penalties, families, previous } = self;
+        let is_any = |set: &Vec<u32>| set.is_empty() || set.len() as u64 == machines;
+        release.iter().flatten().all(|&time| time <= 0)
+            && allowed.iter().all(|allowed| allowed.sets.iter().all(is_any))
+            && penalties.iter().flat_map(|all| &all.charges).all(|&c| c == Charge::Whole)
+            && families.iter().all(|families| families.changeovers.longest() == 0)
+            && previous.is_none()
+    }
+
+    /// `rows` may repeat, unless there is a previous plan.
+    pub(super) fn take(&self, rows: &[u32]) -> Self {
+        fn some<T: Copy>(all: &[T], rows: &[u32]) -> Vec<T> {
+            rows.iter().map(|&row| all[row as usize]).collect()
+        }
+        Self {
+            release: self.release.as_ref().map(|release| some(release, rows)),
+            must: self.must.as_ref().map(|must| must.take(rows)),
+            allowed: (self.allowed.as_ref())
+                .map(|all| Allowed { sets: all.sets.clone(), codes: some(&all.codes, rows) }),
+            penalties: self.penalties.as_ref().map(|all| Penalties {
+                amounts: all.amounts.take(rows).into(),
+                charges: some(&all.charges, rows),
+                per: all.per,
+            }),
+            families: self.families.as_ref().map(|all| Families {
+                codes: some(&all.codes, rows),
+                changeovers: all.changeovers.clone(),
+            }),
+            previous: self.previous.as_ref().map(|previous| {
+                let places: foldhash::HashMap<_, _> = rows.iter().copied().zip(0..).collect();
+                let kept =
+                    |turn: &Turn| Some(Turn { row: *places.get(&turn.row)?, ..turn.clone() });
+                Previous {
+                    turns: previous.turns.iter().filter_map(kept).collect(),
+                    has_same_orders: false,
+                }
+            }),
+        }
+    }
+}

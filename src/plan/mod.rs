@@ -1,0 +1,13 @@
+//! The answer: where and when each order is made, and what that loses.
+
+mod evaluator;
+mod loss;
+mod runner;
+mod schedule;
+mod timetable;
+
+pub use evaluator::{Score, evaluate, evaluate_placed};
+pub use runner::Placement;
+pub(crate) use runner::Runner;
+pub use schedule::{Claim, Schedule};
+pub use timetable::{End, Timetable, stamp};

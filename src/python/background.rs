@@ -1,0 +1,56 @@
+//! Runs long work beside the interpreter, which stays free to handle Ctrl-C and show progress.
+
+use std::sync::{Mutex, mpsc};
+use std::time::Duration;
+
+use pyo3::prelude::*;
+
+use super::convert::Object;
+use crate::model::Settings;
+use crate::{Monitor, Result};
+
+const POLL: Duration = Duration::from_millis(20);
+
+/// Calls `report(done, total, (loss, bound))` every few moments until `work` is done.
+pub fn in_background<T: Send>(
+    report: &Object,
+    work: impl FnOnce(&Monitor) -> Result<T> + Send,
+) -> PyResult<T> {
+    let (py, monitor) = (report.py(), &Monitor::default());
+    let (alive, gone) = mpsc::channel::<()>();
+    let gone = Mutex::new(gone);
+    let is_running = || {
+        gone.lock()
+            .is_ok_and(|gone| gone.recv_timeout(POLL) == Err(mpsc::RecvTimeoutError::Timeout))
+    };
+    std::thread::scope(|scope| {
+        let worker = std::thread::Builder::new().spawn_scoped(scope, move || {
+            let _alive = alive;
+            work(monitor)
+        })?;
+        let mut stopped = Ok(());
+        while py.detach(is_running) {
+            let progress = *monitor.progress();
+            let poll = || {
+                py.check_signals()
+                    .and_then(|()| report.call1((progress.done, progress.total, progress.search)))
+            };
+            stopped = stopped.and_then(|()| poll().map(drop)).inspect_err(|_| monitor.interrupt());
+        }
+        let outcome = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        stopped.and_then(|()| Ok(outcome?))
+    })
+}
+
+#[pyclass(frozen, name = "Settings", module = "venus._core")]
+pub struct PySettings(pub Settings);
+
+#[pymethods]
+impl PySettings {
+    #[new]
+    fn new(time_limit: Option<f64>, effort: Option<f64>, gap: f64, seed: u64) -> Self {
+        // A limit too long for a `Duration` is no limit.
+        let time_limit = time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        Self(Settings { time_limit, effort, gap, seed, enough: None })
+    }
+}

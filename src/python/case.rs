@@ -1,0 +1,183 @@
+//! `Case`: the question to answer.
+
+use numpy::{PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+
+use super::background::{PySettings, in_background};
+use super::convert::{self, Object};
+use super::orders::{PyTimes, PyValues};
+use super::schedule::{PyQuote, PySchedule, Stored, answer, timing};
+use super::shop::PyShop;
+use super::terms::PyTerms;
+use crate::columns::Amount;
+use crate::model::{Case, Durations, Structure};
+use crate::plan::Timetable;
+use crate::solve::solve;
+use crate::time::Micros;
+use crate::{Error, Monitor, Result, analyse};
+
+#[pyclass(frozen, name = "Case", module = "venus._core")]
+pub struct PyCase(pub Case);
+
+/// Microseconds for all, `Times`, or a list with an array of microseconds for each machine.
+pub fn durations(t: &Object) -> PyResult<Durations> {
+    if let Ok(times) = t.cast::<PyTimes>() {
+        Ok(Durations::Each(times.get().0.clone()))
+    } else if t.is_instance_of::<pyo3::types::PyList>() {
+        let lists =
+            t.extract::<Vec<PyReadonlyArray1<i64>>>()?.into_iter().map(|list| list.to_vec());
+        Ok(Durations::PerMachine(lists.collect::<std::result::Result<_, _>>()?))
+    } else {
+        Ok(Durations::Equal(t.extract::<i64>().map(Micros::from).or_else(|_| t.extract())?))
+    }
+}
+
+#[pymethods]
+impl PyCase {
+    #[new]
+    fn new(
+        values: &PyValues,
+        deadlines: &PyTimes,
+        t: &Object,
+        shop: &PyShop,
+        terms: Option<&PyTerms>,
+    ) -> PyResult<Self> {
+        let case = Case::new(values.0.clone(), deadlines.0.clone(), durations(t)?, shop.0.clone())?;
+        Ok(Self(case.with_terms(terms.map(|terms| terms.0.clone()))?))
+    }
+
+    /// The duration of a slot, if the machines offer equal ones. Solving is then immediate.
+    #[getter]
+    fn slot(&self) -> Option<Micros> {
+        match self.0.structure() {
+            Structure::Equal(duration) => Some(duration),
+            _ => None,
+        }
+    }
+
+    fn duration(&self, row: usize, machine: usize) -> Option<Micros> {
+        self.0.duration(row, machine)
+    }
+
+    /// Without `report`, the solve is taken to be too short to need a thread of its own.
+    fn solve(
+        &self,
+        py: Python<'_>,
+        settings: &PySettings,
+        report: Option<&Object>,
+    ) -> PyResult<PySchedule> {
+        let work = |monitor: &Monitor| {
+            // Sort now, while the GIL is free.
+            solve(self.0.clone(), &settings.0, monitor).inspect(|schedule| _ = schedule.sequence())
+        };
+        Ok(PySchedule::new(match report {
+            Some(report) => in_background(report, work)?,
+            None => py.detach(|| work(&Monitor::default()))?,
+        }))
+    }
+
+    fn appraise(
+        &self,
+        sequence: PyReadonlyArray1<i64>,
+        machines: Option<PyReadonlyArray1<u32>>,
+        settings: &PySettings,
+        report: &Object,
+    ) -> PyResult<PySchedule> {
+        let (sequence, machines) =
+            (sequence.to_vec()?, machines.map(|all| all.to_vec()).transpose()?);
+        let work = |monitor: &Monitor| {
+            analyse::appraise(self.0.clone(), sequence, machines.as_deref(), &settings.0, monitor)
+        };
+        Ok(PySchedule::new(in_background(report, work)?))
+    }
+
+    /// A schedule from what it stored.
+    fn restore(
+        &self,
+        sequence: PyReadonlyArray1<i64>,
+        placements: Option<PyReadonlyArray2<i64>>,
+        bound: &str,
+        trace: Vec<[f64; 3]>,
+    ) -> PyResult<PySchedule> {
+        let placements = placements.as_ref().map(|all| all.as_slice()).transpose()?;
+        let stored = Stored { sequence: sequence.to_vec()?, placements, bound, trace };
+        stored.restore(self.0.clone()).map(PySchedule::new)
+    }
+
+    fn with_order(
+        &self,
+        value: &PyValues,
+        deadline: &PyTimes,
+        t: &Object,
+        terms: Option<&PyTerms>,
+    ) -> PyResult<Self> {
+        let terms = terms.map(|terms| terms.0.clone());
+        Ok(Self(self.0.with_order((value.0.get(0), &deadline.0), &durations(t)?, terms)?))
+    }
+
+    /// What the last order does to `before`, which lacks it. Then whether that is proven.
+    fn quote(
+        &self,
+        before: &PySchedule,
+        settings: &PySettings,
+        report: &Object,
+    ) -> PyResult<(PyQuote, bool)> {
+        let found = before.ask(settings, report, |asker| asker.quote(self.0.clone()))?;
+        Ok((answer(found.it), found.proven))
+    }
+
+    /// When the last order can be done at no cost to `before`. Then whether that is proven.
+    fn earliest_promise(
+        &self,
+        before: &PySchedule,
+        settings: &PySettings,
+        report: &Object,
+    ) -> PyResult<(Option<Micros>, bool)> {
+        let found = before.ask(settings, report, |asker| asker.earliest_promise(&self.0))?;
+        Ok((found.it, found.proven))
+    }
+
+    /// One column of the equal slots that `sequence` gets after `skip` other orders.
+    fn slots<'py>(
+        &self,
+        sequence: PyReadonlyArray1<'py, i64>,
+        skip: u64,
+        name: &str,
+    ) -> PyResult<Object<'py>> {
+        let (py, sequence) = (sequence.py(), sequence.as_slice()?);
+        py.detach(|| timing(&Timetable::new(&self.0, sequence, skip)?, 0..sequence.len(), name))?
+            .into_pyobject(py)
+    }
+
+    fn compare(&self, py: Python<'_>) -> Result<Vec<(&'static str, Amount)>> {
+        py.detach(|| analyse::compare(&self.0))
+    }
+
+    fn load(&self, py: Python<'_>, times: Vec<Micros>) -> Result<(Vec<f64>, Vec<f64>)> {
+        py.detach(|| analyse::load(&self.0, &times))
+    }
+}
+
+type Tally = (Amount, usize, Amount, Option<&'static str>);
+
+/// The loss, the late orders, the bound and any shortfall for each case. It is `None` for a case
+/// whose `must` orders do not fit.
+#[pyfunction]
+pub fn sweep(
+    cases: Vec<PyRef<PyCase>>,
+    settings: &PySettings,
+    report: &Object,
+) -> PyResult<Vec<Option<Tally>>> {
+    let cases: Vec<_> = cases.iter().map(|case| case.0.clone()).collect();
+    let tally = |outcome: Result<analyse::Tally>| match outcome {
+        Ok(it) => {
+            Ok(Some((it.loss, it.late_orders, it.lower_bound, convert::shortfall(it.shortfall))))
+        }
+        Err(Error::Infeasible(_)) => Ok(None),
+        Err(error) => Err(error.into()),
+    };
+    in_background(report, |monitor| analyse::sweep(&cases, &settings.0, monitor))?
+        .into_iter()
+        .map(tally)
+        .collect()
+}

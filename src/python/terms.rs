@@ -1,0 +1,66 @@
+//! `Terms`: what each order asks for. Python checks them, and passes plain arrays.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use numpy::{PyArrayMethods, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use super::orders::PyValues;
+use crate::columns::RowSet;
+use crate::model::{Allowed, Changeovers, Charge, Families, Penalties, Previous, Terms, Turn};
+use crate::time::Micros;
+
+type Array<'py, T> = PyReadonlyArray1<'py, T>;
+/// The times to each family, those of listed pairs, and each machine's family.
+type Table = (Vec<i64>, HashMap<(Option<u32>, u32), i64>, Vec<Option<u32>>);
+/// The row, the machine, whether it is held, and its start and finish if it is running.
+type PyTurn = (u32, u32, bool, Option<(Micros, Micros)>);
+
+#[pyclass(frozen, name = "Terms", module = "venus._core")]
+pub struct PyTerms(pub Arc<Terms>);
+
+#[pymethods]
+impl PyTerms {
+    /// A penalty's charge is 0 for the whole value, 1 for money and 2 for a percentage.
+    #[new]
+    fn new(
+        release: Option<Array<i64>>,
+        must: Option<Array<bool>>,
+        allowed: Option<(Array<u32>, Vec<Vec<u32>>)>,
+        penalties: Option<(Array<u8>, PyRef<PyValues>, Micros)>,
+        families: Option<(Array<u32>, Table)>,
+        previous: Option<(Vec<PyTurn>, bool)>,
+    ) -> PyResult<Self> {
+        let mut terms =
+            Terms { release: release.map(|all| all.to_vec()).transpose()?, ..Terms::default() };
+        if let Some(flags) = must {
+            terms.must = Some(RowSet::of_flags(flags.as_slice()?));
+        }
+        if let Some((codes, sets)) = allowed {
+            terms.allowed = Some(Allowed { sets: sets.into(), codes: codes.to_vec()? });
+        }
+        if let Some((charges, amounts, per)) = penalties {
+            let charge =
+                |&code: &u8| [Charge::Whole, Charge::Money, Charge::Percent][code as usize];
+            let charges = charges.as_slice()?.iter().map(charge).collect();
+            terms.penalties = Some(Penalties { amounts: amounts.0.clone(), charges, per });
+        }
+        if let Some((codes, (to, pairs, initial))) = families {
+            let changeovers =
+                Changeovers { to, pairs: pairs.into_iter().collect(), initial }.into();
+            terms.families = Some(Families { codes: codes.to_vec()?, changeovers });
+        }
+        if let Some((turns, has_same_orders)) = previous {
+            let turn = |(row, machine, held, running): PyTurn| Turn {
+                row,
+                machine,
+                held,
+                running: running.map(|(from, to)| from..to),
+            };
+            terms.previous =
+                Some(Previous { turns: turns.into_iter().map(turn).collect(), has_same_orders });
+        }
+        Ok(Self(terms.into()))
+    }
+}

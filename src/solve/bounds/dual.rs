@@ -1,0 +1,188 @@
+//! Chooses prices for time, in stages from a coarse grid and a soft choice to a fine, sharp one.
+
+use super::ascent::climb;
+use super::grid::Grid;
+use super::prices::Prices;
+use super::smooth::{Choice, Smooth};
+use crate::Cutoff;
+use crate::solve::instance::{Draft, Instance};
+use crate::solve::tune;
+
+/// The cells of all banks together, and the options that one reading may look at.
+const MOST_CELLS: usize = 1 << 19;
+const MOST_OPTIONS: u64 = 24_000_000;
+
+pub struct Dual<'a> {
+    instance: &'a Instance,
+    horizon: i64,
+    grid: Grid,
+    /// Cells narrower than this gain little.
+    finest: u32,
+    rates: Vec<f64>,
+    /// An order's softness, as a share of the price of its time.
+    softness: f64,
+    /// Its most, as a share of the penalty for one cell.
+    edge: f64,
+    /// For each open order.
+    pub choices: Vec<Choice>,
+    /// The options in a reading of all finishes.
+    size: u64,
+    stage: u32,
+}
+
+impl<'a> Dual<'a> {
+    /// `draft` shows how long the machines are busy.
+    pub fn new(instance: &'a Instance, draft: &Draft) -> Self {
+        let mut finishes = Vec::new();
+        for (machine, route) in draft.routes.iter().enumerate() {
+            let bank = instance.bank(machine);
+            let mut state = (bank.begin, bank.family);
+            for &row in route {
+                state = (instance.finish(bank, state, row), instance.jobs[row as usize].family);
+                finishes.push(state.0);
+            }
+        }
+        let shortest = |&row: &u32| {
+            let durations = instance.banks.iter().map(|bank| bank.durations[row as usize]);
+            durations.filter(|&time| time >= 0).min().unwrap_or(0).max(1)
+        };
+        let mut durations: Vec<_> = instance.open.iter().map(shortest).collect();
+        let longest = durations.iter().copied().max().unwrap_or(1);
+        // A few far releases must not stretch the grid.
+        let (most, usual) = (quantile(&mut finishes, 1.0), quantile(&mut finishes, 0.9));
+        let horizon = (most + most / 16).min(3 * usual).saturating_add(longest).min(1 << 61);
+
+        let density = |(&row, &duration): (&u32, &i64)| {
+            let job = &instance.jobs[row as usize];
+            let most = if job.rate > 0 { job.rate as f64 * horizon as f64 / 4.0 } else { f64::MAX };
+            ((job.value as f64).min(most) / duration as f64).to_bits() as i64
+        };
+        let mut densities: Vec<_> = instance.open.iter().zip(&durations).map(density).collect();
+        densities.retain(|&density| density > 0);
+        let rate = f64::from_bits(quantile(&mut densities, 0.25) as u64);
+        let choice = |&time: &i64| Choice { price: rate * time as f64, ..Choice::default() };
+        let choices = durations.iter().map(choice).collect();
+
+        let finest = (quantile(&mut durations, 0.5) / tune("fine", 32.0) as i64).max(1).ilog2();
+        let grid = Grid::new(instance, horizon, (horizon / 4).max(1).ilog2());
+        let rates = vec![rate; grid.cells * instance.banks.len()];
+        Self {
+            instance,
+            horizon,
+            grid,
+            finest,
+            rates,
+            softness: tune("soft0", 0.3),
+            edge: tune("edge", 0.06),
+            choices,
+            size: 0,
+            stage: 0,
+        }
+    }
+
+    /// Whether the cells are still wider than an order has room to move.
+    pub fn is_rough(&self) -> bool {
+        self.can_refine()
+            && (self.stage < 3
+                || self.size
+                    < tune("rough", 40.0) as u64
+                        * self.choices.len() as u64
+                        * self.instance.banks.len() as u64
+                        / 2)
+    }
+
+    pub fn is_done(&self) -> bool {
+        !self.can_refine() && self.softness < tune("softend", 0.0005)
+    }
+
+    fn can_refine(&self) -> bool {
+        self.grid.shift > self.finest
+            && 2 * self.rates.len() <= MOST_CELLS
+            && 2 * self.size <= MOST_OPTIONS
+    }
+
+    /// Climbs one stage. Returns the work that it took.
+    pub fn advance(&mut self, cutoff: &Cutoff) -> u64 {
+        if self.stage > 0 {
+            self.sharpen();
+        }
+        self.stage += 1;
+        let (instance, grid) = (self.instance, &self.grid);
+        let mean =
+            self.choices.iter().map(|choice| choice.price).sum::<f64>() / self.choices.len() as f64;
+        let softness = |(choice, &row): (&Choice, &u32)| {
+            let job = &instance.jobs[row as usize];
+            let price = (choice.price + 0.2 * mean).min(2.0 * job.value as f64);
+            // Among neighbouring cells, an order with a penalty chooses by that and not by the price.
+            let step =
+                if job.rate > 0 { job.rate as f64 * (1i64 << grid.shift) as f64 } else { f64::MAX };
+            (self.softness * price).min(self.edge * step).max(1e-3)
+        };
+        let softness: Vec<_> = self.choices.iter().zip(&instance.open).map(softness).collect();
+        let whole = Smooth { instance, grid, softness: &softness, earlier: &[] };
+        let first = whole.read(&self.rates, true);
+        let smooth = Smooth { earlier: &first.choices, ..whole };
+        let (mut work, before) = (2 * first.work, self.rates.clone());
+        let reach = self.softness * self.rates.iter().copied().fold(1e-30, f64::max) * 0.3;
+        // Coarse stages are cheap, and settle the prices' broad shape.
+        let readings =
+            (tune("cheap", 2e6) as u64 / first.work).clamp(tune("reads", 20.0) as u64, 150);
+        let readings =
+            readings.max(if self.can_refine() { 0 } else { tune("reads2", 60.0) as u64 }) as usize;
+        let mut heights = Vec::new();
+        climb(&mut self.rates, reach, readings, |rates| {
+            cutoff.check().ok()?;
+            let reading = smooth.read(rates, false);
+            work += reading.work + 10 * rates.len() as u64;
+            heights.push(heights.last().map_or(reading.smooth, |&top| reading.smooth.max(top)));
+            if let [old, .., new] = heights[heights.len().saturating_sub(10)..] {
+                (heights.len() < 10 || new - old > tune("conv", 2e-5) * new.abs()).then_some(())?;
+            }
+            Some((reading.smooth, reading.slopes))
+        });
+        let last = whole.read(&self.rates, true);
+        if tune("log", 0.0) > 1.0 {
+            eprintln!(
+                "  dual stage {} cells {} soft {:.4} size {} sharp {:.1} best {:.1} smooth {:.1} work {}",
+                self.stage,
+                grid.cells,
+                self.softness,
+                first.work,
+                last.sharp,
+                first.sharp,
+                last.smooth,
+                work
+            );
+        }
+        self.size = first.work;
+        // The climb did not see the finishes outside the ranges, and may have made those cheap.
+        if last.smooth < first.smooth - 0.01 * first.smooth.abs() {
+            (self.choices, self.rates) = (first.choices, before);
+        } else {
+            self.choices = last.choices;
+        }
+        work
+    }
+
+    fn sharpen(&mut self) {
+        if self.can_refine() {
+            let grid = Grid::new(self.instance, self.horizon, self.grid.shift - 1);
+            let halves =
+                |rates: &[f64]| (0..grid.cells).map(|cell| rates[cell / 2]).collect::<Vec<_>>();
+            self.rates = self.rates.chunks(self.grid.cells).flat_map(halves).collect();
+            self.grid = grid;
+            self.softness = (self.softness * tune("sfac", 0.5)).max(tune("softmin", 0.002));
+        } else {
+            (self.softness, self.edge) = (self.softness * 0.5, (self.edge * 0.5).max(0.015));
+        }
+    }
+
+    pub fn prices(&self) -> Prices {
+        Prices::new(self.instance, self.grid.clone(), &self.rates)
+    }
+}
+
+fn quantile(items: &mut [i64], share: f64) -> i64 {
+    let at = (items.len().saturating_sub(1) as f64 * share) as usize;
+    if items.is_empty() { 0 } else { *items.select_nth_unstable(at).1 }
+}

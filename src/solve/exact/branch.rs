@@ -1,0 +1,353 @@
+//! The children of a state.
+//!
+//! Any rule for which machine goes next reaches every plan. The one that is free first keeps the
+//! machines level, so that states meet. Three kinds of branch are skipped, each only where there
+//! are no changeovers, since then taking an order out of a sequence never delays another:
+//!
+//! - An order is not waited for, nor a machine closed, if another order could be on time before it.
+//! - When the first of a bank closes, all do: it could have made whatever a later one makes.
+//! - With no releases or penalties, each machine goes by deadline. So the orders are decided in that
+//!   sequence, each going to some machine or to none.
+
+use std::ops::Range;
+
+use super::layer::{CLOSED, Head, Layer, Seat, Step};
+use super::outlook::Outlook;
+use crate::solve::bounds::Prices;
+use crate::solve::instance::Instance;
+
+pub struct Rules<'a> {
+    pub instance: &'a Instance,
+    pub prices: &'a Prices,
+    /// The open rows by release, and then by deadline. An order is a place in this list.
+    pub rows: Vec<u32>,
+    outlooks: Vec<Outlook>,
+    /// The seats of each bank, and the bank of each seat.
+    pub seats_of: Vec<Range<usize>>,
+    bank_of: Vec<usize>,
+    by_deadline: bool,
+}
+
+/// One thread's children, by how many decisions they are past their parents.
+pub struct Brood<'a> {
+    pub layers: Vec<Layer>,
+    /// A child with a greater bound cannot beat the target.
+    pub bar: i128,
+    /// For each later layer, the bound above which it has no room, and the least such bound met.
+    crowded: &'a [i128],
+    pub dropped: i128,
+    pub work: u64,
+    decided: Vec<u64>,
+    seats: Vec<Seat>,
+    /// For each order that only the chosen seat can save: its last start there, and its extra cost.
+    urgent: Vec<(i64, usize, i128)>,
+}
+
+impl<'a> Brood<'a> {
+    pub fn new(bar: i128, crowded: &'a [i128]) -> Self {
+        Self {
+            layers: Vec::new(),
+            bar,
+            crowded,
+            dropped: i128::MAX,
+            work: 0,
+            decided: Vec::new(),
+            seats: Vec::new(),
+            urgent: Vec::new(),
+        }
+    }
+}
+
+struct Undecided<'a> {
+    decided: &'a [u64],
+    word: usize,
+    rest: u64,
+}
+
+impl Iterator for Undecided<'_> {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        while self.rest == 0 {
+            self.word += 1;
+            self.rest = !*self.decided.get(self.word)?;
+        }
+        let order = 64 * self.word + self.rest.trailing_zeros() as usize;
+        self.rest &= self.rest - 1;
+        Some(order)
+    }
+}
+
+impl<'a> Rules<'a> {
+    pub fn new(instance: &'a Instance, prices: &'a Prices) -> Self {
+        let by_deadline = instance.changeovers.is_none()
+            && instance.open.iter().all(|&row| instance.is_plain(row));
+        let mut rows = instance.open.clone();
+        rows.sort_by_key(|&row| {
+            let job = &instance.jobs[row as usize];
+            let releases =
+                instance.banks.iter().map(|bank| i128::from(bank.windows[row as usize].release));
+            (if by_deadline { 0 } else { releases.sum() }, job.deadline)
+        });
+        let (mut seats_of, mut bank_of) = (Vec::new(), Vec::new());
+        for (at, bank) in instance.banks.iter().enumerate() {
+            let count = bank.machines.len().min(rows.len());
+            seats_of.push(bank_of.len()..bank_of.len() + count);
+            bank_of.extend(std::iter::repeat_n(at, count));
+        }
+        let outlooks = Outlook::all(instance, prices, &rows);
+        Self { instance, prices, rows, outlooks, seats_of, bank_of, by_deadline }
+    }
+
+    pub fn root(&self) -> Layer {
+        let start =
+            |&bank: &usize| (self.instance.banks[bank].begin, self.instance.banks[bank].family);
+        let seats: Vec<_> = self.bank_of.iter().map(start).collect();
+        let time =
+            seats.iter().zip(&self.bank_of).map(|(seat, &bank)| self.prices.after(bank, seat.0));
+        let least = self.rows.iter().map(|&row| self.prices.least[row as usize]);
+        let base = least.sum::<i128>() - time.sum::<i128>();
+        let mut layer = Layer::new(self.rows.len().div_ceil(64), seats.len());
+        // The bits past the last order count as decided.
+        let mut none = vec![0; self.rows.len().div_ceil(64)];
+        none[self.rows.len().div_ceil(64) - 1] =
+            !(u64::MAX >> (self.rows.len().wrapping_neg() % 64));
+        layer.push(Head { base, bound: base, ..Head::default() }, &none, &seats);
+        layer
+    }
+
+    fn undecided<'b>(&self, decided: &'b [u64]) -> Undecided<'b> {
+        Undecided { decided, word: 0, rest: !decided[0] }
+    }
+
+    fn outlook(&self, order: usize, bank: usize) -> &Outlook {
+        &self.outlooks[order * self.seats_of.len() + bank]
+    }
+
+    /// What losing an order adds to the base.
+    fn forgone(&self, order: usize) -> i128 {
+        let row = self.rows[order] as usize;
+        (self.instance.jobs[row].value << self.prices.shift) - self.prices.least[row]
+    }
+
+    /// What an order costs beyond its cheapest, now that the seats are as they are.
+    #[inline(always)]
+    fn extra(&self, order: usize, seats: &[Seat]) -> i128 {
+        let outlooks = &self.outlooks[order * self.seats_of.len()..];
+        let mut least = outlooks[0].extra(seats[0].0);
+        for (own, outlook) in self.seats_of.iter().zip(outlooks).skip(1) {
+            least = least.min(outlook.extra(seats[own.start].0));
+        }
+        least
+    }
+
+    /// A state's full bound, and the orders that were looked at.
+    pub fn bound(&self, layer: &Layer, at: usize) -> (i128, u64) {
+        let seats = layer.seats(at);
+        let has_waited = |&order: &usize| {
+            let mut banks = self.seats_of.iter().enumerate();
+            self.by_deadline
+                || banks.any(|(bank, own)| self.outlook(order, bank).release < seats[own.start].0)
+        };
+        let extras = self
+            .undecided(layer.decided(at))
+            .take_while(has_waited)
+            .map(|order| self.extra(order, seats));
+        extras.fold((layer.heads[at].base, 4), |(bound, work), extra| (bound + extra, work + 2))
+    }
+
+    /// The cost of a state, if it has decided every order.
+    pub fn final_cost(&self, layer: &Layer, at: usize) -> Option<i128> {
+        self.undecided(layer.decided(at)).next().is_none().then_some(layer.heads[at].cost)
+    }
+
+    /// Adds the children of a state whose `bound` is full, and which is `parent` in the trail.
+    pub fn branch(&self, layer: &Layer, at: usize, parent: u32, brood: &mut Brood) {
+        let (instance, seats) = (self.instance, layer.seats(at));
+        if self.by_deadline {
+            let Some(order) = self.undecided(layer.decided(at)).next() else { return };
+            brood.urgent.clear();
+            let is_new = |&seat: &usize| {
+                seat == self.seats_of[self.bank_of[seat]].start || seats[seat] != seats[seat - 1]
+            };
+            for seat in (0..seats.len()).filter(is_new) {
+                self.give(
+                    layer,
+                    at,
+                    Step { parent, seat: seat as u16, order: Some(order as u16), closes: false },
+                    brood,
+                );
+            }
+            brood.urgent.push((-1, order, self.extra(order, seats)));
+            return self.give(
+                layer,
+                at,
+                Step { parent, seat: 0, order: None, closes: false },
+                brood,
+            );
+        }
+
+        let firsts = self.seats_of.iter().map(|own| own.start);
+        let Some(seat) =
+            firsts.filter(|&seat| seats[seat] != CLOSED).min_by_key(|&seat| seats[seat].0)
+        else {
+            return;
+        };
+        let (number, state) = (self.bank_of[seat], seats[seat]);
+        let (bank, spare) = (&instance.banks[number], brood.bar - layer.heads[at].bound);
+        // The soonest that an order can be done on time, and the latest that a child can end.
+        let (mut soonest, mut reach, mut end) = (i64::MAX, state.0, self.rows.len());
+        for order in self.undecided(layer.decided(at)) {
+            let (row, release) = (self.rows[order], self.outlook(order, number).release);
+            if release > state.0
+                && (release > soonest || self.prices.between(number, state.0, release) > spare)
+            {
+                end = order;
+                break;
+            }
+            let finish = instance.finish(bank, state, row);
+            brood.work += 2;
+            if finish <= bank.windows[row as usize].latest {
+                reach = reach.max(finish);
+                if instance.changeovers.is_none() && instance.cost(bank, row, finish) == 0 {
+                    // One of no duration must not rule out another with the same release.
+                    soonest = soonest.min(finish - i64::from(bank.durations[row as usize] > 0));
+                }
+            }
+        }
+        let may_close = soonest == i64::MAX;
+        let others = self.seats_of.iter().enumerate().flat_map(|(bank, own)| {
+            own.clone().find(|&other| other != seat).map(|other| (bank, seats[other].0))
+        });
+        brood.urgent.clear();
+        for order in self.undecided(layer.decided(at)) {
+            let own = self.outlook(order, number);
+            if own.release >= reach {
+                break;
+            }
+            brood.work += 1;
+            if own.last_start < reach
+                && !others.clone().any(|(bank, free)| free <= self.outlook(order, bank).last_start)
+            {
+                brood.urgent.push((own.last_start, order, self.extra(order, seats)));
+            }
+        }
+        brood.urgent.sort_unstable();
+        for order in self.undecided(layer.decided(at)).take_while(|&order| order < end) {
+            self.give(
+                layer,
+                at,
+                Step { parent, seat: seat as u16, order: Some(order as u16), closes: false },
+                brood,
+            );
+        }
+        if may_close {
+            self.close(
+                layer,
+                at,
+                Step { parent, seat: seat as u16, order: None, closes: true },
+                brood,
+            );
+        }
+    }
+
+    /// Adds the child that takes `step`, and gives up the urgent orders that it makes too late.
+    #[inline]
+    fn give(&self, layer: &Layer, at: usize, step: Step, brood: &mut Brood) {
+        let (instance, prices, seats) = (self.instance, self.prices, layer.seats(at));
+        let (seat, mut head) = (step.seat as usize, Head { step, ..layer.heads[at] });
+        let (number, mut state) = (self.bank_of[seat], seats[seat]);
+        let order = step.order.map(usize::from);
+        brood.work += 6;
+        if let Some(order) = order {
+            let (bank, row) = (&instance.banks[number], self.rows[order]);
+            let finish = instance.finish(bank, state, row);
+            if finish > bank.windows[row as usize].latest {
+                return;
+            }
+            let cost = instance.cost(bank, row, finish);
+            let added = (cost << prices.shift) + prices.between(number, state.0, finish)
+                - prices.least[row as usize];
+            head.cost += cost;
+            head.base += added;
+            head.bound += added - self.extra(order, seats);
+            state = (finish, instance.jobs[row as usize].family);
+        }
+        let urgent = brood.urgent.iter().take_while(|urgent| urgent.0 < state.0);
+        let lost = urgent.filter(|urgent| Some(urgent.1) != order);
+        let mut count = usize::from(order.is_some());
+        for &(_, order, extra) in lost.clone() {
+            count += 1;
+            if head.bound > brood.bar {
+                return;
+            }
+            self.lose(&mut head, order, extra);
+        }
+        if head.bound > brood.bar {
+            return;
+        }
+        if head.bound >= brood.crowded[count] {
+            brood.dropped = brood.dropped.min(head.bound);
+        } else {
+            layer.decided(at).clone_into(&mut brood.decided);
+            for order in lost.map(|urgent| urgent.1).chain(order) {
+                brood.decided[order / 64] |= 1 << (order % 64);
+            }
+            seats.clone_into(&mut brood.seats);
+            brood.seats[seat] = state;
+            self.deliver(layer, head, count, brood);
+        }
+    }
+
+    fn lose(&self, head: &mut Head, order: usize, extra: i128) {
+        head.cost += self.instance.jobs[self.rows[order] as usize].value;
+        head.base += self.forgone(order);
+        head.bound += self.forgone(order) - extra;
+    }
+
+    /// The seats that closing `seat` closes.
+    pub fn closed_with(&self, seat: usize) -> Range<usize> {
+        match self.instance.changeovers {
+            Some(_) => seat..seat + 1,
+            None => self.seats_of[self.bank_of[seat]].clone(),
+        }
+    }
+
+    fn close(&self, layer: &Layer, at: usize, step: Step, brood: &mut Brood) {
+        let (seats, mut head) = (layer.seats(at), Head { step, ..layer.heads[at] });
+        let number = self.bank_of[step.seat as usize];
+        seats.clone_into(&mut brood.seats);
+        let mut count = 0;
+        for seat in self.closed_with(step.seat as usize).filter(|&seat| seats[seat] != CLOSED) {
+            let unused = self.prices.after(number, seats[seat].0);
+            (head.base, head.bound, count) = (head.base + unused, head.bound + unused, count + 1);
+            brood.seats[seat] = CLOSED;
+        }
+        brood.seats[self.seats_of[number].clone()].sort_unstable();
+        layer.decided(at).clone_into(&mut brood.decided);
+        for order in self.undecided(layer.decided(at)) {
+            brood.work += 2;
+            let mut banks = self.seats_of.iter().enumerate();
+            if head.bound > brood.bar {
+                return;
+            } else if !banks
+                .any(|(bank, own)| brood.seats[own.start].0 <= self.outlook(order, bank).last_start)
+            {
+                self.lose(&mut head, order, self.extra(order, seats));
+                brood.decided[order / 64] |= 1 << (order % 64);
+                count += 1;
+            }
+        }
+        self.deliver(layer, head, count, brood);
+    }
+
+    fn deliver(&self, layer: &Layer, head: Head, decisions: usize, brood: &mut Brood) {
+        brood.seats[self.seats_of[self.bank_of[head.step.seat as usize]].clone()].sort_unstable();
+        if brood.layers.len() <= decisions {
+            brood.layers.resize(decisions + 1, layer.empty());
+        }
+        brood.layers[decisions].push(head, &brood.decided, &brood.seats);
+        brood.work += 16 + 2 * brood.seats.len() as u64;
+    }
+}

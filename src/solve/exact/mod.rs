@@ -1,0 +1,21 @@
+//! The exact method for the general case: a dynamic program over partial plans.
+//!
+//! A state is the set of decided orders, when each machine is free and for what family, and the
+//! cost so far. Each step gives one machine its next order, or closes it.
+//!
+//! Invariant: if some plan costs less than the target, a completion of a state that is kept or
+//! *dropped* does. It survives each of the three ways in which a state is discarded:
+//!
+//! - Its priced bound reaches the target ([`outlook`]).
+//! - Another state has the same orders and families, and is no later and no dearer ([`layer`]).
+//! - A branch is skipped for one that is never worse ([`branch`]).
+//!
+//! A pass keeps only the most promising `width` states of each layer, and drops the rest. So it
+//! yields a plan, and the least bound of what it dropped. A pass that drops nothing is a proof.
+
+mod branch;
+mod layer;
+mod outlook;
+mod pass;
+
+pub use pass::{Exact, MOST_ORDERS};

@@ -1,0 +1,290 @@
+//! The general case: the search, the bounds and the exact method take turns.
+//!
+//! Their turns are measured in counted steps and never in seconds, so the same input, seed and
+//! number of threads give the same plan, unless the time limit ends it.
+
+use std::time::Instant;
+
+use super::bounds::{Dual, Pooled, Prices, pooled};
+use super::exact::{self, Exact};
+use super::instance::{Draft, Instance};
+use super::search::{self, Search};
+use super::tune;
+use crate::model::Settings;
+use crate::{Cutoff, Monitor, Shortfall, parallel};
+
+/// What a run is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    LeastLoss,
+    /// Only to tell whether the `must` orders can be on time.
+    Feasible,
+}
+
+pub struct Run<'a> {
+    instance: &'a Instance,
+    settings: &'a Settings,
+    goal: Goal,
+    cutoff: &'a Cutoff<'a>,
+    monitor: &'a Monitor,
+    began: Instant,
+    pub best: Draft,
+    /// No plan costs less.
+    pub bound: i128,
+    /// The seconds, the loss and the bound at each gain.
+    pub trace: Vec<[f64; 3]>,
+    /// Whether `best` is an earlier plan, which may change only to lose less.
+    is_settled: bool,
+    prices: Option<Prices>,
+    steps: Steps,
+    /// The steps, the cost and the bound at the last gain that was worth going on for.
+    mark: (u64, i128, i128),
+}
+
+/// The work that each method has had, in steps that take about as long, and its claim to more.
+#[derive(Default)]
+struct Steps {
+    search: u64,
+    dual: u64,
+    exact: u64,
+}
+
+/// A method's share of the work beside the search's 1, which follows what it has been gaining.
+struct Share {
+    now: f64,
+    least: f64,
+    most: f64,
+}
+
+impl Share {
+    /// `gain` is the part of the gap that its last turn closed.
+    fn update(&mut self, gain: f64) {
+        self.now = (self.now * if gain > tune("sgain", 0.03) { 2.0 } else { 0.6 })
+            .clamp(self.least, self.most);
+    }
+}
+
+impl<'a> Run<'a> {
+    /// Starts from `previous` if there is one.
+    pub fn new(
+        instance: &'a Instance,
+        previous: Option<Draft>,
+        (settings, goal): (&'a Settings, Goal),
+        cutoff: &'a Cutoff,
+        monitor: &'a Monitor,
+    ) -> Self {
+        let is_settled = previous.is_some();
+        let best = previous.unwrap_or_else(|| search::by_deadline(instance));
+        Self {
+            instance,
+            settings,
+            goal,
+            cutoff,
+            monitor,
+            began: Instant::now(),
+            mark: (0, best.cost, instance.settled),
+            best,
+            bound: instance.settled,
+            trace: Vec::new(),
+            is_settled,
+            prices: None,
+            steps: Steps::default(),
+        }
+    }
+
+    /// Fits new orders into an earlier plan, and disturbs it little.
+    pub fn mend(&mut self, is_unchanged: bool) -> Draft {
+        let mut search = Search::new(self.instance, self.settings.seed, false);
+        for _ in 0..if is_unchanged && self.best.cost < self.instance.forfeit { 0 } else { 4 } {
+            self.steps.search += search.round(&mut self.best, None, self.cutoff);
+            self.report();
+        }
+        self.best.clone()
+    }
+
+    /// Goes on until the plan is proven, or until it has a reason to stop.
+    pub fn finish(&mut self) -> Option<Shortfall> {
+        let stop = self.improve().err();
+        self.report();
+        stop.filter(|_| self.bound < self.best.cost)
+    }
+
+    fn improve(&mut self) -> Result<(), Shortfall> {
+        let instance = self.instance;
+        self.check()?;
+        let mut search = Search::new(instance, self.settings.seed, !self.is_settled);
+        let mut is_pooled = false;
+        if let Some(Pooled { bound, kept }) = pooled(instance, &self.cutoff.part(0.7)) {
+            self.bound = self.bound.max(bound);
+            is_pooled = instance.changeovers.is_none() && instance.banks.len() == 1;
+            self.consider(search::in_turn(instance, kept), &mut search)?;
+        }
+        let mut dual = Dual::new(instance, &search::by_deadline(instance));
+        let early = self.cutoff.part(0.5);
+        // Where pooling has given a bound and a plan, rough prices will do.
+        let most = if is_pooled { 100.0 * instance.open.len() as f64 + 1e6 } else { f64::MAX };
+        let most = most.min(self.patience().map_or(f64::MAX, |patience| patience / 4.0));
+        while dual.is_rough() && early.check().is_ok() && (self.steps.dual as f64) < most {
+            self.steps.dual += dual.advance(&early);
+        }
+        self.take_prices(&mut dual, &mut search)?;
+
+        let mut width =
+            (instance.open.len().max(instance.bank_of.len()) <= exact::MOST_ORDERS).then_some(8);
+        let mut last_pass = 100 * instance.open.len() as u64;
+        let most =
+            if self.settings.effort.is_none() { tune("xeager", 6.0) } else { tune("xshare", 2.0) };
+        let mut pricing =
+            Share { now: tune("dshare", 2.0), least: 0.2, most: tune("dshare", 2.0) * 2.0 };
+        let mut proving = Share { now: most / 3.0, least: most / 30.0, most };
+        loop {
+            let Steps { search: searched, dual: priced, exact } = self.steps;
+            let gap = (self.best.cost - self.bound) as f64;
+            let gain = |run: &Self| 1.0 - (run.best.cost - run.bound) as f64 / gap;
+            search.bound = self.bound;
+            if !dual.is_done() && (priced as f64) < searched as f64 * pricing.now {
+                let before = self.prices.as_ref().map_or(0, |prices| prices.bound);
+                self.steps.dual += dual.advance(&self.cutoff.part(0.7));
+                self.take_prices(&mut dual, &mut search)?;
+                let raised = self.prices.as_ref().map_or(0, |prices| prices.bound) - before;
+                pricing.update(raised as f64 / (self.best.cost - before) as f64);
+            } else if let Some(now) =
+                width.filter(|_| ((exact + 2 * last_pass) as f64) < searched as f64 * proving.now)
+            {
+                (width, last_pass) = match self.prove(now) {
+                    Ok(steps) => (Some(tune("wfac", 3.0) as usize * now), steps),
+                    Err(Shortfall::Memory) => (None, 0),
+                    Err(other) => return Err(other),
+                };
+                proving.update(gain(self));
+            } else {
+                self.steps.search +=
+                    search.round(&mut self.best, self.prices.as_ref(), self.cutoff);
+            }
+            self.check()?;
+        }
+    }
+
+    /// Takes the dual's bound, and a plan that follows its choices.
+    fn take_prices(&mut self, dual: &mut Dual, search: &mut Search) -> Result<(), Shortfall> {
+        let instance = self.instance;
+        self.check()?;
+        let prices = dual.prices();
+        self.bound = self.bound.max(prices.bound);
+        if self.prices.as_ref().is_none_or(|old| old.bound <= prices.bound) {
+            self.prices = Some(prices);
+        }
+        self.check()?;
+        // Once the search has had the most work, a fresh plan has no chance against it.
+        if self.steps.search > tune("fresh", 3000.0) as u64 * instance.open.len() as u64 {
+            return Ok(());
+        }
+        let made = dual
+            .choices
+            .iter()
+            .zip(&instance.open)
+            .filter(|(choice, _)| choice.share > tune("share", 0.5) as f32);
+        let mut made: Vec<_> = made.map(|(choice, &row)| (choice.middle.to_bits(), row)).collect();
+        made.sort_unstable();
+        self.consider(
+            search::in_turn(instance, made.into_iter().map(|(_, row)| row).collect()),
+            search,
+        )
+    }
+
+    /// Polishes a fresh plan, and takes it if it is better.
+    pub fn consider(&mut self, mut draft: Draft, search: &mut Search) -> Result<(), Shortfall> {
+        if draft.cost > self.bound {
+            self.steps.search += search.polish(&mut draft, self.prices.as_ref(), self.cutoff);
+        }
+        self.offer(draft);
+        self.check()
+    }
+
+    pub fn offer(&mut self, draft: Draft) {
+        if draft.cost < self.best.cost {
+            self.best = draft;
+        }
+    }
+
+    fn prove(&mut self, width: usize) -> Result<u64, Shortfall> {
+        let Some(prices) = &self.prices else { return Ok(0) };
+        let finding = Exact::new(self.instance, prices).pass(self.best.cost, width, self.cutoff)?;
+        if tune("log", 0.0) > 1.0 {
+            eprintln!(
+                "  exact width {width} bound {} found {:?} work {}",
+                finding.bound,
+                finding.draft.as_ref().map(|d| d.cost),
+                finding.work
+            );
+        }
+        self.bound = self.bound.max(finding.bound);
+        let steps = finding.work * 3 / 2 / parallel::workers().min(width / 64 + 1) as u64
+            + (prices.grid.cells.min(1024) * self.instance.open.len()) as u64;
+        finding.draft.into_iter().for_each(|draft| self.offer(draft));
+        self.steps.exact += steps;
+        Ok(steps)
+    }
+
+    /// Fails once it is time to stop.
+    fn check(&mut self) -> Result<(), Shortfall> {
+        self.report();
+        let (cost, bound, forfeit) = (self.best.cost, self.bound, self.instance.forfeit);
+        if tune("log", 0.0) > 0.0 {
+            eprintln!(
+                "{:.3}s cost {cost} bound {bound} steps {} {} {}",
+                self.began.elapsed().as_secs_f64(),
+                self.steps.search / 1000,
+                self.steps.dual / 1000,
+                self.steps.exact / 1000
+            );
+        }
+        let is_near = (cost - bound) as f64 <= self.settings.gap * cost as f64 * (1.0 - 1e-12);
+        let amount = |cost| self.instance.money.amount(cost).to_f64();
+        let is_decided =
+            |enough| amount(cost) <= enough && cost < forfeit || amount(bound) > enough;
+        if bound >= cost.min(forfeit)
+            || self.settings.enough.is_some_and(is_decided)
+            || cost < forfeit && (is_near || self.goal == Goal::Feasible)
+        {
+            return Err(Shortfall::Content);
+        }
+        self.cutoff.check()?;
+        let Some(patience) = self.patience() else { return Ok(()) };
+        let Steps { search, dual, exact } = self.steps;
+        let (steps, (since, old_cost, old_bound)) = (search + dual + exact, self.mark);
+        // A gain counts if it closes a fair part of the gap, or saves a fair part of the loss.
+        let (saved, raised) = ((old_cost - cost) as f64, (bound - old_bound) as f64);
+        if saved + raised > tune("gain", 0.05) * (old_cost - old_bound) as f64
+            && saved + raised > 1e-4 * cost as f64
+            || saved > tune("gain2", 0.004) * cost as f64
+        {
+            self.mark = (steps, cost, bound);
+        }
+        // Giving up on a `must` order is an error, so it is worth a longer try.
+        let patience = patience * if cost < forfeit { 1.0 } else { 3.0 };
+        if (steps - since.max(self.mark.0)) as f64 > patience {
+            Err(Shortfall::Content)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The steps without gain after which the run ends. A tiny book always gets its proof.
+    fn patience(&self) -> Option<f64> {
+        let orders = self.instance.open.len();
+        let least = if orders <= 12 { 10.0 } else { 0.0 };
+        Some(self.settings.effort?.max(least) * tune("pat", 2e7) * (orders as f64).powf(0.35))
+    }
+
+    fn report(&mut self) {
+        let amount = |cost| self.instance.money.amount(cost).to_f64();
+        if self.goal == Goal::LeastLoss && self.best.cost < self.instance.forfeit {
+            let (loss, bound) = (amount(self.best.cost), amount(self.bound));
+            self.monitor.progress().search = Some((loss, bound));
+            if self.trace.last().is_none_or(|last| last[1..] != [loss, bound]) {
+                self.trace.push([self.began.elapsed().as_secs_f64(), loss, bound]);
+            }
+        }
+    }
+}

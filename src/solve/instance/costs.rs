@@ -1,0 +1,111 @@
+//! Values and penalties as integers in one unit.
+
+use num_bigint::BigUint;
+use num_integer::Integer;
+
+use super::types::Money;
+use crate::columns::{Amount, Decimal, Digits};
+use crate::model::{Case, Charge};
+use crate::parallel;
+use crate::time::Micros;
+
+/// All costs, those of late `must` orders included, add up to less than this many bits. That
+/// leaves room for prices, and for the one-machine solver.
+const BITS: f64 = 100.0;
+
+#[derive(Clone, Copy, Default)]
+pub struct Cost {
+    pub value: i128,
+    pub rate: i128,
+    /// The most ticks by which it can be late and keep some value.
+    pub grace: i128,
+    exact: bool,
+}
+
+/// The cost of each order, if none can finish after `horizon` elapsed ticks.
+///
+/// A value that its penalty cannot reach by then is cut down to what it can reach. So a value of
+/// 10^12 beside a penalty of 1 takes no digits from the other orders.
+pub fn costs(case: &Case, tick: Micros, horizon: i128) -> (Money, Vec<Cost>) {
+    let terms = case.terms();
+    let per = terms.penalties.as_ref().map_or(tick, |penalties| penalties.per);
+    let (ticks, divisor) = ((tick / tick.gcd(&per)) as u128, (per / tick.gcd(&per)) as u128);
+    let reach = |row| (horizon - case.deadline(row).div_euclid(tick)).max(0);
+    let rate = |row| {
+        let (charge, penalty) = terms.penalty(row)?;
+        let Digits { digits, exponent } = case.values.get(row).digits();
+        let of_value = Digits { digits, exponent: exponent - 2 };
+        Some((penalty.digits(), if charge == Charge::Percent { of_value } else { ONE }))
+    };
+
+    let needs = parallel::tabulate(case.len(), |row| {
+        let value = case.values.get(row).digits();
+        let (size, scale) = (log2(value) + (divisor as f64).log2(), -value.exponent);
+        rate(row).map_or((size, scale), |(a, b)| {
+            let most = log2(a) + log2(b) + (ticks as f64 * reach(row) as f64).log2();
+            (size.min(most), scale.max(-a.exponent - b.exponent))
+        })
+    });
+    let musts = terms.must.as_ref().map_or(0, |must| must.count());
+    let size = needs.iter().map(|need| need.0).fold(-4000.0, f64::max)
+        + ((case.len() + 1) as f64 * (musts + 1) as f64).log2();
+    let wanted = needs.iter().map(|need| need.1).max().unwrap_or(0);
+    let scale = wanted.min(((BITS - size) * std::f64::consts::LOG10_2).floor() as i32);
+
+    let costs = parallel::tabulate(case.len(), |row| {
+        let (value, exact) = units(case.values.get(row).digits(), ONE, divisor, scale);
+        let Some((a, b)) = rate(row).filter(|_| case.values.get(row).to_f64() > 0.0) else {
+            return Cost { value, rate: 0, grace: 0, exact };
+        };
+        let (rate, rate_is_exact) = units(a, b, ticks, scale);
+        match rate.saturating_mul(reach(row)) {
+            most if most < value || rate == 0 => {
+                Cost { value: most, rate: rate.min(most), grace: reach(row), exact: rate_is_exact }
+            }
+            _ => {
+                let grace = (value - 1).max(0) / rate;
+                Cost { value, rate: rate.min(value), grace, exact: exact && rate_is_exact }
+            }
+        }
+    });
+    let is_decimal = terms.penalties.is_none() && case.values.zero().to_decimal().is_some();
+    (Money { scale, divisor, exact: costs.iter().all(|cost| cost.exact), is_decimal }, costs)
+}
+
+const ONE: Digits = Digits { digits: 1, exponent: 0 };
+
+fn log2(number: Digits) -> f64 {
+    (number.digits as f64).log2() + f64::from(number.exponent) * std::f64::consts::LOG2_10
+}
+
+/// `a * b * factor * 10^scale`, rounded down and capped, and whether nothing was rounded away.
+fn units(a: Digits, b: Digits, factor: u128, scale: i32) -> (i128, bool) {
+    let exponent = a.exponent + b.exponent + scale;
+    let power = u32::try_from(exponent).ok().and_then(|exponent| 10u128.checked_pow(exponent));
+    let small = power.and_then(|p| p.checked_mul(a.digits)?.checked_mul(b.digits));
+    if let Some(units) = small.and_then(|small| i128::try_from(small.checked_mul(factor)?).ok()) {
+        return (units, true);
+    }
+    let product = BigUint::from(a.digits) * b.digits * factor;
+    let power = BigUint::from(10u8).pow(exponent.unsigned_abs());
+    let (units, rest) =
+        if exponent < 0 { product.div_rem(&power) } else { (product * power, BigUint::ZERO) };
+    (i128::try_from(units).unwrap_or(i128::MAX), rest == BigUint::ZERO)
+}
+
+impl Money {
+    /// `cost` as an amount, never rounded up.
+    pub fn amount(&self, cost: i128) -> Amount {
+        let units = cost.max(0) as u128;
+        if self.is_decimal {
+            let zeros = 10u128.pow(self.scale.min(0).unsigned_abs());
+            return Amount::Exact(Decimal {
+                units: units * zeros,
+                scale: self.scale.max(0) as u32,
+            });
+        }
+        let exact = format!("{units}e{}", -self.scale).parse::<f64>().expect("a valid float");
+        // Three roundings, and the half unit by which a float differs from the decimal that it prints.
+        Amount::Float((exact / self.divisor as f64).min(f64::MAX) * (1.0 - 4.0 * f64::EPSILON))
+    }
+}

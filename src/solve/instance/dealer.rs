@@ -1,0 +1,77 @@
+//! Hands orders to the machines that would finish them first.
+
+use std::collections::BTreeSet;
+
+use super::types::Instance;
+
+/// The machines of one bank that are tried for an order. With changeovers they differ by family.
+const TRIED: usize = 16;
+
+pub struct Dealer<'a> {
+    instance: &'a Instance,
+    pub routes: Vec<Vec<u32>>,
+    /// When each machine is free, and its family then.
+    pub states: Vec<(i64, u32)>,
+    /// For each bank, its machines by when they are free.
+    queues: Vec<BTreeSet<(i64, u32)>>,
+}
+
+impl<'a> Dealer<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        let machines = 0..instance.bank_of.len();
+        let queue =
+            |bank: &super::types::Bank| bank.machines.iter().map(|&at| (bank.begin, at)).collect();
+        Self {
+            instance,
+            routes: machines.clone().map(|_| Vec::new()).collect(),
+            states: machines
+                .map(|at| (instance.bank(at).begin, instance.bank(at).family))
+                .collect(),
+            queues: instance.banks.iter().map(queue).collect(),
+        }
+    }
+
+    /// A machine for `row`, and whether the order would keep some value there.
+    pub fn choose(&self, row: u32) -> Option<(usize, bool)> {
+        let instance = self.instance;
+        let tried = if instance.changeovers.is_some() { TRIED } else { 1 };
+        let banks = instance.banks.iter().zip(&self.queues);
+        let options = banks.filter(|(bank, _)| bank.durations[row as usize] >= 0).flat_map(
+            |(bank, queue)| {
+                queue.iter().take(tried).map(move |&(_, machine)| {
+                    let finish = instance.finish(bank, self.states[machine as usize], row);
+                    let is_lost = finish > bank.windows[row as usize].latest;
+                    let alone = instance.banks.len() == 1;
+                    (
+                        is_lost,
+                        if alone { finish.into() } else { instance.elapsed(bank, finish) },
+                        machine,
+                    )
+                })
+            },
+        );
+        options.min().map(|(is_lost, _, machine)| (machine as usize, !is_lost))
+    }
+
+    pub fn give(&mut self, row: u32, machine: usize) {
+        let (instance, state) = (self.instance, &mut self.states[machine]);
+        let queue = &mut self.queues[instance.bank_of[machine] as usize];
+        queue.remove(&(state.0, machine as u32));
+        let finish = instance.finish(instance.bank(machine), *state, row);
+        *state = (finish, instance.jobs[row as usize].family);
+        queue.insert((finish, machine as u32));
+        self.routes[machine].push(row);
+    }
+
+    /// Gives out those of `rows` that keep some value, in turn. Returns the others.
+    pub fn offer(&mut self, mut rows: Vec<u32>) -> Vec<u32> {
+        rows.retain(|&row| match self.choose(row) {
+            Some((machine, true)) => {
+                self.give(row, machine);
+                false
+            }
+            _ => true,
+        });
+        rows
+    }
+}

@@ -1,0 +1,47 @@
+//! A plan while it is being searched for.
+
+use super::types::Instance;
+
+#[derive(Clone)]
+pub struct Draft {
+    /// For each machine, the open orders that keep some value, in running sequence.
+    pub routes: Vec<Vec<u32>>,
+    /// The loss of all orders.
+    pub cost: i128,
+}
+
+impl Draft {
+    /// Leaves out any order that would lose all its value in its turn.
+    pub fn new(instance: &Instance, mut routes: Vec<Vec<u32>>) -> Self {
+        let job = |row: u32| &instance.jobs[row as usize];
+        let mut cost = instance.settled + instance.open.iter().map(|&r| job(r).value).sum::<i128>();
+        for (machine, route) in routes.iter_mut().enumerate() {
+            let bank = instance.bank(machine);
+            let mut state = (bank.begin, bank.family);
+            route.retain(|&row| {
+                let finish = instance.finish(bank, state, row);
+                let is_kept = finish <= bank.windows[row as usize].latest;
+                if is_kept {
+                    state = (finish, job(row).family);
+                    cost += instance.cost(bank, row, finish) - job(row).value;
+                }
+                is_kept
+            });
+        }
+        Self { routes, cost }
+    }
+
+    /// The open orders that are on no route.
+    pub fn left_out(&self, instance: &Instance) -> Vec<u32> {
+        let mut placed = vec![false; instance.jobs.len()];
+        self.routes.iter().flatten().for_each(|&row| placed[row as usize] = true);
+        instance.open.iter().copied().filter(|&row| !placed[row as usize]).collect()
+    }
+
+    /// Takes `other` unless it loses more.
+    pub fn adopt(&mut self, other: Self) {
+        if other.cost <= self.cost {
+            *self = other;
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! A general case reduced to integers, which the search, the bounds and the exact method share.
+//!
+//! Times are *ticks* of one machine's working time, and a tick divides every span that matters, so
+//! nothing depends on the unit of time. Money is in units that make every loss a whole number.
+//!
+//! A [`Draft`] lists only the orders that keep some of their value. The others cost that value
+//! wherever they are made, and are dealt out at the end.
+
+mod build;
+mod costs;
+mod dealer;
+mod draft;
+mod tail;
+mod types;
+
+pub use dealer::Dealer;
+pub use draft::Draft;
+pub use tail::complete;
+pub use types::{Bank, Instance, NO_FAMILY};

@@ -1,0 +1,165 @@
+//! The reduced problem, and its two rules: when an order finishes, and what that costs.
+
+use std::sync::Arc;
+
+use crate::model::Changeovers;
+use crate::time::{Clock, Micros};
+
+pub const NO_FAMILY: u32 = u32::MAX;
+
+pub struct Instance {
+    /// By row.
+    pub jobs: Vec<Job>,
+    /// The rows that are not held, and that can keep some value.
+    pub open: Vec<u32>,
+    pub banks: Vec<Bank>,
+    /// The bank of each machine.
+    pub bank_of: Vec<u32>,
+    /// The rows that a previous plan holds at the front of each machine.
+    pub held: Vec<Vec<u32>>,
+    /// What the rows that are not open lose.
+    pub settled: i128,
+    /// The cost of a late `must` order. It exceeds all other costs together.
+    pub forfeit: i128,
+    pub tick: Micros,
+    pub changeovers: Option<Arc<Changeovers>>,
+    /// Whether some open order can lose a part of its value.
+    pub has_penalties: bool,
+    pub money: Money,
+}
+
+/// An order, whichever machine makes it.
+#[derive(Clone, Copy, Default)]
+pub struct Job {
+    /// The most that it can lose.
+    pub value: i128,
+    /// The cost of each elapsed tick of lateness, or 0 if it loses all or nothing.
+    pub rate: i128,
+    /// In elapsed ticks, as is `release`.
+    pub deadline: i128,
+    pub release: i64,
+    pub family: u32,
+}
+
+/// An order's times on one clock.
+#[derive(Clone, Copy, Default)]
+pub struct Window {
+    pub release: i64,
+    pub due: i64,
+    /// The last finish that keeps some of its value.
+    pub latest: i64,
+}
+
+/// Machines that are alike in every way.
+pub struct Bank {
+    pub machines: Vec<u32>,
+    /// When they are free, and what they are then set up for.
+    pub begin: i64,
+    pub family: u32,
+    /// When they are first free, in elapsed ticks.
+    pub ready: i64,
+    /// `None` if they never rest.
+    pub clock: Option<Arc<Clock>>,
+    /// By row. Banks with the same hours share them.
+    pub windows: Arc<Vec<Window>>,
+    /// By row. An order that cannot be made here has a negative one.
+    pub durations: Vec<i64>,
+}
+
+/// The way back from costs to amounts: a cost of 1 is `10^-scale / divisor`.
+pub struct Money {
+    pub scale: i32,
+    pub divisor: u128,
+    /// False if some cost was rounded down. A bound on the loss then still holds.
+    pub exact: bool,
+    /// Whether a loss is an exact decimal, and not a float.
+    pub is_decimal: bool,
+}
+
+impl Job {
+    /// The loss for a finish in elapsed ticks, for an order that has a penalty.
+    #[inline]
+    pub fn penalty(&self, finish: i128) -> i128 {
+        self.rate.saturating_mul((finish - self.deadline).max(0)).min(self.value)
+    }
+}
+
+impl Instance {
+    pub fn bank(&self, machine: usize) -> &Bank {
+        &self.banks[self.bank_of[machine] as usize]
+    }
+
+    #[inline]
+    pub fn changeover(&self, before: u32, after: u32) -> i64 {
+        self.changeovers.as_ref().map_or(0, |table| {
+            table.between(Some(before).filter(|&f| f != NO_FAMILY), after) / self.tick as i64
+        })
+    }
+
+    /// When `row` finishes on a machine that is `free` and set up for `family`.
+    #[inline]
+    pub fn finish(&self, bank: &Bank, (free, family): (i64, u32), row: u32) -> i64 {
+        let row = row as usize;
+        let changeover = match self.changeovers {
+            Some(_) => self.changeover(family, self.jobs[row].family),
+            None => 0,
+        };
+        match bank.durations[row] {
+            ..0 => i64::MAX,
+            duration => free.max(bank.windows[row].release) + changeover + duration,
+        }
+    }
+
+    #[inline]
+    pub fn cost(&self, bank: &Bank, row: u32, finish: i64) -> i128 {
+        let (job, window) = (&self.jobs[row as usize], &bank.windows[row as usize]);
+        // An order of no duration can be late through a release in closed hours.
+        let floor = job.release.max(bank.ready).into();
+        match finish {
+            _ if finish > window.latest => job.value,
+            _ if finish <= window.due && floor <= job.deadline => 0,
+            _ => job.penalty(self.elapsed(bank, finish).max(floor)),
+        }
+    }
+
+    /// The elapsed ticks by which a bank has worked for `work`.
+    #[inline]
+    pub fn elapsed(&self, bank: &Bank, work: i64) -> i128 {
+        match &bank.clock {
+            Some(clock) if work > 0 => clock.finish(Micros::from(work) * self.tick) / self.tick,
+            _ => work.into(),
+        }
+    }
+
+    /// Whether an order is there from the start, and loses all or nothing.
+    pub fn is_plain(&self, row: u32) -> bool {
+        self.banks.iter().all(|bank| {
+            let window = bank.windows[row as usize];
+            window.release <= bank.begin && (window.latest < 0 || window.latest == window.due)
+        })
+    }
+
+    /// The least changeover that each family can meet, whatever comes before it.
+    pub fn least_changeovers(&self) -> Vec<i64> {
+        let Some(table) = &self.changeovers else { return vec![0] };
+        let mut members = vec![0u32; table.to.len()];
+        self.open.iter().for_each(|&row| members[self.jobs[row as usize].family as usize] += 1);
+        // The times in `to` count only if some family before is missing from `pairs`.
+        let present = members.iter().filter(|&&count| count > 0).count();
+        let (mut least, mut listed) = (vec![i64::MAX; members.len()], vec![1; members.len()]);
+        for (&(before, after), &time) in &table.pairs {
+            if before.is_some_and(|before| before != after && members[before as usize] > 0) {
+                least[after as usize] = least[after as usize].min(time);
+                listed[after as usize] += 1;
+            }
+        }
+        let least = |family: usize| {
+            let own = (members[family] > 1).then_some(family as u32);
+            let befores = self.banks.iter().map(|bank| bank.family).chain(own);
+            let other = if listed[family] < present { table.to[family] } else { i64::MAX };
+            let other = other.min(least[family]) / self.tick as i64;
+            befores.map(|before| self.changeover(before, family as u32)).fold(other, i64::min)
+        };
+        (0..members.len()).map(least).collect()
+    }
+}

@@ -1,0 +1,177 @@
+//! Improves a long part of a plan from its beginning to its end, in pieces that overlap.
+//!
+//! Each piece begins as early as the orders before it allow, and may end as late as those after it
+//! allow. So it has all the slack that there is, and a sweep still costs O(n).
+
+use super::anneal::Forge;
+use super::piece::Stretch;
+use crate::solve::instance::Instance;
+
+/// Some machines over some time, and the orders that wait for a place there.
+pub struct Region {
+    pub stretches: Vec<Stretch>,
+    /// Each with the elapsed time from which it is tried.
+    pub pool: Vec<(i64, u32)>,
+}
+
+/// How a sweep spends its work.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    /// The placed orders in a piece.
+    pub size: usize,
+    /// The steps for each order of a piece whose gap is the usual one.
+    pub work: u64,
+    /// The whole plan's distance from the priced bound, for each open order.
+    pub usual_gap: f64,
+}
+
+/// An order that the sweep has not yet passed.
+#[derive(Clone, Copy)]
+pub struct Ahead {
+    pub row: u32,
+    pub finish: i64,
+    pub elapsed: i64,
+    /// The latest finish at which neither it nor any later order costs more.
+    pub calm: i64,
+}
+
+/// A stretch's orders with their times, from the last to the first.
+pub fn look_ahead(instance: &Instance, stretch: &Stretch) -> Vec<Ahead> {
+    let (bank, mut state) = (instance.bank(stretch.machine), stretch.state);
+    let family = |row: u32| instance.jobs[row as usize].family;
+    let time = |&row: &u32| {
+        state = (instance.finish(bank, state, row), family(row));
+        let elapsed = instance.elapsed(bank, state.0) as i64;
+        Ahead { row, finish: state.0, elapsed, calm: 0 }
+    };
+    let mut all: Vec<_> = stretch.rows.iter().map(time).collect();
+    all.reverse();
+    let mut next = stretch.guard;
+    for order in &mut all {
+        let window = bank.windows[order.row as usize];
+        let is_flat = instance.jobs[order.row as usize].rate == 0;
+        let own = if is_flat { window.latest } else { window.due.max(order.finish) };
+        order.calm = next.map_or(own, |(row, calm)| {
+            let changeover = instance.changeover(family(order.row), family(row));
+            own.min(calm - bank.durations[row as usize] - changeover)
+        });
+        next = Some((order.row, order.calm));
+    }
+    all
+}
+
+impl Forge<'_> {
+    /// Returns the steps taken.
+    pub fn sweep(&self, region: &mut Region, pace: Pace, random: &mut fastrand::Rng) -> u64 {
+        let instance = self.instance;
+        let mut ahead: Vec<_> = region.stretches.iter().map(|s| look_ahead(instance, s)).collect();
+        let mut piece: Vec<_> = (region.stretches.iter_mut())
+            .map(|stretch| {
+                stretch.rows.clear();
+                stretch.clone()
+            })
+            .collect();
+        region.pool.sort_unstable_by_key(|&entry| std::cmp::Reverse(entry));
+        let (mut pool, mut work) = (Vec::new(), 0);
+        // The first piece is cut short at random, so that the seams differ from sweep to sweep.
+        let mut size = pace.size - random.usize(..=pace.size / 2);
+        loop {
+            let reached = take(&mut ahead, size, |line, order| piece[line].rows.push(order.row));
+            let is_last = ahead.iter().all(Vec::is_empty) || self.cutoff.check().is_err();
+            while let Some((_, row)) = region.pool.pop_if(|(time, _)| is_last || *time <= reached) {
+                pool.push(row);
+            }
+            for ((stretch, ahead), whole) in piece.iter_mut().zip(&ahead).zip(&region.stretches) {
+                stretch.guard = ahead.last().map(|next| (next.row, next.calm)).or(whole.guard);
+            }
+            self.shortlist(&piece, &mut pool, pace.size, random);
+            let orders = pool.len() + piece.iter().map(|stretch| stretch.rows.len()).sum::<usize>();
+            let steps = (pace.work as f64 * self.need(&piece, &pool, orders, pace)) as u64;
+            work += 40 * orders as u64;
+            if steps > 20 * orders as u64 && self.cutoff.check().is_ok() {
+                work += self.anneal(&mut piece, &mut pool, steps, random);
+            }
+
+            for (stretch, ahead) in piece.iter_mut().zip(&mut ahead) {
+                ahead.extend(look_ahead(instance, stretch));
+                stretch.rows.clear();
+            }
+            take(&mut ahead, if is_last { usize::MAX } else { size.div_ceil(2) }, |line, order| {
+                let (stretch, row) = (&mut piece[line], order.row);
+                let finish = instance.finish(instance.bank(stretch.machine), stretch.state, row);
+                stretch.state = (finish, instance.jobs[row as usize].family);
+                region.stretches[line].rows.push(row);
+            });
+            if is_last {
+                return work;
+            }
+            size = pace.size;
+        }
+    }
+
+    /// Keeps at most `count` of the pool: those that can still fit, and gain the most for their time.
+    fn shortlist(
+        &self,
+        piece: &[Stretch],
+        pool: &mut Vec<u32>,
+        count: usize,
+        random: &mut fastrand::Rng,
+    ) {
+        let instance = self.instance;
+        let promise = |row: u32| {
+            let on = |stretch: &Stretch| {
+                let bank = instance.bank(stretch.machine);
+                let (window, duration) = (bank.windows[row as usize], bank.durations[row as usize]);
+                (duration >= 0 && stretch.state.0.max(window.release) + duration <= window.latest)
+                    .then_some(duration)
+            };
+            let duration = piece.iter().filter_map(on).min()?;
+            Some(instance.jobs[row as usize].value as f64 / (duration + 1) as f64)
+        };
+        let ranked = |&row: &u32| Some((promise(row)? * (1.0 + random.f64()), row));
+        let mut ranked: Vec<_> = pool.iter().filter_map(ranked).collect();
+        if ranked.len() > count {
+            ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
+        }
+        *pool = ranked.into_iter().take(count).map(|(_, row)| row).collect();
+    }
+
+    /// How many usual orders' work a piece deserves, by its share of the gap to the priced bound.
+    fn need(&self, piece: &[Stretch], pool: &[u32], orders: usize, pace: Pace) -> f64 {
+        let instance = self.instance;
+        let cost = self.cost(piece, pool).unwrap_or(0);
+        let Some(prices) = self.prices.filter(|_| cost > 0) else {
+            // A piece that loses nothing is only stirred, which moves slack to its neighbours.
+            return orders as f64 * if cost > 0 { 1.0 } else { 0.02 };
+        };
+        let rows = piece.iter().flat_map(|stretch| &stretch.rows).chain(pool);
+        let mut gap =
+            (cost << prices.shift) - rows.map(|&row| prices.least[row as usize]).sum::<i128>();
+        for stretch in piece {
+            let (at, bank) =
+                (instance.bank_of[stretch.machine] as usize, instance.bank(stretch.machine));
+            let next = |state, &row: &u32| {
+                (instance.finish(bank, state, row), instance.jobs[row as usize].family)
+            };
+            let last = stretch.rows.iter().fold(stretch.state, next);
+            let end = stretch
+                .guard
+                .map(|(row, _)| instance.finish(bank, last, row) - bank.durations[row as usize]);
+            gap += prices.between(at, stretch.state.0, end.unwrap_or(i64::MAX));
+        }
+        let share = prices.to_f64(gap) / pace.usual_gap.max(1e-9);
+        share.clamp(0.02 * orders as f64, 30.0 * orders as f64)
+    }
+}
+
+/// Visits the `count` orders that finish first. Returns when the last of them does.
+fn take(ahead: &mut [Vec<Ahead>], count: usize, mut visit: impl FnMut(usize, Ahead)) -> i64 {
+    let mut reached = 0;
+    for _ in 0..count {
+        let next = |(line, orders): (usize, &Vec<Ahead>)| Some((orders.last()?.elapsed, line));
+        let Some((elapsed, line)) = ahead.iter().enumerate().filter_map(next).min() else { break };
+        ahead[line].pop().into_iter().for_each(|order| visit(line, order));
+        reached = elapsed;
+    }
+    reached
+}
