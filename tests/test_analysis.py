@@ -86,12 +86,11 @@ def test_quote_reads_dates_and_money_as_solve_does():
     assert schedule.quote(1, schedule.earliest_promise()) == (True, 0, None)
 
 
-def test_unequal_durations_solve_again_or_refuse():
+def test_unequal_durations_solve_again():
     schedule = venus.solve(EXAMPLE, [10, 20, 30, 10])
     assert schedule.quote(60, 30, t=15) == (True, 50, 2)
-    for question in (schedule.explain, schedule.earliest_promise):
-        with pytest.raises(venus.InputError, match="need equal durations"):
-            question()
+    assert schedule.explain()["proven"].all()
+    assert schedule.earliest_promise(t=15) == 45
     with pytest.raises(venus.InputError, match="t=2"):
         schedule.quote(60, 30)
 

@@ -1,11 +1,12 @@
 """Whatever comes in, Venus answers or raises one of its documented errors."""
 
-import contextlib
 import datetime as dt
 import pickle
+import re
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import venus
 from hypothesis import given, settings
@@ -49,17 +50,37 @@ OPTIONS = {
     "calendar": st.sampled_from(["Mon 08:00-08:00:00.000001", "Daily 22:00-06:00"]),
     "due_time": st.times(),
     "time_limit": numbers,
+    "release": column(numbers),
+    "must": column(st.booleans()),
+    "allowed": column(st.integers(0, 1)),
+    "penalty": numbers | column(numbers),
+    "penalty_per": numbers,
+    "family": column(st.integers(0, 2)),
 }
-options = st.fixed_dictionaries({}, optional=OPTIONS)
-NAMES = [*OPTIONS, "value", "deadline", "id", "dayfirst", "decimal"]
+options = st.lists(st.sampled_from([*OPTIONS]), unique=True, max_size=4).flatmap(
+    lambda names: st.fixed_dictionaries({name: OPTIONS[name] for name in names})
+)
+options |= st.fixed_dictionaries({"family": OPTIONS["family"], "changeover": numbers | anything})
+NAMES = [*OPTIONS, "value", "deadline", "id", "dayfirst", "decimal", "effort", "gap", "seed"]
+NAMES += ["deadline_format", "default_deadline"]
 wild_option = st.dictionaries(st.sampled_from(NAMES), anything, max_size=1)
 durations = st.one_of(st.just(2), numbers, column(numbers), anything)
 
 
+# Ours name an argument or a row. Any other has escaped from a library.
+OUR_TYPE_ERRORS = re.compile(r"^`.+`|row \d+ (must be|holds a)")
+
+
 def attempt(call, *arguments, **keywords):
     """The result, or `None` after a documented error. Any other error fails the test."""
-    with contextlib.suppress(venus.InputError, TypeError):
+    try:
         return call(*arguments, **keywords)
+    except venus.InputError:
+        return None
+    except TypeError as error:
+        if not OUR_TYPE_ERRORS.search(str(error)):
+            raise
+        return None
 
 
 @settings(max_examples=1200)
@@ -71,7 +92,7 @@ def test_solve_and_its_result(tmp_path, orders, t, keywords, new):
     assert sorted(schedule.sequence) == list(range(len(schedule.on_time)))
     assert 0 <= schedule.lower_bound <= schedule.loss
     assert pickle.loads(pickle.dumps(schedule)).loss == schedule.loss
-    assert "Schedule" in repr(schedule)
+    assert f"late {np.count_nonzero(~schedule.on_time):,} of" in repr(schedule)
     attempt(lambda: (repr(schedule.explain()), schedule.earliest_promise()))
     attempt(schedule.quote, *new)
     attempt(schedule.quote, *new, t=3)
@@ -92,7 +113,11 @@ def test_the_other_functions(orders, t, keywords, extra):
         attempt(venus.Calendar, "Daily 08:00-16:00", extra),
         attempt(venus.Calendar, extra),
     ]
-    assert all(map(repr, results))
+    evaluated, compared = results[:2]
+    if evaluated is not None and compared is not None and compared["policy"][0] == "optimal":
+        assert compared["loss"][0] <= evaluated.loss * (1 + 1e-12) or "must" in keywords
+    for result in filter(lambda result: result is not None, results):
+        assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
 
 
 PIECES = ["value", "deadline", ",", ";", "\n", "\r", '"', " ", "1", "2 5", "ian", "2026-03-10", "ș"]

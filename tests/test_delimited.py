@@ -136,7 +136,7 @@ def test_a_total_is_skipped_with_a_warning(saved, row):
         assert list(venus.parse_file(saved(TEXT + row)).orders) == ROWS
 
 
-@pytest.mark.parametrize("row", [",140.5,,", "9,5,,Total Oil", "Total Oil,5,,urgent"])
+@pytest.mark.parametrize("row", [",140,,", "9,5,,Total Oil", "Total Oil,5,,urgent"])
 def test_an_order_with_no_deadline_is_not_taken_for_a_total(saved, row):
     with pytest.raises(venus.InputError, match=r"line 4.*missing"):
         venus.parse_file(saved(TEXT + row))

@@ -94,5 +94,6 @@ def test_the_public_api_is_documented(name):
     assert f"`{name}" in reference
     assert not inspect.isfunction(item) or ">>>" in item.__doc__
     if isinstance(item, type) and not issubclass(item, tuple):
-        members = [member for member in vars(item) if not member.startswith("_")]
-        assert all(f"`{member}" in reference for member in members)
+        ours = [vars(base) for base in item.__mro__ if base.__module__.startswith("venus")]
+        members = [member for own in ours for member in own if not member.startswith("_")]
+        assert all(re.search(rf"[`( ]{member}\b", reference) for member in members)

@@ -3,10 +3,12 @@
 import datetime as dt
 from decimal import Decimal
 
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import venus
 from oracles import EXAMPLE
@@ -97,6 +99,53 @@ def test_scalar_durations_of_other_libraries(t):
     assert venus.solve(EXAMPLE, t).finish_times.max() == 100
 
 
-def test_a_lazy_frame_says_what_to_do():
-    with pytest.raises(TypeError, match="collect"):
-        venus.solve(pl.LazyFrame({"value": [1], "deadline": [1]}), 1)
+def test_lazy_frames_and_arrow_streams():
+    frame = pl.DataFrame(EXAMPLE, schema=["value", "due"], orient="row")
+    for book in frame.lazy(), duckdb.sql("select * from frame"), frame.to_arrow().to_reader():
+        assert venus.solve(book, 25).loss == 50
+
+
+def test_results_are_arrow_streams():
+    schedule = venus.solve(EXAMPLE, 25)
+    assert duckdb.sql("select sum(value) from schedule where not on_time").fetchall() == [(50,)]
+    groups = venus.solve_groups({"value": [1], "due": [1], "k": ["a"]}, 1, "k")
+    for result in schedule, schedule.explain(), groups, venus.Orders([1], [2]):
+        assert pl.DataFrame(result).equals(result.to_polars())
+        assert pa.table(result).equals(result.to_arrow())
+
+
+def test_arrow_views(tmp_path):
+    columns = {"id": ["a", "b"], "value": ["1,5", "2"], "due": [1, 1], "tags": [["x"], []]}
+    table = pa.table(pl.DataFrame(columns).with_columns(kind=pl.col("id").cast(pl.Categorical)))
+    schedule = venus.solve(table, 1)
+    assert "False" in repr(schedule)
+    assert schedule.to_pandas()["id"].tolist() == schedule.to_polars()["kind"].to_list() == ["b", "a"]
+    schedule.write(tmp_path / "plan.csv")
+
+
+def test_an_offsets_label_is_not_a_zone():
+    summer = dt.datetime(2026, 7, 2, 12, tzinfo=dt.timezone(dt.timedelta(hours=2), "EET"))
+    for due in summer, summer.astimezone():
+        frame = pd.DataFrame({"value": [5], "due": [due]})
+        for book in frame, [(5, due)]:
+            start = due.replace(tzinfo=None) - dt.timedelta(hours=1)
+            assert [venus.solve(book, t, start=start).loss for t in (1, 1.5)] == [0, 5]
+    plan = venus.solve([(5, "2026-07-03")], 1, start="2026-07-02[+02]").to_pandas()
+    assert plan["start"][0] == summer.replace(hour=0)
+    seen = dt.datetime(2026, 7, 2, tzinfo=dt.timezone(dt.timedelta(hours=5.5)))
+    frame = pd.DataFrame({"value": [5], "due": [9], "seen": [seen]})
+    assert venus.solve(frame, 1).to_polars()["seen"][0] == seen
+
+
+def test_narrow_floats_mean_what_they_print():
+    for due in np.full(7, 0.7, np.float32), [np.float32(0.7)] * 7:
+        assert venus.solve({"value": [1] * 7, "due": due}, 0.1).loss == 0
+
+
+def test_parquet_keeps_a_range_index_and_far_int96_dates(tmp_path):
+    frame = pd.DataFrame({"value": [1, 2], "due": [3, 4]}, pd.RangeIndex(101, 103, name="id"))
+    frame.to_parquet(tmp_path / "a.parquet")
+    assert venus.parse_file(tmp_path / "a.parquet").orders.ids.tolist() == [101, 102]
+    table = pa.table({"value": [1], "due": [dt.datetime(9999, 12, 31)]})
+    pq.write_table(table, tmp_path / "b.parquet", use_deprecated_int96_timestamps=True)
+    assert next(iter(venus.parse_file(tmp_path / "b.parquet").orders)).deadline.year == 9999

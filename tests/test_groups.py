@@ -60,8 +60,8 @@ def test_errors_name_the_group_and_the_row():
         venus.solve_groups(frame, 1, "shop")
     with pytest.raises(venus.InputError, match='no column "store"'):
         venus.solve_groups(frame, 1, "store")
-    with pytest.raises(venus.InputError, match=r"group .*not supported"):
-        venus.solve_groups(books(), "hours", "shop", machines=2)
+    with pytest.raises(venus.InfeasibleError, match=r"group .*cannot all be on time"):
+        venus.solve_groups(books().assign(must=True), 1000, "shop", must="must")
 
 
 def test_no_rows():

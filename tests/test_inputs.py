@@ -86,6 +86,7 @@ def test_now_is_local_wall_time():
     assert abs(begun - dt.datetime.now()) < dt.timedelta(minutes=10)
 
 
+@pytest.mark.filterwarnings("ignore:every deadline is before the start")
 @pytest.mark.parametrize(
     ("due_time", "on_time"), [(None, 0), ("17:00", 9), ("24:00", 16), (dt.time(9, 30), 1)]
 )

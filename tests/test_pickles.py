@@ -24,6 +24,17 @@ def results():
         "unequal": venus.solve(orders, "Hours", **SHOP),
         "evaluated": venus.evaluate(EXAMPLE, 25, [0, 1, 2, 3]),
         "huge": venus.solve([(10**30, 1), (10**30 + 1, 1)], 1),
+        "shop": venus.solve(
+            {"value": [90, 50, 20, 70], "due": [9, 4, 12, 5], "k": [*"abab"]},
+            {"old": [4, 3, 2, 5], "new": [2, None, 1, 3]},
+            machines={"old": venus.Machine(ready=1, family="a"), "new": venus.Machine(down=[(1, 2)])},
+            release=[0, 1, 0, 2],
+            must=[1, 0, 0, 0],
+            allowed=[None, "old", None, [0, 1]],
+            penalty=[None, "5%", 1, 2.5],
+            family="k",
+            changeover={("a", "b"): 1, ("b", "a"): 2},
+        ),
         "groups": venus.solve_groups(orders, 24, "Customer", **SHOP),
     }
 
@@ -46,6 +57,14 @@ def test_every_released_format_opens(path):
     for name, loaded in stored.items():
         assert_same(loaded, fresh[name])
     assert stored["schedule"].quote(900, "2026-03-06") == fresh["schedule"].quote(900, "2026-03-06")
+
+
+def test_the_small_classes_of_the_first_release_open():
+    stored = pickle.loads((ROOT / "tests/data/classes-1.pickle").read_bytes())
+    for calendar, order, quote, problem in stored, pickle.loads(pickle.dumps(stored)):
+        assert calendar == SHOP["calendar"]
+        assert (type(order), type(quote), type(problem)) == (venus.Order, venus.Quote, venus.Problem)
+        assert (order, quote, len(problem.orders)) == ((1, 90, 236), (True, 70, 4), 4)
 
 
 def test_a_frames_columns_survive():

@@ -149,3 +149,47 @@ def test_html_is_escaped_and_short():
         assert page.tags.count("tr") <= 12
         assert HOSTILE[1] in page.texts
     assert {"Loss", "Earned", "Late", "optimal", "<b>"} <= set(Page(schedule._repr_html_()).texts)
+
+
+def test_labels_stay_text_on_ticks_that_are_made_later():
+    ax = venus.solve(venus.Orders([1, 2], [9, 9], ["$\\bad{$", "b"]), 1).plot()
+    ax.yaxis.reset_ticks()
+    ax.figure.savefig(io.BytesIO())
+    assert ax.get_yticklabels()[0].get_text() == "$\\bad{$"
+
+
+@pytest.mark.parametrize("by", ["order", "machine"])
+def test_gantt_shows_the_terms(by):
+    options = {"release": [1, 0], "penalty": 1, "family": ["a", "b"], "changeover": 2}
+    machines = [venus.Machine(down=[(3, 4)]), venus.Machine(ready=50)]
+    schedule = venus.evaluate([(50, 3), (50, 5)], 2, [0, 1], machines=machines, **options)
+    ax = schedule.plot(by=by, window=(0, 10))
+    assert spans(labelled(ax, "Changeover")) == [(3, 6)]
+    assert spans(labelled(ax, "Partly lost")) == [(6, 8)]
+    assert set(spans(labelled(ax, "Closed"))) == {(3, 4)} | ({(0, 10)} if by == "machine" else set())
+    assert by == "machine" or labelled(ax, "Release").get_xdata().tolist() == [1]
+    assert "Changeover" in [trace.name for trace in venus.plot.interactive(schedule, by=by).data]
+
+
+def test_a_crowded_lane_shows_its_value():
+    schedule = venus.solve([(1 + at // 2500 * 9, at + 1) for at in range(5000)], 1)
+    heights = [np.ptp(it.vertices[:, 1]) for it in labelled(schedule.plot(), "On time").get_paths()]
+    assert heights[-2] > 4 * heights[1]
+
+
+def test_load_counts_speeds_and_downtime():
+    schedule = venus.solve(EXAMPLE, [10, 30, 5, 20], machines=[2, venus.Machine(ready=100)])
+    hours, done = labelled(venus.plot.load(schedule), "Can be done").get_data()
+    assert done == pytest.approx(2 * hours + (hours - 100).clip(0))
+
+
+def test_progress_ends_at_the_loss_and_the_bound():
+    schedule = venus.solve(random_book(0, 90, 900), range(1, 91), machines=3, effort=0.05)
+    ax = venus.plot.progress(schedule)
+    loss, bound = (labelled(ax, name).get_ydata() for name in ("Best loss", "Lower bound"))
+    assert loss[0] > loss[-1] == schedule.loss >= schedule.lower_bound == bound[-1] > bound[0]
+
+
+def test_both_ends_of_a_display_have_the_same_decimals():
+    text = repr(venus.Orders([1.5, *[2.0] * 20], [1] * 21))
+    assert text.splitlines()[-2].split() == ["21", "2.00", "1"]

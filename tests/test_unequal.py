@@ -114,9 +114,8 @@ def test_a_search_cut_short_brackets_the_optimum(limit):
 @pytest.mark.parametrize(
     ("t", "options", "message"),
     [
-        ([1, 2, 3, 4], {"machines": 2}, "not supported"),
         ([1, 2], {}, "2 durations for 4 orders"),
-        ([1, 0, 3, 4], {}, "row 1.*at least a microsecond"),
+        ([1, -1, 3, 4], {}, "row 1.*zero or more"),
         ([1, None, 3, 4], {}, "row 1.*missing"),
         ([1, "long", 3, 4], {}, 'row 1.*"long" is not a duration'),
         ([1, 2, 3, 4], {"time_limit": -1}, "zero seconds or more"),

@@ -4,6 +4,15 @@ import os
 
 import openpyxl
 import pandas as pd
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from decimal import Decimal
+from pathlib import Path
+
+import openpyxl
 import pytest
 import venus
 from oracles import EXAMPLE
@@ -60,3 +69,54 @@ def test_bad_paths(tmp_path):
         schedule.write(tmp_path / "a.doc")
     with pytest.raises(FileNotFoundError):
         schedule.write(tmp_path / "absent" / "a.csv")
+
+
+def test_standard_output_is_appended_to(tmp_path, folder):
+    (tmp_path / "log").write_text("earlier\n")
+    with open(tmp_path / "log", "a") as log:
+        command = [sys.executable, "-m", "venus", "examples/venus.in", "-o", "/dev/stdout"]
+        subprocess.run(command, stdout=log, check=True)
+    assert (tmp_path / "log").read_text() == "earlier\n50\n4 3 1 2\n"
+
+
+def test_a_read_only_file_stays_and_a_dangling_link_is_followed(tmp_path):
+    schedule, kept, link = venus.solve([(1, 1)], 1), tmp_path / "kept.out", tmp_path / "link.out"
+    kept.write_text("mine")
+    kept.chmod(0o444)
+    with pytest.raises(PermissionError):
+        schedule.write(kept)
+    link.symlink_to("new.out")
+    schedule.write(link)
+    assert (kept.read_text(), (tmp_path / "new.out").read_text()) == ("mine", "0\n1\n")
+    assert link.is_symlink()
+
+
+def test_a_workbook_keeps_every_digit(tmp_path):
+    venus.solve([(Decimal("1234567890123456.78"), 1)], 1).write(tmp_path / "a.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "a.xlsx").active["B2"].value == "1234567890123456.78"
+
+
+def test_text_typed_as_a_date_stays_text(tmp_path):
+    sheet = openpyxl.Workbook().active
+    for row in ("id", "value", "due"), ("x", 1, 1):
+        sheet.append(row)
+    sheet.parent.save(tmp_path / "plain.xlsx")
+    with zipfile.ZipFile(tmp_path / "plain.xlsx") as plain:
+        parts = {name: plain.read(name) for name in plain.namelist()}
+    cell = re.compile(b'<c r="A2".*?</c>')
+    with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, cell.sub(b'<c r="A2" t="d"><v>=1+"1</v></c>', content))
+    schedule = venus.solve(venus.parse_file(tmp_path / "a.xlsx").orders, 1)
+    for ending in "csv", "json":
+        schedule.write(tmp_path / f"a.{ending}")
+    assert "\n\"'=1+" in (tmp_path / "a.csv").read_text()
+    assert json.loads((tmp_path / "a.json").read_text())["orders"][0]["id"] == '=1+"1'
+
+
+@pytest.mark.parametrize("ending", ["csv", "json", "xlsx", "parquet"])
+def test_plans_written_by_the_first_release_open(ending, folder):
+    path, shop = Path(__file__).parent / f"data/written/plan.{ending}", {"start": "2026-03-02 08:00"}
+    fresh = venus.solve(venus.parse_file("examples/orders.csv").orders, 24, machines={"old": 1, "new": 1.5}, **shop)
+    assert sorted(venus.parse_file(path).orders) == sorted(venus.parse_file("examples/orders.csv").orders)
+    assert len(fresh.changes(path)) == 0

@@ -72,11 +72,11 @@ def _dump_column(column: Column) -> tuple[Any, ...]:
         return "series", column.series.to_native()
     if isinstance(column, TextColumn):
         text = column.text.texts().tolist(), column.text.kinds()
-        return ("file", text, column.decimal) if isinstance(column, FileColumn) else ("text", text)
+        return ("file", text, column.decimal, column.unit) if isinstance(column, FileColumn) else ("text", text)
     return "array", column.array(), column.zone
 
 
-def _load_column(kind: str, data: Any, detail: Any = None) -> Column:
+def _load_column(kind: str, data: Any, detail: Any = None, unit: str = "") -> Column:
     if kind == "count":
         return CountColumn(data)
     if kind == "series":
@@ -84,7 +84,7 @@ def _load_column(kind: str, data: Any, detail: Any = None) -> Column:
     if kind == "array":
         return ArrayColumn(data, detail)
     cells = _core.Cells.from_state(*data)
-    return FileColumn(cells, detail) if kind == "file" else TextColumn(cells)
+    return FileColumn(cells, detail, unit) if kind == "file" else TextColumn(cells)
 
 
 def _dump_columns(columns: Any) -> list[Any]:
@@ -122,6 +122,7 @@ def _dump_orders(orders: Orders) -> State:
         "others": _dump_columns(orders._others),
         "names": orders._names,
         "start": orders._start,
+        "remarks": orders._remarks,
         "place": (place.file, place.sheet, place.numbers, place.unit),
     }
 
@@ -134,6 +135,7 @@ def _load_orders(state: State) -> Orders:
         others=_load_columns(state["others"]),
         names=state["names"],
         start=state["start"],
+        remarks=state.get("remarks", ()),
         place=Place(*state["place"]),
     )
 
@@ -187,6 +189,7 @@ def _dump_case(case: Case) -> State:
         "durations": _dump_times(t) if isinstance(t, _core.Times) else t,
         "shop": _dump_shop(case.shop),
         "terms": _dump_terms(case.terms),
+        "timing": case.timing,
     }
 
 
@@ -195,7 +198,9 @@ def _load_case(state: State) -> Case:
     if not isinstance(t, int):
         t = list(map(native, t)) if isinstance(t, list) else _load_times(*t)
     deadlines = _load_times(*state["aligned"]) if state["aligned"] else orders._deadlines
-    return Case(orders, deadlines, t, _load_shop(state["shop"]), _load_terms(state["terms"]))
+    case = Case(orders, deadlines, t, _load_shop(state["shop"]), _load_terms(state["terms"]))
+    case.timing = state.get("timing", "")
+    return case
 
 
 def _placements(table: Any) -> Any:

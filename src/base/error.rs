@@ -20,6 +20,8 @@ pub enum Error {
     Io { path: PathBuf, source: std::io::Error },
     #[error("the must orders cannot all be on time: {0:?}")]
     Infeasible(Conflict),
+    #[error("this needs about {} MB more memory than there is", .0 >> 20)]
+    Memory(usize),
     #[error("interrupted")]
     Interrupted,
     /// The evaluator refused a solver's answer.

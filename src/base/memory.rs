@@ -1,5 +1,15 @@
 //! Large buffers.
 
+use crate::error::{Error, Result};
+
+/// Fails unless `bytes` more can be had. An allocation that fails later would end the process.
+pub fn ensure(bytes: usize) -> Result<()> {
+    let mut probe = Vec::<u8>::new();
+    let is_there = bytes < 16 << 20 || probe.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(&probe);
+    if is_there { Ok(()) } else { Err(Error::Memory(bytes)) }
+}
+
 /// A vector of zeros whose pages are untouched, so that the threads that fill it share the faults.
 ///
 /// That holds for numbers and arrays of them, which `vec!` gets from the allocator as zeros.

@@ -21,6 +21,10 @@ pub enum Kind {
     Span,
     /// `true` or `false`.
     Flag,
+    /// A span that was given as a time of day.
+    Clock,
+    /// A number that a workbook shows as a percentage.
+    Percent,
 }
 
 /// A cell's place in a shared buffer, and its kind. The default is an empty cell.
@@ -61,9 +65,9 @@ impl Cell {
     }
 
     #[inline]
-    fn kind(self) -> Kind {
+    pub(crate) fn kind(self) -> Kind {
         use Kind::*;
-        const KINDS: [Kind; 8] = [Text, Quoted, Number, Date, Span, Flag, Text, Text];
+        const KINDS: [Kind; 8] = [Text, Quoted, Number, Date, Span, Flag, Clock, Percent];
         KINDS[self.0 as usize & 7]
     }
 
@@ -133,11 +137,18 @@ impl Cells {
         }
     }
 
-    /// The kind, with [`Kind::Quoted`] shown as [`Kind::Text`].
+    /// The kind, with how the cell was written or shown.
+    pub fn exact_kind(&self, row: usize) -> Kind {
+        self.cells[row].kind()
+    }
+
+    /// The kind of its content: text, a number, a date, a span or a flag.
     #[inline]
     pub fn kind(&self, row: usize) -> Kind {
         match self.cells[row].kind() {
             Kind::Quoted => Kind::Text,
+            Kind::Clock => Kind::Span,
+            Kind::Percent => Kind::Number,
             kind => kind,
         }
     }

@@ -155,6 +155,23 @@ impl Values {
         }
     }
 
+    /// Each value times its own of `other`. Floats count as the decimals that they print as.
+    pub fn times(&self, other: &Self) -> Result<Self> {
+        let exact = |row: usize| {
+            let (a, b) = (self.get(row).digits(), other.get(row).digits());
+            let (mut units, mut scale) = (a.digits.checked_mul(b.digits)?, -a.exponent - b.exponent);
+            while scale > 0 && units % 10 == 0 {
+                (units, scale) = (units / 10, scale - 1);
+            }
+            let units = Decimal::whole(units).units_at((-scale).max(0) as u32)?;
+            Some(Decimal { units, scale: scale.max(0) as u32 })
+        };
+        match parallel::try_tabulate(self.len(), |row| exact(row).ok_or(())) {
+            Ok(all) => Self::from_decimals(all.len(), |row| all[row]),
+            Err(()) => Self::from_floats(&parallel::tabulate(self.len(), |row| self.get(row).to_f64() * other.get(row).to_f64())),
+        }
+    }
+
     /// Adds up the values of `rows`. The result does not depend on the number of threads.
     pub fn sum(&self, rows: &RowSet) -> Amount {
         match &self.coding {

@@ -69,7 +69,11 @@ impl Durations {
     pub(super) fn check(&self, orders: usize) -> Result<()> {
         let is_valid = |duration| (0..=LONGEST).contains(&duration);
         let cause = |duration| {
-            let rule = if duration > 0 { "at most 10^18 hours" } else { "at least a microsecond" };
+            let rule = match self {
+                _ if duration > 0 => "at most 10^18 hours",
+                Self::Equal(_) => "at least a microsecond",
+                _ => "zero or more",
+            };
             let hours = to_hours(duration);
             format!("a duration of {hours:?} hours is not possible; it must be {rule}")
         };

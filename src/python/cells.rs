@@ -8,19 +8,21 @@ use super::convert::{self, Numbers, Object, array};
 use super::objects;
 use crate::columns::{Cells, CellsBuilder, Kind};
 use crate::io::read::infer::{self, Inferred};
-use crate::io::read::times;
+use crate::io::read::{patterns, times};
 use crate::time;
 
 #[pyclass(frozen, name = "Cells", module = "venus._core")]
 pub struct PyCells(pub Cells);
 
 /// The letters that stand for kinds in pickles.
-const KINDS: [(Kind, char); 5] = [
+const KINDS: [(Kind, char); 7] = [
     (Kind::Text, 't'),
     (Kind::Number, 'n'),
     (Kind::Date, 'd'),
     (Kind::Span, 's'),
     (Kind::Flag, 'f'),
+    (Kind::Clock, 'c'),
+    (Kind::Percent, 'p'),
 ];
 
 #[pymethods]
@@ -66,17 +68,19 @@ impl PyCells {
     /// A letter for the kind of each cell.
     fn kinds(&self) -> String {
         let letter =
-            |row| KINDS.iter().find(|known| known.0 == self.0.kind(row)).map(|known| known.1);
-        (0..self.0.len()).filter_map(letter).collect()
+            |row| KINDS.iter().find(|known| known.0 == self.0.exact_kind(row)).map_or('t', |known| known.1);
+        (0..self.0.len()).map(letter).collect()
     }
 
     /// The text of each cell, or `None` for an empty one.
-    fn texts<'py>(&self, py: Python<'py>) -> Object<'py> {
+    fn texts<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        let bytes = (0..self.0.len()).map(|row| 72 + self.0.bytes(row).len());
+        crate::memory::ensure(bytes.sum())?;
         let text = |row| match self.0.text(row) {
             text if text.is_empty() => py.None(),
             text => PyString::new(py, &text).into_any().unbind(),
         };
-        array(py, (0..self.0.len()).map(text).collect())
+        Ok(array(py, (0..self.0.len()).map(text).collect()))
     }
 
     fn identifiers<'py>(&self, py: Python<'py>) -> Option<Object<'py>> {
@@ -93,6 +97,10 @@ impl PyCells {
             Inferred::Spans(micros) => Some(convert::spans(py, micros)),
             Inferred::Text => None,
         })
+    }
+
+    fn to_iso(&self, py: Python<'_>, pattern: &str) -> crate::Result<Self> {
+        py.detach(|| patterns::to_iso(&self.0, pattern)).map(Self)
     }
 
     fn blanks<'py>(&self, py: Python<'py>) -> Object<'py> {

@@ -15,6 +15,8 @@ use crate::io::write;
 
 type Names = (Option<String>, Option<String>, Option<String>);
 
+type PyRoles = (usize, Vec<Option<usize>>, Option<usize>, [Vec<usize>; 2], [bool; 2]);
+
 fn wanted((value, deadline, id): Names) -> Wanted {
     Wanted { value, deadline, id, is_plain: false }
 }
@@ -58,6 +60,8 @@ pub fn read_file<'py>(
             found.set_item("duration", contest.duration)?;
         }
         Document::Table(table) => {
+            found.set_item("noun", table.noun())?;
+            found.set_item("units", table.units)?;
             found.set_item("names", table.names)?;
             found
                 .set_item("columns", table.columns.into_iter().map(PyCells).collect::<Vec<_>>())?;
@@ -70,23 +74,29 @@ pub fn read_file<'py>(
     Ok(found)
 }
 
-/// The positions of the value, the deadline (one, or day, month, hour and year) and the id.
+/// The positions of the value, the deadline (one, or day, month, hour and year) and the id. Then for
+/// the value and the deadline, their rivals and whether their names are usual.
 #[pyfunction]
 pub fn find_roles(
     columns: Vec<String>,
     names: Names,
-) -> Result<(usize, Vec<Option<usize>>, Option<usize>)> {
-    let Roles { value, deadline, id } = names::roles(&columns, &wanted(names))?;
+) -> Result<PyRoles> {
+    let Roles { value, deadline, id, rivals, is_usual } = names::roles(&columns, &wanted(names))?;
     let deadline = match deadline {
         Deadline::Whole(column) => vec![Some(column)],
         Deadline::Parts { day, month, hour, year } => vec![Some(day), Some(month), hour, year],
     };
-    Ok((value, deadline, id))
+    Ok((value, deadline, id, rivals, is_usual))
 }
 
 #[pyfunction]
 pub fn find_column(columns: Vec<String>, name: &str, option: &str) -> Result<usize> {
     names::find(&columns, name, option)
+}
+
+#[pyfunction]
+pub fn ensure_memory(bytes: u128) -> Result<()> {
+    crate::memory::ensure(bytes.try_into().unwrap_or(usize::MAX))
 }
 
 type Named<'py> = Vec<(String, PyRef<'py, PyCells>)>;

@@ -12,7 +12,7 @@ mod schedule;
 mod shop;
 mod terms;
 
-use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::Error;
@@ -43,6 +43,7 @@ impl From<Error> for PyErr {
             Error::Input(message) => InputError::new_err(message),
             Error::Rows { rows, count, cause } => RowError::new_err((rows, count, cause)),
             Error::Infeasible(it) => Conflict::new_err((it.rows, it.proven, it.work, it.time)),
+            Error::Memory(_) => PyMemoryError::new_err(error.to_string()),
             Error::Internal(_) => PyRuntimeError::new_err(error.to_string()),
             Error::Interrupted => PyKeyboardInterrupt::new_err(()),
             Error::Io { path, source } => {
@@ -71,9 +72,9 @@ mod _core {
         background::PySettings,
         case::{PyCase, sweep},
         cells::PyCells,
-        files::{find_column, find_roles, read_file, write_bytes, write_table},
+        files::{ensure_memory, find_column, find_roles, read_file, write_bytes, write_table},
         groups::{PyGrouping, PyGroups},
-        objects::numbers,
+        objects::{numbers, widen},
         orders::{PyTimes, PyValues, plain_order},
         schedule::PySchedule,
         shop::{PyCalendar, PyShop, duration, origin, time_of_day},

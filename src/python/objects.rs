@@ -27,6 +27,17 @@ pub fn numbers<'py>(items: &Bound<'py, PyList>) -> Option<Object<'py>> {
     Some(array(items.py(), items.iter().map(float).collect::<Option<Vec<_>>>()?))
 }
 
+/// Each narrow float as the wide one that prints the same, so that 0.7 stays 0.7.
+#[pyfunction]
+pub fn widen<'py>(narrow: numpy::PyReadonlyArray1<'py, f32>) -> PyResult<Object<'py>> {
+    let (py, narrow) = (narrow.py(), narrow.as_slice()?);
+    let wide = |at: usize| match narrow[at] {
+        whole if whole.fract() == 0.0 => whole.into(),
+        other => other.to_string().parse().unwrap_or(f64::NAN),
+    };
+    Ok(array(py, crate::parallel::tabulate(narrow.len(), wide)))
+}
+
 /// The items as typed cells. An item of an unknown type is an error if `strict`, and else its `str`.
 pub fn cells(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Cells> {
     let py = items.py();
@@ -43,6 +54,10 @@ pub fn cells(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Cells> {
         if classes.push(&mut cells, &item)? {
             continue;
         }
+        if strict && let Some((kind, text)) = time_like(&item)? {
+            cells.push(kind, &text)?;
+            continue;
+        }
         if strict {
             let kind = item.get_type().name()?;
             return Err(PyTypeError::new_err(format!(
@@ -52,6 +67,25 @@ pub fn cells(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Cells> {
         cells.push(Kind::Text, &item.str()?.to_string_lossy())?;
     }
     Ok(cells.finish())
+}
+
+/// A `datetime.time`, or a pandas `Period`. One of a day or more stands for its last day.
+fn time_like(item: &Object) -> PyResult<Option<(Kind, String)>> {
+    let number = |item: &Object, name| item.getattr(name)?.extract::<i64>();
+    let clock = |item: &Object| -> PyResult<i64> {
+        let seconds = number(item, "hour")? * 3600 + number(item, "minute")? * 60 + number(item, "second")?;
+        Ok(seconds * SECOND + number(item, "microsecond")?)
+    };
+    Ok(match item.get_type().name()?.to_str()? {
+        "time" => Some((Kind::Clock, clock(item)?.to_string())),
+        "Period" => {
+            let (start, end) = (item.getattr("start_time")?, item.getattr("end_time")?);
+            let is_days = clock(&start)? == 0 && clock(&end)? == DAY - 1;
+            let date = if is_days { end.call_method0("date")? } else { start };
+            Some((Kind::Date, date.call_method0("isoformat")?.extract()?))
+        }
+        _ => None,
+    })
 }
 
 struct Classes<'py> {
@@ -76,6 +110,10 @@ impl Classes<'_> {
         } else if let Ok(whole) = item.cast::<PyInt>() {
             match whole.extract::<i64>() {
                 Ok(whole) => put(Kind::Number, itoa::Buffer::new().format(whole)),
+                // Its digits would take minutes to write out, and it is beyond any use.
+                Err(_) if item.call_method0("bit_length")?.extract::<u64>()? > 20_000 => {
+                    put(Kind::Number, if item.lt(0)? { "-1e6000" } else { "1e6000" })
+                }
                 // `str` refuses an integer of over 4300 digits.
                 Err(_) => self.push(cells, &self.decimal.call1((item,))?),
             }
@@ -99,7 +137,7 @@ impl Classes<'_> {
                     return put(Kind::Date, &text.to_str()?.replace("NaT", "").replace('T', " "));
                 }
                 'm' => item.call_method1("astype", ("m8[us]",))?.call_method0("item")?,
-                'f' => item.call_method0("__float__")?,
+                'f' => py.get_type::<PyFloat>().call1((item.str()?,))?,
                 _ => item.call_method0("item")?,
             };
             Ok(!plain.is_instance(&self.numpy)? && self.push(cells, &plain)?)

@@ -62,6 +62,11 @@ impl PyValues {
         }
     }
 
+    /// Each value times its own of `other`.
+    fn times(&self, other: &Self) -> Result<Self> {
+        Ok(Self(self.0.times(&other.0)?.into()))
+    }
+
     fn with_first_of(&self, other: &Self) -> Result<Self> {
         Ok(Self(self.0.with(other.0.get(0))?.into()))
     }
@@ -146,9 +151,10 @@ impl PyTimes {
         dayfirst: Option<bool>,
         decimal: Option<&str>,
         zone: Option<&str>,
+        unit: i64,
     ) -> Result<Self> {
-        let mark = convert::mark(decimal)?;
-        let mut times = py.detach(|| times::deadlines(&cells.0, dayfirst, mark))?;
+        let plain = times::Plain { mark: convert::mark(decimal)?, unit };
+        let mut times = py.detach(|| times::deadlines(&cells.0, dayfirst, plain))?;
         if zone.is_some() && times.is_dated() {
             times.scale = scale("dates", zone)?;
         }
@@ -160,9 +166,10 @@ impl PyTimes {
         py: Python<'_>,
         cells: &PyCells,
         decimal: Option<&str>,
+        unit: i64,
     ) -> Result<(Self, Option<usize>)> {
-        let mark = convert::mark(decimal)?;
-        let (times, rounded) = py.detach(|| times::durations(&cells.0, mark))?;
+        let plain = times::Plain { mark: convert::mark(decimal)?, unit };
+        let (times, rounded) = py.detach(|| times::durations(&cells.0, plain))?;
         Ok((Self(times.into()), rounded))
     }
 
@@ -181,6 +188,15 @@ impl PyTimes {
     fn from_keys(keys: PyReadonlyArray1<i64>, scale: &str, zone: Option<&str>) -> PyResult<Self> {
         let keys = Column::new(keys.as_slice()?, |key| key);
         Ok(Self(Times { keys, scale: self::scale(scale, zone)? }.into()))
+    }
+
+    fn with_times_of_day(&self, cells: &PyCells) -> Option<Self> {
+        times::with_times_of_day(&self.0, &cells.0).map(|times| Self(times.into()))
+    }
+
+    /// The least and the greatest, in hours: after the start, or since 1970 for dates.
+    fn range(&self) -> [f64; 2] {
+        [self.0.keys.min(), self.0.keys.max()].map(|key| crate::time::to_hours(self.0.micros(key)))
     }
 
     fn keys<'py>(&self, py: Python<'py>) -> Object<'py> {

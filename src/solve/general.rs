@@ -141,7 +141,7 @@ impl<'a> Run<'a> {
             let Steps { search: searched, dual: priced, exact } = self.steps;
             let gap = (self.best.cost - self.bound) as f64;
             let gain = |run: &Self| 1.0 - (run.best.cost - run.bound) as f64 / gap;
-            search.bound = self.bound;
+            
             if !dual.is_done() && (priced as f64) < searched as f64 * pricing.now {
                 let before = self.prices.as_ref().map_or(0, |prices| prices.bound);
                 self.steps.dual += dual.advance(&self.cutoff.part(0.7));
@@ -151,8 +151,9 @@ impl<'a> Run<'a> {
             } else if let Some(now) =
                 width.filter(|_| ((exact + 2 * last_pass) as f64) < searched as f64 * proving.now)
             {
-                (width, last_pass) = match self.prove(now) {
-                    Ok(steps) => (Some(tune("wfac", 3.0) as usize * now), steps),
+                (width, last_pass) = match self.prove(now, 6 * last_pass + 500_000) {
+                    Ok((steps, true)) => (Some(3 * now), steps),
+                    Ok((steps, false)) => (Some(now), steps / 2),
                     Err(Shortfall::Memory) => (None, 0),
                     Err(other) => return Err(other),
                 };
@@ -207,9 +208,12 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn prove(&mut self, width: usize) -> Result<u64, Shortfall> {
-        let Some(prices) = &self.prices else { return Ok(0) };
-        let finding = Exact::new(self.instance, prices).pass(self.best.cost, width, self.cutoff)?;
+    /// One pass. Gives the steps that it needs, and whether it had that many.
+    fn prove(&mut self, width: usize, allowance: u64) -> Result<(u64, bool), Shortfall> {
+        let Some(prices) = &self.prices else { return Ok((0, true)) };
+        // Its steps are half again as long as the search's, and narrow passes have one thread.
+        let pace = 1.5 / parallel::workers().min(width / 512 + 1) as f64;
+        let finding = Exact::new(self.instance, prices).pass(self.best.cost, (width, (allowance as f64 / pace) as u64), self.cutoff)?;
         if tune("log", 0.0) > 1.0 {
             eprintln!(
                 "  exact width {width} bound {} found {:?} work {}",
@@ -219,11 +223,10 @@ impl<'a> Run<'a> {
             );
         }
         self.bound = self.bound.max(finding.bound);
-        let steps = finding.work * 3 / 2 / parallel::workers().min(width / 64 + 1) as u64
-            + (prices.grid.cells.min(1024) * self.instance.open.len()) as u64;
+        let steps = (finding.work as f64 * pace) as u64 + (prices.grid.cells.min(1024) * self.instance.open.len()) as u64;
         finding.draft.into_iter().for_each(|draft| self.offer(draft));
-        self.steps.exact += steps;
-        Ok(steps)
+        self.steps.exact += if finding.is_whole { steps } else { steps.min(allowance) };
+        Ok((steps, finding.is_whole))
     }
 
     /// Fails once it is time to stop.

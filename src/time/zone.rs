@@ -25,7 +25,10 @@ impl Zone {
     /// The zone with a name such as `Europe/Bucharest` or `+02:00`.
     pub fn new(name: &str) -> Result<Self> {
         match jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name) {
-            Ok(rules) => Ok(Self { name: rules.iana_name().unwrap_or(name).to_owned(), rules }),
+            Ok(rules) => Ok(match (rules.iana_name(), rules.to_fixed_offset()) {
+                (None, Ok(offset)) => Self::fixed(micros(offset)),
+                (known, _) => Self { name: known.unwrap_or(name).to_owned(), rules },
+            }),
             Err(_) => reject!(
                 "{} is not a known time zone; use a name such as Europe/Bucharest, or an offset",
                 quoted(name)

@@ -104,6 +104,7 @@ def _cases(
             # Terms, and durations for each machine, have to be read for each shop.
             if case is None or case.terms is not NONE or isinstance(case.durations, list):
                 case = Case.of(book, time, options, shop)
+                options = options if case.timing else options.quiet()
             else:
                 case = Case(book, case.deadlines, case.durations, shop, NONE, core)
             micros = case.durations if isinstance(case.durations, int) else case.core.slot

@@ -1,9 +1,8 @@
 """Reads an order book from a file."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from .._base import arguments
-from .._base.messages import warn
 from .._base.types import Path
 from .._core import InputError
 from .._io import files
@@ -12,9 +11,6 @@ from .._model.orders import CONTEST_START, Orders
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-# The years 2000 to 2100 as spreadsheet serial numbers, and as YYYYMMDD.
-_DATE_LIKE = ((36_526, 73_051), (20_000_101, 21_000_101))
 
 
 class Problem(NamedTuple):
@@ -26,15 +22,15 @@ class Problem(NamedTuple):
 
 @takes(ReadingKeywords)
 def parse_file(
-    path: Path,
+    path: Path | IO[Any],
     *,
     sheet: str | int | None = None,
     encoding: str | None = None,
     **keywords: "Unpack[ReadingKeywords]",
 ) -> Problem:
-    """Read contest text, delimited text, a workbook (xlsx, xls, ods) or Parquet.
+    """Read contest text, delimited text, a workbook (xlsx, xls, ods), JSON or Parquet.
 
-    The format follows from the content.
+    `path` may also be an open file. The format follows from the content, which gzip or zip may hold.
 
     Args:
         sheet: A name, or a position from 0. By default, the first sheet that holds orders.
@@ -48,8 +44,14 @@ def parse_file(
     >>> len(orders), t
     (4, 25)
     """
-    options, name = Options(keywords, parse_file), arguments.path_text(path)
-    found = files.read(name, None, options.names, options.decimal, sheet, encoding)
+    options, content = Options(keywords, parse_file), None
+    if hasattr(path, "read"):
+        name, content = str(getattr(path, "name", "the file")), path.read()
+        if isinstance(content, str):
+            content, encoding = content.encode(errors="replace"), "utf-8"
+    else:
+        name = arguments.path_text(path)
+    found = files.read(name, content, options.names, options.decimal, sheet, encoding)
     return orders_in(name, found, options)
 
 
@@ -60,12 +62,4 @@ def orders_in(name: str, found: files.Contest | files.Contents, options: Options
             return Problem(Orders._of(orders, options), arguments.hours(found.duration))
         except InputError:
             raise InputError(f"{name}: contest text has no column names; leave them out") from None
-    orders = Orders._of_columns(found.columns, options, found.place)
-    if len(orders) and "hours" in orders._deadlines.scale and found.place.numbers is not None:
-        hours = orders._deadlines.array()
-        if any(low <= hours.min() and hours.max() < high for low, high in _DATE_LIKE):
-            warn(
-                f"{found.place.rows([0], 1, orders._names[1])}: {hours[0]} is read as hours after "
-                "the start; if it is a date stored as a number, write it like 2026-03-10"
-            )
-    return Problem(orders, None)
+    return Problem(Orders._of_columns(found.columns, options, found.place), None)

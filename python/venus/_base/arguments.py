@@ -47,7 +47,7 @@ def as_decimal(number: Any) -> Decimal:
     """A number of any type and size, as it prints, in a form that is cheap to use and to show."""
     if isinstance(number, int) and number.bit_length() > 2000:
         # Dividing it would take time that grows with the square of its digits.
-        return Decimal("Infinity" if number > 0 else "-Infinity")
+        return Decimal("9e399" if number > 0 else "-9e399")
     if isinstance(number, numbers.Rational):
         return _DIGITS.divide(int(number.numerator), int(number.denominator))
     prints_well = isinstance(number, Decimal | np.floating)
@@ -91,7 +91,8 @@ def duration(t: Any, option: str = "t") -> int:
     elif is_number(t) and (number := as_decimal(t)).is_finite():
         micros = Fraction(number) * HOUR
     elif is_number(t) or isinstance(t, np.timedelta64):
-        raise InputError(f"`{option}` is {t}; it must be a finite number of hours")
+        shown = as_decimal(t) if is_number(t) else t
+        raise InputError(f"`{option}` is {shown}; it must be a finite number of hours")
     else:
         kinds = "text, a column name or a sequence" if option == "t" else "or text"
         raise wrong_type(option, f"hours, a timedelta, {kinds}", t)
@@ -102,7 +103,8 @@ def span(given: Any, option: str, least: int = 0) -> int:
     """A duration of `least` microseconds or more, for an option other than `t`."""
     if given is None or not least <= (micros := duration(given, option)) < 2**60:
         floor = "above 0" if least else "of 0 or more"
-        raise InputError(f"`{option}` is {given}; give a duration {floor}, under 30,000 years")
+        shown = as_decimal(given) if is_number(given) else given
+        raise InputError(f"`{option}` is {shown}; give a duration {floor}, under 30,000 years")
     return micros
 
 

@@ -56,7 +56,7 @@ class Place:
         return InputError(f"{self.rows([row], 1, column)}: {cause}")
 
     def within(self, message: str) -> str:
-        return f"{self.file}: {message}" if self.file else message
+        return printable(f"{self.file}: {message}" if self.file else message)
 
 
 class InfeasibleError(InputError):
@@ -101,7 +101,12 @@ class Reading:
             where = self.place if isinstance(self.place, str) else f"`{self.noun}`"
             raise InputError(f"{where}: {error}") from None
         if isinstance(error, TypeError) and self.column:
-            raise TypeError(f'column "{self.column}": {error}') from None
+            raise TypeError(printable(f'column "{self.column}": {error}')) from None
+
+
+def printable(text: str) -> str:
+    """One line that cannot steer a terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
 def wrong_type(name: str, expected: str, given: object) -> TypeError:
@@ -114,7 +119,7 @@ def warn(message: str) -> None:
     level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("venus."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(printable(message), stacklevel=level)
 
 
 def optional(module: str, purpose: str) -> Any:

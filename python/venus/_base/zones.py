@@ -13,6 +13,10 @@ def name_of(zone: dt.tzinfo | str | None) -> str | None:
     """A name such as `Europe/Bucharest` or `+02:00`, for any library's zone that has one."""
     if zone is None:
         return None
+    if isinstance(zone, dt.timezone):
+        # Its label, such as "EET", may also be the name of a zone whose clocks change.
+        zone = dt.timezone(zone.utcoffset(None))
+        return None if "." in str(zone) else str(zone).removeprefix("UTC") or "UTC"
     text = str(zone)
     # dateutil shows a path to the zone's file, and its own forms of UTC and of offsets.
     if match := re.search(r"(?:zoneinfo/|dateutil/(?!/)|tzfile\('(?!/))([\w+/-]+)", text):

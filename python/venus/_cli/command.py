@@ -14,8 +14,9 @@ from .._api.parse import orders_in
 from .._api.schedule import Schedule
 from .._api.solve import solve
 from .._base import arguments
+from .._base.messages import printable
 from .._core import InputError
-from .._frames.display import amount, label, printable
+from .._frames.display import amount, label, origin
 from .._frames.table import Table, preview
 from .._io import files, writing
 from .._model.options import Options, ReadingKeywords, defined_in
@@ -89,6 +90,8 @@ def _solve(words: list[str]) -> int:
     orders, t = orders_in(name, found, options)
     own = shop.durations(args.t, orders._headers())
     schedule, answers = _ask(solve(orders, t if own is None else own, **keywords), args)
+    if sys.stderr.isatty() and (sources := schedule._case.sources()):
+        _say(origin(sources))
     if args.changes:
         answers.append(_whole(schedule.changes(options.previous)))
     picture = _picture(schedule, args.plot) if args.plot else None

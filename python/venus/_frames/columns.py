@@ -21,6 +21,8 @@ _PLAIN = (np.dtype(np.int64), np.dtype(np.float64))
 class Column(ABC):
     zone: str | None = None
     """The zone of a column of instants, whose `array` is in UTC."""
+    unit = ""
+    """What a row of units under a file's header says."""
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -74,7 +76,9 @@ class SeriesColumn(Column):
     def __init__(self, series: nw.Series[Any]) -> None:
         self.series = series
         if isinstance(series.dtype, nw.Datetime):
-            self.zone = zones.name_of(series.dtype.time_zone)
+            # Narwhals gives a fixed offset by its label.
+            own = getattr(getattr(series.to_native(), "dtype", None), "tz", None)
+            self.zone = zones.name_of(own or series.dtype.time_zone)
 
     def __len__(self) -> int:
         return len(self.series)
@@ -83,6 +87,8 @@ class SeriesColumn(Column):
         series, dtype = self.series, self.series.dtype
         if dtype == nw.Date:
             return series.cast(nw.Datetime("ms")).to_numpy()
+        if dtype == nw.Datetime and self.zone and series.implementation.is_pandas_like():
+            return export.instants(series.to_native())
         if dtype.is_float() or dtype in (nw.Datetime, nw.Duration):
             return series.to_numpy()
         if dtype in (nw.Int128, nw.UInt128) or not (dtype.is_integer() or dtype == nw.Boolean):
@@ -90,6 +96,10 @@ class SeriesColumn(Column):
         return objects(series.to_list()) if series.null_count() else series.to_numpy()
 
     def source(self) -> Array | _core.Cells:
+        return self._source
+
+    @cached_property
+    def _source(self) -> Array | _core.Cells:
         if self.series.dtype == nw.Decimal:
             # Text is far quicker than a Python object for each amount.
             texts = self.series.cast(nw.String).fill_null("").to_list()
@@ -106,7 +116,7 @@ class SeriesColumn(Column):
         # Polars and Arrow never change a column, but one of these may be a view of a NumPy array.
         if series.dtype.is_numeric() or series.dtype.is_temporal():
             return self.take(np.arange(len(series)))
-        return self
+        return SeriesColumn(series)
 
     def native(self, library: Library) -> Any:
         converted = export.convert(self.series, library)
@@ -138,8 +148,8 @@ class TextColumn(Column):
 class FileColumn(TextColumn):
     """Cells of a file, which come out as numbers or dates if all of them are."""
 
-    def __init__(self, text: _core.Cells, decimal: str | None) -> None:
-        self.text, self.decimal = text, decimal
+    def __init__(self, text: _core.Cells, decimal: str | None, unit: str = "") -> None:
+        self.text, self.decimal, self.unit = text, decimal, unit
 
     @cached_property
     def typed(self) -> Column:
@@ -229,7 +239,7 @@ def as_column(data: Any, name: str) -> Column:
             return as_column(data.tolist(), name) if data.mask.any() else ArrayColumn(data.data)
         return ArrayColumn(np.asarray(data))
     if not isinstance(data, list | tuple):
-        series = nw.from_native(data, series_only=True, pass_through=True)
+        series = nw.from_native(export.without_views(data), series_only=True, pass_through=True)
         if isinstance(series, nw.Series):
             return SeriesColumn(series)
         if hasattr(data, "to_pylist"):

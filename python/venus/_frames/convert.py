@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import _core
 from .._base import zones
-from .._base.arguments import MICROS, tick_length
+from .._base.arguments import HOUR, MICROS, tick_length
 from .._base.types import Array
 from .columns import Column, as_cells, native, plain_numbers
 
@@ -16,15 +16,16 @@ def values(column: Column, decimal: str | None) -> _core.Values:
     return _core.Values.from_cells(_cells(source), decimal)
 
 
-def deadlines(column: Column, dayfirst: bool | None, decimal: str | None) -> _core.Times:
+def deadlines(column: Column, dayfirst: bool | None, decimal: str | None, unit: int = HOUR) -> _core.Times:
+    """`unit` is the microseconds that a plain 1 stands for."""
     source, zone = column.source(), column.zone
     if isinstance(source, np.ndarray):
         if source.dtype.kind in "mM":
             return _of_ticks(source, zone)
-        if (numbers := plain_numbers(source)) is not None:
+        if (numbers := _hours(source, unit)) is not None:
             return _core.Times.from_hours(numbers)
         zone = zones.shared_by(source.tolist())
-    return _core.Times.deadlines(_cells(source), dayfirst, decimal, zone)
+    return _core.Times.deadlines(_cells(source), dayfirst, decimal, zone, unit)
 
 
 def deadline_parts(parts: list[Column | None]) -> _core.Times:
@@ -34,7 +35,7 @@ def deadline_parts(parts: list[Column | None]) -> _core.Times:
     return _core.Times.from_parts(day, month, hour, year)
 
 
-def durations(column: Column, decimal: str | None) -> tuple[_core.Times, int | None]:
+def durations(column: Column, decimal: str | None, unit: int = HOUR) -> tuple[_core.Times, int | None]:
     """The durations, and the first row that was rounded to a microsecond."""
     source = column.source()
     if isinstance(source, np.ndarray):
@@ -44,16 +45,29 @@ def durations(column: Column, decimal: str | None) -> tuple[_core.Times, int | N
                 return times, None
             rounded = np.flatnonzero(source != source.astype("m8[us]"))
             return times, int(rounded[0]) if rounded.size else None
-        if (numbers := plain_numbers(source)) is not None:
+        if (numbers := _hours(source, unit)) is not None:
             inexact = _core.Times.first_rounded(numbers) if numbers.dtype.kind == "f" else None
             return _core.Times.from_hours(numbers), inexact
-    return _core.Times.durations(_cells(source), decimal)
+    return _core.Times.durations(_cells(source), decimal, unit)
 
 
 def witnesses(column: Column) -> list[int]:
     """The rows that settle how the whole column is read."""
     source = column.source()
     return (as_cells(source, strict=False) if isinstance(source, np.ndarray) else source).witnesses()
+
+
+def cells(column: Column) -> _core.Cells:
+    source = column.source()
+    return as_cells(source, column.zone, strict=True) if isinstance(source, np.ndarray) else source
+
+
+def _hours(source: Array, unit: int) -> Array | None:
+    if source.dtype.kind == "f" and source.itemsize < 8:
+        source = _core.widen(native(source, np.float32))
+    numbers = plain_numbers(source)
+    with np.errstate(over="ignore"):
+        return numbers if numbers is None or unit == HOUR else numbers * float(unit) / HOUR
 
 
 def _cells(source: Array | _core.Cells) -> _core.Cells:

@@ -3,11 +3,12 @@
 import datetime as dt
 import html
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from .._base.messages import printable
 from .columns import ArrayColumn, Column
 
 _WHOLE, _EDGE, _MOST_COLUMNS, _LONGEST = 12, 5, 12, 40
@@ -46,7 +47,7 @@ class Preview:
         ]
         return "\n".join([*map(str.rstrip, lines), *([f"[{self.note}]"] if self.note else [])])
 
-    def html(self, facts: Iterable[tuple[str, str]] = ()) -> str:
+    def html(self, facts: Iterable[tuple[str, str]] = (), sources: Sequence[str] = ()) -> str:
         def row(cells: list[str], tag: str, style: str = "") -> str:
             sides = ["right" if numeric else "left" for numeric in self.numeric]
             return "".join(
@@ -59,6 +60,7 @@ class Preview:
             f'<div style="font-size:1.25em;font-weight:600">{escape(fact)}</div></div>'
             for name, fact in facts
         )
+        note = " · ".join(filter(None, [self.note, escape(origin(sources))]))
         body = "".join(f"<tr>{row(cells, 'td')}</tr>" for cells in self.rows)
         return (
             '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">'
@@ -66,8 +68,12 @@ class Preview:
             f'<table style="{_TABLE}">'
             f"<thead><tr>{row(self.names, 'th', f';border-bottom:{_RULE}')}</tr></thead>"
             f"<tbody>{body}</tbody></table>"
-            f'<div style="font-size:.85em;opacity:.75;margin:4px 10px">{self.note}</div></div>'
+            f'<div style="font-size:.85em;opacity:.75;margin:4px 10px">{note}</div></div>'
         )
+
+
+def origin(sources: Sequence[str]) -> str:
+    return printable(f"Read from {', '.join(sources)}") if sources else ""
 
 
 def _stacked(parts: list[Column]) -> Column:
@@ -112,11 +118,6 @@ def label(item: Any, longest: int | None = _LONGEST) -> str:
     text = item.isoformat(" ") if isinstance(item, dt.datetime) else str(item)
     text = text if longest is None or len(text) <= longest else text[: longest - 1] + "…"
     return printable(text)
-
-
-def printable(text: str) -> str:
-    """One line that cannot steer a terminal."""
-    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def amount(number: float) -> str:

@@ -1,5 +1,6 @@
 """Columns and tables in the data frame libraries' own types."""
 
+import importlib.util
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -60,12 +61,54 @@ def convert(column: nw.Series[Any], name: Library) -> Any:
     if str(column.implementation) == name:
         native = column.to_native()
         return native.reset_index(drop=True) if name == "pandas" else native
+    if name == "polars" and isinstance(column.dtype, nw.Datetime) and column.dtype.time_zone:
+        # Polars refuses some offsets, which `series` knows how to handle.
+        return None
     try:
         if name == "pandas":
             return column.to_pandas()
         return column.to_polars() if name == "polars" else column.to_arrow()
     except (ImportError, TypeError, ValueError, OverflowError):
         return None
+
+
+def instants(column: Any) -> Array:
+    """A zoned pandas column in UTC, whether NumPy or Arrow holds it."""
+    if hasattr(column.dtype, "pyarrow_dtype"):
+        found: Array = library("pyarrow").array(column).to_numpy(zero_copy_only=False)
+    else:
+        found = column.dt.tz_convert(None).to_numpy()
+    return found
+
+
+def without_views(data: Any) -> Any:
+    """Arrow cannot take rows from its view types, so those become plain ones."""
+    if not hasattr(data, "to_pylist") or "_view" not in str(getattr(data, "type", "")):
+        return data
+    pa = library("pyarrow")
+
+    def plain(kind: Any) -> Any:
+        if pa.types.is_dictionary(kind):
+            return pa.dictionary(kind.index_type, plain(kind.value_type), kind.ordered)
+        if pa.types.is_struct(kind):
+            return pa.struct([field.with_type(plain(field.type)) for field in kind])
+        if hasattr(kind, "value_type"):
+            return pa.large_list(plain(kind.value_type))
+        return {"string_view": pa.large_string(), "binary_view": pa.large_binary()}.get(str(kind), kind)
+
+    return data.cast(plain(data.type))
+
+
+def arrow_library() -> Library:
+    """PyArrow, unless only Polars is installed."""
+    has_arrow, has_polars = (importlib.util.find_spec(name) for name in ("pyarrow", "polars"))
+    return "polars" if has_polars and not has_arrow else "pyarrow"
+
+
+def from_stream(source: Any) -> Any:
+    """A table from anything that has the Arrow stream interface."""
+    module = library(name := arrow_library())
+    return module.table(source) if name == "pyarrow" else module.DataFrame(source)
 
 
 def chunked(array: Any) -> Any:

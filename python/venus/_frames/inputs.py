@@ -1,6 +1,7 @@
 """Whatever the user calls their orders, as named columns."""
 
 import dataclasses
+import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, repeat
@@ -11,8 +12,9 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from .._base.arguments import text
-from .._base.messages import wrong_type
+from .._base.messages import printable, wrong_type
 from .._core import InputError
+from . import export
 from .columns import Column, SeriesColumn, as_column
 
 Named = list[tuple[str, Column]]
@@ -26,10 +28,8 @@ def named_columns(orders: Any, hints: Iterable[object] = ()) -> Named:
     columns = [(text(name), column) for name, column in _columns(orders, hints)]
     for name, column in columns[1:]:
         if len(column) != len(columns[0][1]):
-            raise InputError(
-                f'"{columns[0][0]}" has {len(columns[0][1])} items but "{name}" has '
-                f"{len(column)}; give every column one item for each order"
-            )
+            counts = f'"{columns[0][0]}" has {len(columns[0][1])} items but "{name}" has {len(column)}'
+            raise InputError(printable(f"{counts}; give every column one item for each order"))
     return columns
 
 
@@ -38,7 +38,7 @@ def _columns(orders: Any, hints: Iterable[object]) -> Named:
         return _named(orders.items())
     if isinstance(orders, np.ndarray):
         return _of_array(orders)
-    if isinstance(orders, str | bytes | os.PathLike):
+    if isinstance(orders, str | bytes | os.PathLike | io.IOBase):
         raise TypeError("`orders` is a path or text; read a file with venus.parse_file(path)")
     if not isinstance(orders, list | tuple):
         if nw.dependencies.is_pandas_dataframe(orders):
@@ -50,8 +50,12 @@ def _columns(orders: Any, hints: Iterable[object]) -> Named:
         frame = nw.from_native(orders, pass_through=True)
         if isinstance(frame, nw.DataFrame):
             return [(name, SeriesColumn(frame.get_column(name))) for name in frame.columns]
+        if nw.dependencies.is_dask_dataframe(orders):
+            raise TypeError("`orders` is a Dask frame; compute it first, or use venus.dask")
         if isinstance(frame, nw.LazyFrame):
-            raise TypeError("`orders` is a lazy frame; collect it first, or use venus.dask")
+            return _columns(frame.collect().to_native(), hints)
+        if hasattr(orders, "__arrow_c_stream__") and not hasattr(orders, "dtype"):
+            return _columns(export.from_stream(orders), hints)
         if not isinstance(orders, Iterable):
             raise wrong_type("orders", "Orders, a table, or an iterable of rows", orders)
     rows = list(orders)

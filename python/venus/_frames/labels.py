@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array
-from .columns import ArrayColumn, Column, TextColumn, positions
+from .columns import ArrayColumn, Column, SeriesColumn, TextColumn, positions
 
 
 def is_missing(item: Any) -> bool:
@@ -72,3 +72,16 @@ def filled(column: Column) -> tuple[Array, Column]:
         blank = source != source
     rows = np.flatnonzero(~blank)
     return rows, ArrayColumn(source[rows], column.zone) if blank.any() else column
+
+
+def some(column: Column, rows: Array) -> Column:
+    """Like `take`, but a file's cells stay as they were typed."""
+    part = (TextColumn(column.text) if isinstance(column, TextColumn) else column).take(rows)
+    part.unit = column.unit
+    return part
+
+
+def last(column: Column) -> Any:
+    if isinstance(column, SeriesColumn):
+        return column.series[len(column) - 1]
+    return items(some(column, np.array([len(column) - 1])))[0]

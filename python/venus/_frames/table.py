@@ -31,6 +31,10 @@ class Tabular(ABC):
     def __reduce__(self) -> Any:
         return stored_form(self)
 
+    def __arrow_c_stream__(self, requested_schema: object = None) -> Any:
+        """Lets DuckDB, Polars and others read the rows directly. It needs PyArrow or Polars."""
+        return self._frame(export.arrow_library()).__arrow_c_stream__(requested_schema)
+
     def to_pandas(self) -> "pd.DataFrame":
         """Return the rows as a pandas frame.
 
@@ -115,11 +119,12 @@ def joined(ours: Columns, theirs: Iterable[tuple[str, Column]]) -> Columns:
     """Both sets of columns. A name of theirs that is taken gets `_input` added."""
     columns, theirs = dict(ours), list(theirs)
     reserved = {name for name, _ in theirs}
+    latest = dict[str, str]()
     for given, column in theirs:
-        name = given
+        name = latest.get(given, given)
         while name in columns or (name != given and name in reserved):
             name += "_input"
-        columns[name] = column
+        columns[name], latest[given] = column, name
     return columns
 
 

@@ -36,16 +36,39 @@ def read(
         raise wrong_type("encoding", 'a name such as "cp1250"', encoding)
     if not isinstance(sheet, str | None):
         sheet = max(-1, min(int(sheet), 2**62))
-    found = _core.read_file(path, content, names, text(sheet), text(encoding))
+    try:
+        found = _core.read_file(path, content, names, text(sheet), text(encoding))
+    except InputError as error:
+        if "is not a known encoding" not in str(error):
+            raise
+        found = _core.read_file(path, _recoded(path, content, encoding, error), names, None, "utf-8")
     if not found:
         return Contents(named_columns(parquet.load(path, content)), Place(path))
     if "duration" in found:
         return Contest(found["values"], found["deadlines"], found["duration"])
     for note in found["notes"]:
         warn(f"{path}: {note}")
-    columns = [FileColumn(cells, decimal) for cells in found["columns"]]
-    place = Place(path, found["sheet"], found["lines"], "row" if found["sheet"] else "line")
+    units = found["units"] or [""] * len(found["columns"])
+    columns = [FileColumn(it, decimal, unit) for it, unit in zip(found["columns"], units, strict=True)]
+    place = Place(path, found["sheet"], found["lines"], found["noun"])
     return Contents(list(zip(found["names"], columns, strict=True)), place)
+
+
+def _recoded(path: str, content: bytes | None, encoding: str, unknown: InputError) -> bytes:
+    """The file in UTF-8, from an encoding that Python knows and the core does not."""
+    if content is None:
+        with open(path, "rb") as file:
+            content = file.read()
+    try:
+        return content.decode(encoding).encode(errors="replace")
+    except UnicodeDecodeError as error:
+        line = len(content[: error.start + 1].splitlines())
+        raise InputError(
+            f"{path}: line {line} is not valid {encoding}; save the file again as UTF-8, or name "
+            "its `encoding`"
+        ) from None
+    except (LookupError, ValueError):
+        raise unknown from None
 
 
 def read_table(path: str, decimal: str | None) -> Contents:

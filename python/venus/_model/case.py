@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _core
 from .._base.arguments import HOUR
-from .._base.messages import Reading
+from .._base.messages import Reading, warn
 from .._base.types import Array, Duration
 from .._core import InputError
 from .._frames import convert
@@ -31,7 +31,7 @@ from .terms import NONE, Terms
 class Case:
     """Orders, their durations and terms, and a shop. `deadlines` are as the shop reads them."""
 
-    __slots__ = ("core", "deadlines", "durations", "orders", "shop", "terms")
+    __slots__ = ("core", "deadlines", "durations", "orders", "shop", "terms", "timing")
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class Case:
         core: _core.Shop | None = None,
     ) -> None:
         self.orders, self.deadlines, self.durations = orders, deadlines, durations
-        self.shop, self.terms = shop, terms
+        self.shop, self.terms, self.timing = shop, terms, ""
         own = None if terms is NONE else terms.core(shop)
         self.core = _core.Case(orders._values, deadlines, durations, core or shop.core(), own)
 
@@ -57,8 +57,8 @@ class Case:
         return cls(orders, orders._deadlines, hours * HOUR, shop, NONE, core)
 
     @classmethod
-    def of(cls, orders: Orders, t: Duration, options: Options, shop: Shop | None = None) -> "Case":
-        """Check the arguments against each other."""
+    def of(cls, orders: Orders, t: Duration, options: Options, shop: Shop | None = None, *, is_part: bool = False) -> "Case":
+        """Check the arguments against each other. A part of a book proves nothing about the whole."""
         shop = shop or Shop.of(options, orders._deadlines, orders._start)
         deadlines = orders._deadlines
         if shop.due_time is not None and "hours" in deadlines.scale and len(orders):
@@ -68,16 +68,47 @@ class Case:
         if shop.zone is not None or shop.due_time is not None:
             with Reading(orders._place, orders._names[1]):
                 deadlines = shop.core().align(deadlines, shop.due_time)
-        times, name = durations.read(orders, t, shop)
+        times, name, unit, is_assumed = durations.read(orders, t, shop, is_quiet=options.is_quiet)
         terms = Terms.read(orders, options, shop) if options.given else NONE
         if isinstance(options.release, str) and options.release == "release":
             # The result has this column already.
             orders = orders._changed(others=[it for it in orders._others if it[0] != "release"])
         with Reading(orders._place, name):
-            return cls(orders, deadlines, times, shop, terms)
+            case = cls(orders, deadlines, times, shop, terms)
+        if name not in (None, "t"):
+            case.timing = f't "{name}"' + (f" in {unit}" if unit else "")
+        if not options.is_quiet and (is_assumed or shop.start is not None) and not is_part:
+            case._doubt(name if is_assumed else None)
+        return case
+
+    def _doubt(self, unitless: str | None) -> None:
+        """Warn if no order can be on time for a reason that suggests a misreading."""
+        orders, start = self.orders, self.shop.start
+        if not len(orders):
+            return
+        is_dated = "hours" not in self.deadlines.scale
+        last = self.deadlines.range()[1] - ((start or 0) / HOUR if is_dated else 0)
+        if is_dated and last < 0:
+            warn(
+                f'{orders._place.within("every deadline is before the start")}; check `start` and '
+                "`due_time`, and if the dates were misread, pass `dayfirst` or `deadline_format`"
+            )
+        elif unitless and last > 0 and isinstance(self.durations, _core.Times):
+            speed = max((float(station.speed) for station in self.shop.stations), default=1)
+            if self.durations.range()[0] > last * speed:
+                warn(
+                    f'column "{unitless}" is read as hours, and then no order can be on time; if it '
+                    f'has another unit, rename it like "{unitless} (min)"'
+                )
+
+    def sources(self) -> list[str]:
+        """Which columns and units were used."""
+        return self.orders._sources() + [self.timing] * bool(self.timing)
 
     def with_terms(self, terms: Terms) -> "Case":
-        return Case(self.orders, self.deadlines, self.durations, self.shop, terms)
+        case = Case(self.orders, self.deadlines, self.durations, self.shop, terms)
+        case.timing = self.timing
+        return case
 
     def take(self, rows: Array) -> "Case":
         orders, deadlines = self.orders._take(rows), self.deadlines.take(rows)

@@ -138,6 +138,9 @@ class Settings(NamedTuple):
 class Options:
     """The options of one call. Each is an attribute."""
 
+    is_quiet = False
+    """Whether doubts about the book have been voiced already, from a sample of it."""
+
     def __init__(self, given: Mapping[str, Any] = {}, function: Any = None) -> None:
         if function and not given.keys() <= _TAKEN[function]:
             unknown = next(name for name in given if name not in _TAKEN[function])
@@ -169,6 +172,11 @@ class Options:
             )
         if not isinstance(self.deadline_format, str | None):
             raise wrong_type("deadline_format", 'text such as "%y-%m-%d"', self.deadline_format)
+
+    def quiet(self, **changes: Any) -> "Options":
+        options = Options(self.given | changes)
+        options.is_quiet = True
+        return options
 
     def hints(self, t: object) -> list[str | None]:
         """The names that the caller uses, which an empty list of rows is taken to have."""

@@ -19,6 +19,8 @@ from .._frames.columns import (
 from .._frames.inputs import Named, named_columns
 from .._frames.scalars import python_items
 from .._frames.table import Columns, Table, Tabular, joined, preview
+from . import roles
+from .deadlines import Reader
 from .options import Options
 
 CONTEST_START = "2020-01-01"
@@ -51,6 +53,9 @@ class Orders(Tabular):
     """What the input called the value, the deadline and the id."""
     _start: str | None
     _place: Place
+    _remarks: tuple[str, ...] = ()
+    """How the deadlines were read."""
+    _format: str | None = None
     _plain_shop: tuple[Any, _core.Shop] | None = None
 
     def __init__(self, values: Any, deadlines: Any, ids: Any = None) -> None:
@@ -70,11 +75,14 @@ class Orders(Tabular):
             if isinstance(orders, tuple) and orders and isinstance(orders[0], Orders):
                 raise TypeError("`orders` is a pair; unpack it: orders, t = venus.parse_file(path)")
             return cls._of_columns(named_columns(orders, options.hints(t)), options)
+        for option in ("deadline_format", "default_deadline") if options.given else ():
+            if getattr(options, option) is not None:
+                raise InputError(f"these Orders are read already; pass `{option}` to parse_file")
         if options.names != (None, None, None):
             for option, given, used in zip(
                 ("value", "deadline", "id"), options.names, orders._names, strict=True
             ):
-                if given is not None and orders._column(given, option)[0] != used:
+                if given not in (None, used) and given and orders._column(given, option)[0] != used:
                     raise InputError(
                         f"these Orders already have their {option}; choose `{option}` in parse_file"
                     )
@@ -89,6 +97,7 @@ class Orders(Tabular):
             _ids=fields.get("ids", CountColumn(len(values))),
             _others=fields.get("others", []),
             _names=fields.get("names", ("value", "deadline", None)),
+            _remarks=fields.get("remarks", ()),
             _start=fields.get("start"),
             _place=fields.get("place", NOWHERE),
         )
@@ -96,26 +105,28 @@ class Orders(Tabular):
 
     def _read(self, columns: Named, options: Options, place: Place) -> None:
         names = [name for name, _ in columns]
-        try:
-            value, parts, id = _core.find_roles(names, options.names)
-        except InputError as error:
-            raise InputError(place.within(str(error))) from None
+        if columns and len(columns[0][1]) > 1_000_000:
+            _core.ensure_memory(32 * len(columns[0][1]))
+        found = roles.Roles.find(columns, options, place)
+        (value, parts, id, *_), factors = found, roles.factors(names, options.names[0], "value")
         deadline = parts[0] or 0
-        with Reading(place, names[value]):
-            self._values = convert.values(columns[value][1], options.decimal)
+        self._values = roles.values(columns, factors or [value], place, options.decimal)
+        reader = Reader(names[deadline], place, options)
         if len(parts) == 1:
-            with Reading(place, names[deadline]):
-                column = columns[deadline][1]
-                self._deadlines = convert.deadlines(column, options.dayfirst, options.decimal)
+            self._deadlines = reader.read(columns[deadline][1], columns)
         else:
             with Reading(place):
                 split = [None if at is None else columns[at][1] for at in parts]
                 self._deadlines = convert.deadline_parts(split)
+        if names != ["value", "deadline"] and not options.is_quiet:
+            roles.doubt(columns, found, options, place, "hours" not in self._deadlines.scale)
+        self._remarks, self._format = tuple(reader.remarks), reader.format
         ids = CountColumn(len(self._values)) if id is None else columns[id][1].owned()
         self._ids = ids.as_ids() if isinstance(ids, FileColumn) else ids
-        used = {value, id, *parts}
+        used = {None if factors else value, id, *parts}
         self._others = [(n, c.owned()) for at, (n, c) in enumerate(columns) if at not in used]
-        self._names = (names[value], names[deadline], None if id is None else names[id])
+        worth = " * ".join(names[at] for at in factors or [value])
+        self._names = (worth, names[deadline], None if id is None else names[id])
         self._start = CONTEST_START if len(parts) > 1 and parts[3] is None else None
         self._place = place
 
@@ -144,6 +155,12 @@ class Orders(Tabular):
             others=[(name, column.take(rows)) for name, column in self._others],
             place=NOWHERE,
         )
+
+    def _sources(self) -> list[str]:
+        """Which columns were used, where they are not called by their roles."""
+        remarks = ("", "".join(f" {remark}" for remark in self._remarks), "")
+        used = zip(("value", "deadline", "id"), self._names, remarks, strict=True)
+        return [f'{role} "{name}"{how}' for role, name, how in used if name not in (role, None) or how]
 
     @property
     def values(self) -> Array:
@@ -179,7 +196,7 @@ class Orders(Tabular):
         return f"Orders ({len(self):,})\n{preview(self._columns()).text()}"
 
     def _repr_html_(self) -> str:
-        return preview(self._columns()).html([("Orders", f"{len(self):,}")])
+        return preview(self._columns()).html([("Orders", f"{len(self):,}")], self._sources())
 
 
-_FIELDS = ("values", "deadlines", "ids", "others", "names", "start", "place")
+_FIELDS = ("values", "deadlines", "ids", "others", "names", "start", "place", "remarks")

@@ -77,7 +77,9 @@ class Shop:
         return self.times(single(given), due_time)
 
     def times(self, column: Column, due_time: int | None = None) -> _core.Times:
-        times = convert.deadlines(column, self.dayfirst, self.decimal)
+        return self.aligned(convert.deadlines(column, self.dayfirst, self.decimal), due_time)
+
+    def aligned(self, times: _core.Times, due_time: int | None = None) -> _core.Times:
         return times if "hours" in times.scale else self._origin().align(times, due_time)
 
     def elapsed(self, times: _core.Times) -> Any:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from .._core import InputError
 from .._frames import convert, labels
 from .._frames.columns import Column, as_column, plain_numbers, positions
 from .changeovers import Changeovers
+from .deadlines import Reader
 from .options import PER_ORDER, Options
 from .orders import Orders
 from .shop import FAR, Roster, Shop, single
@@ -160,10 +162,13 @@ def read_term(option: str, column: Column, place: Place, name: str | None, shop:
 
 def _release(column: Column, place: Place, name: str | None, shop: Shop) -> Array:
     rows, cells = labels.filled(column)
-    times = np.zeros(len(column), np.int64)
+    times, cells.unit = np.zeros(len(column), np.int64), column.unit
     if len(rows):
+        options = Options({"dayfirst": shop.dayfirst, "decimal": shop.decimal})
+        options.is_quiet = name in (None, "release")
+        read = Reader(name or "", place.of(rows), options, "release").read(cells, [])
         with Reading(place.of(rows), name, "release"):
-            times[rows] = shop.elapsed(shop.times(cells))
+            times[rows] = shop.elapsed(shop.aligned(read))
     if len(far := np.flatnonzero(times >= FAR)):
         raise place.error(far[0], name, "the release is over 146,000 years away; check its unit")
     return times
@@ -203,6 +208,11 @@ def _allowed(column: Column, place: Place, name: str | None, shop: Shop) -> Code
 
 def _penalty(column: Column, place: Place, name: str | None, shop: Shop) -> Penalties:
     source = column.source()
+    if not isinstance(source, np.ndarray) and "p" in (kinds := source.kinds()):
+        # A workbook holds 2% as 0.02.
+        typed = zip(source.texts().tolist(), kinds, strict=True)
+        cells = [f"{Decimal(it):%}" if kind == "p" else Decimal(it) if kind == "n" else it for it, kind in typed]
+        return _penalty(as_column(cells, "penalty"), place, name, replace(shop, decimal="."))
     numbers = plain_numbers(source) if isinstance(source, np.ndarray) else None
     if numbers is not None:
         blank = numbers != numbers

@@ -135,4 +135,4 @@ class Plan(Tabular):
         return f"Schedule: {facts}\n{self._preview().text()}"
 
     def _repr_html_(self) -> str:
-        return self._preview().html(self._facts())
+        return self._preview().html(self._facts(), self._case.sources())

@@ -67,7 +67,7 @@ def _place(by: By, part: pd.DataFrame, rows: Array) -> Place:
 
 def _may_be_unproven(reader: Reader, sample: pd.DataFrame) -> bool:
     """A lazy frame's columns are fixed before any group is solved, so they follow the options."""
-    options, case = reader.options, reader.case(sample, Place())
+    options, case = reader.options, reader.quiet().case(sample, Place())
     terms = (options.release, options.allowed, options.penalty, options.changeover)
     if any(term is not None for term in terms) or isinstance(case.durations, list):
         return True
@@ -110,7 +110,7 @@ def _solve(
         return meta
     part = part.sort_values(_ROW)
     rows, part = part[_ROW].to_numpy(), part.drop(columns=[_ROW, _HASH])
-    case = reader.case(part, _place(by, part, rows), rows)
+    case = (reader.quiet() if meta is None else reader).case(part, _place(by, part, rows), rows)
     if meta is None:
         # Only the columns are wanted, and these few rows need not keep their promises.
         case = case.with_terms(replace(case.terms, must=None))

@@ -18,12 +18,16 @@ from .._core import InputError
 from .._frames import convert
 from .._frames.columns import ArrayColumn, as_column
 from .._frames.inputs import named_columns
-from .._model import durations
+from .._model import durations, headers, roles
 from .._model.case import Case
 from .._model.options import PER_ORDER, Options
 from .._model.orders import Orders
 from .._model.shop import Shop
 from .._model.terms import is_one_penalty
+
+
+# A sample has this many rows from all over the frame, beside those that are unlike any before.
+_USUAL_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,10 @@ class Reader:
     t: Duration
     shop: Shop
     witnesses: dict[int, "pd.Series[Any]"]
-    """For the columns that are read, rows that settle date order, decimal mark, zone and type."""
+    """For each column, rows that settle date order, decimal mark, zone and type."""
+
+    def quiet(self) -> "Reader":
+        return replace(self, options=self.options.quiet())
 
     def case(self, part: pd.DataFrame, place: Place, rows: Array | None = None) -> Case:
         """`rows` are the positions in the whole frame, which default ids come from."""
@@ -42,7 +49,7 @@ class Reader:
             columns[at] = name, as_column(stack([part.iloc[:, at], extra]), name)
         if self.witnesses and place.numbers is not None:
             place = replace(place, numbers=np.append(place.numbers, extra.index))
-        case = Case.of(Orders._of_columns(columns, self.options, place), self.t, self.options, self.shop)
+        case = Case.of(Orders._of_columns(columns, self.options, place), self.t, self.options, self.shop, is_part=True)
         if self.witnesses:
             case = case.take(np.arange(len(part), dtype=np.uint32))
         ids = ArrayColumn(rows + 1) if rows is not None and not case.orders._names[2] else None
@@ -62,8 +69,9 @@ def reader_for(
     for option, given in [*(("t", time) for time in times), *terms]:
         if arguments.is_sequence(given):
             raise InputError(f"`{option}` cannot be a sequence here; give a column's name")
-    value, deadline, _ = _core.find_roles(names, options.names)
-    own = [durations.position(names, time) for time in times if isinstance(time, str)]
+    value, deadline, *_ = roles.Roles.find(named_columns(frame._meta), options, Place())
+    own = roles.factors(names, options.names[0], "value")
+    own += [at for time in times if isinstance(time, str) for at in durations.positions(names, time)]
     for option, given in terms:
         if given is not None and not (option == "penalty" and is_one_penalty(names, given)):
             own.append(_core.find_column(names, str(given), option))
@@ -74,10 +82,17 @@ def reader_for(
     surveyed = bool(text) or (options.start is None and "M" in kinds.values())
     # A made-up row has no valid date in parts, and no valid terms.
     surveyed |= len(deadline) > 1 or any(given is not None for _, given in terms)
+    # Whether numbers are dates has to be settled once, for all partitions.
+    surveyed |= kinds[deadline[0] or 0] in "iuf" and headers.says(names[deadline[0] or 0], headers.DATE)
+    text += [at for at, name in enumerate(names) if surveyed and headers.says(name, headers.CURRENCY)]
     sample = _survey(frame, text) if surveyed else meta_nonempty(frame._meta).iloc[:1]
-    book = Orders._of_columns(named_columns(sample), options, mark(sample, sample.index.to_numpy()))
-    witnesses = {at: sample.iloc[:, at] for at in read if surveyed}
-    return Reader(options, t, Case.of(book, t, options).shop, witnesses), sample
+    # Doubts are voiced once, from the sample, or else by each partition that has cause.
+    first = options if surveyed else options.quiet()
+    book = Orders._of_columns(named_columns(sample), first, mark(sample, sample.index.to_numpy()))
+    shop = Case.of(book, t, first).shop
+    options = options.quiet(deadline_format=book._format) if surveyed else options
+    witnesses = {at: sample.iloc[:, at] for at in range(len(names)) if surveyed}
+    return Reader(options, t, shop, witnesses), sample
 
 
 def _survey(frame: dd.DataFrame, text: list[int]) -> pd.DataFrame:
@@ -92,7 +107,7 @@ def _survey(frame: dd.DataFrame, text: list[int]) -> pd.DataFrame:
 
 def _witnesses(part: pd.DataFrame, text: list[int]) -> tuple[pd.DataFrame, int]:
     columns = named_columns(part)
-    first = range(min(1, len(part)))
+    first = np.linspace(0, len(part) - 1, min(_USUAL_ROWS, len(part))).astype(int).tolist()
     rows = sorted(set(first).union(*(convert.witnesses(columns[at][1]) for at in text)))
     return part.iloc[rows].set_axis(np.array(rows, np.int64)), len(part)
 

@@ -54,7 +54,7 @@ def solve(
     """
     frame, options = checked(frame), Options(keywords, solve)
     names = list(map(str, frame.columns))
-    if isinstance(t, Mapping) or (isinstance(t, str) and durations.position(names, t) is not None):
+    if isinstance(t, Mapping) or (isinstance(t, str) and durations.positions(names, t)):
         raise InputError("one book on a cluster needs equal durations; give one `t` for all orders")
     for option, reason in _REFUSED.items():
         if getattr(options, option) is not None:
@@ -64,10 +64,11 @@ def solve(
             )
     options.settings()
     reader, sample = reader_for(frame, t, options, lambda _, rows: Place(numbers=rows))
+    sift, reader = partial(_sift, reader), reader.quiet()
     meta = _table(reader.case(sample, Place()), np.arange(len(sample)), 0, on_time=True).iloc[:0]
 
     graph = Graph(frame, reader)
-    leaves = graph.each("sift", partial(_sift, reader))
+    leaves = graph.each("sift", sift)
     winners = graph.tree("merge", partial(_merge, reader), leaves)
     first = graph.add("on-time", partial(_on_time_rows, reader, meta), winners)
     verdict = graph.add("verdict", _Survivors.without_orders, winners)

@@ -16,7 +16,7 @@ def progress(schedule: Plan, *, ax: Axes | None = None) -> Axes:
 
     >>> schedule = venus.solve([(90, 9), (50, 4), (70, 5), (20, 4)], t=[5, 4, 3, 2], machines=2)
     >>> venus.plot.progress(schedule).get_title()
-    'Proven: no plan loses less than 20'
+    'Proven: no plan loses less than 0'
     """
     _style.check(schedule)
     ax, trace = _style.axes(ax), schedule._core.trace()

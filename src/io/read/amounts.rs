@@ -10,7 +10,12 @@ use crate::{Error, Result, parallel};
 
 /// Exact values from text such as `1.234,50 lei`, all in one currency.
 pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
-    let numbers = Numbers::new(cells, mark, |text| Money::new(text).digits);
+    let numbers = Numbers::new(cells, mark, |text| Money::new(text).digits).hinted(|text| {
+        // Those who put these signs first group thousands with a comma.
+        let money = Money::new(text);
+        let is_anglophone = text.starts_with(money.currency) && matches!(synonyms(money.currency), Some(1 | 2 | 7));
+        (is_anglophone && money.digits.contains(',')).then_some(Mark::Point)
+    });
     let amounts = Amounts { cells, numbers, first_with_currency: OnceLock::new() };
     // Most amounts pack into one word. The others are read again when needed.
     const UNPACKED: u64 = u64::MAX;
@@ -64,6 +69,12 @@ impl Amounts<'_> {
     }
 }
 
+/// An amount under each decimal mark.
+pub(super) fn either_way(text: &str) -> [Option<f64>; 2] {
+    let digits = Money::new(text).digits;
+    [Mark::Point, Mark::Comma].map(|mark| numbers::read(digits, mark).map(Decimal::to_f64))
+}
+
 /// What one cell contributes to the decisions about its column.
 pub(super) fn shape(cells: &Cells, row: usize) -> impl std::hash::Hash + Eq {
     let Money { digits, currency, .. } = Money::new(cells.trimmed(row));
@@ -111,15 +122,32 @@ impl<'a> Money<'a> {
         // Accountants put negative amounts in brackets.
         let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
         let (minus, text) = numbers::split_sign(bracketed.unwrap_or(text));
-        let start = text.find(|c: char| c.is_ascii_digit() || ".,-−".contains(c))?;
-        let end = text.rfind(|c: char| c.is_ascii_digit())? + 1;
+        let is_dash = |c: char| "-−–—".contains(c);
+        let is_digit = |c: char| c.is_ascii_digit() || ('０'..='９').contains(&c);
+        let Some((last, digit)) = text.char_indices().rfind(|&(_, c)| is_digit(c)) else {
+            // Accountants write zero as a dash beside the currency.
+            let currency = text.trim_matches(|c: char| is_dash(c) || c.is_whitespace());
+            let is_zero = (minus || text.contains(is_dash)) && is_currency(currency);
+            return is_zero.then_some(Self { digits: "0", currency, negative: false });
+        };
+        // The point in "Rs. 1200" belongs to the currency.
+        let is_mark = |at: usize, c: char| ".,".contains(c) && !text[..at].ends_with(char::is_alphabetic);
+        let (start, _) = text.char_indices().find(|&(at, c)| is_digit(c) || is_dash(c) || is_mark(at, c))?;
+        let mut end = last + digit.len_utf8();
+        let mut after = &text[end..];
+        if after.starts_with([',', '.']) && after[1..].starts_with(is_dash) {
+            // "1.200,-" has no cents, and shows its decimal mark.
+            (end, after) = (end + 1, after[1..].trim_start_matches(is_dash));
+        }
+        let trailing_minus = after.contains(is_dash);
+        let after = after.trim_matches(|c: char| is_dash(c) || c.is_whitespace());
         let (late_minus, digits) = numbers::split_sign(text.get(start..end)?);
-        let currency = match (text[..start].trim(), text[end..].trim()) {
+        let currency = match (text[..start].trim(), after) {
             ("", "" | ".") => "",
             ("", sign) | (sign, "") if is_currency(sign) => sign,
             _ => return None,
         };
-        Some(Self { digits, currency, negative: minus || late_minus || bracketed.is_some() })
+        Some(Self { digits, currency, negative: minus || late_minus || trailing_minus || bracketed.is_some() })
     }
 }
 
@@ -135,7 +163,7 @@ const SYNONYMS: [&[&str]; 9] = [
     &["zł", "PLN"],
     &["Kč", "CZK"],
     &["Ft", "HUF"],
-    &["₹", "INR", "Rs"],
+    &["₹", "INR", "Rs", "Rs."],
     &["kr", "kr."],
 ];
 
@@ -143,14 +171,19 @@ fn synonyms(sign: &str) -> Option<usize> {
     SYNONYMS.iter().position(|names| names.iter().any(|name| name.eq_ignore_ascii_case(sign)))
 }
 
-fn is_currency(sign: &str) -> bool {
+pub(crate) fn is_currency(sign: &str) -> bool {
     let symbol = sign.trim_start_matches(|c: char| c.is_ascii_uppercase());
     synonyms(sign).is_some()
         || CODES.split(' ').any(|code| code.eq_ignore_ascii_case(sign))
         || sign.len() - symbol.len() <= 2
-            && matches!(symbol.parse(), Ok('$' | '£' | '¥' | '\u{20a0}'..='\u{20c0}'))
+            && matches!(symbol.parse(), Ok('$' | '£' | '¥' | '￥' | '＄' | '円' | '元' | '\u{20a0}'..='\u{20c0}'))
 }
 
 fn same(a: &str, b: &str) -> bool {
-    a.eq_ignore_ascii_case(b) || synonyms(a).is_some() && synonyms(a) == synonyms(b)
+    a == b || currency_name(a) == currency_name(b)
+}
+
+/// One name for all the ways to write a currency.
+pub(crate) fn currency_name(sign: &str) -> String {
+    synonyms(sign).map_or_else(|| sign.to_uppercase(), |at| SYNONYMS[at][1].to_owned())
 }

@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use super::dates::{self, month_number};
 use super::numbers::{self, Mark};
-use super::{durations, line_at};
+use super::durations;
+use super::lines::{line_at, stretches};
 use crate::columns::Cells;
 use crate::columns::{Column, Decimal, Scale, Times, Values};
 use crate::error::{quoted, reject};
@@ -65,7 +66,8 @@ pub fn parse(text: &str) -> Result<Contest> {
     };
 
     // The header is only a claim, so memory grows with the lines that are really there.
-    let parts = parallel::map(super::stretches(text.as_bytes(), lines.at).into_iter(), |stretch| {
+    crate::memory::ensure(4 * text.len())?;
+    let parts = parallel::map(stretches(text.as_bytes(), lines.at).into_iter(), |stretch| {
         Part::read(Lines { text: &text[..stretch.end], at: stretch.start })
     });
     let parts = parts.into_iter().collect::<std::result::Result<Vec<_>, _>>();

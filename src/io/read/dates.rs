@@ -1,6 +1,8 @@
 //! One date, or one time of day, in the ways that people write them.
 
-use super::names::fold;
+use jiff::civil::{ISOWeekDate, Weekday};
+
+use super::words::{self, fold};
 use crate::Result;
 use crate::error::{quoted, reject};
 use crate::time::{DAY, HOUR, MINUTE, Moment, SECOND, Zone, midnight};
@@ -52,12 +54,20 @@ fn abbreviates(word: &[u8], names: &[&str; 2]) -> bool {
     word.len() >= 3 && names.iter().any(fits)
 }
 
-/// The month, from 1, with this Romanian or English name or abbreviation.
+/// The month, from 1, with this name or abbreviation.
 #[inline]
 pub fn month_number(word: &str) -> Option<u32> {
-    let word = word.strip_suffix('.').unwrap_or(word).as_bytes();
-    let month = month_by_stem(word)?;
-    abbreviates(word, &MONTHS[month]).then_some(month as u32 + 1)
+    let bytes = word.strip_suffix('.').unwrap_or(word).as_bytes();
+    let month = month_by_stem(bytes).filter(|&month| abbreviates(bytes, &MONTHS[month]));
+    month.or_else(|| foreign_month(word)).map(|month| month as u32 + 1)
+}
+
+#[cold]
+fn foreign_month(word: &str) -> Option<usize> {
+    let is_word = word.len() < 20 && word.trim_end_matches('.').chars().all(char::is_alphabetic);
+    let word = Some(word).filter(|_| is_word).map(fold).filter(|word| word.len() >= 3)?;
+    let mut months = (0..12).filter(|&at| words::MONTHS[at].split(' ').any(|name| name.starts_with(&word)));
+    months.next().filter(|_| months.next().is_none())
 }
 
 /// The month, from 0, whose name begins with the same three letters as `text`.
@@ -146,14 +156,15 @@ fn digits<const N: usize>(text: &[u8; N], least: &[u8; N], most: &[u8; N]) -> Op
 
 fn any(text: &str) -> Option<Written> {
     let mut scanner = Scanner(text);
-    let (year, parts, order) = scanner.any_date()?;
+    let (year, parts, order) = scanner.compact_date().or_else(|| scanner.any_date())?;
     let mut written = Written { year, parts, order, time: 0, offset: None };
     if !scanner.0.is_empty() {
-        if !scanner.eat("T") {
+        let is_iso = scanner.eat("T");
+        if !is_iso {
             scanner.eat(",");
             scanner.space().then_some(())?;
         }
-        written.time = scanner.time(false)?;
+        written.time = is_iso.then(|| scanner.compact_time()).flatten().or_else(|| scanner.time(false))?;
     }
     if !scanner.0.is_empty() {
         scanner.space();
@@ -240,11 +251,39 @@ impl<'a> Scanner<'a> {
         Some(u32::from(a - b'0') * 10 + u32::from(b - b'0'))
     }
 
+    /// An ISO week date, such as `2026-W10-3`, or the `20260304` of `20260304T1700`.
+    fn compact_date(&mut self) -> Option<(u32, [u32; 2], Order)> {
+        let mut ahead = Scanner(self.0);
+        let year = ahead.pair()? * 100 + ahead.pair()?;
+        let (year, parts) = if ahead.eat("-W") || ahead.eat("W") {
+            let (week, _) = (ahead.pair()?, ahead.eat("-"));
+            let day = Weekday::from_monday_one_offset(ahead.run(|c| c.is_ascii_digit()).parse().ok()?).ok()?;
+            let date = ISOWeekDate::new(year as i16, week as i8, day).ok()?.date();
+            (date.year().try_into().ok()?, [date.day() as u32, date.month() as u32])
+        } else {
+            let (month, day) = (ahead.pair()?, ahead.pair()?);
+            ahead.0.starts_with('T').then_some((year, [day, month]))?
+        };
+        *self = ahead;
+        Some((year, parts, Order::Known))
+    }
+
+    /// `1700` or `170000`.
+    fn compact_time(&mut self) -> Option<i64> {
+        let mut ahead = Scanner(self.0);
+        let (hour, minute, second) = (ahead.pair()?, ahead.pair()?, ahead.pair().unwrap_or(0));
+        let time = i64::from(hour * 3600 + minute * 60 + second) * SECOND;
+        (minute < 60 && second < 60 && time <= DAY).then(|| *self = ahead)?;
+        Some(time)
+    }
+
     fn any_date(&mut self) -> Option<(u32, [u32; 2], Order)> {
         let mut ahead = Scanner(self.0);
         let word = ahead.run(char::is_alphabetic);
         // "Mar" is short for March and for marți; a comma marks it as the weekday.
-        if weekday_number(word).is_some() && (ahead.eat(",") || month_number(word).is_none()) {
+        let (has_comma, is_month) = (ahead.eat(","), month_number(word).is_some());
+        let is_foreign = has_comma && !is_month && !word.is_empty();
+        if is_foreign || weekday_number(word).is_some() && (has_comma || !is_month) {
             ahead.space();
             *self = ahead;
         }
@@ -274,11 +313,13 @@ impl<'a> Scanner<'a> {
     }
 
     fn part(&mut self) -> Option<Part> {
+        // As in "4 de marzo de 2026".
+        let _preposition = self.eat("de ") || self.eat("del ");
         let digits = self.run(|c| c.is_ascii_digit());
         if digits.is_empty() {
             return month_number(self.run(char::is_alphabetic)).map(Part::Month);
         }
-        let _ordinal = ["st", "nd", "rd", "th"].iter().any(|suffix| self.eat(suffix));
+        let _ordinal = ["st", "nd", "rd", "th", "er", "º", "°"].iter().any(|suffix| self.eat(suffix));
         Some(Part::Number(digits.parse().ok()?, digits.len()))
     }
 

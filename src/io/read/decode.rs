@@ -2,7 +2,7 @@
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252};
 
-use super::line_at;
+use super::lines::line_at;
 use crate::Result;
 use crate::error::{quoted, reject};
 
@@ -46,6 +46,7 @@ fn by_label(label: &str) -> Result<&'static Encoding> {
 fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+    crate::memory::ensure(room.unwrap_or(0))?;
     let mut text = String::with_capacity(room.unwrap_or(0));
     if decoder.decode_to_string_without_replacement(bytes, &mut text, true).0
         != DecoderResult::InputEmpty
@@ -76,6 +77,7 @@ static ALPHABETS: [(&Encoding, &str); 11] = [
 
 /// Picks Windows-1250 or -1252, by which one spells the letters of a single language.
 fn code_page(bytes: &[u8], invalid_at: usize) -> Result<(String, Option<String>)> {
+    crate::memory::ensure(6 * bytes.len())?;
     let line = line_at(bytes, invalid_at);
     if memchr::memchr(0, &bytes[..bytes.len().min(512)]).is_some() {
         reject!("this is neither text nor a workbook; unpack it, or save it as CSV or xlsx");

@@ -17,6 +17,12 @@ pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
         names.pop();
     }
     let shape = Shape { columns: names.len(), fields };
+    // Each cell is held twice, and the columns that are read from them take about as much again.
+    let bytes = |rows: usize| rows.saturating_mul(18 * shape.columns + 24);
+    if memory::ensure(bytes(text.len() / 2)).is_err() {
+        let ends = |end| memchr::memchr_iter(end, text.as_bytes()).count();
+        memory::ensure(bytes(ends(b'\n').max(ends(b'\r'))))?;
+    }
     let (mut columns, lines) = transpose(split_body(&mut splitter, shape)?, shape.columns);
     if names::is_own(&names) {
         columns.iter_mut().flatten().for_each(|cell| *cell = cell.unguarded(&text));
@@ -25,7 +31,7 @@ pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
     let buffer = Arc::new(text);
     let columns =
         columns.into_iter().map(|cells| Cells { buffer: buffer.clone(), cells }).collect();
-    Table { names, columns, lines, ..Table::default() }.tidy(wanted)
+    Ok(Table { names, columns, lines, ..Table::default() })
 }
 
 /// A splitter that stands after the header, the header, and the fields that the next rows all have
@@ -53,13 +59,13 @@ fn find_header<'a>(text: &'a str, wanted: &Wanted) -> Result<(Splitter<'a>, Vec<
                 ends.push(splitter);
             }
         }
-        let Some(Header { row, fit }) = Header::find(&rows, wanted) else { continue };
+        let Some(Header { row, fit, names }) = Header::find(&rows, wanted) else { continue };
         if best.as_ref().is_none_or(|(best, _)| fit > *best) {
             let padded = |row: &Vec<String>| {
                 if row.last().is_some_and(String::is_empty) { row.len() } else { 0 }
             };
             let padded = rows[row + 1..].iter().map(padded).min().unwrap_or(0);
-            best = Some((fit, (ends[row], rows.swap_remove(row), padded)));
+            best = Some((fit, (ends[row], names, padded)));
         }
     }
     match (best, failure) {
@@ -133,7 +139,7 @@ impl Part {
 /// Splits stretches that begin after a line end in parallel, betting that none begins inside
 /// quotes. A lost bet, or an error, sends that stretch through the splitter again in its turn.
 fn split_body(splitter: &mut Splitter, shape: Shape) -> Result<Vec<Part>> {
-    let stretches = super::stretches(splitter.text.as_bytes(), splitter.at);
+    let stretches = super::lines::stretches(splitter.text.as_bytes(), splitter.at);
     let origin = *splitter;
     let bets = parallel::map(stretches.iter(), |stretch| {
         let mut ahead = Splitter { at: stretch.start, line: 0, ..origin };

@@ -1,11 +1,12 @@
 //! A file's bytes.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::limits::{FILE_BYTES, LINE_BYTES};
-use super::{PARQUET, splitter, workbook};
+use super::archive::{self, PARQUET};
+use super::splitter;
 use crate::error::reject;
 use crate::{Error, Result, memory, parallel};
 
@@ -25,7 +26,7 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
             return Ok(content);
         }
         let line_end = memchr::memchr2(b'\n', b'\r', &content[content.len() - read..]);
-        if line_end.is_some() || workbook::is_workbook(&content) {
+        if line_end.is_some() || archive::is_container(&content) || content.starts_with(b"[") || content.starts_with(b"{") {
             break;
         }
         if content.len() >= HEAD {
@@ -34,6 +35,7 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
     }
     if size <= FILE_BYTES {
         if size > content.len() as u64 {
+            memory::ensure(size as usize + (64 << 20))?;
             content = load_in_parts(path, size as usize).map_err(&io)?;
             file.seek(SeekFrom::Start(size)).map_err(&io)?;
         }
@@ -48,8 +50,6 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
 
 fn load_in_parts(path: &Path, size: usize) -> io::Result<Vec<u8>> {
     const PART: usize = 4 << 20;
-    // Unlike `vec!`, this fails without ending the process.
-    Vec::<u8>::new().try_reserve_exact(size).map_err(|_| ErrorKind::OutOfMemory)?;
     let mut content = memory::zeroed(size);
     let outcomes = parallel::map(content.chunks_mut(PART).enumerate(), |(at, part)| {
         let mut file = File::open(path)?;

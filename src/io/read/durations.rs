@@ -31,7 +31,7 @@ fn is_unclear(text: &str) -> bool {
 }
 
 /// Nanoseconds, from text such as `90min`, `1:30`, `2 days 04:00:00` or `PT1H30M`.
-pub(super) fn with_units(text: &str) -> Option<i128> {
+pub(crate) fn with_units(text: &str) -> Option<i128> {
     if text.len() > 80 || is_unclear(text) {
         return None;
     }

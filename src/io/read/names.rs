@@ -1,24 +1,11 @@
 //! Which column is which.
 
-use unicode_normalization::UnicodeNormalization;
-
+use super::words::{self, DAY, DEADLINE, HOUR, ID, MONTH, VALUE, YEAR, fold};
 use crate::error::{quoted, reject};
 use crate::{Error, Result};
 
 /// The columns that Venus writes first. In its own files, later columns have no role.
 const OWN: [&str; 7] = ["id", "value", "deadline", "machine", "start", "finish", "on_time"];
-
-const VALUE: &str = "value values ordervalue price prices amount revenue profit total totalvalue \
-    totalprice totalamount valoare valoarea valori valoarecomanda valoaretotala pret pretul suma venit";
-const DEADLINE: &str = "deadline deadlines due duedate dueat dueby duetime deliverydate termen \
-    termenul termenlimita termenlivrare termendelivrare scadenta datascadenta datascadentei \
-    datalimita datalivrare datalivrarii datadelivrare";
-const ID: &str = "id ids order orderid orderno ordernumber comanda idcomanda nrcomanda \
-    numarcomanda codcomanda";
-const DAY: &str = "day zi ziua";
-const MONTH: &str = "month luna";
-const HOUR: &str = "hour ora";
-const YEAR: &str = "year an anul";
 
 /// Column names that the user chose.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +22,10 @@ pub struct Roles {
     pub value: usize,
     pub deadline: Deadline,
     pub id: Option<usize>,
+    /// Where the value or the deadline was guessed, the other columns with a name for it.
+    pub rivals: [Vec<usize>; 2],
+    /// Whether each of the two has one of its usual names.
+    pub is_usual: [bool; 2],
 }
 
 #[derive(Debug, PartialEq)]
@@ -43,18 +34,41 @@ pub enum Deadline {
     Parts { day: usize, month: usize, hour: Option<usize>, year: Option<usize> },
 }
 
-/// Lower-case letters and digits, without accents.
-pub(super) fn fold(name: &str) -> String {
-    name.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+impl Deadline {
+    /// Its only column, or that of the day.
+    pub fn column(&self) -> usize {
+        let (Self::Whole(column) | Self::Parts { day: column, .. }) = *self;
+        column
+    }
+}
+
+/// A name without what follows in brackets, and that.
+fn parts(name: &str) -> (&str, &str) {
+    name.split_once(['(', '[']).unwrap_or((name, ""))
 }
 
 /// The columns with one of the `usual` names, and perhaps a unit, as in `Value (EUR)`.
 fn usual(names: &[String], usual: &str) -> Vec<usize> {
-    let is_usual = |name: &str| {
-        let stem = fold(name.split(['(', '[']).next().unwrap_or(name));
-        usual.split(' ').any(|usual| usual == stem)
+    (0..names.len()).filter(|&at| words::has(usual, parts(&names[at]).0)).collect()
+}
+
+/// The columns with a less usual name for a role, best first.
+fn unusual(names: &[String], [first, second]: [&str; 2]) -> Vec<usize> {
+    let rank = |at: usize| {
+        let name = parts(&names[at]).0.trim();
+        let has_unit = |(stem, unit)| words::has(words::TIME_UNITS, unit) && words::has(words::DEADLINE[0], stem);
+        let is_timed = first == words::DEADLINE[0] && name.rsplit_once([' ', '_']).is_some_and(has_unit);
+        Some((if is_timed { 0 } else { words::rank(second, name)? }, at))
     };
-    (0..names.len()).filter(|&at| names[at].len() < 100 && is_usual(&names[at])).collect()
+    let mut ranked: Vec<_> = (0..names.len()).filter_map(rank).collect();
+    ranked.sort_unstable();
+    ranked.into_iter().map(|(_, at)| at).collect()
+}
+
+/// The first factor of a product such as `Qty * Price`, unless a column has the whole name.
+fn first_factor<'a>(names: &[String], name: &'a str) -> &'a str {
+    let first = name.split(['*', '×']).next().unwrap_or(name).trim();
+    if first.len() == name.trim().len() || names.iter().any(|own| own == name) { name } else { first }
 }
 
 /// The columns named exactly `name`, or else those that differ only in case, spaces or accents.
@@ -67,18 +81,18 @@ fn named(names: &[String], name: &str) -> Vec<usize> {
     (0..names.len()).filter(|&at| fold(&names[at]) == folded).collect()
 }
 
-fn matches(names: &[String], wanted: Option<&str>, words: &str) -> Vec<usize> {
-    wanted.map_or_else(|| usual(names, words), |name| named(names, name))
-}
-
 pub(super) fn is_own(names: &[String]) -> bool {
     names.len() >= OWN.len() && names[..OWN.len()] == OWN
 }
 
 /// How many of the value and the deadline have a column among `names`.
 pub(super) fn recognised(names: &[String], wanted: &Wanted) -> usize {
-    let value = !matches(names, wanted.value.as_deref(), VALUE).is_empty();
-    let deadline = !matches(names, wanted.deadline.as_deref(), DEADLINE).is_empty()
+    let has = |wanted: Option<&str>, words: [&str; 2]| match wanted {
+        Some(name) => !named(names, name).is_empty(),
+        None => !usual(names, words[0]).is_empty() || !unusual(names, words).is_empty(),
+    };
+    let value = has(wanted.value.as_deref().map(|name| first_factor(names, name)), VALUE);
+    let deadline = has(wanted.deadline.as_deref(), DEADLINE)
         || !usual(names, DAY).is_empty() && !usual(names, MONTH).is_empty();
     usize::from(value) + usize::from(deadline)
 }
@@ -92,37 +106,49 @@ pub fn find(names: &[String], name: &str, option: &str) -> Result<usize> {
 
 pub fn roles(names: &[String], wanted: &Wanted) -> Result<Roles> {
     let candidates = if is_own(names) { &names[..OWN.len()] } else { names };
-    let chosen = |name: &Option<String>, option| {
-        name.as_ref().map(|name| find(names, name, option)).transpose()
-    };
+    let chosen = |name: Option<&str>, option| name.map(|name| find(names, name, option)).transpose();
     let given = [
-        chosen(&wanted.value, "value")?,
-        chosen(&wanted.deadline, "deadline")?,
-        chosen(&wanted.id, "id")?,
+        chosen(wanted.value.as_deref().map(|name| first_factor(names, name)), "value")?,
+        chosen(wanted.deadline.as_deref(), "deadline")?,
+        chosen(wanted.id.as_deref(), "id")?,
     ];
-    let guess = |words, option| {
-        let free = usual(candidates, words).into_iter().filter(|&at| !given.contains(&Some(at)));
-        single(names, free.collect(), option)
-    };
-    let role = |given: Option<usize>, words, option| {
-        given.map_or_else(|| guess(words, option), |at| Ok(Some(at)))
+    let free = |mut found: Vec<usize>| {
+        found.retain(|&at| !given.contains(&Some(at)));
+        found
     };
     let missing = |option: &str| {
-        Error::Input(format!(
-            "no column looks like the {option}; name it with `{option}`; {}",
-            listing(names)
-        ))
+        Error::Input(format!("no column looks like the {option}; name it with `{option}`; {}", listing(names)))
     };
-    let value = role(given[0], VALUE, "value")?.ok_or_else(|| missing("value"))?;
-    let deadline = match role(given[1], DEADLINE, "deadline")? {
+    let mut rivals = [Vec::new(), Vec::new()];
+
+    let (mut first, second) = (free(usual(candidates, VALUE[0])), free(unusual(candidates, VALUE)));
+    let is_count = |&at: &usize| words::has(words::COUNTS, parts(&names[at]).1);
+    if !second.is_empty() || !first.iter().all(is_count) {
+        first.retain(|at| !is_count(at));
+    }
+    let value = match given[0] {
+        Some(at) => at,
+        None => single(names, first, "value")?.or(second.first().copied()).ok_or_else(|| missing("value"))?,
+    };
+    rivals[0].extend(second.iter().filter(|&&at| given[0].is_none() && at != value));
+
+    let (mut first, second) = (free(usual(candidates, DEADLINE[0])), free(unusual(candidates, DEADLINE)));
+    if first.len() == 2 {
+        // It holds the time of day for the other.
+        first.retain(|&at| fold(&names[at]) != "duetime");
+    }
+    let part = |words| single(names, free(usual(candidates, words)), "deadline");
+    let deadline = match given[1].map_or_else(|| single(names, first, "deadline"), |at| Ok(Some(at)))? {
         Some(column) => Deadline::Whole(column),
-        None => {
-            let part = |words| guess(words, "deadline");
-            let (day, month) = part(DAY)?.zip(part(MONTH)?).ok_or_else(|| missing("deadline"))?;
-            Deadline::Parts { day, month, hour: part(HOUR)?, year: part(YEAR)? }
-        }
+        None => match part(DAY)?.zip(part(MONTH)?) {
+            Some((day, month)) => Deadline::Parts { day, month, hour: part(HOUR)?, year: part(YEAR)? },
+            None => Deadline::Whole(*second.first().ok_or_else(|| missing("deadline"))?),
+        },
     };
-    Ok(Roles { value, deadline, id: role(given[2], ID, "id")? })
+    rivals[1].extend(second.iter().filter(|&&at| given[1].is_none() && Deadline::Whole(at) != deadline));
+    let is_usual = [(value, VALUE), (deadline.column(), DEADLINE)].map(|(at, words)| words::has(words[0], parts(&names[at]).0));
+    let id = given[2].or(free(usual(candidates, ID)).first().copied());
+    Ok(Roles { value, deadline, id, rivals, is_usual })
 }
 
 fn single(names: &[String], found: Vec<usize>, option: &str) -> Result<Option<usize>> {

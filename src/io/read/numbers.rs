@@ -57,6 +57,11 @@ fn read_plain(text: &[u8], mark: Option<Mark>) -> Option<Decimal> {
 }
 
 fn read_any(text: &str, mark: Mark) -> Option<Decimal> {
+    let is_wide = |c: char| ('！'..='～').contains(&c);
+    if text.contains(is_wide) {
+        let narrow = |c: char| if is_wide(c) { char::from((c as u32 - 0xfee0) as u8) } else { c };
+        return read_any(&text.chars().map(narrow).collect::<String>(), mark);
+    }
     let (point, thousands) = mark.signs();
     let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let exponent = exponent.parse::<i16>().ok().filter(|e| (-400..=400).contains(e))?;
@@ -66,7 +71,11 @@ fn read_any(text: &str, mark: Mark) -> Option<Decimal> {
         let mut groups = whole.split(is_gap);
         let first = groups.next()?;
         let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
-        if !leads || groups.any(|group| group.len() != 3) || digits.len() < text.len() {
+        // In India, all groups but the last have two digits.
+        let (last, middle) = (groups.next_back()?, groups.map(str::len));
+        let is_indian = mark == Mark::Point && first.len() < 3 && middle.clone().all(|len| len == 2) && !whole.contains(char::is_whitespace);
+        let is_regular = last.len() == 3 && (is_indian || middle.clone().all(|len| len == 3));
+        if !leads || !is_regular || digits.len() < text.len() {
             return None;
         }
     }
@@ -105,19 +114,27 @@ pub(super) struct Numbers<'a> {
     given: Option<Mark>,
     /// Finds the unsigned number in a cell's text.
     digits: fn(&str) -> &str,
+    /// The mark that a cell's text suggests, for a column that no number settles.
+    hint: fn(&str) -> Option<Mark>,
     /// The first row that settles the mark. It is looked for only if a cell has a mark.
     witness: OnceLock<Option<(usize, Mark)>>,
 }
 
 impl<'a> Numbers<'a> {
     pub fn new(cells: &'a Cells, given: Option<Mark>, digits: fn(&str) -> &str) -> Self {
-        Self { cells, given, digits, witness: OnceLock::new() }
+        Self { cells, given, digits, hint: |_| None, witness: OnceLock::new() }
+    }
+
+    pub fn hinted(self, hint: fn(&str) -> Option<Mark>) -> Self {
+        Self { hint, ..self }
     }
 
     fn witness(&self) -> Option<(usize, Mark)> {
         *self.witness.get_or_init(|| {
-            let mut rows = (0..self.cells.len()).filter(|&row| self.cells.kind(row) == Kind::Text);
-            rows.find_map(|row| Some((row, evidence((self.digits)(self.cells.trimmed(row)))?)))
+            let rows = || (0..self.cells.len()).filter(|&row| self.cells.kind(row) == Kind::Text);
+            let text = |row| self.cells.trimmed(row);
+            let settled = rows().find_map(|row| Some((row, evidence((self.digits)(text(row)))?)));
+            settled.or_else(|| rows().find_map(|row| Some((row, (self.hint)(text(row))?))))
         })
     }
 
@@ -135,7 +152,7 @@ impl<'a> Numbers<'a> {
     /// The number `digits` from the cell in `row`, or `None` if it is none under either mark.
     pub fn read(&self, row: usize, digits: &str) -> Result<Option<Decimal>> {
         match self.cells.kind(row) {
-            Kind::Text if digits.bytes().any(|byte| byte == b'.' || byte == b',') => {}
+            Kind::Text if digits.contains(['.', ',', '．', '，']) => {}
             Kind::Text | Kind::Number => return Ok(read(digits, Mark::Point)),
             _ => return Ok(None),
         }

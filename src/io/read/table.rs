@@ -1,30 +1,42 @@
-//! What delimited text and workbooks have in common: a header to find, and totals to skip.
+//! What the formats have in common: named columns of cells, and a header to find.
 
-use super::names::{self, Deadline, Wanted};
-use crate::Result;
+use super::names::{self, Wanted};
 use crate::columns::Cells;
-use crate::parallel::{self, CHUNK};
 
 /// How many rows that are not empty may come before the header.
-pub(super) const PREAMBLE: usize = 100;
-
-const TOTALS: &str = "total totals totaluri subtotal grandtotal totalgeneral totalorders \
-    totalcomenzi totalvalue totalamount sum suma";
+pub(crate) const PREAMBLE: usize = 100;
 
 #[derive(Debug, Default)]
 pub struct Table {
     pub names: Vec<String>,
     pub columns: Vec<Cells>,
-    /// For each row, its line in the file or its row in the sheet.
+    /// For each column, what a row of units under the header says. It is empty without one.
+    pub units: Vec<String>,
+    /// For each row, its line in the file, its row in the sheet or its place in the list.
     pub lines: Vec<u32>,
     pub sheet: Option<String>,
+    /// Whether the rows are items of a list, which has no layout.
+    pub is_listed: bool,
     /// Things that the user should be warned of.
     pub notes: Vec<String>,
 }
 
+impl Table {
+    /// What [`Self::lines`] counts.
+    pub fn noun(&self) -> &'static str {
+        match (self.is_listed, &self.sheet) {
+            (true, _) => "item",
+            (_, Some(_)) => "row",
+            _ => "line",
+        }
+    }
+}
+
 /// The likeliest header among the first rows. A greater `fit` is more convincing.
-pub(super) struct Header {
+pub(crate) struct Header {
+    /// Its last row.
     pub row: usize,
+    pub names: Vec<String>,
     /// How many of the value and the deadline it names, then how many names it has.
     pub fit: (usize, usize),
 }
@@ -32,16 +44,26 @@ pub(super) struct Header {
 impl Header {
     pub fn find(rows: &[Vec<String>], wanted: &Wanted) -> Option<Self> {
         let width = |row: &[String]| row.iter().filter(|name| !name.is_empty()).count();
-        let header = |row: usize| Self {
-            row,
-            fit: (names::recognised(&rows[row], wanted), width(&rows[row])),
-        };
-        // Failing a full match, the widest row gives the most helpful list of columns.
-        let widest = || (0..rows.len()).rev().max_by_key(|&row| width(&rows[row])).map(header);
+        let of = |row: usize, names: Vec<String>| Self { row, fit: (names::recognised(&names, wanted), width(&names)), names };
+        let single = |row: usize| of(row, rows[row].clone());
         if wanted.is_plain {
-            return (0..rows.len()).map(header).find(|header| header.fit.1 > 0);
+            return (0..rows.len()).map(single).find(|header| header.fit.1 > 0);
         }
-        (0..rows.len()).map(header).find(Self::is_complete).or_else(widest)
+        let has_figures = |names: &[String]| names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()));
+        let mut complete = (0..rows.len()).map(single).filter(Self::is_complete);
+        if let Some(first) = complete.next() {
+            // A summary above the table has its figures beside its labels, or is narrower and brief.
+            let is_better = |later: &Self| {
+                !has_figures(&later.names) && (has_figures(&first.names) || later.fit > first.fit && later.row <= first.row + 2)
+            };
+            let is_doubtful = has_figures(&first.names) || rows.iter().skip(first.row + 1).take(2).any(|row| width(row) > first.fit.1);
+            return is_doubtful.then(|| complete.find(is_better)).flatten().or(Some(first));
+        }
+        let wordy = (1..rows.len()).filter(|&row| !has_figures(&rows[row]) && !has_figures(&rows[row - 1]));
+        let doubles = wordy.flat_map(|row| [false, true].map(|both| of(row, stacked(&rows[row - 1], &rows[row], both))));
+        // Failing a full match, the widest row gives the most helpful list of columns.
+        let widest = || (0..rows.len()).rev().max_by_key(|&row| width(&rows[row])).map(single);
+        doubles.into_iter().find(Self::is_complete).or_else(widest)
     }
 
     pub fn is_complete(&self) -> bool {
@@ -49,75 +71,12 @@ impl Header {
     }
 }
 
-impl Table {
-    /// Drops empty columns that have no name, and rows of totals. Fails if a role has no column.
-    pub(super) fn tidy(mut self, wanted: &Wanted) -> Result<Self> {
-        for at in (0..self.names.len()).rev() {
-            if !self.names[at].is_empty() {
-                continue;
-            }
-            self.names[at] = format!("column {}", at + 1);
-            if self.columns[at].blanks().count() == self.lines.len() {
-                self.names.remove(at);
-                self.columns.remove(at);
-            }
-        }
-        if wanted.is_plain {
-            return Ok(self);
-        }
-        let (Deadline::Whole(deadline) | Deadline::Parts { day: deadline, .. }) =
-            names::roles(&self.names, wanted)?.deadline;
-
-        let is_label = |text: &str| {
-            (3..30).contains(&text.len()) && {
-                let word = names::fold(text);
-                TOTALS.split(' ').any(|total| total == word)
-            }
-        };
-        // "Total for March" might be a customer, unless it leads the last row.
-        let ends_table = |row: usize| {
-            let mut texts = self.columns.iter().map(|column| column.trimmed(row));
-            let first = texts.find(|text| !text.is_empty()).unwrap_or_default();
-            row + 1 == self.lines.len()
-                && first.split_whitespace().next().is_some_and(is_label)
-                && !texts.any(|text| text.starts_with(char::is_alphabetic))
-        };
-        let is_total = |row| match self.columns[deadline].trimmed(row) {
-            "" => {
-                self.columns.iter().any(|column| is_label(column.trimmed(row))) || ends_table(row)
-            }
-            text => is_label(text),
-        };
-        let deadlines = &self.columns[deadline];
-        let totals = parallel::map(parallel::ranges(self.lines.len(), CHUNK), |rows| {
-            let mut found = Vec::new();
-            for row in rows {
-                if !matches!(deadlines.bytes(row), [b'0'..=b'9', ..]) && is_total(row) {
-                    found.push(row);
-                }
-            }
-            found
-        });
-        let totals = totals.concat();
-        if !totals.is_empty() {
-            self.skip(&totals);
-        }
-        Ok(self)
-    }
-
-    fn skip(&mut self, totals: &[usize]) {
-        let place = if self.sheet.is_some() { "row" } else { "line" };
-        let more = if totals.len() > 1 {
-            format!(", as are {} more", totals.len() - 1)
-        } else {
-            String::new()
-        };
-        let line = self.lines[totals[0]];
-        self.notes
-            .push(format!("{place} {line} is a total with no deadline, and is skipped{more}"));
-        let rows = (0..self.lines.len()).filter(|row| totals.binary_search(row).is_err());
-        let rows: Vec<_> = rows.map(|row| row as u32).collect();
-        self.columns.iter_mut().for_each(|column| *column = column.take(&rows));
-        self.lines = rows.iter().map(|&row| self.lines[row as usize]).collect();
-    }
+/// The names of a header of two rows: the lower where there is one, or `both`.
+fn stacked(upper: &[String], lower: &[String], both: bool) -> Vec<String> {
+    let name = |at: usize| match [upper, lower].map(|row| row.get(at).map_or("", String::as_str)) {
+        [upper, ""] => upper.to_owned(),
+        [upper, lower] if both && !upper.is_empty() && upper != lower => format!("{upper} {lower}"),
+        [_, lower] => lower.to_owned(),
+    };
+    (0..upper.len().max(lower.len())).map(name).collect()
 }

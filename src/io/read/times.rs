@@ -10,22 +10,38 @@ use super::{amounts, durations};
 use crate::columns::{Cells, Kind};
 use crate::columns::{Column, Scale, Times};
 use crate::error::quoted;
-use crate::time::{Zone, Zoning};
+use crate::time::{DAY, HOUR, Zone, Zoning, midnight};
 use crate::{Error, Result, parallel};
 
+/// How to read a number that has no unit: its decimal mark, and the microseconds in one.
+#[derive(Clone, Copy)]
+pub struct Plain {
+    pub mark: Option<Mark>,
+    pub unit: i64,
+}
+
+impl From<Option<Mark>> for Plain {
+    fn from(mark: Option<Mark>) -> Self {
+        Self { mark, unit: HOUR }
+    }
+}
+
 /// Hours or dates, as the first cell has it.
-pub fn deadlines(cells: &Cells, day_first: Option<bool>, mark: Option<Mark>) -> Result<Times> {
+pub fn deadlines(cells: &Cells, day_first: Option<bool>, plain: Plain) -> Result<Times> {
     if !cells.is_empty() && written(cells, 0).is_some() {
         return plain_dates(cells).map_or_else(|| dated(cells, day_first), Ok);
     }
+    if let Some(row) = (0..cells.len()).find(|&row| cells.exact_kind(row) == Kind::Clock) {
+        return Err(Error::row(row, "this is a time of day, with no date; give the date too, or a number of hours"));
+    }
     // A bare "17:00" is more likely a time of day than 17 hours after the start.
     let read = |text: &str| durations::with_units(text).filter(|_| !text.contains(':'));
-    Ok(hours(cells, mark, read, not_a_deadline)?.0)
+    Ok(hours(cells, plain, read, not_a_deadline)?.0)
 }
 
 /// Durations, and the first row that had to be rounded to a microsecond.
-pub fn durations(cells: &Cells, mark: Option<Mark>) -> Result<(Times, Option<usize>)> {
-    hours(cells, mark, durations::with_units, |cells, row| {
+pub fn durations(cells: &Cells, plain: Plain) -> Result<(Times, Option<usize>)> {
+    hours(cells, plain, durations::with_units, |cells, row| {
         format!("{} is not a duration; {}", quoted(cells.trimmed(row)), durations::EXAMPLES)
     })
 }
@@ -69,13 +85,14 @@ fn not_a_deadline(cells: &Cells, row: usize) -> String {
 
 fn hours(
     cells: &Cells,
-    mark: Option<Mark>,
+    Plain { mark, unit }: Plain,
     with_units: fn(&str) -> Option<i128>,
     cause: fn(&Cells, usize) -> String,
 ) -> Result<(Times, Option<usize>)> {
     let typed = |row| matches!(cells.kind(row), Kind::Text | Kind::Number).then_some(()).ok_or(());
     let whole = |row| typed(row).and_then(|()| cells.trimmed(row).parse().map_err(drop));
-    if let Ok(hours) = parallel::try_tabulate(cells.len(), whole) {
+    if unit == HOUR
+        && let Ok(hours) = parallel::try_tabulate(cells.len(), whole) {
         return Ok((Times::from_whole_hours(&hours), None));
     }
     let numbers = Numbers::new(cells, mark, |text| numbers::split_sign(text).1);
@@ -83,11 +100,13 @@ fn hours(
         let text = cells.trimmed(row);
         let (negative, digits) = numbers::split_sign(text);
         if let Some(hours) = numbers.read(row, digits)? {
-            let hours = if negative { -hours.to_f64() } else { hours.to_f64() };
+            let number = if negative { -hours.to_f64() } else { hours.to_f64() };
+            let hours = if unit == HOUR { number } else { number * unit as f64 / HOUR as f64 };
             return Ok((Times::key_of_hours(hours), Times::is_rounded(hours)));
         }
         let nanos = match cells.kind(row) {
             Kind::Span => text.parse().ok().and_then(|micros: i128| micros.checked_mul(1000)),
+            Kind::Date => overflowed_clock(cells, row),
             _ => with_units(text),
         };
         match nanos.filter(|nanos| nanos.unsigned_abs() < 1000 << 61) {
@@ -97,6 +116,29 @@ fn hours(
     })?;
     let times = Times::checked(Column::new(&keys, |(key, _)| key), Scale::Hours)?;
     Ok((times, keys.iter().position(|&(_, rounded)| rounded)))
+}
+
+/// Nanoseconds, for an `h:mm` cell past 24 hours, which a workbook holds as a day early in 1900.
+fn overflowed_clock(cells: &Cells, row: usize) -> Option<i128> {
+    let span = written(cells, row)?.wall(true)? - midnight(1899, 12, 31)?;
+    // Workbooks count a 29 February 1900.
+    let span = if span >= 60 * DAY { span + DAY } else { span };
+    (0..366 * DAY).contains(&span).then_some(i128::from(span) * 1000)
+}
+
+/// Dates at 00:00, each moved on by the time of day in its row. `None` if some cell is not one.
+pub fn with_times_of_day(dates: &Times, cells: &Cells) -> Option<Times> {
+    let joined = parallel::try_tabulate(dates.len(), |row| {
+        let time = match (cells.kind(row), cells.trimmed(row)) {
+            (_, "") => Some(0),
+            (Kind::Span, text) => text.parse().ok().filter(|time| (0..=DAY).contains(time)),
+            (Kind::Date, _) => written(cells, row).and_then(|date| date.wall(true)).map(|wall| wall.rem_euclid(DAY)),
+            (_, text) => dates::time_of_day(text.trim_end_matches(".0")),
+        };
+        let date = dates.keys.get(row);
+        time.filter(|_| date % DAY == 0).map(|time| date + time).ok_or(())
+    });
+    Times::from_micros(&joined.ok()?, dates.scale.clone()).ok()
 }
 
 /// The column, if it is all in plain ISO form, which leaves nothing to decide.

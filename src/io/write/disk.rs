@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::{Error, Result};
 
@@ -17,12 +17,20 @@ pub fn atomically(
         out.flush()
     };
     let attempt = || {
-        // Write through a link, and into a pipe or a device, rather than replace it.
+        let (target, is_descriptor) = follow(path)?;
         let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return buffered(&fs::File::create(path)?);
+        // A pipe, a device or an open descriptor is written into, and not replaced.
+        if is_descriptor || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return buffered(&fs::File::options().append(true).open(path)?);
         }
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        if let Some(existing) = &existing {
+            // A rename would go ahead where writing is not allowed.
+            fs::File::options().write(true).open(&target)?;
+            if existing.permissions().readonly() {
+                let cause = "the file is read-only; allow writing, or choose another name";
+                return Err(io::Error::new(io::ErrorKind::PermissionDenied, cause));
+            }
+        }
         let create = |path: &Path| fs::File::create_new(path);
         let folder = target.parent().unwrap_or(&target);
         let draft = tempfile::Builder::new().prefix(".venus-").make_in(folder, create)?;
@@ -30,10 +38,28 @@ pub fn atomically(
             draft.as_file().set_permissions(existing.permissions())?;
         }
         buffered(draft.as_file())?;
+        draft.as_file().sync_all()?;
         draft.persist(&target).map(drop).map_err(|failure| failure.error)
     };
     attempt().map_err(|error| match error.downcast::<Error>() {
         Ok(ours) => ours.within(&path.display().to_string()),
         Err(error) => Error::io(path)(error),
     })
+}
+
+/// Where links lead, even to a file that is yet to be made, and whether that is an open descriptor.
+fn follow(path: &Path) -> io::Result<(PathBuf, bool)> {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
+        if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
+            return Ok((path, true));
+        }
+        match fs::read_link(&path) {
+            Ok(next) => path = folder.join(next),
+            Err(_) => return Ok((path, false)),
+        }
+    }
+    Err(io::Error::other("the links form a loop; remove one"))
 }

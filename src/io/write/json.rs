@@ -31,7 +31,7 @@ fn field(name: &str, cells: &Cells, row: usize, out: &mut dyn Write) -> io::Resu
         _ if text.is_empty() => write!(out, ": null"),
         Kind::Flag => write!(out, ": {text}"),
         Kind::Number if text.parse::<f64>().is_ok_and(f64::is_finite) => write!(out, ": {text}"),
-        Kind::Date => write!(out, ": \"{}\"", text.replacen(' ', "T", 1)),
+        Kind::Date => write!(out, ": {}", serde_json::to_string(&text.replacen(' ', "T", 1))?),
         _ => write!(out, ": {}", serde_json::to_string(&text)?),
     }
 }

@@ -9,6 +9,7 @@ use crate::Error;
 use crate::columns::{Cells, Kind};
 use crate::error::quoted;
 use crate::io::read::dates;
+use crate::io::read::numbers::{self, Mark};
 use crate::time::DAY;
 
 const MOST_ROWS: usize = (1 << 20) - 1;
@@ -75,10 +76,15 @@ fn write_cell(
     written.map(drop)
 }
 
-/// The number, unless a spreadsheet would round away digits of a long whole number.
+/// The number, unless a spreadsheet would round away some of its digits.
 fn number(text: &str) -> Option<f64> {
-    let number: f64 = text.parse().ok()?;
-    (number.is_finite() && (number.abs() < 1e15 || text.contains(['.', 'e']))).then_some(number)
+    let number = text.parse().ok().filter(|number: &f64| number.is_finite())?;
+    let exact = |text: &str| numbers::read(text.trim_start_matches('-'), Mark::Point);
+    let is_kept = || match text.contains(['.', 'e', 'E']) {
+        true => exact(text).is_none() || exact(text) == exact(&format!("{number:e}")),
+        false => number.abs() < 1e15,
+    };
+    (text.len() < 16 || is_kept()).then_some(number)
 }
 
 /// The date as a serial number, which has no zone, no microseconds and few centuries.

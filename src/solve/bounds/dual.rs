@@ -16,8 +16,10 @@ pub struct Dual<'a> {
     instance: &'a Instance,
     horizon: i64,
     grid: Grid,
-    /// Cells narrower than this gain little.
+    /// Cells narrower than this gain little, so they wait until the choice is sharp.
     finest: u32,
+    /// How many more times the cells may then be halved.
+    extra: u32,
     rates: Vec<f64>,
     /// An order's softness, as a share of the price of its time.
     softness: f64,
@@ -63,15 +65,14 @@ impl<'a> Dual<'a> {
         let choice = |&time: &i64| Choice { price: rate * time as f64, ..Choice::default() };
         let choices = durations.iter().map(choice).collect();
 
-        let finest = (quantile(&mut durations, 0.5) / tune("fine", 32.0) as i64).max(1).ilog2();
+        let finest = (quantile(&mut durations, 0.5) / tune("fine", 6.0) as i64).max(1).ilog2();
         let grid = Grid::new(instance, horizon, (horizon / 4).max(1).ilog2());
         let rates = vec![rate; grid.cells * instance.banks.len()];
         Self {
             instance,
             horizon,
             grid,
-            finest,
-            rates,
+            finest, extra: finest.min(3), rates,
             softness: tune("soft0", 0.3),
             edge: tune("edge", 0.06),
             choices,
@@ -92,12 +93,19 @@ impl<'a> Dual<'a> {
     }
 
     pub fn is_done(&self) -> bool {
-        !self.can_refine() && self.softness < tune("softend", 0.0005)
+        self.is_sharp() && (self.extra == 0 || !self.has_room())
+    }
+
+    fn is_sharp(&self) -> bool {
+        !self.can_refine() && self.softness < tune("softend", 0.0006)
     }
 
     fn can_refine(&self) -> bool {
-        self.grid.shift > self.finest
-            && 2 * self.rates.len() <= MOST_CELLS
+        self.grid.shift > self.finest && self.has_room()
+    }
+
+    fn has_room(&self) -> bool {
+        2 * self.rates.len() <= MOST_CELLS
             && 2 * self.size <= MOST_OPTIONS
     }
 
@@ -128,7 +136,7 @@ impl<'a> Dual<'a> {
         let readings =
             (tune("cheap", 2e6) as u64 / first.work).clamp(tune("reads", 20.0) as u64, 150);
         let readings =
-            readings.max(if self.can_refine() { 0 } else { tune("reads2", 60.0) as u64 }) as usize;
+            readings.max(if self.can_refine() { 0 } else { tune("reads2", 40.0) as u64 }) as usize;
         let mut heights = Vec::new();
         climb(&mut self.rates, reach, readings, |rates| {
             cutoff.check().ok()?;
@@ -165,13 +173,16 @@ impl<'a> Dual<'a> {
     }
 
     fn sharpen(&mut self) {
+        if self.is_sharp() && self.extra > 0 {
+            (self.finest, self.extra) = (self.finest - 1, self.extra - 1);
+        }
         if self.can_refine() {
             let grid = Grid::new(self.instance, self.horizon, self.grid.shift - 1);
             let halves =
                 |rates: &[f64]| (0..grid.cells).map(|cell| rates[cell / 2]).collect::<Vec<_>>();
             self.rates = self.rates.chunks(self.grid.cells).flat_map(halves).collect();
             self.grid = grid;
-            self.softness = (self.softness * tune("sfac", 0.5)).max(tune("softmin", 0.002));
+            self.softness = (self.softness * 0.5).max(tune("softmin", 0.002).min(2.0 * self.softness));
         } else {
             (self.softness, self.edge) = (self.softness * 0.5, (self.edge * 0.5).max(0.015));
         }

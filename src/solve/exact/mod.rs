@@ -17,5 +17,7 @@ mod branch;
 mod layer;
 mod outlook;
 mod pass;
+#[cfg(test)]
+mod tests;
 
 pub use pass::{Exact, MOST_ORDERS};

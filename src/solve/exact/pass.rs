@@ -24,7 +24,9 @@ pub struct Finding {
     pub draft: Option<Draft>,
     /// No plan costs less.
     pub bound: i128,
+    /// The steps that it took, or would have taken.
     pub work: u64,
+    pub is_whole: bool,
 }
 
 impl<'a> Exact<'a> {
@@ -32,12 +34,11 @@ impl<'a> Exact<'a> {
         Self { rules: Rules::new(instance, prices), bytes: BYTES }
     }
 
-    /// Looks for a plan that costs less than `target`.
+    /// Looks for a plan that costs less than `target`. It gives up after `allowance` steps.
     pub fn pass(
         &self,
         mut target: i128,
-        width: usize,
-        cutoff: &Cutoff,
+        (width, allowance): (usize, u64), cutoff: &Cutoff,
     ) -> Result<Finding, Shortfall> {
         let Rules { instance, prices, .. } = self.rules;
         let bar = |target: i128| (target - 1 - instance.settled) << prices.shift;
@@ -65,6 +66,10 @@ impl<'a> Exact<'a> {
                 }
             }
             dropped = dropped.min(layer.thin(width, bar(target)));
+            if work > allowance {
+                let work = work.saturating_mul(layers.len() as u64) / (depth as u64 + 1);
+                return Ok(Finding { draft: None, bound: 0, work, is_whole: false });
+            }
             let first = trail.len();
             trail.extend(layer.heads.iter().map(|head| head.step));
             for batch in parallel::ranges(layer.len(), batch * workers) {
@@ -96,7 +101,7 @@ impl<'a> Exact<'a> {
             }
         }
         let bound = target.min(prices.whole(dropped).saturating_add(instance.settled));
-        Ok(Finding { draft: best.map(|last| self.retrace(&trail, last)), bound, work })
+        Ok(Finding { draft: best.map(|last| self.retrace(&trail, last)), bound, work, is_whole: true })
     }
 
     /// Gives each state its full bound.

@@ -47,6 +47,7 @@ impl Instance {
                 kinds.len()
             );
         }
+        crate::memory::ensure(len * (500 + 16 * kinds.len()))?;
         let first = |kind: &Kind| kind.machines[0] as usize;
         let works = parallel::map(kinds.iter(), |kind| case.horizon(first(kind)));
         let work = works.iter().copied().max().unwrap_or(0) + 1;
@@ -207,7 +208,7 @@ fn tick(
         rows().for_each(|row| join(clock.working(terms.release(row))));
     }
     if terms.penalties.is_some() {
-        rows().for_each(|row| {
+        rows().filter(|&row| terms.penalty(row).is_some()).for_each(|row| {
             [case.deadline(row), terms.release(row)].into_iter().for_each(&mut join)
         });
         held.iter().for_each(|&(_, finish)| join(finish));

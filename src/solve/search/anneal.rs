@@ -22,8 +22,6 @@ pub struct Forge<'a> {
     pub instance: &'a Instance,
     pub prices: Option<&'a Prices>,
     pub cutoff: &'a Cutoff<'a>,
-    /// The plan's distance from the best bound, for each open order.
-    pub usual_gap: f64,
     /// Whether a plan may change without losing less.
     pub may_drift: bool,
 }
@@ -99,9 +97,11 @@ impl Forge<'_> {
             left.sum::<f64>() + board.lines.iter().map(|line| line.cost()).sum::<f64>()
         };
         let stake = stake(board)?;
-        // Near the bound, a plan has little to gain, and heat would only undo it.
-        let stake = stake.min(tune("gapk", 200.0) * self.usual_gap).max(stake * 0.05);
-        let (low, high) = (tune("tlo", 0.015), tune("thi", 0.15));
+        let (low, high) = match (piece.has_changeovers(), piece.has_penalties) {
+            (true, _) => (tune("clo", 0.04), tune("chi", 0.5)),
+            (_, true) => (tune("plo", 0.015), tune("phi", 0.5)),
+            _ => (tune("tlo", 0.015), tune("thi", 0.15)),
+        };
         let hottest = stake * low * (high / low).powf(board.random.f64());
         let cooling = (stake * tune("tend", 0.005) / hottest).powf(1.0 / STEPS as f64);
         let rebuilding = if piece.has_penalties { tune("rrp", 0.3) } else { tune("rr", 0.7) }

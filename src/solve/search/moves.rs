@@ -4,6 +4,7 @@ use super::piece::Board;
 
 /// Of 256 reorderings, this many are tried whatever changeovers they add.
 const UNPICKY: u8 = 24;
+static CUTS: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| crate::solve::tune("cuts", 0.6) as f32);
 
 impl Board<'_> {
     /// Tries one move, and gives the change in cost if it was made.
@@ -64,7 +65,10 @@ impl Board<'_> {
         len: usize,
     ) -> Option<(usize, usize, usize, usize, i64)> {
         let is_picky = self.piece.has_changeovers() && self.random.u8(..) >= UNPICKY;
-        for _ in 0..if is_picky { 64 } else { 1 } {
+        if is_picky && len > 2 && self.random.f32() < *CUTS {
+            return self.draw_cuts(line, len);
+        }
+        for _ in 0..if is_picky { 32 } else { 1 } {
             let span = 2 + if is_picky && self.random.bool() {
                 self.below(len - 1)
             } else {
@@ -101,11 +105,40 @@ impl Board<'_> {
         None
     }
 
+    /// Like [`Self::draw_reorder`], for two neighbouring runs of any length that change places. The
+    /// second cut is the best of a few for the first, and the third is any that is then tolerable.
+    fn draw_cuts(&mut self, line: usize, len: usize) -> Option<(usize, usize, usize, usize, i64)> {
+        let (piece, draws): (_, [usize; 8]) = (self.piece, std::array::from_fn(|_| self.below(len + 1)));
+        let stops = &self.lines[line].stops[..=len];
+        // From the order before one cut to the order after another.
+        let link = |a: usize, b: usize| stops.get(b + 1).map_or(0, |b| piece.changeover(stops[a].family, b.family));
+        let first = draws[0];
+        let second = draws[2..].iter().copied().filter(|&cut| cut != first).min_by_key(|&cut| link(first, cut) - link(cut, cut))?;
+        let opened = link(first, second) - link(first, first) - link(second, second);
+        // The third cut comes after the second, going round the end of the line if need be.
+        let count = (first + len - second) % (len + 1);
+        self.work += 8;
+        for step in 0..count {
+            let offset = draws[1] * count / (len + 1) + step;
+            let third = second + 1 + if offset < count { offset } else { offset - count };
+            let third = if third > len { third - len - 1 } else { third };
+            let added = opened + link(second, third) + link(third, first) - link(third, third);
+            if added as f64 <= self.tolerance {
+                let mut cuts = [first, second, third];
+                cuts.sort_unstable();
+                self.work += step as u64 / 3;
+                return Some((cuts[0], cuts[2] - cuts[0], cuts[1] - cuts[0], 0, added));
+            }
+        }
+        self.work += count as u64 / 3;
+        None
+    }
+
     /// Keeps the tolerance near the added changeover time that few accepted moves exceed.
     fn learn(&mut self, added: i64) {
         let excess = added as f64 - self.tolerance;
         self.tolerance += if excess > 0.0 {
-            crate::solve::tune("tolup", 0.2) * excess
+            0.2 * excess
         } else {
             -0.002 * self.tolerance
         };

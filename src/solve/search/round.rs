@@ -19,8 +19,6 @@ pub struct Search<'a> {
     /// The steps for each order in the next round.
     work: f64,
     rounds: u64,
-    /// No plan costs less.
-    pub bound: i128,
 }
 
 impl<'a> Search<'a> {
@@ -30,14 +28,12 @@ impl<'a> Search<'a> {
             random: fastrand::Rng::with_seed(seed),
             may_drift,
             work: tune("w0", 200.0),
-            rounds: 0,
-            bound: 0,
-        }
+            rounds: 0 }
     }
 
     /// A round that is longer than the last. Returns the steps that each thread took.
     pub fn round(&mut self, draft: &mut Draft, prices: Option<&Prices>, cutoff: &Cutoff) -> u64 {
-        self.work = (self.work * tune("grow", 1.5)).min(tune("wmax", 100_000.0));
+        self.work = (self.work * tune("grow", 1.5)).min(tune("wmax", 300_000.0));
         self.run(draft, prices, cutoff, self.work as u64)
     }
 
@@ -54,8 +50,8 @@ impl<'a> Search<'a> {
         work: u64,
     ) -> u64 {
         let instance = self.instance;
-        let usual_gap = (draft.cost - self.bound) as f64 / instance.open.len() as f64;
-        let forge = Forge { instance, prices, cutoff, usual_gap, may_drift: self.may_drift };
+        
+        let forge = Forge { instance, prices, cutoff, may_drift: self.may_drift };
         let (orders, machines) = (instance.open.len(), instance.bank_of.len());
         self.rounds += 1;
         let per_line = tune("line", 5.0)

@@ -1,0 +1,133 @@
+"""Which column is which, and the doubts about a guess."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._base.messages import Place, Reading, warn
+from .._core import InputError, RowError
+from .._frames import convert, labels
+from .._frames.columns import Column
+from .._frames.inputs import Named
+from . import headers
+from .options import Options
+
+
+class Roles(NamedTuple):
+    """Positions among the columns."""
+
+    value: int
+    deadline: list[int | None]
+    """One, or the day, the month, the hour and the year."""
+    id: int | None
+    rivals: list[list[int]]
+    is_usual: list[bool]
+
+    @classmethod
+    def find(cls, columns: Named, options: Options, place: Place) -> "Roles":
+        try:
+            return cls(*_core.find_roles([name for name, _ in columns], options.names))
+        except InputError as error:
+            sheet = f'sheet "{place.sheet}": ' if place.sheet else ""
+            raise InputError(place.within(sheet + _with_suggestions(str(error), columns))) from None
+
+
+def factors(names: list[str], given: str | None, option: str) -> list[int]:
+    """The columns of a product such as `Qty * Price`. It is empty for anything else."""
+    if given is None or given in names or len(parts := re.split("[*×]", given)) < 2:
+        return []
+    return [_core.find_column(names, part.strip(), option) for part in parts]
+
+
+def values(columns: Named, places: list[int], place: Place, decimal: str | None) -> _core.Values:
+    """The product of these columns."""
+    product = None
+    for name, column in (columns[at] for at in places):
+        with Reading(place, name):
+            factor = convert.values(column, decimal)
+            product = factor if product is None else product.times(factor)
+    assert product is not None
+    return product
+
+
+def _with_suggestions(message: str, columns: Named) -> str:
+    """Adds the columns whose first cells would do for the role that has none."""
+    if not (role := re.match(r"no column looks like the (\w+); name it with `\w+`", message)):
+        return message
+    fitting = [f'"{name}"' for name, column in columns[:200] if _fits(column, role[1])][:8]
+    hint = f", such as {' or '.join(fitting)}" if fitting else ""
+    return role[0] + hint + message[role.end() :]
+
+
+def _fits(column: Column, role: str) -> bool:
+    try:
+        head = labels.filled(labels.some(column, np.arange(min(len(column), 50))))[1]
+        if role == "value":
+            return len(convert.values(head, ".")) > 0
+        return len(head) > 0 and "hours" not in convert.deadlines(head, True, None).scale
+    except (RowError, InputError, TypeError):
+        return False
+
+
+def doubt(columns: Named, roles: Roles, options: Options, place: Place, is_dated: bool) -> None:
+    """Warn where a guess may be wrong."""
+    names = [name for name, _ in columns]
+    for message in (
+        options.value is None and _value_doubt(names, roles),
+        options.deadline is None and _deadline_doubt(names, roles, is_dated),
+        _currency_doubt(columns),
+        place.file is None and _total_doubt(columns, roles),
+    ):
+        if message:
+            warn(place.within(message))
+
+
+def _value_doubt(names: list[str], roles: Roles) -> str | None:
+    own = names[roles.value]
+    others = [name for name in names if name != own]
+    if headers.says(own, headers.COUNT | {"count"}):
+        return f'"{own}" is taken for the value, but looks like a count; choose with `value`'
+    if headers.says(own, headers.PRICE) and not headers.says(own, headers.TOTAL):
+        taken = f'"{own}" is taken for the whole value of an order; if it is a unit price, pass'
+        settled = f'and if not, `value="{own}"`'
+        for rival in (names[at] for at in roles.rivals[0] if not headers.says(names[at], {"unit"})):
+            return f'{taken} `value="{rival}"`, {settled}'
+        for count in (name for name in others if headers.says(name, headers.COUNT)):
+            return f'{taken} `value="{count} * {own}"`, {settled}'
+    rivals = [names[at] for at in roles.rivals[0] if not headers.says(names[at], headers.PRICE)]
+    if rivals and not roles.is_usual[0]:
+        return f'"{own}" is taken for the value, and not "{rivals[0]}"; choose with `value`'
+    return None
+
+
+def _deadline_doubt(names: list[str], roles: Roles, is_dated: bool) -> str | None:
+    own = " and ".join(f'"{names[at]}"' for at in roles.deadline[:2] if at is not None)
+    taken = f"the deadline is taken from {own}"
+    if roles.rivals[1] and not (roles.is_usual[1] and is_dated):
+        return f'{taken}, and not "{names[roles.rivals[1][0]]}"; choose with `deadline`'
+    if own.lower() == '"due"' and not is_dated and any(headers.says(n, headers.PAID) for n in names):
+        return f"{taken}, as hours, but it looks like money that is due; choose with `deadline`"
+    return None
+
+
+def _currency_doubt(columns: Named) -> str | None:
+    for name, column in columns:
+        if headers.says(name, headers.CURRENCY) and len(headers.words(name)) < 3:
+            found = {it.strip().upper() for it in labels.distinct(column)[1] if isinstance(it, str)}
+            if len(found := {it for it in found if not re.search(r"\d", it)}) > 1:
+                listed = ", ".join(sorted(found)[:5])
+                return f'"{name}" has the currencies {listed}, but values are read as one; convert them'
+    return None
+
+
+def _total_doubt(columns: Named, roles: Roles) -> str | None:
+    """A file's reader skips a total, but a frame's rows are the user's own."""
+    ids = columns[0 if roles.id is None else roles.id][1]
+    if len(ids) < 3 or (roles.id is None and roles.value == 0):
+        return None
+    last = labels.last(ids)
+    if isinstance(last, str) and re.fullmatch(r"(grand |sub)?totals?:?|sum", last.strip().lower()):
+        return f"row {len(ids) - 1} is planned as an order, but looks like a total; if so, drop it"
+    return None

@@ -1,0 +1,151 @@
+//! JSON: a list of objects, perhaps within an object; a line for each object; or named columns.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use super::limits::{COLUMNS, WORKBOOK_CELLS};
+use super::table::Table;
+use crate::columns::{Cell, Cells, Kind};
+use crate::error::reject;
+use crate::{Error, Result, memory};
+
+pub fn is_json(text: &str) -> bool {
+    let mut signs = text.chars().filter(|sign| !sign.is_whitespace());
+    matches!((signs.next(), signs.next()), (Some('['), Some('{' | ']' | '[')) | (Some('{'), Some('"')))
+}
+
+/// Whatever is nested within a cell stays text, so no depth is too great.
+pub fn read(text: &str) -> Result<Table> {
+    memory::ensure(8 * text.len())?;
+    let documents = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
+    let mut rows = documents.collect::<std::result::Result<Vec<_>, _>>().map_err(damaged)?;
+    let mut table = Builder::default();
+    if let [only] = rows[..] {
+        let is_list = |item: &RawValue| item.get().starts_with('[');
+        let members = if is_list(only) { vec![("orders".into(), only)] } else { parse::<Members>(only)?.0 };
+        let holds_objects = |item: &RawValue| is_list(item) && item.get()[1..].trim_start().starts_with('{');
+        let lists: Vec<_> = members.iter().filter(|(_, item)| holds_objects(item)).collect();
+        let named = members.iter().find(|(name, item)| name == "orders" && is_list(item));
+        if let Some((_, list)) = named.or(lists.first().copied().filter(|_| lists.len() == 1)) {
+            rows = parse(list)?;
+        } else if lists.len() > 1 {
+            reject!("the JSON has several lists of objects; call the one to read \"orders\"");
+        } else if members.iter().all(|(_, item)| item.get().starts_with(['[', '{'])) {
+            return table.of_columns(members);
+        }
+    }
+    for (row, object) in rows.iter().enumerate() {
+        if !object.get().starts_with('{') {
+            reject!("item {} is not an object; write each order like {{\"value\": 90, \"deadline\": 36}}", row + 1);
+        }
+        parse::<Members>(object)?.0.into_iter().try_for_each(|(name, item)| table.put(row, &name, item))?;
+    }
+    table.finish(rows.len())
+}
+
+#[derive(Default)]
+struct Builder {
+    buffer: String,
+    names: Vec<String>,
+    places: HashMap<String, usize>,
+    columns: Vec<Vec<Cell>>,
+}
+
+impl Builder {
+    /// Each column is a list, or an object with an item for each label, as pandas writes it.
+    fn of_columns(mut self, members: Vec<(Cow<str>, &RawValue)>) -> Result<Table> {
+        let mut rows = HashMap::default();
+        for (name, column) in members {
+            let items = match column.get().starts_with('[') {
+                true => parse::<Vec<_>>(column)?.into_iter().enumerate().map(|(at, item)| (at.to_string().into(), item)).collect(),
+                false => parse::<Members>(column)?.0,
+            };
+            for (label, item) in items {
+                let next = rows.len();
+                self.put(*rows.entry(label).or_insert(next), &name, item)?;
+            }
+        }
+        self.finish(rows.len())
+    }
+
+    fn put(&mut self, row: usize, name: &str, item: &RawValue) -> Result<()> {
+        let at = self.places.get(name).copied().unwrap_or(self.names.len());
+        if at == self.names.len() {
+            self.places.insert(name.to_owned(), at);
+            self.names.push(name.to_owned());
+            self.columns.push(Vec::new());
+        }
+        self.check(row + 1)?;
+        let (kind, text) = match item.get().as_bytes() {
+            [b'"', ..] => (Kind::Text, parse::<String>(item)?.into()),
+            b"null" => (Kind::Text, Cow::from("")),
+            b"true" | b"false" => (Kind::Flag, item.get().into()),
+            [b'[', ..] => (Kind::Text, parse::<Vec<String>>(item).map_or(item.get().into(), |all| all.join(", ").into())),
+            [b'{', ..] => (Kind::Text, item.get().into()),
+            _ => (Kind::Number, item.get().into()),
+        };
+        let column = &mut self.columns[at];
+        column.resize(column.len().max(row + 1), Cell::default());
+        column[row] = Cell::push(&mut self.buffer, kind, &text)?;
+        Ok(())
+    }
+
+    fn check(&self, rows: usize) -> Result<()> {
+        let cells = self.names.len() * rows;
+        if self.names.len() > COLUMNS || cells as u64 > WORKBOOK_CELLS && cells > 8 * self.buffer.len() {
+            reject!("the objects have {} names among them, which is over the limit; give all the same names", self.names.len());
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, rows: usize) -> Result<Table> {
+        self.check(rows)?;
+        if rows == 0 {
+            (self.names, self.columns) = (vec!["value".into(), "deadline".into()], vec![Vec::new(); 2]);
+        }
+        let buffer = Arc::new(self.buffer);
+        let column = |mut cells: Vec<Cell>| {
+            cells.resize(rows, Cell::default());
+            Cells { buffer: buffer.clone(), cells }
+        };
+        let (columns, lines) = (self.columns.into_iter().map(column).collect(), (1..=rows as u32).collect());
+        Ok(Table { names: self.names, columns, lines, is_listed: true, ..Table::default() })
+    }
+}
+
+/// An object's members, in their order and not yet parsed.
+struct Members<'a>(Vec<(Cow<'a, str>, &'a RawValue)>);
+
+impl<'de> Deserialize<'de> for Members<'de> {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> std::result::Result<Self, D::Error> {
+        source.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Members<'de> {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> std::result::Result<Self, A::Error> {
+        while let Some(member) = map.next_entry()? {
+            self.0.push(member);
+        }
+        Ok(self)
+    }
+}
+
+fn parse<'a, T: Deserialize<'a>>(item: &'a RawValue) -> Result<T> {
+    serde_json::from_str(item.get()).map_err(damaged)
+}
+
+fn damaged(cause: serde_json::Error) -> Error {
+    Error::Input(format!("the JSON cannot be read: {cause}; export it again"))
+}

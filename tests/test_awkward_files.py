@@ -1,0 +1,30 @@
+"""Exports that are easy to misread. Each gives the right loss, or says what it assumed."""
+
+import csv
+import warnings
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import polars as pl
+import pytest
+import venus
+
+FOLDER = Path(__file__).parent / "data/awkward"
+with open(FOLDER / "expected.csv", encoding="utf-8") as file:
+    CASES = list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def test_the_right_loss_or_a_word_about_it(case, monkeypatch):
+    monkeypatch.chdir(FOLDER)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            said, loss = [], eval(case["call"], {"venus": venus, "pd": pd, "pl": pl, "duckdb": duckdb})
+        except venus.InputError as error:
+            said, loss = [str(error)], None
+    said += [str(warning.message) for warning in caught]
+    if not (case["loss"] and loss == float(case["loss"])):
+        assert case["or_message_with"], (loss, said)
+        assert any(case["or_message_with"] in message for message in said), (loss, said)

@@ -1,0 +1,60 @@
+"""The page and the interactive chart, in headless Chromium."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+import venus
+
+BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not BROWSER, reason="there is no Chromium; .ci/run installs it")
+HOSTILE = ["<script>document.title='x'</script>", "<img src=//a.invalid/b>", "a & b", "$x^{$"]
+
+
+def ask(path, expression, *, zone="UTC", width=1200):
+    """What a JavaScript expression gives once the page has loaded."""
+    answer = f"document.body.dataset.answer=JSON.stringify({expression})"
+    with open(path, "a", encoding="utf-8") as file:
+        file.write(f"<script>addEventListener('load',()=>setTimeout(()=>{{{answer}}},300))</script>")
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--virtual-time-budget=5000"]
+    flags += [f"--user-data-dir={path.parent / 'profile'}", f"--window-size={width},800"]
+    flags += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    command = [BROWSER, *flags, "--dump-dom", path.as_uri()]
+    done = subprocess.run(command, env=os.environ | {"TZ": zone}, capture_output=True, timeout=120)
+    return json.loads(html.unescape(re.search('data-answer="(.*?)"', done.stdout.decode())[1]))
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Europe/Bucharest", "America/New_York"])
+def test_the_chart_shows_the_shops_time_in_any_browser(zone, tmp_path):
+    schedule = venus.solve([(5, "2026-03-02 20:00")], 2, start="2026-03-02 08:00")
+    venus.plot.interactive(schedule).write_html(tmp_path / "chart.html")
+    drawn = "(it=>[it[0][0].s0,it[0][0].s1,it[1][0].x].map(ms=>new Date(ms).getUTCHours()))"
+    chart = "document.querySelector('.js-plotly-plot').calcdata"
+    assert ask(tmp_path / "chart.html", f"{drawn}({chart})", zone=zone) == [8, 10, 20]
+
+
+def test_the_page_keeps_text_as_text_and_fits_a_phone(tmp_path):
+    orders = {"id": HOSTILE, "value": [9, 8, 7, 6], "due": [2, 2, 2, 2], HOSTILE[1]: HOSTILE}
+    venus.solve(orders, 1.5, machines={HOSTILE[0]: 1, "b": 1}).write(tmp_path / "plan.html")
+    facts = """{
+        title: document.title,
+        images: [...document.images].map(it => it.naturalWidth > 0),
+        fetched: performance.getEntriesByType('resource').length,
+        spill: document.documentElement.scrollWidth - innerWidth,
+        late: [...document.querySelector('tbody').rows].map(row => row.innerText.split('\\t')),
+    }"""
+    found = ask(tmp_path / "plan.html", facts, width=500)
+    assert (found["title"], found["images"], found["fetched"]) == ("Production plan", [True], 0)
+    assert found["spill"] <= 0
+    assert [row[:3] for row in found["late"]] == [[HOSTILE[2], "7", "1 h"], [HOSTILE[3], "6", "1 h"]]
+
+
+def test_the_page_lists_ten_thousand_orders(tmp_path):
+    schedule = venus.solve([(at, at // 4) for at in range(10_000)], 1, machines=3)
+    schedule.write(tmp_path / "plan.html")
+    rows = ask(tmp_path / "plan.html", "document.querySelectorAll('tbody tr').length")
+    assert rows == 10_000 + (~schedule.on_time).sum()
