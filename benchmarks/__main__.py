@@ -1,27 +1,29 @@
-"""Prints a table of ratios, and fails if any two solvers disagree.
-
-Usage: python -m benchmarks [SUITE ...]
-"""
+"""Prints tables of ratios, and fails if any two solvers disagree."""
 
 import argparse
 import importlib
+from pathlib import Path
 
 SUITES = [
-    *("equal", "general", "shapes", "scaling", "unsafe", "files"),
-    *("unequal", "stopping", "analysis", "pipelines"),
+    *("equal", "general", "shapes", "scaling", "unsafe", "files", "unequal", "stopping"),
+    *("shop", "rivals", "published", "proofs", "day", "analysis", "pipelines"),
 ]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
-    suites = parser.parse_args().suites or SUITES
-    if unknown := set(suites) - set(SUITES):
+    parser.add_argument("--sets", type=Path, metavar="FOLDER", help="the published instances")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take one in N of them")
+    given = parser.parse_args()
+    if unknown := set(given.suites) - set(SUITES):
         parser.error(f"no suite is called {unknown.pop()}")
-    for name in suites:
+    if "published" in given.suites and not given.sets:
+        parser.error("name the folder of published instances with --sets")
+    for name in given.suites or [it for it in SUITES if given.sets or it != "published"]:
         suite = importlib.import_module(f"benchmarks.{name}")
         print(f"\n## {suite.__doc__}", flush=True)
-        suite.run()
+        suite.run(*((given.sets, given.every) if name in ("published", "proofs") else ()))
 
 
 if __name__ == "__main__":

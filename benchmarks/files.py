@@ -1,4 +1,4 @@
-"""Reading files and frames"""
+"""Files and frames, in and out"""
 
 import subprocess
 import tempfile
@@ -10,8 +10,9 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import venus
+from pyarrow import csv as arrow_csv
 
-from .harness import WORKLOADS, T, agree, header, once, race, ratio, row, span, workload
+from .harness import WORKLOADS, T, agree, header, once, race, ratio, repeated, row, span, workload
 
 MONTHS = (
     "ianuarie februarie martie aprilie mai iunie iulie august septembrie octombrie noiembrie "
@@ -53,25 +54,63 @@ def contest(folder: Path) -> None:
     )
 
 
-def table(folder: Path) -> None:
-    rng, n, path = np.random.default_rng(0), 10**6, folder / "orders.csv"
+def book(n: int) -> pd.DataFrame:
+    rng = np.random.default_rng(0)
     columns = {
         "id": np.arange(1, n + 1),
-        "value": rng.integers(100, 1_000_000, n) / 100,
-        "deadline": START + rng.integers(0, 365 * 86_400, n).astype("m8[s]"),
-        "customer": np.char.add("Customer ", rng.integers(0, 5000, n).astype(str)),
+        "price": rng.integers(100, 1_000_000, n) / 100,
+        "due": START + rng.integers(0, 365 * 86_400, n).astype("m8[s]"),
+        "client": np.char.add("Customer ", rng.integers(0, 5000, n).astype(str)),
     }
-    pd.DataFrame(columns).to_csv(path, index=False)
-    (ours, pandas, polars), ((orders, _), *frames) = race(
-        partial(venus.parse_file, path),
-        partial(pd.read_csv, path, parse_dates=["deadline"]),
-        partial(pl.read_csv, path, try_parse_dates=True),
-        rounds=11,
+    return pd.DataFrame(columns)
+
+
+def with_polars(path: Path) -> pl.DataFrame:
+    return pl.read_csv(path).with_columns(pl.col("due").str.to_datetime("%Y-%m-%d %H:%M:%S"))
+
+
+def reading(path: Path) -> None:
+    peers = {
+        "PyArrow": partial(arrow_csv.read_csv, path),
+        "Polars, with the date format": partial(with_polars, path),
+        "pandas": partial(pd.read_csv, path, parse_dates=["due"]),
+    }
+    (ours, *others), ((orders, _), *frames) = race(
+        partial(venus.parse_file, path), *peers.values(), rounds=11
     )
     agree(*(venus.solve(book, T, start=START).loss for book in (orders, *frames)))
-    header("CSV of 10^6 rows", "time", "over Venus")
-    for name, seconds in (("Venus", ours), ("pandas", pandas), ("Polars", polars)):
+    header("reading a CSV of 10^6 rows", "time", "over Venus")
+    for name, seconds in zip(("Venus", *peers), (ours, *others), strict=True):
         row(name, span(seconds), ratio(seconds, ours))
+
+
+def writing(path: Path) -> None:
+    orders, _ = venus.parse_file(path)
+    solve = partial(venus.solve, orders, "30s", start=START)
+    table, rows = solve().to_polars(), np.random.default_rng(0).permutation(len(orders))
+    csv, parquet = path.with_name("plan.csv"), path.with_name("plan.parquet")
+    shuffle = partial(table.__getitem__, rows)
+    tasks = {
+        "write CSV": (lambda: solve().write(csv), partial(table.write_csv, csv)),
+        "write Parquet": (lambda: solve().write(parquet), partial(table.write_parquet, parquet)),
+        "`to_polars()`": (lambda: solve().to_polars(), shuffle),
+        "`to_pandas()`": (lambda: solve().to_pandas(), shuffle),
+        "`to_arrow()`": (lambda: solve().to_arrow(), shuffle),
+    }
+    header("solve 10^6 orders, and", "Venus", "Polars writes or shuffles that table", "over Venus")
+    for name, entrants in tasks.items():
+        (ours, theirs), _ = race(*entrants)
+        row(name, span(ours), span(theirs), ratio(theirs, ours))
+
+
+def small_frame() -> None:
+    frame = book(1000)
+    books = frame, {name: column.to_numpy() for name, column in frame.items()}
+    entrants = (repeated(partial(venus.solve, it, T, start=START), 100) for it in books)
+    (framed, bare), results = race(*entrants)
+    agree(*(schedule.loss for schedule in results))
+    header("1,000 such rows", "a dict of arrays", "a pandas frame", "over the dict")
+    row("`solve`", span(bare / 100), span(framed / 100), ratio(framed, bare))
 
 
 def frames() -> None:
@@ -88,5 +127,8 @@ def frames() -> None:
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         contest(Path(folder))
-        table(Path(folder))
+        book(10**6).to_csv(path := Path(folder, "orders.csv"), index=False)
+        reading(path)
+        writing(path)
+    small_frame()
     frames()

@@ -151,7 +151,10 @@ def draw(seed, most=6, *, penalties=True):
         machine |= {"calendar": rng.choice([*CALENDARS])} if start and some() else {}
     t = 2 * rng.randint(1, 2) if some(0.25) else each(lambda: 2 * rng.randint(1, 4))
     if some(0.2):
-        t = {at: each(lambda at=at: None if at and some() else rng.randint(1, 7)) for at in range(width)}
+        t = {
+            at: each(lambda at=at: None if at and some() else rng.randint(1, 7))
+            for at in range(width)
+        }
     values = each(lambda: rng.choice([rng.randint(0, 30), rng.randint(1, 9), 10**12 * some(0.2)]))
     calendar = rng.choice([None, *CALENDARS]) if start else None
     shop = Shop(values, each(lambda: rng.randint(-1, reach)), t, machines, start, calendar)
@@ -164,7 +167,9 @@ def draw(seed, most=6, *, penalties=True):
         shop.terms["allowed"] = each(lambda: rng.choice(sets))
     if some() and penalties:
         kinds = [None, 0, 1, 3, 0.7, "10%", "2.5%"]
-        shop.terms["penalty"] = each(lambda: rng.choice(kinds)) if some(0.8) else rng.choice(kinds[1:])
+        shop.terms["penalty"] = (
+            each(lambda: rng.choice(kinds)) if some(0.8) else rng.choice(kinds[1:])
+        )
         shop.terms["penalty_per"] = rng.choice([1, 3, 24])
     if some():
         shop.terms["family"] = each(lambda: rng.choice("abc"))

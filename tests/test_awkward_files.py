@@ -21,7 +21,10 @@ def test_the_right_loss_or_a_word_about_it(case, monkeypatch):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            said, loss = [], eval(case["call"], {"venus": venus, "pd": pd, "pl": pl, "duckdb": duckdb})
+            said, loss = (
+                [],
+                eval(case["call"], {"venus": venus, "pd": pd, "pl": pl, "duckdb": duckdb}),
+            )
         except venus.InputError as error:
             said, loss = [str(error)], None
     said += [str(warning.message) for warning in caught]

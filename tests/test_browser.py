@@ -19,7 +19,9 @@ def ask(path, expression, *, zone="UTC", width=1200):
     """What a JavaScript expression gives once the page has loaded."""
     answer = f"document.body.dataset.answer=JSON.stringify({expression})"
     with open(path, "a", encoding="utf-8") as file:
-        file.write(f"<script>addEventListener('load',()=>setTimeout(()=>{{{answer}}},300))</script>")
+        file.write(
+            f"<script>addEventListener('load',()=>setTimeout(()=>{{{answer}}},300))</script>"
+        )
     flags = ["--headless", "--no-sandbox", "--disable-gpu", "--virtual-time-budget=5000"]
     flags += [f"--user-data-dir={path.parent / 'profile'}", f"--window-size={width},800"]
     flags += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
@@ -50,7 +52,10 @@ def test_the_page_keeps_text_as_text_and_fits_a_phone(tmp_path):
     found = ask(tmp_path / "plan.html", facts, width=500)
     assert (found["title"], found["images"], found["fetched"]) == ("Production plan", [True], 0)
     assert found["spill"] <= 0
-    assert [row[:3] for row in found["late"]] == [[HOSTILE[2], "7", "1 h"], [HOSTILE[3], "6", "1 h"]]
+    assert [row[:3] for row in found["late"]] == [
+        [HOSTILE[2], "7", "1 h"],
+        [HOSTILE[3], "6", "1 h"],
+    ]
 
 
 def test_the_page_lists_ten_thousand_orders(tmp_path):

@@ -72,7 +72,9 @@ def test_evaluate(seeds):
     for seed in range(seeds, seeds + 100):
         shop, rng = draw(seed), random.Random(seed)
         sequence = rng.sample(range(len(shop.values)), len(shop.values))
-        able = {row: [m for m in range(len(shop.machines)) if shop.duration(row, m)] for row in sequence}
+        able = {
+            row: [m for m in range(len(shop.machines)) if shop.duration(row, m)] for row in sequence
+        }
         given = [rng.choice(able[row]) for row in sorted(able)]
         schedule = venus.evaluate(sequence=sequence, machine=given, **shop.arguments())
         assert schedule.machine.tolist() == given
@@ -140,7 +142,9 @@ def test_quote_and_earliest_promise():
             continue
         schedule = venus.solve(**fewer.arguments())
         quote = schedule.quote(shop.values[-1], shop.deadlines[-1], **order)
-        assert quote.extra_loss == pytest.approx(float(max(shop.least_loss() - before, 0)), abs=1e-3)
+        assert quote.extra_loss == pytest.approx(
+            float(max(shop.least_loss() - before, 0)), abs=1e-3
+        )
         assert not quote.on_time or shop.least_loss(must=[last]) == shop.least_loss()
 
         promise = schedule.earliest_promise(**order)

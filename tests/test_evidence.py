@@ -24,7 +24,9 @@ def read(request, saved):
     def solve(content, t=1, **options):
         path, options = saved(content), {"start": "2026-03-02"} | options
         if request.param != "file":
-            return venus.solve((pd if request.param == "pandas" else pl).read_csv(path), t, **options)
+            return venus.solve(
+                (pd if request.param == "pandas" else pl).read_csv(path), t, **options
+            )
         own = {"value", "deadline", "deadline_format", "default_deadline"} & set(options)
         orders, _ = venus.parse_file(path, **{name: options.pop(name) for name in own})
         return venus.solve(orders, t, **options)
@@ -38,7 +40,14 @@ def deadlines(schedule):
 
 @pytest.mark.parametrize(
     ("header", "hours"),
-    [("Run (min)", 1.5), ("run [s]", 0.025), ("runMinutes", 1.5), ("Days", 2160), ("Mins per piece", 1.5), ("Run", 90)],
+    [
+        ("Run (min)", 1.5),
+        ("run [s]", 0.025),
+        ("runMinutes", 1.5),
+        ("Days", 2160),
+        ("Mins per piece", 1.5),
+        ("Run", 90),
+    ],
 )
 def test_a_unit_in_a_durations_header(read, header, hours):
     plan = read(f"value,due,{header}\n1,9000,90\n", header, start=None)
@@ -67,7 +76,10 @@ def test_dates(read, cell, options):
 
 
 def test_a_default_fills_only_the_gaps(read):
-    assert deadlines(read("value,due\n1,2026-03-04\n2,\n", default_deadline="2026-04-01"))[1].month == 4
+    assert (
+        deadlines(read("value,due\n1,2026-03-04\n2,\n", default_deadline="2026-04-01"))[1].month
+        == 4
+    )
     with pytest.raises(venus.InputError, match=r"missing.*`default_deadline`"):
         read("value,due\n1,2026-03-04\n2,\n")
 
@@ -114,7 +126,14 @@ def test_an_error_suggests_the_columns_that_fit(read):
 
 @pytest.mark.parametrize(
     ("cell", "amount"),
-    [("Rs. 1200", 1200), ("1.200,-", 1200), ("12,34,567", 1234567), ("$ -", 0), ("£1,200", 1200), ("\uff11\uff12", 12)],
+    [
+        ("Rs. 1200", 1200),
+        ("1.200,-", 1200),
+        ("12,34,567", 1234567),
+        ("$ -", 0),
+        ("£1,200", 1200),
+        ("\uff11\uff12", 12),
+    ],
 )
 def test_money(cell, amount):
     assert venus.solve([(cell, 0)], 1).loss == amount
@@ -122,7 +141,14 @@ def test_money(cell, amount):
 
 @pytest.mark.parametrize(
     "row",
-    [",2000,", "-----,------,--------", "Order,Amount,Due date", "2 rows selected.", "Page 1 of 1", "Sum of all,2000,"],
+    [
+        ",2000,",
+        "-----,------,--------",
+        "Order,Amount,Due date",
+        "2 rows selected.",
+        "Page 1 of 1",
+        "Sum of all,2000,",
+    ],
 )
 def test_a_row_that_is_no_order_is_reported_once(saved, row):
     with pytest.warns(UserWarning, match="line 4 is .* skipped") as caught:
@@ -151,7 +177,11 @@ def test_containers(saved):
     frame, packed = pd.read_csv(io.StringIO(TEXT)), io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("export/orders.csv", TEXT)
-    jsons = frame.to_json(), frame.to_json(orient="records", lines=True), json.dumps(frame.to_dict("list"))
+    jsons = (
+        frame.to_json(),
+        frame.to_json(orient="records", lines=True),
+        json.dumps(frame.to_dict("list")),
+    )
     contents = [gzip.compress(TEXT.encode()), packed.getvalue(), *(it.encode() for it in jsons)]
     expected = list(venus.parse_file(io.StringIO(TEXT)).orders)
     for content in contents:

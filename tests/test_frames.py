@@ -119,7 +119,9 @@ def test_arrow_views(tmp_path):
     table = pa.table(pl.DataFrame(columns).with_columns(kind=pl.col("id").cast(pl.Categorical)))
     schedule = venus.solve(table, 1)
     assert "False" in repr(schedule)
-    assert schedule.to_pandas()["id"].tolist() == schedule.to_polars()["kind"].to_list() == ["b", "a"]
+    assert (
+        schedule.to_pandas()["id"].tolist() == schedule.to_polars()["kind"].to_list() == ["b", "a"]
+    )
     schedule.write(tmp_path / "plan.csv")
 
 

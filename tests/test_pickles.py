@@ -27,7 +27,10 @@ def results():
         "shop": venus.solve(
             {"value": [90, 50, 20, 70], "due": [9, 4, 12, 5], "k": [*"abab"]},
             {"old": [4, 3, 2, 5], "new": [2, None, 1, 3]},
-            machines={"old": venus.Machine(ready=1, family="a"), "new": venus.Machine(down=[(1, 2)])},
+            machines={
+                "old": venus.Machine(ready=1, family="a"),
+                "new": venus.Machine(down=[(1, 2)]),
+            },
             release=[0, 1, 0, 2],
             must=[1, 0, 0, 0],
             allowed=[None, "old", None, [0, 1]],
@@ -63,7 +66,11 @@ def test_the_small_classes_of_the_first_release_open():
     stored = pickle.loads((ROOT / "tests/data/classes-1.pickle").read_bytes())
     for calendar, order, quote, problem in stored, pickle.loads(pickle.dumps(stored)):
         assert calendar == SHOP["calendar"]
-        assert (type(order), type(quote), type(problem)) == (venus.Order, venus.Quote, venus.Problem)
+        assert (type(order), type(quote), type(problem)) == (
+            venus.Order,
+            venus.Quote,
+            venus.Problem,
+        )
         assert (order, quote, len(problem.orders)) == ((1, 90, 236), (True, 70, 4), 4)
 
 

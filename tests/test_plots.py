@@ -166,7 +166,9 @@ def test_gantt_shows_the_terms(by):
     ax = schedule.plot(by=by, window=(0, 10))
     assert spans(labelled(ax, "Changeover")) == [(3, 6)]
     assert spans(labelled(ax, "Partly lost")) == [(6, 8)]
-    assert set(spans(labelled(ax, "Closed"))) == {(3, 4)} | ({(0, 10)} if by == "machine" else set())
+    assert set(spans(labelled(ax, "Closed"))) == {(3, 4)} | (
+        {(0, 10)} if by == "machine" else set()
+    )
     assert by == "machine" or labelled(ax, "Release").get_xdata().tolist() == [1]
     assert "Changeover" in [trace.name for trace in venus.plot.interactive(schedule, by=by).data]
 

@@ -22,7 +22,13 @@ b,90,2026-03-02 12:00,4,,2026-03-02 09:00,,old,10%,blue
 c,80,2026-03-02 11:00,2,1,2026-03-02,no,1,5,red
 d,70,2026-03-02 12:00,6,3,,,,0,blue
 """
-TERMS = {"release": "In", "must": "Promised", "allowed": "On", "penalty": "Fine", "family": "Colour"}
+TERMS = {
+    "release": "In",
+    "must": "Promised",
+    "allowed": "On",
+    "penalty": "Fine",
+    "family": "Colour",
+}
 
 
 def book(n, seed=0):
@@ -49,7 +55,9 @@ def test_files_frames_and_the_command_read_terms_alike(saved, capsys):
 
 def test_a_duration_for_each_machine_is_not_scaled(saved):
     orders = venus.parse_file(saved(TEXT)).orders
-    plan = venus.evaluate(orders, {"old": "Hours", 1: "Quick"}, range(4), machine=[1, "old", "new", 1], **SHOP)
+    plan = venus.evaluate(
+        orders, {"old": "Hours", 1: "Quick"}, range(4), machine=[1, "old", "new", 1], **SHOP
+    )
     hours = (plan.finish_times - plan.start_times) / np.timedelta64(1, "h")
     assert hours.tolist() == [2, 4, 1, 3]
 
@@ -101,7 +109,10 @@ def test_a_loss_with_penalties_is_the_float_nearest_to_the_exact_sum():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"machines": {"a": 1}, "allowed": [None, "a", "a, z", 0]}, "row 2.*no machine 'z'.*one of 'a'"),
+        (
+            {"machines": {"a": 1}, "allowed": [None, "a", "a, z", 0]},
+            "row 2.*no machine 'z'.*one of 'a'",
+        ),
         ({"allowed": [None, [], None, None]}, "row 1.*no machine can make"),
         ({"t": {0: [1, 1, None, 1]}}, "row 2.*no machine can make"),
         ({"t": {"x": 1}}, "no machine 'x'"),
@@ -133,7 +144,9 @@ def test_errors(options, message):
 
 
 def test_a_conflict_is_small_and_has_its_figures():
-    orders = venus.Orders([1] * 200, [*range(1000, 1197), 10, 11, 12], [f"o{at}" for at in range(200)])
+    orders = venus.Orders(
+        [1] * 200, [*range(1000, 1197), 10, 11, 12], [f"o{at}" for at in range(200)]
+    )
     for t, release in (5, None), ([1] * 197 + [5, 4, 6], [0] * 199 + [1]):
         with pytest.raises(venus.InfeasibleError, match="15 hours of work.*12 hours") as raised:
             venus.solve(orders, t, must=[True] * 200, release=release)

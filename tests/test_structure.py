@@ -28,7 +28,12 @@ def python_imports():
             if isinstance(node, ast.ImportFrom) and node.level:
                 base = (*own[: -node.level], *(node.module.split(".") if node.module else ()))
                 for name in node.names:
-                    found = ((*base, name.name), (*base, name.name, "__init__"), base, (*base, "__init__"))
+                    found = (
+                        (*base, name.name),
+                        (*base, name.name, "__init__"),
+                        base,
+                        (*base, "__init__"),
+                    )
                     exists = (it for it in found if any(root.glob("/".join(it) + ".py*")))
                     graph[own].add(next(exists))
     return graph

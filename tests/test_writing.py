@@ -1,10 +1,6 @@
 import csv
 import json
 import os
-
-import openpyxl
-import pandas as pd
-import json
 import re
 import subprocess
 import sys
@@ -13,6 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 import venus
 from oracles import EXAMPLE
@@ -116,7 +113,14 @@ def test_text_typed_as_a_date_stays_text(tmp_path):
 
 @pytest.mark.parametrize("ending", ["csv", "json", "xlsx", "parquet"])
 def test_plans_written_by_the_first_release_open(ending, folder):
-    path, shop = Path(__file__).parent / f"data/written/plan.{ending}", {"start": "2026-03-02 08:00"}
-    fresh = venus.solve(venus.parse_file("examples/orders.csv").orders, 24, machines={"old": 1, "new": 1.5}, **shop)
-    assert sorted(venus.parse_file(path).orders) == sorted(venus.parse_file("examples/orders.csv").orders)
+    path, shop = (
+        Path(__file__).parent / f"data/written/plan.{ending}",
+        {"start": "2026-03-02 08:00"},
+    )
+    fresh = venus.solve(
+        venus.parse_file("examples/orders.csv").orders, 24, machines={"old": 1, "new": 1.5}, **shop
+    )
+    assert sorted(venus.parse_file(path).orders) == sorted(
+        venus.parse_file("examples/orders.csv").orders
+    )
     assert len(fresh.changes(path)) == 0

@@ -72,7 +72,11 @@ def _dump_column(column: Column) -> tuple[Any, ...]:
         return "series", column.series.to_native()
     if isinstance(column, TextColumn):
         text = column.text.texts().tolist(), column.text.kinds()
-        return ("file", text, column.decimal, column.unit) if isinstance(column, FileColumn) else ("text", text)
+        return (
+            ("file", text, column.decimal, column.unit)
+            if isinstance(column, FileColumn)
+            else ("text", text)
+        )
     return "array", column.array(), column.zone
 
 
@@ -151,7 +155,10 @@ def _load_calendar(state: Any) -> Calendar | None:
 def _dump_shop(shop: Shop) -> State:
     state = {field.name: getattr(shop, field.name) for field in dataclasses.fields(Shop)}
     stations = [(it.speed, _dump_calendar(it.calendar), *it[2:]) for it in shop.stations]
-    return state | {"calendar": _dump_calendar(shop.calendar), "machines": stations or shop.machines}
+    return state | {
+        "calendar": _dump_calendar(shop.calendar),
+        "machines": stations or shop.machines,
+    }
 
 
 def _load_shop(state: State) -> Shop:
@@ -274,6 +281,11 @@ for _cls, _, _ in _KINDS.values():
     copyreg.pickle(_cls, reduce)
 
 # Beside format 1, these classes were stored under the names of their modules at the time.
-for _name, _cls in ("_calendar", Calendar), ("_orders", Order), ("_files", Problem), ("_schedule", Quote):
+for _name, _cls in (
+    ("_calendar", Calendar),
+    ("_orders", Order),
+    ("_files", Problem),
+    ("_schedule", Quote),
+):
     sys.modules[f"venus.{_name}"] = _module = ModuleType(f"venus.{_name}")
     setattr(_module, _cls.__name__, _cls)

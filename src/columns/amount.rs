@@ -33,14 +33,32 @@ impl Decimal {
             format!("{}e-{}", self.units, self.scale).parse().expect("a valid float")
         }
     }
+
+    /// Appends the number, with no zeros at the end of its fraction.
+    #[inline]
+    pub(super) fn show(self, out: &mut Vec<u8>) {
+        let mut buffer = itoa::Buffer::new();
+        let digits = match u64::try_from(self.units) {
+            Ok(narrow) => buffer.format(narrow),
+            Err(_) => buffer.format(self.units),
+        };
+        let scale = self.scale as usize;
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(scale));
+        out.extend(if whole.is_empty() { b"0" } else { whole.as_bytes() });
+        let figures = fraction.trim_end_matches('0');
+        if !figures.is_empty() {
+            out.push(b'.');
+            out.resize(out.len() + scale - fraction.len(), b'0');
+            out.extend(figures.as_bytes());
+        }
+    }
 }
 
 impl fmt::Display for Decimal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits = format!("{:01$}", self.units, self.scale as usize + 1);
-        let (whole, fraction) = digits.split_at(digits.len() - self.scale as usize);
-        let fraction = fraction.trim_end_matches('0');
-        write!(out, "{whole}{}{fraction}", if fraction.is_empty() { "" } else { "." })
+        let mut text = Vec::new();
+        self.show(&mut text);
+        out.write_str(&String::from_utf8_lossy(&text))
     }
 }
 

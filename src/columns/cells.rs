@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::Field;
 use crate::error::reject;
-use crate::{Result, memory};
+use crate::{Result, memory, parallel};
 
 /// What is known about a cell's text. Typed cells, from workbooks and Python, are never ambiguous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -168,8 +169,53 @@ impl Cells {
     }
 
     pub fn take(&self, rows: &[u32]) -> Self {
-        let cells = rows.iter().map(|&row| self.cells[row as usize]).collect();
-        Self { buffer: self.buffer.clone(), cells }
+        let cells = parallel::tabulate(rows.len(), |at| self.cells[rows[at] as usize].0);
+        Self { buffer: self.buffer.clone(), cells: cells.into_iter().map(Cell).collect() }
+    }
+
+    /// The texts end to end as Arrow holds them, after where each begins and the last ends.
+    /// `None` if they are too long for that.
+    pub fn packed(&self) -> Result<Option<(Vec<i32>, Vec<u8>)>> {
+        let size = |row: usize| match self.cells[row].kind() {
+            Kind::Quoted => self.text(row).len() as i32,
+            _ => self.cells[row].span().len() as i32,
+        };
+        let mut offsets =
+            parallel::tabulate(self.len() + 1, |at| at.checked_sub(1).map_or(0, size));
+        let mut total = 0i32;
+        for offset in &mut offsets {
+            let Some(end) = total.checked_add(*offset) else { return Ok(None) };
+            (*offset, total) = (end, end);
+        }
+        memory::ensure(total as usize)?;
+        let mut bytes = memory::zeroed(total as usize);
+        let parts = || parallel::ranges(self.len(), parallel::CHUNK);
+        let sizes = parts().map(|rows| (offsets[rows.end] - offsets[rows.start]) as usize);
+        parallel::map(parts().zip(parallel::pieces(&mut bytes, sizes)), |(rows, out)| {
+            let first = offsets[rows.start];
+            for row in rows.clone() {
+                if row % 256 == 0 {
+                    self.warm(row..rows.end.min(row + 256));
+                }
+                let out =
+                    &mut out[(offsets[row] - first) as usize..(offsets[row + 1] - first) as usize];
+                match self.cells[row].kind() {
+                    Kind::Quoted => out.copy_from_slice(self.text(row).as_bytes()),
+                    _ => out.copy_from_slice(self.bytes(row)),
+                }
+            }
+        });
+        Ok(Some((offsets, bytes)))
+    }
+
+    /// Brings scattered texts into the cache. A loop that does nothing else waits for many at once.
+    pub(crate) fn warm(&self, rows: Range<usize>) {
+        let first = |cell: &Cell| self.buffer.as_bytes().get(cell.span().start).copied();
+        std::hint::black_box(self.cells[rows].iter().filter_map(first).fold(0, |a, b| a ^ b));
+    }
+
+    pub fn is_ascii(&self) -> bool {
+        self.buffer.is_ascii()
     }
 }
 
@@ -187,10 +233,7 @@ impl CellsBuilder {
 
     /// Adds the shortest text for `number`. NaN is an empty cell.
     pub fn push_float(&mut self, number: f64) -> Result<()> {
-        self.push(
-            Kind::Number,
-            &if number.is_nan() { String::new() } else { format!("{number:?}") },
-        )
+        self.push(Kind::Number, &Field::Float(&[number]).cell(0).1)
     }
 
     pub fn finish(self) -> Cells {

@@ -159,7 +159,8 @@ impl Values {
     pub fn times(&self, other: &Self) -> Result<Self> {
         let exact = |row: usize| {
             let (a, b) = (self.get(row).digits(), other.get(row).digits());
-            let (mut units, mut scale) = (a.digits.checked_mul(b.digits)?, -a.exponent - b.exponent);
+            let (mut units, mut scale) =
+                (a.digits.checked_mul(b.digits)?, -a.exponent - b.exponent);
             while scale > 0 && units % 10 == 0 {
                 (units, scale) = (units / 10, scale - 1);
             }
@@ -168,7 +169,9 @@ impl Values {
         };
         match parallel::try_tabulate(self.len(), |row| exact(row).ok_or(())) {
             Ok(all) => Self::from_decimals(all.len(), |row| all[row]),
-            Err(()) => Self::from_floats(&parallel::tabulate(self.len(), |row| self.get(row).to_f64() * other.get(row).to_f64())),
+            Err(()) => Self::from_floats(&parallel::tabulate(self.len(), |row| {
+                self.get(row).to_f64() * other.get(row).to_f64()
+            })),
         }
     }
 

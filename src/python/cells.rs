@@ -4,12 +4,12 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
 
-use super::convert::{self, Numbers, Object, array};
+use super::convert::{self, Object, array};
+use super::field::PyField;
 use super::objects;
 use crate::columns::{Cells, CellsBuilder, Kind};
 use crate::io::read::infer::{self, Inferred};
 use crate::io::read::{patterns, times};
-use crate::time;
 
 #[pyclass(frozen, name = "Cells", module = "venus._core")]
 pub struct PyCells(pub Cells);
@@ -33,25 +33,8 @@ impl PyCells {
     }
 
     #[staticmethod]
-    fn from_numbers(numbers: Numbers) -> PyResult<Self> {
-        let (mut cells, mut digits) = (CellsBuilder::default(), itoa::Buffer::new());
-        match numbers {
-            Numbers::Whole(all) => {
-                all.as_slice()?.iter().try_for_each(|&n| cells.push(Kind::Number, digits.format(n)))
-            }
-            Numbers::Float(all) => all.as_slice()?.iter().try_for_each(|&n| cells.push_float(n)),
-        }?;
-        Ok(Self(cells.finish()))
-    }
-
-    #[staticmethod]
-    fn from_instants(micros: PyReadonlyArray1<i64>, zone: Option<&str>) -> PyResult<Self> {
-        let (mut cells, zone) = (CellsBuilder::default(), convert::zone(zone)?);
-        for &instant in micros.as_slice()? {
-            let text = (instant != i64::MIN).then(|| time::format(instant, zone.as_ref()));
-            cells.push(Kind::Date, &text.unwrap_or_default())?;
-        }
-        Ok(Self(cells.finish()))
+    fn from_field(field: PyField) -> PyResult<Self> {
+        Ok(Self(field.view()?.to_cells()?))
     }
 
     #[staticmethod]
@@ -67,8 +50,12 @@ impl PyCells {
 
     /// A letter for the kind of each cell.
     fn kinds(&self) -> String {
-        let letter =
-            |row| KINDS.iter().find(|known| known.0 == self.0.exact_kind(row)).map_or('t', |known| known.1);
+        let letter = |row| {
+            KINDS
+                .iter()
+                .find(|known| known.0 == self.0.exact_kind(row))
+                .map_or('t', |known| known.1)
+        };
         (0..self.0.len()).map(letter).collect()
     }
 
@@ -81,6 +68,12 @@ impl PyCells {
             text => PyString::new(py, &text).into_any().unbind(),
         };
         Ok(array(py, (0..self.0.len()).map(text).collect()))
+    }
+
+    /// The offsets and the bytes of an Arrow array of strings, if they fit one.
+    fn packed<'py>(&self, py: Python<'py>) -> crate::Result<Option<[Object<'py>; 2]>> {
+        let packed = py.detach(|| self.0.packed())?;
+        Ok(packed.map(|(offsets, bytes)| [array(py, offsets), array(py, bytes)]))
     }
 
     fn identifiers<'py>(&self, py: Python<'py>) -> Option<Object<'py>> {

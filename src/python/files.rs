@@ -7,8 +7,10 @@ use pyo3::types::PyDict;
 
 use super::cells::PyCells;
 use super::convert::array;
+use super::field::PyField;
 use super::orders::{PyTimes, PyValues};
 use crate::Result;
+use crate::columns::Field;
 use crate::io::read::names::{self, Deadline, Roles};
 use crate::io::read::{self, Document, Options, Sheet, Wanted};
 use crate::io::write;
@@ -77,10 +79,7 @@ pub fn read_file<'py>(
 /// The positions of the value, the deadline (one, or day, month, hour and year) and the id. Then for
 /// the value and the deadline, their rivals and whether their names are usual.
 #[pyfunction]
-pub fn find_roles(
-    columns: Vec<String>,
-    names: Names,
-) -> Result<PyRoles> {
+pub fn find_roles(columns: Vec<String>, names: Names) -> Result<PyRoles> {
     let Roles { value, deadline, id, rivals, is_usual } = names::roles(&columns, &wanted(names))?;
     let deadline = match deadline {
         Deadline::Whole(column) => vec![Some(column)],
@@ -99,7 +98,11 @@ pub fn ensure_memory(bytes: u128) -> Result<()> {
     crate::memory::ensure(bytes.try_into().unwrap_or(usize::MAX))
 }
 
-type Named<'py> = Vec<(String, PyRef<'py, PyCells>)>;
+type Named<'py> = Vec<(String, PyField<'py>)>;
+
+fn view<'a>(named: &'a Named) -> PyResult<Vec<(String, Field<'a>)>> {
+    named.iter().map(|(name, field)| Ok((name.clone(), field.view()?))).collect()
+}
 
 /// `format` is "csv", "xlsx" or "json". Only JSON has room for the `summary`.
 #[pyfunction]
@@ -109,17 +112,15 @@ pub fn write_table(
     format: &str,
     summary: Named,
     columns: Named,
-) -> Result<()> {
-    let [summary, columns] = [&summary, &columns].map(|named| {
-        named.iter().map(|(name, cells)| (name.clone(), &cells.0)).collect::<Vec<_>>()
-    });
-    py.detach(|| {
+) -> PyResult<()> {
+    let (summary, columns) = (view(&summary)?, view(&columns)?);
+    Ok(py.detach(|| {
         write::atomically(&path, |out| match format {
             "csv" => write::csv(&columns, out),
             "xlsx" => write::xlsx(&columns, out),
             _ => write::json(&summary, &columns, out),
         })
-    })
+    })?)
 }
 
 #[pyfunction]

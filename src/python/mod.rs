@@ -4,6 +4,7 @@ mod background;
 mod case;
 mod cells;
 mod convert;
+mod field;
 mod files;
 mod groups;
 mod objects;
@@ -12,7 +13,9 @@ mod schedule;
 mod shop;
 mod terms;
 
-use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{
+    PyException, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyRuntimeError, PyValueError,
+};
 use pyo3::prelude::*;
 
 use crate::Error;

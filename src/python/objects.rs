@@ -73,7 +73,8 @@ pub fn cells(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Cells> {
 fn time_like(item: &Object) -> PyResult<Option<(Kind, String)>> {
     let number = |item: &Object, name| item.getattr(name)?.extract::<i64>();
     let clock = |item: &Object| -> PyResult<i64> {
-        let seconds = number(item, "hour")? * 3600 + number(item, "minute")? * 60 + number(item, "second")?;
+        let seconds =
+            number(item, "hour")? * 3600 + number(item, "minute")? * 60 + number(item, "second")?;
         Ok(seconds * SECOND + number(item, "microsecond")?)
     };
     Ok(match item.get_type().name()?.to_str()? {

@@ -8,7 +8,6 @@ use pyo3::prelude::*;
 use super::cells::PyCells;
 use super::convert::{self, Numbers, Object, array};
 use crate::columns::{Amount, Coding, Column, Decimal, Scale, Stamps, Times, Values};
-use crate::columns::{CellsBuilder, Kind};
 use crate::io::read::{amounts, contest, times};
 use crate::time::Zoning;
 use crate::{Result, parallel};
@@ -69,17 +68,6 @@ impl PyValues {
 
     fn with_first_of(&self, other: &Self) -> Result<Self> {
         Ok(Self(self.0.with(other.0.get(0))?.into()))
-    }
-
-    fn cells(&self) -> Result<PyCells> {
-        let mut cells = CellsBuilder::default();
-        for row in 0..self.0.len() {
-            match self.0.get(row) {
-                Amount::Exact(decimal) => cells.push(Kind::Number, &decimal.to_string()),
-                Amount::Float(float) => cells.push_float(float),
-            }?;
-        }
-        Ok(PyCells(cells.finish()))
     }
 
     fn take(&self, rows: PyReadonlyArray1<u32>) -> PyResult<Self> {

@@ -141,7 +141,7 @@ impl<'a> Run<'a> {
             let Steps { search: searched, dual: priced, exact } = self.steps;
             let gap = (self.best.cost - self.bound) as f64;
             let gain = |run: &Self| 1.0 - (run.best.cost - run.bound) as f64 / gap;
-            
+
             if !dual.is_done() && (priced as f64) < searched as f64 * pricing.now {
                 let before = self.prices.as_ref().map_or(0, |prices| prices.bound);
                 self.steps.dual += dual.advance(&self.cutoff.part(0.7));
@@ -213,7 +213,11 @@ impl<'a> Run<'a> {
         let Some(prices) = &self.prices else { return Ok((0, true)) };
         // Its steps are half again as long as the search's, and narrow passes have one thread.
         let pace = 1.5 / parallel::workers().min(width / 512 + 1) as f64;
-        let finding = Exact::new(self.instance, prices).pass(self.best.cost, (width, (allowance as f64 / pace) as u64), self.cutoff)?;
+        let finding = Exact::new(self.instance, prices).pass(
+            self.best.cost,
+            (width, (allowance as f64 / pace) as u64),
+            self.cutoff,
+        )?;
         if tune("log", 0.0) > 1.0 {
             eprintln!(
                 "  exact width {width} bound {} found {:?} work {}",
@@ -223,7 +227,8 @@ impl<'a> Run<'a> {
             );
         }
         self.bound = self.bound.max(finding.bound);
-        let steps = (finding.work as f64 * pace) as u64 + (prices.grid.cells.min(1024) * self.instance.open.len()) as u64;
+        let steps = (finding.work as f64 * pace) as u64
+            + (prices.grid.cells.min(1024) * self.instance.open.len()) as u64;
         finding.draft.into_iter().for_each(|draft| self.offer(draft));
         self.steps.exact += if finding.is_whole { steps } else { steps.min(allowance) };
         Ok((steps, finding.is_whole))

@@ -10,6 +10,6 @@ mod zone;
 pub use calendar::Calendar;
 pub(crate) use clock::Clock;
 pub use origin::{Moment, Origin};
-pub use text::{format, format_span};
+pub use text::{format, format_span, show};
 pub use units::{DAY, HOUR, MINUTE, Micros, SECOND, WEEK, midnight, to_hours};
 pub use zone::{Zone, Zoning};

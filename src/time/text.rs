@@ -1,13 +1,22 @@
 //! Times as text.
 
-use super::units::{HOUR, civil, format_wall};
+use super::units::{HOUR, civil, show_wall};
 use super::zone::{self, Zone};
 
-/// ISO text for a time in any year, with the offset of `zone` if there is one.
-pub fn format(instant: i64, zone: Option<&Zone>) -> String {
+/// Appends ISO text for a time in any year, with the offset of `zone` if there is one.
+#[inline]
+pub fn show(instant: i64, zone: Option<&Zone>, out: &mut Vec<u8>) {
     let offset = zone.map(|zone| zone.offset_at(instant));
-    let wall = format_wall(instant.saturating_add(offset.unwrap_or(0)));
-    wall + &offset.map(zone::format_offset).unwrap_or_default()
+    show_wall(instant.saturating_add(offset.unwrap_or(0)), out);
+    if let Some(offset) = offset {
+        out.extend(zone::format_offset(offset).as_bytes());
+    }
+}
+
+pub fn format(instant: i64, zone: Option<&Zone>) -> String {
+    let mut text = Vec::new();
+    show(instant, zone, &mut text);
+    String::from_utf8_lossy(&text).into_owned()
 }
 
 /// A time span as `26:30:00`.

@@ -53,8 +53,21 @@ pub(super) fn civil(wall: i64) -> (DateTime, i64) {
     (Offset::UTC.to_datetime(timestamp), cycles)
 }
 
-pub(super) fn format_wall(wall: i64) -> String {
+/// Appends a wall time as `2026-03-10 17:00:00`, with a fraction if it has one.
+#[inline]
+pub(super) fn show_wall(wall: i64, out: &mut Vec<u8>) {
     let (at, cycles) = civil(wall);
     let year = i64::from(at.year()) + 400 * cycles;
-    format!("{year:04}-{:02}-{:02} {}", at.month(), at.day(), at.time())
+    if !(0..10_000).contains(&year) || wall % SECOND != 0 {
+        let text = format!("{year:04}-{:02}-{:02} {}", at.month(), at.day(), at.time());
+        return out.extend(text.as_bytes());
+    }
+    let mut text = *b"0000-00-00 00:00:00";
+    let (century, year) = ((year / 100) as i8, (year % 100) as i8);
+    let parts = [century, year, at.month(), at.day(), at.hour(), at.minute(), at.second()];
+    for (place, part) in [0, 2, 5, 8, 11, 14, 17].into_iter().zip(parts) {
+        text[place] += part as u8 / 10;
+        text[place + 1] += part as u8 % 10;
+    }
+    out.extend(text);
 }

@@ -2,7 +2,7 @@
 
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
-use super::units::{CYCLE, DAY, HOUR, MINUTE, SECOND, civil, format_wall, within_range};
+use super::units::{CYCLE, DAY, HOUR, MINUTE, SECOND, civil, within_range};
 use crate::Result;
 use crate::error::{quoted, reject};
 
@@ -76,7 +76,7 @@ impl Zone {
             Err(_) => Err(format!(
                 "a clock change in {} skips or repeats {}; give the time with its UTC offset",
                 self.name,
-                format_wall(wall)
+                super::format(wall, None)
             )),
         }
     }

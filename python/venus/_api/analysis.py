@@ -108,7 +108,10 @@ def _cases(
             else:
                 case = Case(book, case.deadlines, case.durations, shop, NONE, core)
             micros = case.durations if isinstance(case.durations, int) else case.core.slot
-            yield (np.nan if micros is None else micros / arguments.HOUR, shop.machine_count), case.core
+            yield (
+                (np.nan if micros is None else micros / arguments.HOUR, shop.machine_count),
+                case.core,
+            )
 
 
 def _settings(given: Any, option: str) -> list[Any]:

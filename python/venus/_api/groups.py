@@ -13,7 +13,15 @@ from .._base import arguments
 from .._base.messages import Place, Reading, wrong_type
 from .._base.types import Array, Duration, OrdersLike, Path
 from .._core import InputError
-from .._frames.columns import ArrayColumn, CodedColumn, Column, FileColumn, objects, plain_numbers
+from .._frames.columns import (
+    ArrayColumn,
+    CodedColumn,
+    Column,
+    FileColumn,
+    as_cells,
+    objects,
+    plain_numbers,
+)
 from .._frames.inputs import Named, named_columns
 from .._frames.scalars import python_items
 from .._frames.table import Columns, Table, Tabular, joined
@@ -26,7 +34,6 @@ from .schedule import Schedule
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
 
 
 class Keys:
@@ -76,7 +83,7 @@ def _hashable(column: Column) -> Array | _core.Cells:
         return np.ascontiguousarray(source).view(np.int64)
     numbers = plain_numbers(source)
     if numbers is None:
-        return ArrayColumn(source).cells()
+        return as_cells(source, strict=False)
     if numbers.dtype.kind == "f":
         # One zero and one NaN.
         numbers = np.where(np.isnan(numbers), np.nan, numbers + 0.0)

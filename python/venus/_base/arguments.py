@@ -30,8 +30,6 @@ MICROS = {unit: Fraction(seconds * 10**6) for unit, seconds in _SECONDS.items()}
 }
 
 
-
-
 def text(given: _Text) -> _Text:
     """Text that Rust can take. A lone surrogate, as from a badly decoded byte, is spelled out."""
     if isinstance(given, str) and not given.isascii():

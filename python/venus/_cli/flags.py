@@ -60,14 +60,21 @@ def solve_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="contest text, CSV, a workbook, JSON or Parquet; - reads standard input",
     )
-    add("-o", "--output", metavar="FILE", help="write a .out, .csv, .json, .xlsx, .parquet or .html file")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write a .out, .csv, .json, .xlsx, .parquet or .html file",
+    )
     add("--plot", metavar="FILE", help="draw the Gantt chart to a .png, .svg, .pdf or .html file")
     add("--version", action="version", version=f"venus {VERSION}")
 
     add("--by", metavar="COLUMN", action="append", help="solve a book for each key; may repeat")
 
     add = parser.add_argument_group(options.ShopKeywords.__doc__).add_argument
-    text = "how long an order takes: hours, 90min, a column, or old=Hours,new=Quick for each machine"
+    text = (
+        "how long an order takes: hours, 90min, a column, or old=Hours,new=Quick for each machine"
+    )
     add("-t", metavar="TIME", help=text)
     _add_options(add, ["machines", *options.defined_in(options.ShopKeywords)])
     text = "such as 2026-05-01,2026-12-24..2026-12-31"
@@ -98,7 +105,13 @@ def _flag(name: str) -> str:
 
 def _add_options(add: Callable[..., Any], names: Iterable[str]) -> None:
     """An option that is not given is left out, so that it gets its own default."""
-    types = {"machines": _machines, "time_limit": _number, "effort": _number, "gap": _share, "seed": int}
+    types = {
+        "machines": _machines,
+        "time_limit": _number,
+        "effort": _number,
+        "gap": _share,
+        "seed": int,
+    }
     for name in names:
         metavar, text, default = OPTIONS[name]
         text = text[0].lower() + text[1:-1].replace("%", "%%")

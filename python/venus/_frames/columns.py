@@ -44,8 +44,9 @@ class Column(ABC):
     def native(self, library: Library) -> Any:
         return export.series(self.array(), self.zone, library)
 
-    def cells(self, *, strict: bool = False) -> _core.Cells:
-        return as_cells(self.array(), self.zone, strict=strict)
+    def field(self) -> "_core._Field":
+        """The form to make text from."""
+        return as_field(self.array(), self.zone, strict=False)
 
 
 class ArrayColumn(Column):
@@ -59,7 +60,7 @@ class ArrayColumn(Column):
         return self.data
 
     def take(self, rows: Array) -> Column:
-        return ArrayColumn(self.data[rows], self.zone)
+        return ArrayColumn(self.data.take(rows), self.zone)
 
     def owned(self) -> Column:
         return ArrayColumn(
@@ -141,8 +142,12 @@ class TextColumn(Column):
     def source(self) -> _core.Cells:
         return self.text
 
-    def cells(self, *, strict: bool = False) -> _core.Cells:
+    def field(self) -> _core.Cells:
         return self.text
+
+    def native(self, library: Library) -> Any:
+        column = export.texts(self.text.packed, library)
+        return super().native(library) if column is None else column
 
 
 class FileColumn(TextColumn):
@@ -162,6 +167,9 @@ class FileColumn(TextColumn):
     def take(self, rows: Array) -> Column:
         return self.typed.take(rows)
 
+    def native(self, library: Library) -> Any:
+        return self.typed.native(library)
+
     def as_ids(self) -> Column:
         numbers = self.text.identifiers()
         return TextColumn(self.text) if numbers is None else ArrayColumn(numbers)
@@ -180,8 +188,8 @@ class ValuesColumn(Column):
     def take(self, rows: Array) -> Column:
         return ValuesColumn(self.values.take(positions(rows)))
 
-    def cells(self, *, strict: bool = False) -> _core.Cells:
-        return self.values.cells()
+    def field(self) -> _core.Values:
+        return self.values
 
 
 class TimesColumn(Column):
@@ -228,6 +236,12 @@ class CodedColumn(Column):
 
     def take(self, rows: Array) -> Column:
         return CodedColumn(self.items, self.codes[rows])
+
+    def native(self, library: Library) -> Any:
+        return export.take(export.series(self.items, None, library), self.codes, library)
+
+    def field(self) -> tuple[_core.Cells, Array]:
+        return as_cells(self.items, strict=False), native(self.codes, np.int64)
 
 
 def as_column(data: Any, name: str) -> Column:
@@ -279,14 +293,21 @@ def native(data: Array, dtype: Any = None) -> Array:
     return np.require(data, dtype or data.dtype.newbyteorder("="), ["C", "A"])
 
 
-def as_cells(data: Array, zone: str | None = None, *, strict: bool) -> _core.Cells:
+def as_field(data: Array, zone: str | None, *, strict: bool) -> "_core._Field":
     kind = data.dtype.kind
     if kind == "M":
-        return _core.Cells.from_instants(data.astype("M8[us]").view(np.int64), zone)
+        return native(data, "M8[us]").view(np.int64), zone
+    if kind == "b" and not strict:
+        return native(data)
     if kind != "O" and (numbers := plain_numbers(data)) is not None:
-        return _core.Cells.from_numbers(numbers)
+        return numbers
     items = (data.astype("m8[us]") if kind == "m" else data).tolist()
     return _core.Cells.from_objects(items, strict)
+
+
+def as_cells(data: Array, zone: str | None = None, *, strict: bool) -> _core.Cells:
+    field = as_field(data, zone, strict=strict)
+    return field if isinstance(field, _core.Cells) else _core.Cells.from_field(field)
 
 
 def read_only(data: Array) -> Array:

@@ -16,7 +16,9 @@ def values(column: Column, decimal: str | None) -> _core.Values:
     return _core.Values.from_cells(_cells(source), decimal)
 
 
-def deadlines(column: Column, dayfirst: bool | None, decimal: str | None, unit: int = HOUR) -> _core.Times:
+def deadlines(
+    column: Column, dayfirst: bool | None, decimal: str | None, unit: int = HOUR
+) -> _core.Times:
     """`unit` is the microseconds that a plain 1 stands for."""
     source, zone = column.source(), column.zone
     if isinstance(source, np.ndarray):
@@ -35,7 +37,9 @@ def deadline_parts(parts: list[Column | None]) -> _core.Times:
     return _core.Times.from_parts(day, month, hour, year)
 
 
-def durations(column: Column, decimal: str | None, unit: int = HOUR) -> tuple[_core.Times, int | None]:
+def durations(
+    column: Column, decimal: str | None, unit: int = HOUR
+) -> tuple[_core.Times, int | None]:
     """The durations, and the first row that was rounded to a microsecond."""
     source = column.source()
     if isinstance(source, np.ndarray):
@@ -54,7 +58,9 @@ def durations(column: Column, decimal: str | None, unit: int = HOUR) -> tuple[_c
 def witnesses(column: Column) -> list[int]:
     """The rows that settle how the whole column is read."""
     source = column.source()
-    return (as_cells(source, strict=False) if isinstance(source, np.ndarray) else source).witnesses()
+    return (
+        as_cells(source, strict=False) if isinstance(source, np.ndarray) else source
+    ).witnesses()
 
 
 def cells(column: Column) -> _core.Cells:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._base.messages import printable
 from .columns import ArrayColumn, Column
 
@@ -22,7 +23,9 @@ _CELL = "padding:2px 10px;white-space:nowrap;background:none;color:inherit"
 class Preview:
     """Formats only the rows that it shows, so its cost does not depend on the table's size."""
 
-    def __init__(self, count: int, part: Callable[[int, int], dict[str, Column]], *, whole: bool = False) -> None:
+    def __init__(
+        self, count: int, part: Callable[[int, int], dict[str, Column]], *, whole: bool = False
+    ) -> None:
         whole |= count <= _WHOLE
         spans = [(0, count)] if whole else [(0, _EDGE), (count - _EDGE, count)]
         parts = [part(*span) for span in spans]
@@ -92,7 +95,7 @@ def texts(column: Column, longest: int | None = _LONGEST) -> list[str]:
     """Each item of a short column, as a person would write it."""
     data = column.array()
     if data.dtype.kind == "M":
-        stamps = [text or "" for text in column.cells().texts().tolist()]
+        stamps = [text or "" for text in _core.Cells.from_field(column.field()).texts().tolist()]
         short = [_NO_SECONDS.sub(r"\1", stamp) for stamp in stamps]
         return short if all(a != b or not a for a, b in zip(short, stamps, strict=True)) else stamps
     if data.dtype.kind == "f":
@@ -105,7 +108,8 @@ def texts(column: Column, longest: int | None = _LONGEST) -> list[str]:
         ):
             return [f"{number:.2f}" if number == number else "" for number in data.tolist()]
     return [
-        label(item, longest) for item in (data.astype("m8[us]") if data.dtype.kind == "m" else data).tolist()
+        label(item, longest)
+        for item in (data.astype("m8[us]") if data.dtype.kind == "m" else data).tolist()
     ]
 
 

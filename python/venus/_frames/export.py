@@ -1,9 +1,11 @@
 """Columns and tables in the data frame libraries' own types."""
 
 import importlib.util
+from collections.abc import Callable
 from typing import Any
 
 import narwhals.stable.v2 as nw
+import numpy as np
 
 from .._base import zones
 from .._base.messages import optional
@@ -46,6 +48,27 @@ def series(data: Array, zone: str | None, name: Library) -> Any:
     except module.exceptions.ComputeError:
         # Polars has no zone for an offset such as +05:30. The instants stay the same.
         return column.dt.replace_time_zone("UTC")
+
+
+def texts(pack: Callable[[], list[Array] | None], name: Library) -> Any:
+    """A column of text by way of Arrow, with no Python object for each cell, or `None`."""
+    if not importlib.util.find_spec("pyarrow") or not (packed := pack()) or not packed[1].size:
+        return None
+    pa, (offsets, data) = library("pyarrow"), packed
+    filled = offsets[1:] > offsets[:-1]
+    valid = None if filled.all() else pa.py_buffer(np.packbits(filled, bitorder="little"))
+    column = pa.StringArray.from_buffers(
+        len(filled), pa.py_buffer(offsets), pa.py_buffer(data), valid
+    )
+    if name == "pyarrow":
+        return column
+    return column.to_pandas() if name == "pandas" else library(name).from_arrow(column)
+
+
+def take(column: Any, rows: Array, name: Library) -> Any:
+    if name == "pandas":
+        return library(name).Series(column.array.take(rows), dtype=column.dtype)
+    return column.take(rows) if name == "pyarrow" else column.gather(rows)
 
 
 def _typed(make: Any, items: list[Any]) -> Any:
@@ -94,7 +117,9 @@ def without_views(data: Any) -> Any:
             return pa.struct([field.with_type(plain(field.type)) for field in kind])
         if hasattr(kind, "value_type"):
             return pa.large_list(plain(kind.value_type))
-        return {"string_view": pa.large_string(), "binary_view": pa.large_binary()}.get(str(kind), kind)
+        return {"string_view": pa.large_string(), "binary_view": pa.large_binary()}.get(
+            str(kind), kind
+        )
 
     return data.cast(plain(data.type))
 

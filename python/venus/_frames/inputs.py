@@ -28,7 +28,9 @@ def named_columns(orders: Any, hints: Iterable[object] = ()) -> Named:
     columns = [(text(name), column) for name, column in _columns(orders, hints)]
     for name, column in columns[1:]:
         if len(column) != len(columns[0][1]):
-            counts = f'"{columns[0][0]}" has {len(columns[0][1])} items but "{name}" has {len(column)}'
+            counts = (
+                f'"{columns[0][0]}" has {len(columns[0][1])} items but "{name}" has {len(column)}'
+            )
             raise InputError(printable(f"{counts}; give every column one item for each order"))
     return columns
 

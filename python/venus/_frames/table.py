@@ -110,9 +110,7 @@ class Table(Tabular):
 
 
 def as_frame(columns: Columns, library: Library) -> Any:
-    return export.frame(
-        {name: column.native(library) for name, column in columns.items()}, library
-    )
+    return export.frame({name: column.native(library) for name, column in columns.items()}, library)
 
 
 def joined(ours: Columns, theirs: Iterable[tuple[str, Column]]) -> Columns:

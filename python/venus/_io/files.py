@@ -41,7 +41,9 @@ def read(
     except InputError as error:
         if "is not a known encoding" not in str(error):
             raise
-        found = _core.read_file(path, _recoded(path, content, encoding, error), names, None, "utf-8")
+        found = _core.read_file(
+            path, _recoded(path, content, encoding, error), names, None, "utf-8"
+        )
     if not found:
         return Contents(named_columns(parquet.load(path, content)), Place(path))
     if "duration" in found:
@@ -49,7 +51,9 @@ def read(
     for note in found["notes"]:
         warn(f"{path}: {note}")
     units = found["units"] or [""] * len(found["columns"])
-    columns = [FileColumn(it, decimal, unit) for it, unit in zip(found["columns"], units, strict=True)]
+    columns = [
+        FileColumn(it, decimal, unit) for it, unit in zip(found["columns"], units, strict=True)
+    ]
     place = Place(path, found["sheet"], found["lines"], found["noun"])
     return Contents(list(zip(found["names"], columns, strict=True)), place)
 

@@ -6,10 +6,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from .._base.types import Array, Library
 import numpy as np
 
 from .. import _core
+from .._base.types import Array, Library
 from .._core import InputError
 from .._frames.table import Columns, as_frame
 

@@ -29,5 +29,7 @@ def write(path: str, columns: Columns, summary: dict[str, Any]) -> None:
     if format == "parquet":
         _core.write_bytes(path, parquet.dump(columns))
         return
-    facts = [(name, _core.Cells.from_objects([fact], False)) for name, fact in summary.items()]
-    _core.write_table(path, format, facts, [(name, c.cells()) for name, c in columns.items()])
+    facts: list[tuple[str, _core._Field]] = [
+        (name, _core.Cells.from_objects([fact], False)) for name, fact in summary.items()
+    ]
+    _core.write_table(path, format, facts, [(name, c.field()) for name, c in columns.items()])

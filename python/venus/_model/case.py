@@ -57,7 +57,15 @@ class Case:
         return cls(orders, orders._deadlines, hours * HOUR, shop, NONE, core)
 
     @classmethod
-    def of(cls, orders: Orders, t: Duration, options: Options, shop: Shop | None = None, *, is_part: bool = False) -> "Case":
+    def of(
+        cls,
+        orders: Orders,
+        t: Duration,
+        options: Options,
+        shop: Shop | None = None,
+        *,
+        is_part: bool = False,
+    ) -> "Case":
         """Check the arguments against each other. A part of a book proves nothing about the whole."""
         shop = shop or Shop.of(options, orders._deadlines, orders._start)
         deadlines = orders._deadlines
@@ -90,7 +98,7 @@ class Case:
         last = self.deadlines.range()[1] - ((start or 0) / HOUR if is_dated else 0)
         if is_dated and last < 0:
             warn(
-                f'{orders._place.within("every deadline is before the start")}; check `start` and '
+                f"{orders._place.within('every deadline is before the start')}; check `start` and "
                 "`due_time`, and if the dates were misread, pass `dayfirst` or `deadline_format`"
             )
         elif unitless and last > 0 and isinstance(self.durations, _core.Times):

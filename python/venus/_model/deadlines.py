@@ -57,7 +57,14 @@ class Reader:
             raise
         if len(times) and "hours" not in times.scale:
             self._doubt_dates(times, column)
-            times = self._joined(times, [(n, c if rows is None else labels.some(c, rows)) for n, c in others if self._times_it(n)])
+            times = self._joined(
+                times,
+                [
+                    (n, c if rows is None else labels.some(c, rows))
+                    for n, c in others
+                    if self._times_it(n)
+                ],
+            )
         return times if rows is None else self._with_default(times, rows, len(whole), default)
 
     def _warn(self, row: int, doubt: str) -> None:
@@ -83,7 +90,9 @@ class Reader:
         read = f"{times.take(np.zeros(1, np.uint32)).array()[0]} is read as hours after the start"
         hours = 'pass `deadline_format="hours"` if so' if self.noun == "deadline" else "check that"
         if unit:
-            self._warn(0, f"{read}, as a {unit.name} has no fixed length or start; {hours}, or give dates")
+            self._warn(
+                0, f"{read}, as a {unit.name} has no fixed length or start; {hours}, or give dates"
+            )
         elif disguise:
             other = f'`deadline_format="{disguise}"`' if self.noun == "deadline" else "2026-03-10"
             self._warn(0, f"{read}; {hours}, or {other} if it is a date stored as a number")
@@ -121,7 +130,11 @@ class Reader:
             remedy = "empty the cell" + " and pass `default_deadline`" * (self.noun == "deadline")
             self._warn(row, f"{day} is read as a date long past; if it stands for none, {remedy}")
         source = column.source() if self.place.sheet or isinstance(column, ArrayColumn) else None
-        if self.format or source is None or (isinstance(source, np.ndarray) and source.dtype != "O"):
+        if (
+            self.format
+            or source is None
+            or (isinstance(source, np.ndarray) and source.dtype != "O")
+        ):
             return
         kinds = convert.cells(column).kinds()
         if "d" in kinds and "t" in kinds:
@@ -160,7 +173,9 @@ class Reader:
                 kind = "a number of hours" if "hours" in times.scale else "a date"
                 raise InputError(f"`default_deadline` is {given}; give {kind}, as the others are")
             if "hours" in times.scale:
-                hours = np.full(count, default.array()[0], np.result_type(times.array(), default.array()))
+                hours = np.full(
+                    count, default.array()[0], np.result_type(times.array(), default.array())
+                )
                 hours[rows] = times.array()
                 return _core.Times.from_hours(hours)
         with Reading("`default_deadline`", noun="deadline"):
@@ -191,7 +206,9 @@ def _disguise(times: _core.Times) -> str | None:
         return None
     numbers = _sample(times).astype(float)
     # A round number, such as 10**9 or 2**31, is a way to say "never".
-    is_round = np.isin(numbers, [10.0**9, 10.0**12, 2.0**16, 2.0**30, 2.0**31, 2.0**31 - 1, 2.0**40])
+    is_round = np.isin(
+        numbers, [10.0**9, 10.0**12, 2.0**16, 2.0**30, 2.0**31, 2.0**31 - 1, 2.0**40]
+    )
     for format, fits in _DISGUISES.items():
         count = np.count_nonzero(fits(numbers) & ~is_round)
         if count >= 0.75 * len(numbers) or count == len(numbers) - 1 > 1:

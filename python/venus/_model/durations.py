@@ -104,17 +104,23 @@ class _Reader(NamedTuple):
             return []
         column, count = as_column(t, option), len(self.orders)
         if len(column) != count:
-            raise InputError(f"`{option}` has {len(column)} durations for {count} orders; give one each")
+            raise InputError(
+                f"`{option}` has {len(column)} durations for {count} orders; give one each"
+            )
         return [(option, column)]
 
     def _product(self, columns: list[tuple[str, Column]], place: Place, is_named: bool) -> Found:
         """The factor that has a unit, or else the last, is the duration. The others are counts."""
-        units = [headers.unit(n, c.unit, of_duration=True) if is_named else None for n, c in columns]
+        units = [
+            headers.unit(n, c.unit, of_duration=True) if is_named else None for n, c in columns
+        ]
         is_span = [len(column) > 0 and has_units(column) for _, column in columns]
         at = max(range(len(columns)), key=lambda at: (is_span[at], units[at] is not None, at))
         (name, column), unit = columns[at], units[at]
         with Reading(place, name):
-            times, rounded = convert.durations(column, self.shop.decimal, (unit and unit.micros) or HOUR)
+            times, rounded = convert.durations(
+                column, self.shop.decimal, (unit and unit.micros) or HOUR
+            )
         if len(columns) > 1:
             others = [other for other in range(len(columns)) if other != at]
             counts = roles.values(columns, others, place, self.shop.decimal).array().astype(float)
@@ -135,7 +141,9 @@ class _Reader(NamedTuple):
                 "convert it, and rename it to end with (hours)"
             )
         self._doubt_days(f'column "{name}"', f"1 {unit.name}" if unit else "")
-        return Found(times, name, unit.name if unit and unit.micros else "hours", is_named and not unit)
+        return Found(
+            times, name, unit.name if unit and unit.micros else "hours", is_named and not unit
+        )
 
     def _has_short_days(self) -> bool:
         calendars = [self.shop.calendar, *(station.calendar for station in self.shop.stations)]

@@ -9,7 +9,10 @@ from .._base.arguments import HOUR
 
 _UNITS = {
     "milliseconds": (HOUR // 3_600_000, "ms msec millis millisecond milliseconds"),
-    "seconds": (HOUR // 3600, "s sec secs second seconds secunde sek sekunden secondes segundos secondi"),
+    "seconds": (
+        HOUR // 3600,
+        "s sec secs second seconds secunde sek sekunden secondes segundos secondi",
+    ),
     "minutes": (HOUR // 60, "min mins minute minutes minuten minutos minuti mn"),
     "hours": (HOUR, "h hr hrs hour hours ore std stunden heures horas"),
     "days": (24 * HOUR, "d days zile tage jours dias giorni"),
@@ -18,14 +21,60 @@ _UNITS = {
 _UNIT_OF = {word: name for name, (_, words) in _UNITS.items() for word in words.split()}
 # After a deadline's name these number a period, and after a duration's they count it.
 _PERIODS = {"day": "days", "week": "weeks"}
-_VAGUE = set("m month months year years shift shifts kw cw workdays points".split())
-DATE = set("date datum data fecha timestamp datetime liefertermin lieferdatum falligkeitsdatum".split())
-TIME = set("time hour ora uhrzeit zeit heure hora orario".split())
-COUNT = set("qty quantity quantities pcs pieces units menge anzahl stk quantite qte cantidad quantita cantitate buc".split())
-PRICE = set("price pret pretul preis prix precio prezzo".split())
-TOTAL = set("total amount value extended net gross valoare betrag montant importe importo".split())
-PAID = set("paid balance payment payments outstanding received".split())
-CURRENCY = set("currency ccy curr moneda valuta wahrung devise divisa".split())
+_VAGUE = set(
+    ["m", "month", "months", "year", "years", "shift", "shifts", "kw", "cw", "workdays", "points"]
+)
+DATE = set(
+    [
+        "date",
+        "datum",
+        "data",
+        "fecha",
+        "timestamp",
+        "datetime",
+        "liefertermin",
+        "lieferdatum",
+        "falligkeitsdatum",
+    ]
+)
+TIME = set(["time", "hour", "ora", "uhrzeit", "zeit", "heure", "hora", "orario"])
+COUNT = set(
+    [
+        "qty",
+        "quantity",
+        "quantities",
+        "pcs",
+        "pieces",
+        "units",
+        "menge",
+        "anzahl",
+        "stk",
+        "quantite",
+        "qte",
+        "cantidad",
+        "quantita",
+        "cantitate",
+        "buc",
+    ]
+)
+PRICE = set(["price", "pret", "pretul", "preis", "prix", "precio", "prezzo"])
+TOTAL = set(
+    [
+        "total",
+        "amount",
+        "value",
+        "extended",
+        "net",
+        "gross",
+        "valoare",
+        "betrag",
+        "montant",
+        "importe",
+        "importo",
+    ]
+)
+PAID = set(["paid", "balance", "payment", "payments", "outstanding", "received"])
+CURRENCY = set(["currency", "ccy", "curr", "moneda", "valuta", "wahrung", "devise", "divisa"])
 
 
 class Unit(NamedTuple):

@@ -160,7 +160,9 @@ class Orders(Tabular):
         """Which columns were used, where they are not called by their roles."""
         remarks = ("", "".join(f" {remark}" for remark in self._remarks), "")
         used = zip(("value", "deadline", "id"), self._names, remarks, strict=True)
-        return [f'{role} "{name}"{how}' for role, name, how in used if name not in (role, None) or how]
+        return [
+            f'{role} "{name}"{how}' for role, name, how in used if name not in (role, None) or how
+        ]
 
     @property
     def values(self) -> Array:

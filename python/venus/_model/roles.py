@@ -107,7 +107,11 @@ def _deadline_doubt(names: list[str], roles: Roles, is_dated: bool) -> str | Non
     taken = f"the deadline is taken from {own}"
     if roles.rivals[1] and not (roles.is_usual[1] and is_dated):
         return f'{taken}, and not "{names[roles.rivals[1][0]]}"; choose with `deadline`'
-    if own.lower() == '"due"' and not is_dated and any(headers.says(n, headers.PAID) for n in names):
+    if (
+        own.lower() == '"due"'
+        and not is_dated
+        and any(headers.says(n, headers.PAID) for n in names)
+    ):
         return f"{taken}, as hours, but it looks like money that is due; choose with `deadline`"
     return None
 

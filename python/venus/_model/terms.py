@@ -61,7 +61,11 @@ class Terms:
         found: dict[str, Any] = {}
         for option in PER_ORDER:
             given = getattr(options, option)
-            if option == "penalty" and given is not None and is_one_penalty(orders._headers(), given):
+            if (
+                option == "penalty"
+                and given is not None
+                and is_one_penalty(orders._headers(), given)
+            ):
                 one = read_term(option, single(given), Place("`penalty`", unit=""), None, shop)
                 found[option] = _take(one, np.zeros(len(orders), np.uint32))
             elif given is not None:
@@ -141,7 +145,9 @@ def per_order(orders: Orders, given: Any, option: str) -> tuple[str, Column]:
     if isinstance(given, str):
         return orders._column(arguments.text(given), option)
     if not arguments.is_sequence(given):
-        raise wrong_type(option, "a column's name, or a sequence with an item for each order", given)
+        raise wrong_type(
+            option, "a column's name, or a sequence with an item for each order", given
+        )
     column = as_column(given, option)
     if len(column) != len(orders):
         raise InputError(
@@ -211,7 +217,10 @@ def _penalty(column: Column, place: Place, name: str | None, shop: Shop) -> Pena
     if not isinstance(source, np.ndarray) and "p" in (kinds := source.kinds()):
         # A workbook holds 2% as 0.02.
         typed = zip(source.texts().tolist(), kinds, strict=True)
-        cells = [f"{Decimal(it):%}" if kind == "p" else Decimal(it) if kind == "n" else it for it, kind in typed]
+        cells = [
+            f"{Decimal(it):%}" if kind == "p" else Decimal(it) if kind == "n" else it
+            for it, kind in typed
+        ]
         return _penalty(as_column(cells, "penalty"), place, name, replace(shop, decimal="."))
     numbers = plain_numbers(source) if isinstance(source, np.ndarray) else None
     if numbers is not None:
@@ -221,7 +230,9 @@ def _penalty(column: Column, place: Place, name: str | None, shop: Shop) -> Pena
         return Penalties(np.where(blank, WHOLE, MONEY).astype(np.uint8), amounts)
     codes, items, firsts = labels.distinct(column)
     shares = [isinstance(item, str) and item.rstrip().endswith("%") for item in items]
-    charges = [WHOLE if it is None else MONEY + share for it, share in zip(items, shares, strict=True)]
+    charges = [
+        WHOLE if it is None else MONEY + share for it, share in zip(items, shares, strict=True)
+    ]
     bare = [it.rstrip(" %") if share else it or 0 for it, share in zip(items, shares, strict=True)]
     with Reading(place.of(firsts), name, "penalty"):
         amounts = convert.values(as_column(bare, "penalty"), shop.decimal)

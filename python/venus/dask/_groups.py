@@ -118,7 +118,9 @@ def _solve(
     counts, *_, optimal, bounds = groups._core.summary()
     columns = groups._columns()
     if with_status:
-        statuses = CodedColumn(objects(["feasible", "optimal"]), optimal.view(np.uint8).repeat(counts))
+        statuses = CodedColumn(
+            objects(["feasible", "optimal"]), optimal.view(np.uint8).repeat(counts)
+        )
         proofs = [("status", statuses), ("lower_bound", ArrayColumn(bounds.repeat(counts)))]
         columns = joined(dict(proofs), columns.items())
         columns |= {name: columns.pop(name) for name, _ in proofs}

@@ -25,7 +25,6 @@ from .._model.orders import Orders
 from .._model.shop import Shop
 from .._model.terms import is_one_penalty
 
-
 # A sample has this many rows from all over the frame, beside those that are unlike any before.
 _USUAL_ROWS = 40
 
@@ -49,7 +48,13 @@ class Reader:
             columns[at] = name, as_column(stack([part.iloc[:, at], extra]), name)
         if self.witnesses and place.numbers is not None:
             place = replace(place, numbers=np.append(place.numbers, extra.index))
-        case = Case.of(Orders._of_columns(columns, self.options, place), self.t, self.options, self.shop, is_part=True)
+        case = Case.of(
+            Orders._of_columns(columns, self.options, place),
+            self.t,
+            self.options,
+            self.shop,
+            is_part=True,
+        )
         if self.witnesses:
             case = case.take(np.arange(len(part), dtype=np.uint32))
         ids = ArrayColumn(rows + 1) if rows is not None and not case.orders._names[2] else None
@@ -71,7 +76,9 @@ def reader_for(
             raise InputError(f"`{option}` cannot be a sequence here; give a column's name")
     value, deadline, *_ = roles.Roles.find(named_columns(frame._meta), options, Place())
     own = roles.factors(names, options.names[0], "value")
-    own += [at for time in times if isinstance(time, str) for at in durations.positions(names, time)]
+    own += [
+        at for time in times if isinstance(time, str) for at in durations.positions(names, time)
+    ]
     for option, given in terms:
         if given is not None and not (option == "penalty" and is_one_penalty(names, given)):
             own.append(_core.find_column(names, str(given), option))
@@ -83,8 +90,12 @@ def reader_for(
     # A made-up row has no valid date in parts, and no valid terms.
     surveyed |= len(deadline) > 1 or any(given is not None for _, given in terms)
     # Whether numbers are dates has to be settled once, for all partitions.
-    surveyed |= kinds[deadline[0] or 0] in "iuf" and headers.says(names[deadline[0] or 0], headers.DATE)
-    text += [at for at, name in enumerate(names) if surveyed and headers.says(name, headers.CURRENCY)]
+    surveyed |= kinds[deadline[0] or 0] in "iuf" and headers.says(
+        names[deadline[0] or 0], headers.DATE
+    )
+    text += [
+        at for at, name in enumerate(names) if surveyed and headers.says(name, headers.CURRENCY)
+    ]
     sample = _survey(frame, text) if surveyed else meta_nonempty(frame._meta).iloc[:1]
     # Doubts are voiced once, from the sample, or else by each partition that has cause.
     first = options if surveyed else options.quiet()

@@ -32,13 +32,17 @@ class Bars(NamedTuple):
 class Chart:
     """A row for each order if they are few, and else a lane for each machine."""
 
-    def __init__(self, schedule: Plan, window: Any, most_rows: int = MOST_ROWS, by: str | None = None) -> None:
+    def __init__(
+        self, schedule: Plan, window: Any, most_rows: int = MOST_ROWS, by: str | None = None
+    ) -> None:
         _style.check(schedule)
         if by not in (None, "order", "machine"):
             raise InputError(f'`by` is {by!r}; a chart has a row for each "order" or "machine"')
         self.schedule, shop = schedule, schedule._case.shop
         # All in running sequence.
-        self.starts, self.finishes = (drawable(schedule._timing(f"{end} hours")) for end in ("start", "finish"))
+        self.starts, self.finishes = (
+            drawable(schedule._timing(f"{end} hours")) for end in ("start", "finish")
+        )
         self.fate = fates(schedule)[schedule.sequence]
         self.due = deadlines(schedule)[schedule.sequence]
         self.machines = schedule._timing("machine")
@@ -57,7 +61,9 @@ class Chart:
         if by == "order" and not self.by_order:
             raise InputError(f"a chart has {most_rows} rows at most; choose fewer with `window`")
         self._zoomed = window is not None
-        self._used = max(int(self.machines.max(initial=0)) + 1, min(len(shop.stations), _MOST_LANES))
+        self._used = max(
+            int(self.machines.max(initial=0)) + 1, min(len(shop.stations), _MOST_LANES)
+        )
         self._is_staggered = any(it.calendar or it.ready > 0 or it.down for it in shop.stations)
         self._per_lane = -(-self._used // _MOST_LANES)
 

@@ -13,7 +13,11 @@ from ._timeline import KEPT, Timeline
 
 
 def gantt(
-    schedule: Plan, *, ax: Axes | None = None, window: tuple[Any, Any] | None = None, by: str | None = None
+    schedule: Plan,
+    *,
+    ax: Axes | None = None,
+    window: tuple[Any, Any] | None = None,
+    by: str | None = None,
 ) -> Axes:
     """Draw when each order runs.
 
@@ -112,7 +116,18 @@ def _mark_rows(ax: Axes, chart: Chart) -> list[Artist]:
     early, far = due < line.begin, due > line.end
     waits = [] if (begins := chart.releases) is None else [begins[places]]
     return [
-        *(it for at in waits for it in mark((at > line.begin) & (at < line.end), at, "|", label="Release", markersize=2 * points, markeredgewidth=1.4)),
+        *(
+            it
+            for at in waits
+            for it in mark(
+                (at > line.begin) & (at < line.end),
+                at,
+                "|",
+                label="Release",
+                markersize=2 * points,
+                markeredgewidth=1.4,
+            )
+        ),
         *mark(~early & ~far, due, "D", label="Deadline", markeredgecolor=ax.get_facecolor()),
         *mark(early, due, "<", label="Due earlier", markerfacecolor="none"),
         *mark(far, due, ">", label="Due later", markerfacecolor="none"),

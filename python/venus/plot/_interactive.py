@@ -20,7 +20,9 @@ _MOST_BARS = 5000
 _FATES = ("late", "partly lost", "on time")
 
 
-def interactive(schedule: Plan, *, window: tuple[Any, Any] | None = None, by: str | None = None) -> "Figure":
+def interactive(
+    schedule: Plan, *, window: tuple[Any, Any] | None = None, by: str | None = None
+) -> "Figure":
     """Return the Gantt chart as a Plotly figure, with zoom and details on hover. Needs Plotly.
 
     Up to 5,000 orders get a bar each. More are merged; `window` then picks a part to see in full.
@@ -53,7 +55,13 @@ def interactive(schedule: Plan, *, window: tuple[Any, Any] | None = None, by: st
         chosen = np.flatnonzero(bars.fate == fate)
         add(bars, chosen, colour, name, [details[at] for at in chosen])
     if switches and len(switches.begin):
-        add(switches, slice(None), _style.CHANGEOVER, "Changeover", ["changeover"] * len(switches.begin))
+        add(
+            switches,
+            slice(None),
+            _style.CHANGEOVER,
+            "Changeover",
+            ["changeover"] * len(switches.begin),
+        )
     marks = [(chart.due, "diamond", "Deadline"), (chart.releases, "line-ns-open", "Release")]
     for hours, symbol, name in marks if chart.by_order and len(chart.places) else []:
         if hours is not None:
@@ -107,7 +115,11 @@ def _bars(chart: Chart) -> tuple[Bars, Bars | None, list[str]]:
     if len(chart.places) > _MOST_BARS or not chart.can_part(_MOST_BARS):
         bars = chart.merged_bars()
         merged = zip(bars.orders.tolist(), bars.begin, bars.end, strict=True)
-        return bars, None, [f"{counted(n, 'order')}<br>{text(a)} to {text(b)}" for n, a, b in merged]
+        return (
+            bars,
+            None,
+            [f"{counted(n, 'order')}<br>{text(a)} to {text(b)}" for n, a, b in merged],
+        )
     # Bars outside the first view are there to pan to.
     everything = not chart.by_order and len(schedule) <= _MOST_BARS
     places = np.arange(len(schedule)) if everything else chart.places

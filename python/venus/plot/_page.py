@@ -79,7 +79,9 @@ def _work_lists(plan: Plan, columns: Columns, ours: list[str]) -> str:
     shown = first + [name for name in columns if name not in (*first, "machine")]
     order, is_late = np.argsort(machines, kind="stable"), ~plan.on_time[plan.sequence]
     sections = []
-    for places in np.split(order, np.flatnonzero(np.diff(machines[order])) + 1) if len(plan) else []:
+    for places in (
+        np.split(order, np.flatnonzero(np.diff(machines[order])) + 1) if len(plan) else []
+    ):
         machine = int(machines[places[0]])
         title = f"Machine {label(names[machine]) if names else machine}"
         table = _table(_named(columns, shown, ours, places), is_late[places])

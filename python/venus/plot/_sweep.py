@@ -50,7 +50,9 @@ def sweep(table: Table, *, ax: Axes | None = None) -> Axes:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set_ylim(0, 1.05 * np.nan_to_num(loss).max() or 1)
     _style.mark_thousands(ax.yaxis)
-    noun = "Least loss found" if "status" in table and "feasible" in table["status"] else "Least loss"
+    noun = (
+        "Least loss found" if "status" in table and "feasible" in table["status"] else "Least loss"
+    )
     ax.set(xlabel=_TITLES[across].capitalize(), ylabel=noun)
     # Of many lines, the legend names enough to read the scale of colours.
     named = np.unique(np.linspace(0, len(handles) - 1, len(_style.PALETTE)).round().astype(int))

@@ -13,7 +13,8 @@ pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
     let numbers = Numbers::new(cells, mark, |text| Money::new(text).digits).hinted(|text| {
         // Those who put these signs first group thousands with a comma.
         let money = Money::new(text);
-        let is_anglophone = text.starts_with(money.currency) && matches!(synonyms(money.currency), Some(1 | 2 | 7));
+        let is_anglophone =
+            text.starts_with(money.currency) && matches!(synonyms(money.currency), Some(1 | 2 | 7));
         (is_anglophone && money.digits.contains(',')).then_some(Mark::Point)
     });
     let amounts = Amounts { cells, numbers, first_with_currency: OnceLock::new() };
@@ -131,8 +132,10 @@ impl<'a> Money<'a> {
             return is_zero.then_some(Self { digits: "0", currency, negative: false });
         };
         // The point in "Rs. 1200" belongs to the currency.
-        let is_mark = |at: usize, c: char| ".,".contains(c) && !text[..at].ends_with(char::is_alphabetic);
-        let (start, _) = text.char_indices().find(|&(at, c)| is_digit(c) || is_dash(c) || is_mark(at, c))?;
+        let is_mark =
+            |at: usize, c: char| ".,".contains(c) && !text[..at].ends_with(char::is_alphabetic);
+        let (start, _) =
+            text.char_indices().find(|&(at, c)| is_digit(c) || is_dash(c) || is_mark(at, c))?;
         let mut end = last + digit.len_utf8();
         let mut after = &text[end..];
         if after.starts_with([',', '.']) && after[1..].starts_with(is_dash) {
@@ -147,7 +150,11 @@ impl<'a> Money<'a> {
             ("", sign) | (sign, "") if is_currency(sign) => sign,
             _ => return None,
         };
-        Some(Self { digits, currency, negative: minus || late_minus || trailing_minus || bracketed.is_some() })
+        Some(Self {
+            digits,
+            currency,
+            negative: minus || late_minus || trailing_minus || bracketed.is_some(),
+        })
     }
 }
 
@@ -176,7 +183,10 @@ pub(crate) fn is_currency(sign: &str) -> bool {
     synonyms(sign).is_some()
         || CODES.split(' ').any(|code| code.eq_ignore_ascii_case(sign))
         || sign.len() - symbol.len() <= 2
-            && matches!(symbol.parse(), Ok('$' | '£' | '¥' | '￥' | '＄' | '円' | '元' | '\u{20a0}'..='\u{20c0}'))
+            && matches!(
+                symbol.parse(),
+                Ok('$' | '£' | '¥' | '￥' | '＄' | '円' | '元' | '\u{20a0}'..='\u{20c0}')
+            )
 }
 
 fn same(a: &str, b: &str) -> bool {

@@ -30,7 +30,8 @@ pub fn unpack(content: Vec<u8>) -> Result<Vec<u8>> {
 /// A zip file that is not a workbook.
 fn plain_zip(content: &[u8]) -> Option<Zip<'_>> {
     let zip = Zip::new(Cursor::new(content)).ok().filter(|_| content.starts_with(ZIP))?;
-    let is_workbook = zip.file_names().flatten().any(|name| name.starts_with("xl/") || name == "content.xml");
+    let is_workbook =
+        zip.file_names().flatten().any(|name| name.starts_with("xl/") || name == "content.xml");
     (!is_workbook).then_some(zip)
 }
 
@@ -40,11 +41,19 @@ fn unpack_once(content: &[u8]) -> Result<Option<Vec<u8>>> {
     }
     let Some(mut zip) = plain_zip(content) else { return Ok(None) };
     // macOS adds hidden files of its own.
-    let is_data = |name: &String| !name.ends_with('/') && !name.split('/').any(|part| part.starts_with('.') || part == "__MACOSX");
-    let names: Vec<_> = zip.file_names().flatten().map(|name| name.into_owned()).filter(is_data).collect();
+    let is_data = |name: &String| {
+        !name.ends_with('/')
+            && !name.split('/').any(|part| part.starts_with('.') || part == "__MACOSX")
+    };
+    let names: Vec<_> =
+        zip.file_names().flatten().map(|name| name.into_owned()).filter(is_data).collect();
     let [name] = &names[..] else {
         let shown: Vec<_> = names.iter().take(5).map(|name| quoted(name)).collect();
-        reject!("the archive holds {} files [{}], and not one; unpack the one with the orders", names.len(), shown.join(", "));
+        reject!(
+            "the archive holds {} files [{}], and not one; unpack the one with the orders",
+            names.len(),
+            shown.join(", ")
+        );
     };
     read_all(zip.by_name(name).map_err(broken)?, broken).map(Some)
 }
@@ -68,6 +77,8 @@ pub fn read_all(mut source: impl Read, damaged: fn(std::io::Error) -> Error) -> 
 
 fn broken(cause: impl std::fmt::Display) -> Error {
     let cause = quoted(&cause.to_string());
-    Error::Input(format!("this is neither text nor a workbook, nor an archive that can be read ({cause}); pack it \
-         again, without a password"))
+    Error::Input(format!(
+        "this is neither text nor a workbook, nor an archive that can be read ({cause}); pack it \
+         again, without a password"
+    ))
 }

@@ -3,9 +3,9 @@
 use std::sync::LazyLock;
 
 use super::dates::{self, month_number};
-use super::numbers::{self, Mark};
 use super::durations;
 use super::lines::{line_at, stretches};
+use super::numbers::{self, Mark};
 use crate::columns::Cells;
 use crate::columns::{Column, Decimal, Scale, Times, Values};
 use crate::error::{quoted, reject};

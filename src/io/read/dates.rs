@@ -66,7 +66,8 @@ pub fn month_number(word: &str) -> Option<u32> {
 fn foreign_month(word: &str) -> Option<usize> {
     let is_word = word.len() < 20 && word.trim_end_matches('.').chars().all(char::is_alphabetic);
     let word = Some(word).filter(|_| is_word).map(fold).filter(|word| word.len() >= 3)?;
-    let mut months = (0..12).filter(|&at| words::MONTHS[at].split(' ').any(|name| name.starts_with(&word)));
+    let mut months =
+        (0..12).filter(|&at| words::MONTHS[at].split(' ').any(|name| name.starts_with(&word)));
     months.next().filter(|_| months.next().is_none())
 }
 
@@ -164,7 +165,8 @@ fn any(text: &str) -> Option<Written> {
             scanner.eat(",");
             scanner.space().then_some(())?;
         }
-        written.time = is_iso.then(|| scanner.compact_time()).flatten().or_else(|| scanner.time(false))?;
+        written.time =
+            is_iso.then(|| scanner.compact_time()).flatten().or_else(|| scanner.time(false))?;
     }
     if !scanner.0.is_empty() {
         scanner.space();
@@ -257,7 +259,9 @@ impl<'a> Scanner<'a> {
         let year = ahead.pair()? * 100 + ahead.pair()?;
         let (year, parts) = if ahead.eat("-W") || ahead.eat("W") {
             let (week, _) = (ahead.pair()?, ahead.eat("-"));
-            let day = Weekday::from_monday_one_offset(ahead.run(|c| c.is_ascii_digit()).parse().ok()?).ok()?;
+            let day =
+                Weekday::from_monday_one_offset(ahead.run(|c| c.is_ascii_digit()).parse().ok()?)
+                    .ok()?;
             let date = ISOWeekDate::new(year as i16, week as i8, day).ok()?.date();
             (date.year().try_into().ok()?, [date.day() as u32, date.month() as u32])
         } else {
@@ -319,7 +323,8 @@ impl<'a> Scanner<'a> {
         if digits.is_empty() {
             return month_number(self.run(char::is_alphabetic)).map(Part::Month);
         }
-        let _ordinal = ["st", "nd", "rd", "th", "er", "º", "°"].iter().any(|suffix| self.eat(suffix));
+        let _ordinal =
+            ["st", "nd", "rd", "th", "er", "º", "°"].iter().any(|suffix| self.eat(suffix));
         Some(Part::Number(digits.parse().ok()?, digits.len()))
     }
 

@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::limits::{FILE_BYTES, LINE_BYTES};
 use super::archive::{self, PARQUET};
+use super::limits::{FILE_BYTES, LINE_BYTES};
 use super::splitter;
 use crate::error::reject;
 use crate::{Error, Result, memory, parallel};
@@ -26,7 +26,11 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
             return Ok(content);
         }
         let line_end = memchr::memchr2(b'\n', b'\r', &content[content.len() - read..]);
-        if line_end.is_some() || archive::is_container(&content) || content.starts_with(b"[") || content.starts_with(b"{") {
+        if line_end.is_some()
+            || archive::is_container(&content)
+            || content.starts_with(b"[")
+            || content.starts_with(b"{")
+        {
             break;
         }
         if content.len() >= HEAD {

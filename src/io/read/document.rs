@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::archive::{self, PARQUET};
-use super::{Contest, Sheet, Table, Wanted, contest, decode, delimited, disk, json, layout, workbook};
+use super::{
+    Contest, Sheet, Table, Wanted, contest, decode, delimited, disk, json, layout, workbook,
+};
 use crate::Result;
 use crate::error::reject;
 
@@ -46,7 +48,8 @@ pub fn bytes(content: Vec<u8>, name: &str, options: &Options) -> Result<Document
                 return contest::parse(&text).map(Document::Contest);
             }
             let is_json = json::is_json(&text);
-            let mut table = if is_json { json::read(&text)? } else { delimited::read(text, &options.wanted)? };
+            let mut table =
+                if is_json { json::read(&text)? } else { delimited::read(text, &options.wanted)? };
             table.notes.extend(note);
             table
         };
@@ -60,10 +63,23 @@ fn check_text(text: &str) -> Result<()> {
     let begins = |starts: &[&str]| starts.iter().any(|start| head.starts_with(start));
     if head.is_empty() {
         reject!("the file is empty; it needs a first line \"N T\", or a row of column names");
-    } else if begins(&["<html", "<!doctype", "<table", "<head", "<meta", "<style", "<div", "mime-version:"]) {
-        reject!("this is a web page, whatever its name; open it in a spreadsheet, and save it as xlsx or CSV");
+    } else if begins(&[
+        "<html",
+        "<!doctype",
+        "<table",
+        "<head",
+        "<meta",
+        "<style",
+        "<div",
+        "mime-version:",
+    ]) {
+        reject!(
+            "this is a web page, whatever its name; open it in a spreadsheet, and save it as xlsx or CSV"
+        );
     } else if begins(&["<?xml"]) {
-        reject!("this is XML or a web page, whatever its name; open it in a spreadsheet, and save it as xlsx or CSV");
+        reject!(
+            "this is XML or a web page, whatever its name; open it in a spreadsheet, and save it as xlsx or CSV"
+        );
     }
     Ok(())
 }

@@ -16,7 +16,10 @@ use crate::{Error, Result, memory};
 
 pub fn is_json(text: &str) -> bool {
     let mut signs = text.chars().filter(|sign| !sign.is_whitespace());
-    matches!((signs.next(), signs.next()), (Some('['), Some('{' | ']' | '[')) | (Some('{'), Some('"')))
+    matches!(
+        (signs.next(), signs.next()),
+        (Some('['), Some('{' | ']' | '[')) | (Some('{'), Some('"'))
+    )
 }
 
 /// Whatever is nested within a cell stays text, so no depth is too great.
@@ -27,8 +30,10 @@ pub fn read(text: &str) -> Result<Table> {
     let mut table = Builder::default();
     if let [only] = rows[..] {
         let is_list = |item: &RawValue| item.get().starts_with('[');
-        let members = if is_list(only) { vec![("orders".into(), only)] } else { parse::<Members>(only)?.0 };
-        let holds_objects = |item: &RawValue| is_list(item) && item.get()[1..].trim_start().starts_with('{');
+        let members =
+            if is_list(only) { vec![("orders".into(), only)] } else { parse::<Members>(only)?.0 };
+        let holds_objects =
+            |item: &RawValue| is_list(item) && item.get()[1..].trim_start().starts_with('{');
         let lists: Vec<_> = members.iter().filter(|(_, item)| holds_objects(item)).collect();
         let named = members.iter().find(|(name, item)| name == "orders" && is_list(item));
         if let Some((_, list)) = named.or(lists.first().copied().filter(|_| lists.len() == 1)) {
@@ -41,9 +46,15 @@ pub fn read(text: &str) -> Result<Table> {
     }
     for (row, object) in rows.iter().enumerate() {
         if !object.get().starts_with('{') {
-            reject!("item {} is not an object; write each order like {{\"value\": 90, \"deadline\": 36}}", row + 1);
+            reject!(
+                "item {} is not an object; write each order like {{\"value\": 90, \"deadline\": 36}}",
+                row + 1
+            );
         }
-        parse::<Members>(object)?.0.into_iter().try_for_each(|(name, item)| table.put(row, &name, item))?;
+        parse::<Members>(object)?
+            .0
+            .into_iter()
+            .try_for_each(|(name, item)| table.put(row, &name, item))?;
     }
     table.finish(rows.len())
 }
@@ -62,7 +73,11 @@ impl Builder {
         let mut rows = HashMap::default();
         for (name, column) in members {
             let items = match column.get().starts_with('[') {
-                true => parse::<Vec<_>>(column)?.into_iter().enumerate().map(|(at, item)| (at.to_string().into(), item)).collect(),
+                true => parse::<Vec<_>>(column)?
+                    .into_iter()
+                    .enumerate()
+                    .map(|(at, item)| (at.to_string().into(), item))
+                    .collect(),
                 false => parse::<Members>(column)?.0,
             };
             for (label, item) in items {
@@ -85,7 +100,10 @@ impl Builder {
             [b'"', ..] => (Kind::Text, parse::<String>(item)?.into()),
             b"null" => (Kind::Text, Cow::from("")),
             b"true" | b"false" => (Kind::Flag, item.get().into()),
-            [b'[', ..] => (Kind::Text, parse::<Vec<String>>(item).map_or(item.get().into(), |all| all.join(", ").into())),
+            [b'[', ..] => (
+                Kind::Text,
+                parse::<Vec<String>>(item).map_or(item.get().into(), |all| all.join(", ").into()),
+            ),
             [b'{', ..] => (Kind::Text, item.get().into()),
             _ => (Kind::Number, item.get().into()),
         };
@@ -97,8 +115,13 @@ impl Builder {
 
     fn check(&self, rows: usize) -> Result<()> {
         let cells = self.names.len() * rows;
-        if self.names.len() > COLUMNS || cells as u64 > WORKBOOK_CELLS && cells > 8 * self.buffer.len() {
-            reject!("the objects have {} names among them, which is over the limit; give all the same names", self.names.len());
+        if self.names.len() > COLUMNS
+            || cells as u64 > WORKBOOK_CELLS && cells > 8 * self.buffer.len()
+        {
+            reject!(
+                "the objects have {} names among them, which is over the limit; give all the same names",
+                self.names.len()
+            );
         }
         Ok(())
     }
@@ -106,14 +129,16 @@ impl Builder {
     fn finish(mut self, rows: usize) -> Result<Table> {
         self.check(rows)?;
         if rows == 0 {
-            (self.names, self.columns) = (vec!["value".into(), "deadline".into()], vec![Vec::new(); 2]);
+            (self.names, self.columns) =
+                (vec!["value".into(), "deadline".into()], vec![Vec::new(); 2]);
         }
         let buffer = Arc::new(self.buffer);
         let column = |mut cells: Vec<Cell>| {
             cells.resize(rows, Cell::default());
             Cells { buffer: buffer.clone(), cells }
         };
-        let (columns, lines) = (self.columns.into_iter().map(column).collect(), (1..=rows as u32).collect());
+        let (columns, lines) =
+            (self.columns.into_iter().map(column).collect(), (1..=rows as u32).collect());
         Ok(Table { names: self.names, columns, lines, is_listed: true, ..Table::default() })
     }
 }

@@ -21,18 +21,25 @@ pub fn tidy(mut table: Table, wanted: &Wanted) -> Table {
     // The caller reports a missing column, as it does for a frame.
     let roles = names::roles(&table.names, wanted).ok();
     let Some(roles) = roles.filter(|_| !wanted.is_plain && !table.is_listed) else { return table };
-    let rows = Rows { table: &table, value: roles.value, deadline: roles.deadline.column(), id: roles.id };
+    let rows =
+        Rows { table: &table, value: roles.value, deadline: roles.deadline.column(), id: roles.id };
     let skipped = rows.strangers();
     if skipped.first().is_some_and(|&(_, what)| what == UNITS) {
         table.units = table.columns.iter().map(|column| column.trimmed(0).to_owned()).collect();
     }
     if let Some(&(first, what)) = skipped.first() {
-        let lines: Vec<_> = skipped[1..].iter().take(8).map(|&(row, _)| table.lines[row].to_string()).collect();
+        let lines: Vec<_> =
+            skipped[1..].iter().take(8).map(|&(row, _)| table.lines[row].to_string()).collect();
         let more = match skipped.len() - 1 {
             0 => String::new(),
-            count => format!(", as are {count} more that are not orders ({}{})", lines.join(", "), if count > 8 { ", ..." } else { "" }),
+            count => format!(
+                ", as are {count} more that are not orders ({}{})",
+                lines.join(", "),
+                if count > 8 { ", ..." } else { "" }
+            ),
         };
-        let note = format!("{} {} is {what}, and is skipped{more}", table.noun(), table.lines[first]);
+        let note =
+            format!("{} {} is {what}, and is skipped{more}", table.noun(), table.lines[first]);
         table.notes.push(note);
         let is_kept = |row: &usize| skipped.binary_search_by_key(row, |&(row, _)| row).is_err();
         let rows: Vec<_> = (0..table.lines.len()).filter(is_kept).map(|row| row as u32).collect();
@@ -56,7 +63,9 @@ impl Rows<'_> {
     fn strangers(&self) -> Vec<(usize, &'static str)> {
         let (len, deadlines) = (self.table.lines.len(), &self.table.columns[self.deadline]);
         let odd = parallel::map(parallel::ranges(len, CHUNK), |rows| {
-            let is_odd = |&row: &usize| !deadlines.bytes(row).iter().any(u8::is_ascii_digit) || row + 1 == len;
+            let is_odd = |&row: &usize| {
+                !deadlines.bytes(row).iter().any(u8::is_ascii_digit) || row + 1 == len
+            };
             rows.filter(is_odd).collect::<Vec<_>>()
         });
         let (mut found, mut sums) = (Vec::new(), Sums::default());
@@ -75,27 +84,39 @@ impl Rows<'_> {
 
     /// The columns and texts of a row's cells that are not empty.
     fn filled(&self, row: usize) -> impl Iterator<Item = (usize, &str)> {
-        (0..self.table.columns.len()).map(move |at| (at, self.text(at, row))).filter(|cell| !cell.1.is_empty())
+        (0..self.table.columns.len())
+            .map(move |at| (at, self.text(at, row)))
+            .filter(|cell| !cell.1.is_empty())
     }
 
     fn what(&self, row: usize, sums: &mut Sums) -> Option<&'static str> {
         let deadline = self.text(self.deadline, row);
         let (column, first) = self.filled(row).next()?;
-        let all = |test: &dyn Fn(usize, &str) -> bool| self.filled(row).all(|(at, text)| test(at, text));
+        let all =
+            |test: &dyn Fn(usize, &str) -> bool| self.filled(row).all(|(at, text)| test(at, text));
         let has_digits = |text: &str| text.bytes().any(|byte| byte.is_ascii_digit());
         if has_digits(deadline) {
             let is_total = words::has(TOTALS, first) && sums.matches(self, row, 2);
-            return (is_total || self.is_footer(row)).then_some(if is_total { "a total" } else { "a footer" });
+            return (is_total || self.is_footer(row)).then_some(if is_total {
+                "a total"
+            } else {
+                "a footer"
+            });
         }
         if self.is_total(row, sums) {
             Some("a total with no deadline")
-        } else if all(&|_, text| text.chars().all(|c| "-=_*+|:—–─ ".contains(c))) && first.len() > 1 {
+        } else if all(&|_, text| text.chars().all(|c| "-=_*+|:—–─ ".contains(c))) && first.len() > 1
+        {
             Some("a line of dashes")
         } else if self.filled(row).count() > 1 && all(&|at, text| text == self.table.names[at]) {
             Some("the header again")
         } else if self.is_footer(row) {
             Some("a footer")
-        } else if row == 0 && all(&|at, text| is_unit(text) && (Some(at) != self.id || !text.contains(char::is_alphabetic))) {
+        } else if row == 0
+            && all(&|at, text| {
+                is_unit(text) && (Some(at) != self.id || !text.contains(char::is_alphabetic))
+            })
+        {
             Some(UNITS)
         } else {
             let is_alone = self.filled(row).count() == 1 && column != self.value;
@@ -106,19 +127,28 @@ impl Rows<'_> {
     fn is_total(&self, row: usize, sums: &mut Sums) -> bool {
         let is_label = |text: &str| words::has(TOTALS, text);
         let deadline = self.text(self.deadline, row);
-        if is_label(deadline) || deadline.is_empty() && self.filled(row).any(|cell| is_label(cell.1)) {
+        if is_label(deadline)
+            || deadline.is_empty() && self.filled(row).any(|cell| is_label(cell.1))
+        {
             return true;
         }
         // "Total for March" might be a customer, unless it ends the table or its figure is a sum.
-        let mut labels = self.filled(row).filter(|cell| cell.0 != self.value && cell.1.starts_with(char::is_alphabetic));
+        let mut labels = self
+            .filled(row)
+            .filter(|cell| cell.0 != self.value && cell.1.starts_with(char::is_alphabetic));
         match (labels.next(), labels.next()) {
             (Some((at, label)), None) if deadline.is_empty() || at == self.deadline => {
                 let mut parts = label.split_whitespace();
-                let (leads, trails) = (parts.next().is_some_and(is_label), parts.last().is_some_and(is_label));
-                let is_last = row + 1 == self.table.lines.len() && self.filled(row).next() == Some((at, label));
+                let (leads, trails) =
+                    (parts.next().is_some_and(is_label), parts.last().is_some_and(is_label));
+                let is_last = row + 1 == self.table.lines.len()
+                    && self.filled(row).next() == Some((at, label));
                 leads && is_last || (leads || trails) && sums.matches(self, row, 1)
             }
-            (None, _) => self.id.is_some_and(|id| self.text(id, row).is_empty()) && sums.matches(self, row, 2),
+            (None, _) => {
+                self.id.is_some_and(|id| self.text(id, row).is_empty())
+                    && sums.matches(self, row, 2)
+            }
             _ => false,
         }
     }
@@ -128,7 +158,10 @@ impl Rows<'_> {
         let (Some((_, text)), None) = (cells.next(), cells.next()) else { return false };
         let parts: Vec<_> = text.split_whitespace().take(8).collect();
         let is_count = parts.iter().any(|part| words::fold(part).parse::<u64>().is_ok());
-        text == "```" || parts.len() > 1 && (is_count && parts.iter().any(|part| words::has(COUNTED, part)) || words::has(SIGN_OFFS, parts[0]))
+        text == "```"
+            || parts.len() > 1
+                && (is_count && parts.iter().any(|part| words::has(COUNTED, part))
+                    || words::has(SIGN_OFFS, parts[0]))
     }
 
     /// A lone text stands where the next order has nothing, or is a label, or has a total below.
@@ -139,17 +172,29 @@ impl Rows<'_> {
             let rest = other.strip_suffix(text).or(other.strip_prefix(text)).unwrap_or_default();
             rest.split_whitespace().any(|word| words::has(TOTALS, word))
         };
-        let has_id = self.id.is_some_and(|id| id != column && row + 1 < len && !self.text(id, row + 1).is_empty());
-        let is_wordy = Some(column) == self.id && !text.contains(|c: char| c.is_ascii_digit()) && below().next().is_some_and(|id| id.contains(|c: char| c.is_ascii_digit()));
-        below().next() == Some("") || text.contains(": ") || text.ends_with(':') || has_id || is_wordy || below().any(totals_it)
+        let has_id = self
+            .id
+            .is_some_and(|id| id != column && row + 1 < len && !self.text(id, row + 1).is_empty());
+        let is_wordy = Some(column) == self.id
+            && !text.contains(|c: char| c.is_ascii_digit())
+            && below().next().is_some_and(|id| id.contains(|c: char| c.is_ascii_digit()));
+        below().next() == Some("")
+            || text.contains(": ")
+            || text.ends_with(':')
+            || has_id
+            || is_wordy
+            || below().any(totals_it)
     }
 }
 
 fn is_unit(text: &str) -> bool {
     let bare = text.trim_matches(['(', ')', '[', ']']);
     let is_pattern = words::fold(bare).chars().all(|c| "ymdhsjta".contains(c));
-    let is_word = [words::TIME_UNITS, words::COUNTS, "date datum data fecha hour day ore zile std"].iter().any(|list| words::has(list, bare));
-    !text.contains(|c: char| c.is_ascii_digit()) && (bare.len() < text.len() || is_pattern || is_word || amounts::is_currency(bare))
+    let is_word = [words::TIME_UNITS, words::COUNTS, "date datum data fecha hour day ore zile std"]
+        .iter()
+        .any(|list| words::has(list, bare));
+    !text.contains(|c: char| c.is_ascii_digit())
+        && (bare.len() < text.len() || is_pattern || is_word || amounts::is_currency(bare))
 }
 
 /// Running sums of the values: of all orders, and of those since the last row that was skipped.
@@ -165,7 +210,9 @@ struct Sums {
 impl Sums {
     fn advance(&mut self, rows: &Rows, to: usize) {
         for row in self.next..to {
-            for (at, amount) in amounts::either_way(rows.text(rows.value, row)).into_iter().enumerate() {
+            for (at, amount) in
+                amounts::either_way(rows.text(rows.value, row)).into_iter().enumerate()
+            {
                 self.all[at] += amount.unwrap_or(0.0);
                 self.recent[at] += amount.unwrap_or(0.0);
             }
@@ -179,8 +226,10 @@ impl Sums {
         self.advance(rows, row);
         let amounts = amounts::either_way(rows.text(rows.value, row));
         let is_sum = |at: usize| {
-            let is_near = |sum: f64| amounts[at].is_some_and(|own| (own - sum).abs() <= 0.011 + 1e-9 * sum);
-            self.count >= least && is_near(self.recent[at]) || row > self.count && is_near(self.all[at])
+            let is_near =
+                |sum: f64| amounts[at].is_some_and(|own| (own - sum).abs() <= 0.011 + 1e-9 * sum);
+            self.count >= least && is_near(self.recent[at])
+                || row > self.count && is_near(self.all[at])
         };
         is_sum(0) || is_sum(1)
     }

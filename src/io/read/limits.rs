@@ -10,7 +10,9 @@ pub const UNPACKED_BYTES: u64 = 1 << 30;
 pub const WORKBOOK_CELLS: u64 = 30_000_000;
 
 pub fn too_large() -> Error {
-    Error::Input("the file unpacks to over 1 GB, the limit; save the orders as plain CSV".to_owned())
+    Error::Input(
+        "the file unpacks to over 1 GB, the limit; save the orders as plain CSV".to_owned(),
+    )
 }
 
 pub fn check_range(rows: u64, columns: u64) -> Result<()> {

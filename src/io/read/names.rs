@@ -56,8 +56,11 @@ fn usual(names: &[String], usual: &str) -> Vec<usize> {
 fn unusual(names: &[String], [first, second]: [&str; 2]) -> Vec<usize> {
     let rank = |at: usize| {
         let name = parts(&names[at]).0.trim();
-        let has_unit = |(stem, unit)| words::has(words::TIME_UNITS, unit) && words::has(words::DEADLINE[0], stem);
-        let is_timed = first == words::DEADLINE[0] && name.rsplit_once([' ', '_']).is_some_and(has_unit);
+        let has_unit = |(stem, unit)| {
+            words::has(words::TIME_UNITS, unit) && words::has(words::DEADLINE[0], stem)
+        };
+        let is_timed =
+            first == words::DEADLINE[0] && name.rsplit_once([' ', '_']).is_some_and(has_unit);
         Some((if is_timed { 0 } else { words::rank(second, name)? }, at))
     };
     let mut ranked: Vec<_> = (0..names.len()).filter_map(rank).collect();
@@ -68,7 +71,11 @@ fn unusual(names: &[String], [first, second]: [&str; 2]) -> Vec<usize> {
 /// The first factor of a product such as `Qty * Price`, unless a column has the whole name.
 fn first_factor<'a>(names: &[String], name: &'a str) -> &'a str {
     let first = name.split(['*', '×']).next().unwrap_or(name).trim();
-    if first.len() == name.trim().len() || names.iter().any(|own| own == name) { name } else { first }
+    if first.len() == name.trim().len() || names.iter().any(|own| own == name) {
+        name
+    } else {
+        first
+    }
 }
 
 /// The columns named exactly `name`, or else those that differ only in case, spaces or accents.
@@ -106,7 +113,8 @@ pub fn find(names: &[String], name: &str, option: &str) -> Result<usize> {
 
 pub fn roles(names: &[String], wanted: &Wanted) -> Result<Roles> {
     let candidates = if is_own(names) { &names[..OWN.len()] } else { names };
-    let chosen = |name: Option<&str>, option| name.map(|name| find(names, name, option)).transpose();
+    let chosen =
+        |name: Option<&str>, option| name.map(|name| find(names, name, option)).transpose();
     let given = [
         chosen(wanted.value.as_deref().map(|name| first_factor(names, name)), "value")?,
         chosen(wanted.deadline.as_deref(), "deadline")?,
@@ -117,7 +125,10 @@ pub fn roles(names: &[String], wanted: &Wanted) -> Result<Roles> {
         found
     };
     let missing = |option: &str| {
-        Error::Input(format!("no column looks like the {option}; name it with `{option}`; {}", listing(names)))
+        Error::Input(format!(
+            "no column looks like the {option}; name it with `{option}`; {}",
+            listing(names)
+        ))
     };
     let mut rivals = [Vec::new(), Vec::new()];
 
@@ -128,25 +139,33 @@ pub fn roles(names: &[String], wanted: &Wanted) -> Result<Roles> {
     }
     let value = match given[0] {
         Some(at) => at,
-        None => single(names, first, "value")?.or(second.first().copied()).ok_or_else(|| missing("value"))?,
+        None => single(names, first, "value")?
+            .or(second.first().copied())
+            .ok_or_else(|| missing("value"))?,
     };
     rivals[0].extend(second.iter().filter(|&&at| given[0].is_none() && at != value));
 
-    let (mut first, second) = (free(usual(candidates, DEADLINE[0])), free(unusual(candidates, DEADLINE)));
+    let (mut first, second) =
+        (free(usual(candidates, DEADLINE[0])), free(unusual(candidates, DEADLINE)));
     if first.len() == 2 {
         // It holds the time of day for the other.
         first.retain(|&at| fold(&names[at]) != "duetime");
     }
     let part = |words| single(names, free(usual(candidates, words)), "deadline");
-    let deadline = match given[1].map_or_else(|| single(names, first, "deadline"), |at| Ok(Some(at)))? {
-        Some(column) => Deadline::Whole(column),
-        None => match part(DAY)?.zip(part(MONTH)?) {
-            Some((day, month)) => Deadline::Parts { day, month, hour: part(HOUR)?, year: part(YEAR)? },
-            None => Deadline::Whole(*second.first().ok_or_else(|| missing("deadline"))?),
-        },
-    };
-    rivals[1].extend(second.iter().filter(|&&at| given[1].is_none() && Deadline::Whole(at) != deadline));
-    let is_usual = [(value, VALUE), (deadline.column(), DEADLINE)].map(|(at, words)| words::has(words[0], parts(&names[at]).0));
+    let deadline =
+        match given[1].map_or_else(|| single(names, first, "deadline"), |at| Ok(Some(at)))? {
+            Some(column) => Deadline::Whole(column),
+            None => match part(DAY)?.zip(part(MONTH)?) {
+                Some((day, month)) => {
+                    Deadline::Parts { day, month, hour: part(HOUR)?, year: part(YEAR)? }
+                }
+                None => Deadline::Whole(*second.first().ok_or_else(|| missing("deadline"))?),
+            },
+        };
+    rivals[1]
+        .extend(second.iter().filter(|&&at| given[1].is_none() && Deadline::Whole(at) != deadline));
+    let is_usual = [(value, VALUE), (deadline.column(), DEADLINE)]
+        .map(|(at, words)| words::has(words[0], parts(&names[at]).0));
     let id = given[2].or(free(usual(candidates, ID)).first().copied());
     Ok(Roles { value, deadline, id, rivals, is_usual })
 }

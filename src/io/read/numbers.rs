@@ -73,7 +73,10 @@ fn read_any(text: &str, mark: Mark) -> Option<Decimal> {
         let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
         // In India, all groups but the last have two digits.
         let (last, middle) = (groups.next_back()?, groups.map(str::len));
-        let is_indian = mark == Mark::Point && first.len() < 3 && middle.clone().all(|len| len == 2) && !whole.contains(char::is_whitespace);
+        let is_indian = mark == Mark::Point
+            && first.len() < 3
+            && middle.clone().all(|len| len == 2)
+            && !whole.contains(char::is_whitespace);
         let is_regular = last.len() == 3 && (is_indian || middle.clone().all(|len| len == 3));
         if !leads || !is_regular || digits.len() < text.len() {
             return None;

@@ -24,7 +24,12 @@ pub fn to_iso(cells: &Cells, pattern: &str) -> Result<Cells> {
         let read = |text: &String| patterns.iter().find_map(|pattern| iso(pattern, text));
         let Some(date) = texts.into_iter().find_map(read) else {
             let (text, pattern) = (quoted(text), quoted(pattern));
-            return Err(Error::row(row, format!("{text} is not a whole date in the form {pattern}; correct it, or `deadline_format`")));
+            return Err(Error::row(
+                row,
+                format!(
+                    "{text} is not a whole date in the form {pattern}; correct it, or `deadline_format`"
+                ),
+            ));
         };
         dates.push(Kind::Date, &date)?;
     }

@@ -44,23 +44,35 @@ pub(crate) struct Header {
 impl Header {
     pub fn find(rows: &[Vec<String>], wanted: &Wanted) -> Option<Self> {
         let width = |row: &[String]| row.iter().filter(|name| !name.is_empty()).count();
-        let of = |row: usize, names: Vec<String>| Self { row, fit: (names::recognised(&names, wanted), width(&names)), names };
+        let of = |row: usize, names: Vec<String>| Self {
+            row,
+            fit: (names::recognised(&names, wanted), width(&names)),
+            names,
+        };
         let single = |row: usize| of(row, rows[row].clone());
         if wanted.is_plain {
             return (0..rows.len()).map(single).find(|header| header.fit.1 > 0);
         }
-        let has_figures = |names: &[String]| names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()));
+        let has_figures = |names: &[String]| {
+            names.iter().any(|name| name.starts_with(|c: char| c.is_ascii_digit()))
+        };
         let mut complete = (0..rows.len()).map(single).filter(Self::is_complete);
         if let Some(first) = complete.next() {
             // A summary above the table has its figures beside its labels, or is narrower and brief.
             let is_better = |later: &Self| {
-                !has_figures(&later.names) && (has_figures(&first.names) || later.fit > first.fit && later.row <= first.row + 2)
+                !has_figures(&later.names)
+                    && (has_figures(&first.names)
+                        || later.fit > first.fit && later.row <= first.row + 2)
             };
-            let is_doubtful = has_figures(&first.names) || rows.iter().skip(first.row + 1).take(2).any(|row| width(row) > first.fit.1);
+            let is_doubtful = has_figures(&first.names)
+                || rows.iter().skip(first.row + 1).take(2).any(|row| width(row) > first.fit.1);
             return is_doubtful.then(|| complete.find(is_better)).flatten().or(Some(first));
         }
-        let wordy = (1..rows.len()).filter(|&row| !has_figures(&rows[row]) && !has_figures(&rows[row - 1]));
-        let doubles = wordy.flat_map(|row| [false, true].map(|both| of(row, stacked(&rows[row - 1], &rows[row], both))));
+        let wordy =
+            (1..rows.len()).filter(|&row| !has_figures(&rows[row]) && !has_figures(&rows[row - 1]));
+        let doubles = wordy.flat_map(|row| {
+            [false, true].map(|both| of(row, stacked(&rows[row - 1], &rows[row], both)))
+        });
         // Failing a full match, the widest row gives the most helpful list of columns.
         let widest = || (0..rows.len()).rev().max_by_key(|&row| width(&rows[row])).map(single);
         doubles.into_iter().find(Self::is_complete).or_else(widest)

@@ -32,7 +32,10 @@ pub fn deadlines(cells: &Cells, day_first: Option<bool>, plain: Plain) -> Result
         return plain_dates(cells).map_or_else(|| dated(cells, day_first), Ok);
     }
     if let Some(row) = (0..cells.len()).find(|&row| cells.exact_kind(row) == Kind::Clock) {
-        return Err(Error::row(row, "this is a time of day, with no date; give the date too, or a number of hours"));
+        return Err(Error::row(
+            row,
+            "this is a time of day, with no date; give the date too, or a number of hours",
+        ));
     }
     // A bare "17:00" is more likely a time of day than 17 hours after the start.
     let read = |text: &str| durations::with_units(text).filter(|_| !text.contains(':'));
@@ -92,7 +95,8 @@ fn hours(
     let typed = |row| matches!(cells.kind(row), Kind::Text | Kind::Number).then_some(()).ok_or(());
     let whole = |row| typed(row).and_then(|()| cells.trimmed(row).parse().map_err(drop));
     if unit == HOUR
-        && let Ok(hours) = parallel::try_tabulate(cells.len(), whole) {
+        && let Ok(hours) = parallel::try_tabulate(cells.len(), whole)
+    {
         return Ok((Times::from_whole_hours(&hours), None));
     }
     let numbers = Numbers::new(cells, mark, |text| numbers::split_sign(text).1);
@@ -132,7 +136,9 @@ pub fn with_times_of_day(dates: &Times, cells: &Cells) -> Option<Times> {
         let time = match (cells.kind(row), cells.trimmed(row)) {
             (_, "") => Some(0),
             (Kind::Span, text) => text.parse().ok().filter(|time| (0..=DAY).contains(time)),
-            (Kind::Date, _) => written(cells, row).and_then(|date| date.wall(true)).map(|wall| wall.rem_euclid(DAY)),
+            (Kind::Date, _) => written(cells, row)
+                .and_then(|date| date.wall(true))
+                .map(|wall| wall.rem_euclid(DAY)),
             (_, text) => dates::time_of_day(text.trim_end_matches(".0")),
         };
         let date = dates.keys.get(row);

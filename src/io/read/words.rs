@@ -47,7 +47,8 @@ pub const TOTALS: &str = "total totals totaluri subtotal grandtotal totalgeneral
 /// What a line below a table counts, as in `(5 rows affected)`, or begins with.
 pub const COUNTED: &str = "row rows record records line lines result results orders items zeilen \
     datensatze lignes filas registros righe randuri";
-pub const SIGN_OFFS: &str = "page seite pagina generated exported printed end confidential copyright";
+pub const SIGN_OFFS: &str =
+    "page seite pagina generated exported printed end confidential copyright";
 
 /// From January on. English and Romanian are in `dates`.
 pub const MONTHS: [&str; 12] = [

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
-use super::table::{Columns, rows, shown};
+use super::table::{Columns, rows};
 use crate::Error;
-use crate::columns::{Cells, Kind};
+use crate::columns::{Field, Kind};
 use crate::error::quoted;
 use crate::io::read::dates;
 use crate::io::read::numbers::{self, Mark};
@@ -31,8 +31,8 @@ pub fn xlsx(columns: &Columns, out: &mut (dyn Write + Send)) -> io::Result<()> {
     head(sheet, columns).map_err(|error| refuse(error.to_string()))?;
     let date = Format::new().set_num_format("yyyy-mm-dd hh:mm");
     for row in 0..rows(columns) {
-        for (at, (name, cells)) in (0..).zip(columns) {
-            let written = write_cell(sheet, cells, row, at, &date);
+        for (at, (name, field)) in (0..).zip(columns) {
+            let written = write_cell(sheet, field, row, at, &date);
             written.map_err(|error| {
                 refuse(format!("row {}, column {}: {error}", row + 2, quoted(name)))
             })?;
@@ -43,8 +43,8 @@ pub fn xlsx(columns: &Columns, out: &mut (dyn Write + Send)) -> io::Result<()> {
 
 fn head(sheet: &mut Worksheet, columns: &Columns) -> Result<(), XlsxError> {
     sheet.set_name("Schedule")?.set_freeze_panes(1, 0)?;
-    for (at, (name, cells)) in (0..).zip(columns) {
-        let sample = (0..cells.len().min(200)).map(|row| cells.text(row).chars().count());
+    for (at, (name, field)) in (0..).zip(columns) {
+        let sample = (0..field.len().min(200)).map(|row| field.cell(row).1.chars().count());
         let width = sample.fold(name.chars().count(), usize::max).min(50) + 2;
         sheet.set_column_width(at, width as f64)?;
         sheet.write_string_with_format(0, at, name, &Format::new().set_bold())?;
@@ -54,13 +54,13 @@ fn head(sheet: &mut Worksheet, columns: &Columns) -> Result<(), XlsxError> {
 
 fn write_cell(
     sheet: &mut Worksheet,
-    cells: &Cells,
+    field: &Field,
     row: usize,
     at: u16,
     date: &Format,
 ) -> Result<(), XlsxError> {
-    let (text, line) = (shown(cells, row), row as u32 + 1);
-    let written = match cells.kind(row) {
+    let ((kind, text), line) = (field.cell(row), row as u32 + 1);
+    let written = match kind {
         _ if text.is_empty() => return Ok(()),
         Kind::Flag => sheet.write_boolean(line, at, text == "true"),
         Kind::Number => match number(&text) {

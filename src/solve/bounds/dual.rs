@@ -72,7 +72,9 @@ impl<'a> Dual<'a> {
             instance,
             horizon,
             grid,
-            finest, extra: finest.min(3), rates,
+            finest,
+            extra: finest.min(3),
+            rates,
             softness: tune("soft0", 0.3),
             edge: tune("edge", 0.06),
             choices,
@@ -105,8 +107,7 @@ impl<'a> Dual<'a> {
     }
 
     fn has_room(&self) -> bool {
-        2 * self.rates.len() <= MOST_CELLS
-            && 2 * self.size <= MOST_OPTIONS
+        2 * self.rates.len() <= MOST_CELLS && 2 * self.size <= MOST_OPTIONS
     }
 
     /// Climbs one stage. Returns the work that it took.
@@ -182,7 +183,8 @@ impl<'a> Dual<'a> {
                 |rates: &[f64]| (0..grid.cells).map(|cell| rates[cell / 2]).collect::<Vec<_>>();
             self.rates = self.rates.chunks(self.grid.cells).flat_map(halves).collect();
             self.grid = grid;
-            self.softness = (self.softness * 0.5).max(tune("softmin", 0.002).min(2.0 * self.softness));
+            self.softness =
+                (self.softness * 0.5).max(tune("softmin", 0.002).min(2.0 * self.softness));
         } else {
             (self.softness, self.edge) = (self.softness * 0.5, (self.edge * 0.5).max(0.015));
         }

@@ -100,8 +100,7 @@ impl Layer {
         let parts = if self.len() < 2048 { 1 } else { parallel::workers() };
         let key = |at: usize| {
             let hasher = FixedState::default();
-            let families =
-                self.seats(at).iter().map(|seat| u64::from(seat.1).pow(2));
+            let families = self.seats(at).iter().map(|seat| u64::from(seat.1).pow(2));
             hasher.hash_one((self.decided(at), families.fold(0, u64::wrapping_add)))
         };
         let keys = parallel::tabulate(self.len(), key);

@@ -38,7 +38,8 @@ impl<'a> Exact<'a> {
     pub fn pass(
         &self,
         mut target: i128,
-        (width, allowance): (usize, u64), cutoff: &Cutoff,
+        (width, allowance): (usize, u64),
+        cutoff: &Cutoff,
     ) -> Result<Finding, Shortfall> {
         let Rules { instance, prices, .. } = self.rules;
         let bar = |target: i128| (target - 1 - instance.settled) << prices.shift;
@@ -101,7 +102,12 @@ impl<'a> Exact<'a> {
             }
         }
         let bound = target.min(prices.whole(dropped).saturating_add(instance.settled));
-        Ok(Finding { draft: best.map(|last| self.retrace(&trail, last)), bound, work, is_whole: true })
+        Ok(Finding {
+            draft: best.map(|last| self.retrace(&trail, last)),
+            bound,
+            work,
+            is_whole: true,
+        })
     }
 
     /// Gives each state its full bound.

@@ -6,7 +6,9 @@ use fastrand::Rng;
 
 use super::Exact;
 use crate::columns::{Times, Values};
-use crate::model::{Allowed, Case, Changeovers, Charge, Durations, Families, Machines, Penalties, Shop, Terms};
+use crate::model::{
+    Allowed, Case, Changeovers, Charge, Durations, Families, Machines, Penalties, Shop, Terms,
+};
 use crate::solve::bounds::Dual;
 use crate::solve::instance::{Draft, Instance};
 use crate::time::HOUR;
@@ -48,21 +50,38 @@ impl Book {
         let orders = (0..len).map(order).collect();
         let time = |_| if switches { [0, 1, 7][random.usize(..3)] } else { 0 };
         let times: [i64; 9] = std::array::from_fn(time);
-        Self { orders, machines, changeovers: std::array::from_fn(|a| std::array::from_fn(|b| times[3 * a + b])) }
+        Self {
+            orders,
+            machines,
+            changeovers: std::array::from_fn(|a| std::array::from_fn(|b| times[3 * a + b])),
+        }
     }
 
     fn instance(&self) -> Instance {
         let column = |item: fn(&Order) -> i64| self.orders.iter().map(item).collect::<Vec<_>>();
-        let codes = |item: fn(&Order) -> usize| self.orders.iter().map(|order| item(order) as u32).collect();
-        let pairs = (0..9).map(|at| ((Some(at / 3), at % 3), self.changeovers[at as usize / 3][at as usize % 3] * HOUR));
-        let changeovers = Arc::new(Changeovers { to: vec![0; 3], pairs: pairs.collect(), initial: Vec::new() });
+        let codes = |item: fn(&Order) -> usize| {
+            self.orders.iter().map(|order| item(order) as u32).collect()
+        };
+        let pairs = (0..9).map(|at| {
+            ((Some(at / 3), at % 3), self.changeovers[at as usize / 3][at as usize % 3] * HOUR)
+        });
+        let changeovers =
+            Arc::new(Changeovers { to: vec![0; 3], pairs: pairs.collect(), initial: Vec::new() });
         let charge = |order: &Order| order.penalty.map_or(Charge::Whole, |_| Charge::Money);
-        let amounts = Values::from_ints(&column(|order| order.penalty.unwrap_or(0))).unwrap().into();
+        let amounts =
+            Values::from_ints(&column(|order| order.penalty.unwrap_or(0))).unwrap().into();
         let sets = [vec![], vec![0], vec![1], vec![2]][..=self.machines].into();
         let terms = Terms {
             release: Some(column(|order| order.release * HOUR)),
-            allowed: Some(Allowed { sets, codes: codes(|order| order.only.map_or(0, |at| at + 1)) }),
-            penalties: Some(Penalties { amounts, charges: self.orders.iter().map(charge).collect(), per: HOUR.into() }),
+            allowed: Some(Allowed {
+                sets,
+                codes: codes(|order| order.only.map_or(0, |at| at + 1)),
+            }),
+            penalties: Some(Penalties {
+                amounts,
+                charges: self.orders.iter().map(charge).collect(),
+                per: HOUR.into(),
+            }),
             families: Some(Families { codes: codes(|order| order.family), changeovers }),
             ..Terms::default()
         };
@@ -70,9 +89,11 @@ impl Book {
             Values::from_ints(&column(|order| order.value)).unwrap().into(),
             Times::from_whole_hours(&column(|order| order.deadline)).into(),
             Durations::Each(Times::from_whole_hours(&column(|order| order.duration)).into()),
-            Shop { machines: Machines::Identical(self.machines as u64), ..Shop::robot(None) }.into(),
+            Shop { machines: Machines::Identical(self.machines as u64), ..Shop::robot(None) }
+                .into(),
         );
-        Instance::new(&case.unwrap().with_terms(Some(terms.into())).unwrap(), &Monitor::default()).unwrap()
+        Instance::new(&case.unwrap().with_terms(Some(terms.into())).unwrap(), &Monitor::default())
+            .unwrap()
     }
 
     /// The least that the orders outside `done` lose, once `machine` is in this state.
@@ -114,10 +135,16 @@ fn it_finds_and_proves_the_optimum_at_any_prices() {
         }
         let prices = dual.prices();
         assert!(loss(prices.bound) <= least, "seed {seed}");
-        let pass = |width| Exact::new(&instance, &prices).pass(empty.cost + 1, (width, u64::MAX), &cutoff).unwrap();
+        let pass = |width| {
+            Exact::new(&instance, &prices).pass(empty.cost + 1, (width, u64::MAX), &cutoff).unwrap()
+        };
         assert!(loss(pass(1).bound) <= least, "seed {seed}");
         let proof = pass(1 << 20);
-        assert_eq!((loss(proof.bound), loss(proof.draft.unwrap().cost)), (least, least), "seed {seed}");
+        assert_eq!(
+            (loss(proof.bound), loss(proof.draft.unwrap().cost)),
+            (least, least),
+            "seed {seed}"
+        );
     }
 }
 

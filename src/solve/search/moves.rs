@@ -4,7 +4,8 @@ use super::piece::Board;
 
 /// Of 256 reorderings, this many are tried whatever changeovers they add.
 const UNPICKY: u8 = 24;
-static CUTS: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| crate::solve::tune("cuts", 0.6) as f32);
+static CUTS: std::sync::LazyLock<f32> =
+    std::sync::LazyLock::new(|| crate::solve::tune("cuts", 0.6) as f32);
 
 impl Board<'_> {
     /// Tries one move, and gives the change in cost if it was made.
@@ -108,12 +109,19 @@ impl Board<'_> {
     /// Like [`Self::draw_reorder`], for two neighbouring runs of any length that change places. The
     /// second cut is the best of a few for the first, and the third is any that is then tolerable.
     fn draw_cuts(&mut self, line: usize, len: usize) -> Option<(usize, usize, usize, usize, i64)> {
-        let (piece, draws): (_, [usize; 8]) = (self.piece, std::array::from_fn(|_| self.below(len + 1)));
+        let (piece, draws): (_, [usize; 8]) =
+            (self.piece, std::array::from_fn(|_| self.below(len + 1)));
         let stops = &self.lines[line].stops[..=len];
         // From the order before one cut to the order after another.
-        let link = |a: usize, b: usize| stops.get(b + 1).map_or(0, |b| piece.changeover(stops[a].family, b.family));
+        let link = |a: usize, b: usize| {
+            stops.get(b + 1).map_or(0, |b| piece.changeover(stops[a].family, b.family))
+        };
         let first = draws[0];
-        let second = draws[2..].iter().copied().filter(|&cut| cut != first).min_by_key(|&cut| link(first, cut) - link(cut, cut))?;
+        let second = draws[2..]
+            .iter()
+            .copied()
+            .filter(|&cut| cut != first)
+            .min_by_key(|&cut| link(first, cut) - link(cut, cut))?;
         let opened = link(first, second) - link(first, first) - link(second, second);
         // The third cut comes after the second, going round the end of the line if need be.
         let count = (first + len - second) % (len + 1);
@@ -137,11 +145,7 @@ impl Board<'_> {
     /// Keeps the tolerance near the added changeover time that few accepted moves exceed.
     fn learn(&mut self, added: i64) {
         let excess = added as f64 - self.tolerance;
-        self.tolerance += if excess > 0.0 {
-            0.2 * excess
-        } else {
-            -0.002 * self.tolerance
-        };
+        self.tolerance += if excess > 0.0 { 0.2 * excess } else { -0.002 * self.tolerance };
     }
 
     /// Exchanges runs between two lines. One run may be empty, or both may be whole tails.

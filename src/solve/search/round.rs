@@ -28,7 +28,8 @@ impl<'a> Search<'a> {
             random: fastrand::Rng::with_seed(seed),
             may_drift,
             work: tune("w0", 200.0),
-            rounds: 0 }
+            rounds: 0,
+        }
     }
 
     /// A round that is longer than the last. Returns the steps that each thread took.
@@ -50,7 +51,7 @@ impl<'a> Search<'a> {
         work: u64,
     ) -> u64 {
         let instance = self.instance;
-        
+
         let forge = Forge { instance, prices, cutoff, may_drift: self.may_drift };
         let (orders, machines) = (instance.open.len(), instance.bank_of.len());
         self.rounds += 1;

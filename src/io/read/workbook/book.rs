@@ -55,13 +55,20 @@ fn read_best(book: &mut Book, sheet: Option<&Sheet>, wanted: &Wanted) -> Result<
     }
     let (header, grid, name) = match best {
         Some(best) if best.0.is_complete() || failure.is_none() => best,
-        _ => return failure.map_or_else(|| reject!("there are no cells to read; the sheet needs a row of column names"), Err),
+        _ => {
+            return failure.map_or_else(
+                || reject!("there are no cells to read; the sheet needs a row of column names"),
+                Err,
+            );
+        }
     };
     let sheet = format!("sheet {}", quoted(&name));
     let mut table = Table { sheet: Some(name), ..grid.into_table(header, wanted) };
     if !others.is_empty() {
         let others = others.join(", ");
-        table.notes.push(format!("read {sheet}, though there are orders in {others} too; choose with `sheet`"));
+        table.notes.push(format!(
+            "read {sheet}, though there are orders in {others} too; choose with `sheet`"
+        ));
     }
     table.notes.extend(failure.map(|error| format!("read {sheet}, and passed over {error}")));
     Ok(table)
@@ -69,18 +76,25 @@ fn read_best(book: &mut Book, sheet: Option<&Sheet>, wanted: &Wanted) -> Result<
 
 fn candidates(sheets: Vec<(String, bool)>, sheet: Option<&Sheet>) -> Result<Vec<String>> {
     let (found, shown) = match sheet {
-        Some(Sheet::At(at)) => (usize::try_from(*at).ok().and_then(|at| sheets.get(at)), at.to_string()),
+        Some(Sheet::At(at)) => {
+            (usize::try_from(*at).ok().and_then(|at| sheets.get(at)), at.to_string())
+        }
         Some(Sheet::Named(name)) => {
             // The command line has only text, so a number that names no sheet is a position.
             let named = sheets.iter().find(|other| other.0.to_lowercase() == name.to_lowercase());
             (named.or_else(|| sheets.get(name.parse::<usize>().ok()?)), quoted(name))
         }
-        None => return Ok(sheets.into_iter().filter(|sheet| sheet.1).map(|sheet| sheet.0).collect()),
+        None => {
+            return Ok(sheets.into_iter().filter(|sheet| sheet.1).map(|sheet| sheet.0).collect());
+        }
     };
     let all: Vec<_> = sheets.iter().map(|sheet| quoted(&sheet.0)).collect();
     match found {
         Some((name, _)) => Ok(vec![name.clone()]),
-        None => reject!("`sheet`: there is no sheet {shown}; the sheets, from 0, are {}", all.join(", ")),
+        None => reject!(
+            "`sheet`: there is no sheet {shown}; the sheets, from 0, are {}",
+            all.join(", ")
+        ),
     }
 }
 
@@ -106,7 +120,9 @@ impl<'a> Book<'a> {
             Self::Xlsx(book) => book.values.sheets_metadata(),
             Self::Ods(content) => return ods::sheets(content),
         };
-        let is_shown = |it: &calamine::Sheet| it.typ == SheetType::WorkSheet && it.visible == SheetVisible::Visible;
+        let is_shown = |it: &calamine::Sheet| {
+            it.typ == SheetType::WorkSheet && it.visible == SheetVisible::Visible
+        };
         Ok(sheets.iter().map(|sheet| (sheet.name.clone(), is_shown(sheet))).collect())
     }
 
@@ -115,7 +131,8 @@ impl<'a> Book<'a> {
             Self::Xlsx(book) => book.sheet(name)?,
             Self::Ods(content) => ods::sheet(content, name)?,
             Self::Xls(book) => {
-                let (mut grid, range) = (Grid::default(), book.worksheet_range(name).map_err(damaged)?);
+                let (mut grid, range) =
+                    (Grid::default(), book.worksheet_range(name).map_err(damaged)?);
                 let (top, left) = range.start().unwrap_or_default();
                 for (row, column, data) in range.used_cells() {
                     grid.put((top + row as u32, left + column as u32), data)?;

@@ -43,7 +43,8 @@ impl Grid {
 
     pub fn place(&mut self, (row, column): Position, cell: Option<Cell>) -> Result<()> {
         let Some(cell) = cell else { return Ok(()) };
-        (self.height, self.width) = (self.height.max(u64::from(row) + 1), self.width.max(u64::from(column) + 1));
+        (self.height, self.width) =
+            (self.height.max(u64::from(row) + 1), self.width.max(u64::from(column) + 1));
         check_range(self.height, self.width)?;
         self.length += cell.span().len() as u64;
         if self.length > UNPACKED_BYTES {
@@ -74,9 +75,13 @@ impl Grid {
     /// Repeats a merged cell down its rows. A number stays single, or it would count many times.
     pub fn unmerge(&mut self) -> Result<()> {
         let mut spare = WORKBOOK_CELLS as usize;
-        for Dimensions { start: (top, column), end: (bottom, _) } in std::mem::take(&mut self.merged) {
+        for Dimensions { start: (top, column), end: (bottom, _) } in
+            std::mem::take(&mut self.merged)
+        {
             let cell = self.rows.get(&top).and_then(|row| row.get(column as usize)).copied();
-            let cell = cell.filter(|cell| cell.kind() != Kind::Number && !cell.span().is_empty() && top < bottom);
+            let cell = cell.filter(|cell| {
+                cell.kind() != Kind::Number && !cell.span().is_empty() && top < bottom
+            });
             let below = cell.iter().flat_map(|_| self.rows.range(top + 1..=bottom));
             let rows: Vec<_> = below.map(|(&row, _)| row).take(spare).collect();
             spare -= rows.len();
@@ -87,11 +92,16 @@ impl Grid {
 
     pub fn header(&self, wanted: &Wanted) -> Option<Header> {
         let text = |cell: &Cell| cell.raw(&self.buffer).trim().chars().take(1000).collect();
-        let rows: Vec<_> = self.rows.values().take(PREAMBLE).map(|row| row.iter().map(text).collect()).collect();
+        let rows: Vec<_> =
+            self.rows.values().take(PREAMBLE).map(|row| row.iter().map(text).collect()).collect();
         Header::find(&rows, wanted)
     }
 
-    pub fn into_table(self, Header { row: header, mut names, .. }: Header, wanted: &Wanted) -> Table {
+    pub fn into_table(
+        self,
+        Header { row: header, mut names, .. }: Header,
+        wanted: &Wanted,
+    ) -> Table {
         names.resize(self.width as usize, String::new());
         let body = || self.rows.iter().skip(header + 1);
         let lines: Vec<_> = body().map(|(row, _)| row + 1).collect();
@@ -101,7 +111,13 @@ impl Grid {
             let cells = body().map(|(_, row)| row.get(at).copied().unwrap_or_default());
             Cells { buffer: buffer.clone(), cells: cells.collect() }
         };
-        Table { columns: (0..names.len()).map(column).collect(), names, lines, notes, ..Table::default() }
+        Table {
+            columns: (0..names.len()).map(column).collect(),
+            names,
+            lines,
+            notes,
+            ..Table::default()
+        }
     }
 
     fn notes(&self, names: &[String], lines: &[u32], wanted: &Wanted) -> Vec<String> {
@@ -125,7 +141,8 @@ impl Grid {
         }
         let value = names::roles(names, wanted).ok().map(|roles| roles.value as u32);
         if let Some(column) = value
-            && let Some([(a, first), (b, second)]) = self.currencies.get(&column).map(|all| &all[..])
+            && let Some([(a, first), (b, second)]) =
+                self.currencies.get(&column).map(|all| &all[..])
         {
             notes.push(format!(
                 "rows {} and {}, column {}: the cells are formatted in different currencies, {} and {}, and are read as one; convert them",
@@ -148,7 +165,12 @@ pub fn describe(data: &Data) -> (Kind, String) {
         Data::DateTime(time) if time.as_f64() < 3e6 => {
             let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
             let fraction = if milli > 0 { format!(".{milli:03}") } else { String::new() };
-            (Kind::Date, format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}{fraction}"))
+            (
+                Kind::Date,
+                format!(
+                    "{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}{fraction}"
+                ),
+            )
         }
         // A file can call any text a date, and dates are written out without a guard.
         Data::DateTimeIso(text) if dates::date(text).is_some() => (Kind::Date, text.clone()),

@@ -21,8 +21,12 @@ pub fn sheets(content: &[u8]) -> Result<Vec<(String, bool)>> {
         let text = |name| attribute(&tag, name).unwrap_or_default().into_owned();
         match tag.name().0 {
             "style:style" => style = text("style:name"),
-            "style:table-properties" if text("table:display") == "false" => hidden.push(style.clone()),
-            "table:table" => sheets.push((text("table:name"), !hidden.contains(&text("table:style-name")))),
+            "style:table-properties" if text("table:display") == "false" => {
+                hidden.push(style.clone())
+            }
+            "table:table" => {
+                sheets.push((text("table:name"), !hidden.contains(&text("table:style-name"))))
+            }
             _ => {}
         }
         Ok(())
@@ -69,7 +73,8 @@ impl Reader {
             Event::Start(tag) => match tag.name().0 {
                 "table:table-row" => {
                     (self.row.1, self.column) = (count(&tag, "table:number-rows-repeated"), (0, 0));
-                    self.is_hidden = attribute(&tag, "table:visibility").is_some_and(|it| it != "visible");
+                    self.is_hidden =
+                        attribute(&tag, "table:visibility").is_some_and(|it| it != "visible");
                 }
                 "table:table-cell" | "table:covered-table-cell" => self.begin_cell(&tag),
                 "text:p" => {
@@ -109,10 +114,15 @@ impl Reader {
         let data = number
             .or_else(|| text("office:date-value").map(Data::DateTimeIso))
             .or_else(|| text("office:time-value").map(Data::DurationIso))
-            .or_else(|| text("office:boolean-value").map(|text| Data::Bool(text.eq_ignore_ascii_case("true"))))
+            .or_else(|| {
+                text("office:boolean-value")
+                    .map(|text| Data::Bool(text.eq_ignore_ascii_case("true")))
+            })
             .or_else(|| text("office:string-value").map(Data::String));
         self.typed = data.as_ref().map(describe);
-        if let (Some((own @ Kind::Number, _)), Some("percentage")) = (&mut self.typed, kind.as_deref()) {
+        if let (Some((own @ Kind::Number, _)), Some("percentage")) =
+            (&mut self.typed, kind.as_deref())
+        {
             *own = Kind::Percent;
         }
         text("office:currency").iter().for_each(|currency| self.grid.note_currency(at, currency));
@@ -120,16 +130,20 @@ impl Reader {
             self.grid.uncalculated.push(at);
         }
         if let rows @ 2..=0xffff_ffff = count(tag, "table:number-rows-spanned") {
-            self.grid.merged.push(Dimensions { start: at, end: (at.0.saturating_add(rows as u32 - 1), at.1) });
+            self.grid
+                .merged
+                .push(Dimensions { start: at, end: (at.0.saturating_add(rows as u32 - 1), at.1) });
         }
     }
 
     fn end_cell(&mut self) -> Result<()> {
-        let (kind, text) = self.typed.take().unwrap_or((Kind::Text, std::mem::take(&mut self.text)));
+        let (kind, text) =
+            self.typed.take().unwrap_or((Kind::Text, std::mem::take(&mut self.text)));
         let (first, end) = (self.column.0, self.column.0.saturating_add(self.column.1));
         if let Some(cell) = self.grid.store(kind, &text)? {
             check_range(self.row.0.saturating_add(self.row.1), end)?;
-            self.cells.extend((first..end.min(COLUMNS as u64)).map(|column| (column as u32, Some(cell))));
+            self.cells
+                .extend((first..end.min(COLUMNS as u64)).map(|column| (column as u32, Some(cell))));
         }
         self.column.0 = end;
         Ok(())
@@ -139,7 +153,9 @@ impl Reader {
         let (first, end) = (self.row.0, self.row.0.saturating_add(self.row.1));
         for row in (first..end).take(if self.cells.is_empty() { 0 } else { usize::MAX }) {
             self.grid.hidden.extend(self.is_hidden.then_some(row as u32));
-            self.cells.iter().try_for_each(|&(column, cell)| self.grid.place((row as u32, column), cell))?;
+            self.cells
+                .iter()
+                .try_for_each(|&(column, cell)| self.grid.place((row as u32, column), cell))?;
         }
         self.cells.clear();
         self.row.0 = end;

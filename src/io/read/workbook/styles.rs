@@ -17,13 +17,17 @@ pub struct Style {
 
 /// By the number that cells refer to.
 pub fn read(content: &[u8]) -> Result<Vec<Style>> {
-    let mut formats: HashMap<_, _> = ["9", "10"].into_iter().map(|id| (id.to_owned(), Style::of("0%"))).collect();
+    let mut formats: HashMap<_, _> =
+        ["9", "10"].into_iter().map(|id| (id.to_owned(), Style::of("0%"))).collect();
     let (mut styles, mut is_listing) = (Vec::new(), false);
     walk(content, |event| {
         match event {
             Event::Start(tag) => match (local(tag.name().0), attribute(&tag, "numFmtId")) {
                 ("numFmt", Some(id)) => {
-                    formats.insert(id.into_owned(), Style::of(&attribute(&tag, "formatCode").unwrap_or_default()));
+                    formats.insert(
+                        id.into_owned(),
+                        Style::of(&attribute(&tag, "formatCode").unwrap_or_default()),
+                    );
                 }
                 ("cellXfs", _) => is_listing = true,
                 ("xf", id) if is_listing && styles.len() < 1 << 20 => {
@@ -57,9 +61,15 @@ impl Style {
                 _ => bare.push(sign),
             }
         }
-        let is_number = bare.contains('#') || bare.contains('0') && !bare.to_lowercase().contains("s.0");
+        let is_number =
+            bare.contains('#') || bare.contains('0') && !bare.to_lowercase().contains("s.0");
         let words = shown.split_whitespace().chain(bare.split(|c| "#0?.,() ".contains(c)));
-        let currency = words.filter(|word| is_number && is_currency(word)).map(currency_name).next();
-        Self { currency, is_percent: bare.contains('%'), is_lettered_number: is_number && bare.contains(char::is_alphabetic) }
+        let currency =
+            words.filter(|word| is_number && is_currency(word)).map(currency_name).next();
+        Self {
+            currency,
+            is_percent: bare.contains('%'),
+            is_lettered_number: is_number && bare.contains(char::is_alphabetic),
+        }
     }
 }

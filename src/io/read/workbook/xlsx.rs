@@ -30,7 +30,8 @@ pub struct Book<'a> {
 impl<'a> Book<'a> {
     pub fn open(content: &'a [u8], mut zip: Zip<'a>) -> Result<Self> {
         check_size(&mut zip)?;
-        let (mut targets, mut parts, mut is_stale) = (HashMap::default(), HashMap::default(), false);
+        let (mut targets, mut parts, mut is_stale) =
+            (HashMap::default(), HashMap::default(), false);
         for name in ["xl/_rels/workbook.xml.rels", "xl/workbook.xml"] {
             walk(&part(&mut zip, name)?, |event| {
                 let Event::Start(tag) = event else { return Ok(()) };
@@ -38,7 +39,12 @@ impl<'a> Book<'a> {
                 match local(tag.name().0) {
                     "Relationship" => drop(targets.insert(text("Id"), text("Target"))),
                     "sheet" => parts.extend(targets.get(&text("r:id")).map(|target: &String| {
-                        (text("name"), target.strip_prefix('/').map_or_else(|| format!("xl/{target}"), str::to_owned))
+                        (
+                            text("name"),
+                            target
+                                .strip_prefix('/')
+                                .map_or_else(|| format!("xl/{target}"), str::to_owned),
+                        )
                     })),
                     "calcPr" => is_stale = is_true(&text("fullCalcOnLoad")),
                     _ => {}
@@ -60,7 +66,8 @@ impl<'a> Book<'a> {
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let position = cell.get_position();
             while styled.next_if(|&(other, _)| other < position).is_some() {}
-            let style = styled.next_if(|&(other, _)| other == position).map(|(_, at)| &self.styles[at]);
+            let style =
+                styled.next_if(|&(other, _)| other == position).map(|(_, at)| &self.styles[at]);
             let number = match (cell.get_value(), style) {
                 (DataRef::SharedString(text), _) if text.len() > 32 => {
                     let stored = match shared.get(&text.as_ptr()) {
@@ -78,8 +85,15 @@ impl<'a> Book<'a> {
                     continue;
                 }
             };
-            style.iter().flat_map(|style| &style.currency).for_each(|it| grid.note_currency(position, it));
-            let kind = if style.is_some_and(|style| style.is_percent) { Kind::Percent } else { Kind::Number };
+            style
+                .iter()
+                .flat_map(|style| &style.currency)
+                .for_each(|it| grid.note_currency(position, it));
+            let kind = if style.is_some_and(|style| style.is_percent) {
+                Kind::Percent
+            } else {
+                Kind::Number
+            };
             let stored = grid.store(kind, &number.to_string())?;
             grid.place(position, stored)?;
         }
@@ -90,12 +104,17 @@ impl<'a> Book<'a> {
     fn survey(&mut self, name: &str, grid: &mut Grid) -> Result<Vec<(Position, usize)>> {
         let content = part(&mut self.zip, self.parts.get(name).map_or("", String::as_str))?;
         let mut currencies = self.styles.iter().flat_map(|style| &style.currency);
-        let is_mixed = currencies.next().is_some_and(|first| currencies.any(|other| other != first));
-        let matters = |style: &Style| style.is_percent || style.is_lettered_number || is_mixed && style.currency.is_some();
+        let is_mixed =
+            currencies.next().is_some_and(|first| currencies.any(|other| other != first));
+        let matters = |style: &Style| {
+            style.is_percent || style.is_lettered_number || is_mixed && style.currency.is_some()
+        };
         let marks: [&[u8]; 5] = [b"hidden=\"1", b"hidden=\"t", b"mergeCell", b"</f>", b":f>"];
         let mut styled = Vec::new();
         // Most sheets have none of this, and searching is far quicker than parsing.
-        if !self.styles.iter().any(matters) && marks.iter().all(|mark| memmem::find(&content, mark).is_none()) {
+        if !self.styles.iter().any(matters)
+            && marks.iter().all(|mark| memmem::find(&content, mark).is_none())
+        {
             return Ok(styled);
         }
         let (mut row, mut at, mut formula) = (u32::MAX, (0, 0), None::<bool>);
@@ -107,12 +126,20 @@ impl<'a> Book<'a> {
                         let number = attribute(&tag, "r").and_then(|text| text.parse::<u32>().ok());
                         row = number.map_or(row.wrapping_add(1), |number| number.wrapping_sub(1));
                         at = (row, u32::MAX);
-                        grid.hidden.extend(attribute(&tag, "hidden").filter(|it| is_true(it)).map(|_| row));
+                        grid.hidden.extend(
+                            attribute(&tag, "hidden").filter(|it| is_true(it)).map(|_| row),
+                        );
                     }
                     "c" => {
-                        at = attribute(&tag, "r").and_then(|text| position(&text)).unwrap_or((row, at.1.wrapping_add(1)));
+                        at = attribute(&tag, "r")
+                            .and_then(|text| position(&text))
+                            .unwrap_or((row, at.1.wrapping_add(1)));
                         let style = attribute(&tag, "s").and_then(|text| text.parse().ok());
-                        styled.extend(style.filter(|&at| self.styles.get(at).is_some_and(matters)).map(|style: usize| (at, style)));
+                        styled.extend(
+                            style
+                                .filter(|&at| self.styles.get(at).is_some_and(matters))
+                                .map(|style: usize| (at, style)),
+                        );
                         // A formula may well give empty text.
                         formula = attribute(&tag, "t").filter(|kind| kind == "str").map(|_| false);
                     }
@@ -120,7 +147,8 @@ impl<'a> Book<'a> {
                     "v" => is_value = true,
                     "mergeCell" => {
                         let range = attribute(&tag, "ref").unwrap_or_default();
-                        let ends = range.split_once(':').and_then(|(a, b)| position(a).zip(position(b)));
+                        let ends =
+                            range.split_once(':').and_then(|(a, b)| position(a).zip(position(b)));
                         grid.merged.extend(ends.map(|(start, end)| Dimensions { start, end }));
                     }
                     _ => {}
@@ -152,8 +180,10 @@ fn is_true(text: &str) -> bool {
 
 /// From a reference such as `C7`.
 fn position(text: &str) -> Option<Position> {
-    let (letters, digits) = text.split_at(text.find(|c: char| !c.is_ascii_uppercase()).filter(|&at| at < 5)?);
-    let column = letters.bytes().fold(0u32, |column, letter| column * 26 + u32::from(letter - b'A') + 1);
+    let (letters, digits) =
+        text.split_at(text.find(|c: char| !c.is_ascii_uppercase()).filter(|&at| at < 5)?);
+    let column =
+        letters.bytes().fold(0u32, |column, letter| column * 26 + u32::from(letter - b'A') + 1);
     Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column.checked_sub(1)?))
 }
 
@@ -165,7 +195,8 @@ fn check_size(zip: &mut Zip) -> Result<()> {
     let (mut unpacked, mut block) = (0, vec![0; 1 << 16]);
     for at in 0..zip.len() {
         let mut entry = zip.by_index(at).map_err(damaged)?;
-        let is_strings = entry.name().is_ok_and(|name| name.to_lowercase().ends_with("sharedstrings.xml"));
+        let is_strings =
+            entry.name().is_ok_and(|name| name.to_lowercase().ends_with("sharedstrings.xml"));
         let (before, mut strings) = (unpacked, 0);
         while let read @ 1.. = entry.read(&mut block).map_err(damaged)? {
             unpacked += read as u64;
@@ -177,7 +208,9 @@ fn check_size(zip: &mut Zip) -> Result<()> {
             }
         }
         if strings as u64 > WORKBOOK_CELLS {
-            reject!("the workbook has over the limit of {WORKBOOK_CELLS} shared strings; save the orders as CSV");
+            reject!(
+                "the workbook has over the limit of {WORKBOOK_CELLS} shared strings; save the orders as CSV"
+            );
         } else if is_strings {
             // calamine holds them all, in a list that doubles as it grows.
             memory::ensure(100 * strings + 2 * (unpacked - before) as usize)?;
