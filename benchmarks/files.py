@@ -84,9 +84,9 @@ def reading(path: Path) -> None:
         row(name, span(seconds), ratio(seconds, ours))
 
 
-def writing(path: Path) -> None:
+def writing(path: Path, t: int | str) -> None:
     orders, _ = venus.parse_file(path)
-    solve = partial(venus.solve, orders, "30s", start=START)
+    solve = partial(venus.solve, orders, t, start=START)
     table, rows = solve().to_polars(), np.random.default_rng(0).permutation(len(orders))
     csv, parquet = path.with_name("plan.csv"), path.with_name("plan.parquet")
     shuffle = partial(table.__getitem__, rows)
@@ -97,7 +97,7 @@ def writing(path: Path) -> None:
         "`to_pandas()`": (lambda: solve().to_pandas(), shuffle),
         "`to_arrow()`": (lambda: solve().to_arrow(), shuffle),
     }
-    header("solve 10^6 orders, and", "Venus", "Polars writes or shuffles that table", "over Venus")
+    header(f"solve 10^6 orders with t={t}, and", "Venus", "Polars writes or shuffles that table", "over Venus")
     for name, entrants in tasks.items():
         (ours, theirs), _ = race(*entrants)
         row(name, span(ours), span(theirs), ratio(theirs, ours))
@@ -129,6 +129,7 @@ def run() -> None:
         contest(Path(folder))
         book(10**6).to_csv(path := Path(folder, "orders.csv"), index=False)
         reading(path)
-        writing(path)
+        writing(path, T)
+        writing(path, "1min")
     small_frame()
     frames()

@@ -68,7 +68,7 @@ durations = st.one_of(st.just(2), numbers, column(numbers), anything)
 
 
 # Ours name an argument or a row. Any other has escaped from a library.
-OUR_TYPE_ERRORS = re.compile(r"^`.+`|row \d+ (must be|holds a)")
+OUR_TYPE_ERRORS = re.compile(r"^`.*`|row \d+ (must be|holds a)")
 
 
 def attempt(call, *arguments, **keywords):

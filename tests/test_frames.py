@@ -110,7 +110,7 @@ def test_results_are_arrow_streams():
     assert duckdb.sql("select sum(value) from schedule where not on_time").fetchall() == [(50,)]
     groups = venus.solve_groups({"value": [1], "due": [1], "k": ["a"]}, 1, "k")
     for result in schedule, schedule.explain(), groups, venus.Orders([1], [2]):
-        assert pl.DataFrame(result).equals(result.to_polars())
+        assert pl.from_arrow(pa.table(result)).equals(result.to_polars())
         assert pa.table(result).equals(result.to_arrow())
 
 

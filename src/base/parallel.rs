@@ -4,7 +4,6 @@
 //! survive `fork`, and a child process that waits for them hangs.
 
 use std::cell::Cell;
-use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
@@ -71,34 +70,38 @@ pub fn map<T: Send, R: Send>(
     if workers == 1 {
         return tasks.map(work).collect();
     }
+    let slots: Vec<_> = tasks.map(|task| Mutex::new((Some(task), None))).collect();
+    share_out(slots.len(), workers, &|at| {
+        let mut slot = slots[at].lock().unwrap_or_else(PoisonError::into_inner);
+        slot.1 = slot.0.take().map(&work);
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
+}
+
+/// Calls `work` once for each number below `count`. It has no type parameters, so it is compiled once.
+fn share_out(count: usize, workers: usize, work: &(dyn Fn(usize) + Sync)) {
     // Each thread begins with its own run of tasks. Neighbouring tasks write to the same huge
     // page, and two threads that touch a new one together both have to clear it.
-    let share = tasks.len().div_ceil(workers);
-    let mut tasks = tasks.enumerate();
-    let queue = |_| Mutex::new(tasks.by_ref().take(share).collect::<VecDeque<_>>());
-    let queues: Vec<_> = (0..workers).map(queue).collect();
+    let queues: Vec<_> = ranges(count, count.div_ceil(workers)).map(Mutex::new).collect();
     let drain = |own: usize| {
         let queue = |at: usize| queues[at].lock().unwrap_or_else(PoisonError::into_inner);
         let next = || {
-            let task = queue(own).pop_front();
-            task.or_else(|| (0..workers).find_map(|other| queue(other).pop_back()))
+            let task = queue(own).next();
+            task.or_else(|| (0..queues.len()).find_map(|other| queue(other).next_back()))
         };
         let _busy = Busy::begin();
-        std::iter::from_fn(next).map(|(at, task)| (at, work(task))).collect::<Vec<_>>()
+        std::iter::from_fn(next).for_each(work);
     };
-    let mut done = thread::scope(|scope| {
+    thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
         let drain = &drain;
         let spawn = |own| thread::Builder::new().spawn_scoped(scope, move || drain(own)).ok();
-        let helpers: Vec<_> = (1..workers).filter_map(spawn).collect();
-        let mut done = drain(0);
+        let helpers: Vec<_> = (1..queues.len()).filter_map(spawn).collect();
+        drain(0);
         for helper in helpers {
-            done.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
-        done
     });
-    done.sort_by_key(|&(at, _)| at);
-    done.into_iter().map(|(_, result)| result).collect()
 }
 
 /// `[item(0), item(1), ..]`, computed on all cores.

@@ -137,14 +137,22 @@ impl Capacity {
         high
     }
 
+    /// Like [`Self::slots`], where all machines offer the same ones.
+    pub fn even_slots(&self, skip: u64) -> Option<impl Iterator<Item = Slot> + use<>> {
+        let Class { duration, count, .. } = self.classes[0];
+        let (mut machine, mut start) = (skip % count, Micros::from(skip / count) * duration);
+        self.durations.is_empty().then_some(std::iter::repeat_with(move || {
+            let slot = Slot { machine, start, finish: start + duration };
+            (machine, start) =
+                if machine + 1 < count { (machine + 1, start) } else { (0, slot.finish) };
+            slot
+        }))
+    }
+
     /// The slots in order, after the first `skip`.
     pub fn slots(&self, skip: u64) -> Box<dyn Iterator<Item = Slot> + '_> {
-        if self.durations.is_empty() {
-            let Class { duration, count, .. } = self.classes[0];
-            return Box::new((skip..).map(move |at| {
-                let start = Micros::from(at / count) * duration;
-                Slot { machine: at % count, start, finish: start + duration }
-            }));
+        if let Some(slots) = self.even_slots(skip) {
+            return Box::new(slots);
         }
         let before = (self.finish(skip + 1) - 1).max(0);
         let next = |(machine, &time): (usize, &Micros)| {

@@ -106,6 +106,10 @@ impl Case {
         self.terms.as_deref().unwrap_or(Terms::NONE)
     }
 
+    pub fn has_no_terms(&self) -> bool {
+        self.terms.is_none()
+    }
+
     pub fn len(&self) -> usize {
         self.values.len()
     }

@@ -106,6 +106,12 @@ impl<'a> Timetable<'a> {
         };
         let (elapsed, latest) = self.elapsed(&places, end);
         instant(start, latest)?;
+        if self.shop.never_rests() {
+            let time =
+                |slot: Slot| if matches!(end, End::Start) { slot.start } else { slot.finish };
+            let instant = |slot| (Micros::from(start) + time(slot)) as i64;
+            return Ok(Stamps::Instants(self.tabulate(places, instant)));
+        }
         let instant = |slot| (Micros::from(start) + elapsed(slot)) as i64;
         Ok(Stamps::Instants(self.tabulate(places, instant)))
     }
@@ -146,8 +152,14 @@ impl<'a> Timetable<'a> {
     ) -> Vec<T> {
         let mut items = memory::zeroed(places.len());
         parallel::map(parallel::chunks(&mut items), |(part, out)| {
-            let slots = self.slots(places.start + part.start..places.start + part.end);
-            slots.zip(out).for_each(|(slot, out)| *out = item(slot));
+            let part = places.start + part.start..places.start + part.end;
+            // The common case needs no call through a pointer.
+            if let Slots::Equal { capacity, skip } = &self.slots
+                && let Some(slots) = capacity.even_slots(skip + part.start as u64)
+            {
+                return out.iter_mut().zip(slots).for_each(|(out, slot)| *out = item(slot));
+            }
+            self.slots(part).zip(out).for_each(|(slot, out)| *out = item(slot));
         });
         items
     }

@@ -250,7 +250,7 @@ impl<'a> Run<'a> {
         let is_near = (cost - bound) as f64 <= self.settings.gap * cost as f64 * (1.0 - 1e-12);
         let amount = |cost| self.instance.money.amount(cost).to_f64();
         let is_decided =
-            |enough| amount(cost) <= enough && cost < forfeit || amount(bound) > enough;
+            |enough| cost < forfeit && (amount(cost) <= enough || amount(bound) > enough);
         if bound >= cost.min(forfeit)
             || self.settings.enough.is_some_and(is_decided)
             || cost < forfeit && (is_near || self.goal == Goal::Feasible)

@@ -1,93 +1,146 @@
 //! Many independent books in one table.
 
-use std::hash::Hash;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
-use foldhash::HashMap;
-
-use super::solve;
-use crate::columns::sorting::sort_rows;
-use crate::columns::{Column, RowSet, sort};
-use crate::model::{Case, Settings};
+use super::dispatch::solve;
+use super::equal::{Limits, flag_among};
+use super::grouping::Members;
+use crate::columns::{Amount, Coding, RowSet};
+use crate::model::{Case, Settings, Structure};
 use crate::plan::Schedule;
-use crate::{Monitor, Result, memory, parallel};
+use crate::time::Micros;
+use crate::{Error, Monitor, Result, memory, parallel};
 
-/// A group number for every row. Groups are numbered as they first appear.
-#[derive(Debug)]
-pub struct Grouping {
-    numbers: Vec<u32>,
-    count: usize,
+pub struct Groups {
+    pub case: Case,
+    pub members: Arc<Members>,
+    pub tallies: Vec<Tally>,
+    /// Small books of equal durations have only their flags, group by group, until a plan is needed.
+    on_time: Vec<bool>,
+    schedules: OnceLock<Vec<Arc<Schedule>>>,
 }
 
-impl Grouping {
-    pub fn by<K: Hash + Eq>(keys: impl ExactSizeIterator<Item = K>) -> Self {
-        let mut numbers = memory::zeroed(keys.len());
-        let mut known = HashMap::default();
-        for (key, number) in keys.zip(&mut numbers) {
-            let next = known.len() as u32;
-            *number = *known.entry(key).or_insert(next);
-        }
-        Self { numbers, count: known.len() }
-    }
-
-    /// Like [`Self::by`]. Keys that lie close together index a table, which is faster than a hash.
-    pub fn by_integers(keys: &[i64]) -> Self {
-        let keys = Column::new(keys, |key| key);
-        let span = keys.max().abs_diff(keys.min());
-        if span > keys.len() as u64 {
-            return Self::by((0..keys.len()).map(|row| keys.get(row)));
-        }
-        let (mut numbers, mut count) = (memory::zeroed(keys.len()), 0);
-        let mut known = vec![u32::MAX; span as usize + 1];
-        keys.scan(0..keys.len(), |row, key| {
-            let number = &mut known[(key - keys.min()) as usize];
-            if *number == u32::MAX {
-                (*number, count) = (count, count + 1);
-            }
-            numbers[row] = *number;
-        });
-        Self { numbers, count: count as usize }
-    }
-
-    /// Rows stay together only if they are together in both.
-    pub fn and(&self, other: &Self) -> Self {
-        Self::by(self.numbers.iter().zip(&other.numbers))
-    }
-
-    /// The rows group by group, and where each group starts. The starts end with the row count.
-    pub fn members(&self) -> (Vec<u32>, Vec<u32>) {
-        let mut starts = vec![0; self.count + 1];
-        sort::count(&self.numbers, |&number| number as usize, &mut starts);
-        let len = self.numbers.len();
-        if self.numbers.is_sorted() {
-            return (parallel::tabulate(len, |row| row as u32), starts);
-        }
-        let mut rows = memory::zeroed(len);
-        sort_rows(&Column::new(&self.numbers, i64::from), &RowSet::all(len), &mut rows);
-        (rows, starts)
-    }
+/// A group's figures.
+pub struct Tally {
+    pub late_orders: usize,
+    pub loss: Amount,
+    pub earned: Amount,
 }
 
-/// Solves each group of [`Grouping::members`] on its own, with the whole time limit for each.
-///
-/// The outer error is an interruption. An inner one belongs to its group.
-pub fn solve_groups(
-    case: &Case,
-    (rows, starts): (&[u32], &[u32]),
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Vec<Result<Schedule>>> {
-    let count = starts.len() - 1;
-    monitor.progress().total = count;
-    let batches = parallel::map(parallel::ranges(count, (count / 256).clamp(1, 256)), |groups| {
-        let solve_one = |group: usize| {
+impl Groups {
+    /// Solves each group on its own, with the whole time limit for each. An error names rows of the
+    /// whole table.
+    pub fn solve(
+        case: Case,
+        members: Arc<Members>,
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        monitor.progress().total = members.count();
+        let largest =
+            (0..members.count()).map(|group| members.rows(group).len()).max().unwrap_or(0);
+        if let Structure::Equal(duration) = case.structure()
+            && case.has_no_terms()
+            && matches!(case.values.coding, Coding::Fixed { .. } | Coding::WholeFloat)
+            && largest < parallel::CHUNK / 16
+            && let Ok((on_time, tallies)) = select(&case, &members, (duration, largest), monitor)
+        {
+            return Ok(Self { case, members, tallies, on_time, schedules: OnceLock::new() });
+        }
+        let solved = each(&members, |group| {
             monitor.check()?;
-            let rows = &rows[starts[group] as usize..starts[group + 1] as usize];
-            solve(case.take(rows), settings, monitor)
+            let rows = members.rows(group);
+            let schedule =
+                solve(case.take(rows), settings, monitor).map_err(|it| located(it, rows));
+            monitor.progress().done += 1;
+            schedule.map(Arc::new)
+        });
+        monitor.check()?;
+        Ok(Self::of(case, members, solved.into_iter().collect::<Result<_>>()?))
+    }
+
+    pub fn of(case: Case, members: Arc<Members>, schedules: Vec<Arc<Schedule>>) -> Self {
+        let tallies = each(&members, |group| {
+            let it = &schedules[group];
+            Tally { late_orders: it.late_orders(), loss: it.loss, earned: it.earned() }
+        });
+        Self { case, members, tallies, on_time: Vec::new(), schedules: schedules.into() }
+    }
+
+    /// The schedules that exist so far. They include every one that is not proven.
+    pub fn made(&self) -> &[Arc<Schedule>] {
+        self.schedules.get().map_or(&[], |all| all)
+    }
+
+    pub fn schedule(&self, group: usize) -> Result<Arc<Schedule>> {
+        if let Some(schedule) = self.made().get(group) {
+            return Ok(schedule.clone());
+        }
+        let on_time = RowSet::of_flags(&self.on_time[self.members.places(group..group + 1)]);
+        Schedule::of_slots(self.case.take(self.members.rows(group)), on_time).map(Arc::new)
+    }
+
+    /// `item` of each group's schedule, on all cores.
+    pub fn each<T: Send>(&self, item: impl Fn(&Schedule) -> T + Sync) -> Result<Vec<T>> {
+        if self.schedules.get().is_none() {
+            let all = each(&self.members, |group| self.schedule(group))
+                .into_iter()
+                .collect::<Result<_>>()?;
+            self.schedules.get_or_init(|| all);
+        }
+        Ok(each(&self.members, |group| item(&self.made()[group])))
+    }
+}
+
+fn batches(members: &Members) -> impl ExactSizeIterator<Item = Range<usize>> + use<> {
+    parallel::ranges(members.count(), (members.count() / 256).clamp(1, 256))
+}
+
+fn each<T: Send>(members: &Members, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let items = parallel::map(batches(members), |groups| groups.map(&item).collect::<Vec<_>>());
+    items.into_iter().flatten().collect()
+}
+
+/// The equal solver on every group, with one map of deadlines to limits for all.
+fn select(
+    case: &Case,
+    members: &Members,
+    (duration, largest): (Micros, usize),
+    monitor: &Monitor,
+) -> Result<(Vec<bool>, Vec<Tally>)> {
+    let (limits, values) = (Limits::up_to(case, duration, largest as u64 + 1)?, &case.values);
+    let mut on_time = memory::zeroed(case.len());
+    let parts = parallel::pieces(&mut on_time, batches(members).map(|it| members.places(it).len()));
+    let tallies = parallel::map(batches(members).zip(parts), |(groups, mut rest)| {
+        monitor.check()?;
+        monitor.progress().done += groups.len();
+        let tally = |group: usize| {
+            let rows = members.rows(group);
+            let flags = rest.split_off_mut(..rows.len()).expect("the groups fill their part");
+            flag_among(rows, (&values.keys, &case.deadlines.keys), &limits, flags);
+            let (mut all, mut earned, mut late_orders) = (0, 0, 0);
+            for (&row, &is_in) in rows.iter().zip(&*flags) {
+                let value = values.keys.get(row as usize) as u64;
+                (all, earned) =
+                    (all + u128::from(value), earned + u128::from(value * u64::from(is_in)));
+                late_orders += usize::from(!is_in);
+            }
+            Tally { late_orders, loss: values.exact(all - earned), earned: values.exact(earned) }
         };
-        let schedules: Vec<_> = groups.map(solve_one).collect();
-        monitor.progress().done += schedules.len();
-        schedules
+        Ok(groups.map(tally).collect::<Vec<_>>())
     });
-    monitor.check()?;
-    Ok(batches.into_iter().flatten().collect())
+    Ok((on_time, tallies.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect()))
+}
+
+/// A group that cannot be solved is reported at its first row.
+fn located(error: Error, rows: &[u32]) -> Error {
+    match error {
+        Error::Infeasible(mut conflict) => {
+            conflict.rows.iter_mut().for_each(|row| *row = rows[*row] as usize);
+            Error::Infeasible(conflict)
+        }
+        Error::Input(cause) => Error::row(rows[0] as usize, cause),
+        other => other,
+    }
 }

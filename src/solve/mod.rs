@@ -6,13 +6,15 @@ mod dispatch;
 pub(crate) mod equal;
 mod exact;
 mod general;
+mod grouping;
 mod groups;
 mod instance;
 mod one_machine;
 mod search;
 
 pub use dispatch::{solve, solve_from};
-pub use groups::{Grouping, solve_groups};
+pub use grouping::{Grouping, Members};
+pub use groups::{Groups, Tally};
 
 pub(crate) fn tune(name: &str, default: f64) -> f64 {
     static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {

@@ -34,20 +34,25 @@ pub(super) fn div_rem(span: Micros, unit: i64) -> (i128, i64) {
 }
 
 /// The wall time at which a day begins, if there is such a day.
-#[inline]
+#[inline(always)]
 pub fn midnight(year: u32, month: u32, day: u32) -> Option<i64> {
-    const EPOCH: Date = Date::constant(1970, 1, 1);
     let date = Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
-    Some(date.ok()?.duration_since(EPOCH).as_secs() * SECOND)
+    date.ok()?;
+    // Years that begin in March have their leap day last. Counted here, a date takes half as long.
+    let (year, month) = if month < 3 { (year + 399, month + 9) } else { (year + 400, month - 3) };
+    let days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day;
+    Some((i64::from(days) - 865_566) * DAY)
 }
 
 /// Moves a time into the years that jiff knows, and counts the cycles that it moved.
+#[inline]
 pub(super) fn within_range(micros: i64) -> (Timestamp, i64) {
     let cycles = micros / CYCLE - (micros / CYCLE).clamp(-2, 2);
     let moved = Timestamp::from_microsecond(micros - cycles * CYCLE);
     (moved.expect("within 1200 years of 1970"), cycles)
 }
 
+#[inline]
 pub(super) fn civil(wall: i64) -> (DateTime, i64) {
     let (timestamp, cycles) = within_range(wall);
     (Offset::UTC.to_datetime(timestamp), cycles)
@@ -62,12 +67,29 @@ pub(super) fn show_wall(wall: i64, out: &mut Vec<u8>) {
         let text = format!("{year:04}-{:02}-{:02} {}", at.month(), at.day(), at.time());
         return out.extend(text.as_bytes());
     }
-    let mut text = *b"0000-00-00 00:00:00";
-    let (century, year) = ((year / 100) as i8, (year % 100) as i8);
-    let parts = [century, year, at.month(), at.day(), at.hour(), at.minute(), at.second()];
-    for (place, part) in [0, 2, 5, 8, 11, 14, 17].into_iter().zip(parts) {
-        text[place] += part as u8 / 10;
-        text[place + 1] += part as u8 % 10;
+    // Whole words, since bytes that are stored one by one are slow to copy.
+    let two = |part: i8| u64::from(part as u8 / 10) | u64::from(part as u8 % 10) << 8;
+    let word = |marks: &[u8; 8], digits: u64| (u64::from_le_bytes(*marks) + digits).to_le_bytes();
+    let month = two((year / 100) as i8) | two((year % 100) as i8) << 16 | two(at.month()) << 40;
+    out.extend(word(b"0000-00-", month));
+    out.extend(&word(b"00      ", two(at.day()))[..3]);
+    out.extend(word(b"00:00:00", two(at.hour()) | two(at.minute()) << 24 | two(at.second()) << 48));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn days_agree_with_the_library() {
+        for date in Date::constant(0, 1, 1).series(jiff::Span::new().days(13)) {
+            let wall = midnight(date.year() as u32, date.month() as u32, date.day() as u32);
+            let seconds = date.duration_since(Date::constant(1970, 1, 1)).as_secs();
+            assert_eq!(wall, Some(seconds * SECOND));
+            let time = seconds.rem_euclid(86_399);
+            let shown = crate::time::format((seconds + time) * SECOND, None);
+            let at = date.at(0, 0, 0, 0) + jiff::SignedDuration::from_secs(time);
+            assert_eq!(shown, at.to_string().replace('T', " "));
+        }
     }
-    out.extend(text);
 }

@@ -110,6 +110,8 @@ class Groups(Tabular, Mapping[Any, Schedule]):
     (['A', 'B'], [1, 3])
     """
 
+    _has_fresh_columns = True
+
     def __init__(
         self,
         _case: Case,

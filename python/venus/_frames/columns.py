@@ -124,6 +124,37 @@ class SeriesColumn(Column):
         return super().native(library) if converted is None else converted
 
 
+class PandasColumn(SeriesColumn):
+    """A pandas column of a common type. Narwhals costs more than a small solve, so it waits."""
+
+    def __init__(self, data: Any) -> None:
+        self.data = data
+
+    @cached_property
+    def series(self) -> nw.Series[Any]:  # type: ignore[override]
+        return nw.from_native(self.native("pandas"), series_only=True)  # type: ignore[no-any-return]
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def array(self) -> Array:
+        return self.data if isinstance(self.data, np.ndarray) else super().array()
+
+    def source(self) -> Array:
+        return self.array()
+
+    def take(self, rows: Array) -> Column:
+        return PandasColumn(self.data.take(rows))
+
+    def owned(self) -> Column:
+        return PandasColumn(self.data.copy())
+
+    def native(self, library: Library) -> Any:
+        if library != "pandas":
+            return super().native(library)
+        return export.library(library).Series(self.data, copy=False)
+
+
 class TextColumn(Column):
     """Cells of a file, as text."""
 
@@ -252,6 +283,10 @@ def as_column(data: Any, name: str) -> Column:
         if isinstance(data, np.ma.MaskedArray):
             return as_column(data.tolist(), name) if data.mask.any() else ArrayColumn(data.data)
         return ArrayColumn(np.asarray(data))
+    if nw.dependencies.is_pandas_series(data):
+        is_numpy = isinstance(data.dtype, np.dtype)
+        if data.dtype.kind in "iufbmM" if is_numpy else data.dtype.name in ("str", "string"):
+            return PandasColumn(data.values)
     if not isinstance(data, list | tuple):
         series = nw.from_native(export.without_views(data), series_only=True, pass_through=True)
         if isinstance(series, nw.Series):

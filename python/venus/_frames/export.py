@@ -16,8 +16,11 @@ def library(name: Library) -> Any:
     return optional(name, f"a {name} table")
 
 
-def frame(columns: dict[str, Any], name: Library) -> Any:
+def frame(columns: dict[str, Any], name: Library, *, is_fresh: bool) -> Any:
+    """Only pandas lets its user change a column, so only it gets a copy of those that we keep."""
     module = library(name)
+    if name == "pandas":
+        return module.DataFrame(columns, copy=not is_fresh)
     return module.table(columns) if name == "pyarrow" else module.DataFrame(columns)
 
 
@@ -30,15 +33,19 @@ def series(data: Array, zone: str | None, name: Library) -> Any:
             return (
                 module.Series(module.array(data)) if whole else module.Series(data).infer_objects()
             )
-        column = module.Series(data)
+        column = module.Series(data, copy=False)
         return column.dt.tz_localize("UTC").dt.tz_convert(zones.tzinfo(zone)) if zone else column
     make = module.array if name == "pyarrow" else module.Series
     if data.dtype.kind == "O":
         return _typed(make, data.tolist())
     if data.dtype.kind in "mM" and not data.dtype.str.endswith(("ms]", "us]", "ns]")):
         data = data.astype(f"{data.dtype.kind}8[us]")
-    # Both libraries would share memory with an array that we hand out elsewhere.
-    column = make(data.copy())
+    data = np.ascontiguousarray(data)
+    if name == "polars" and data.dtype.kind == "M" and not np.isnat(data).any():
+        # Polars would copy dates twice.
+        column = make(data.view(np.int64)).cast(module.Datetime(np.datetime_data(data.dtype)[0]))
+    else:
+        column = make(data)
     if not zone:
         return column
     if name == "pyarrow":

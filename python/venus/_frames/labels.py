@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array
-from .columns import ArrayColumn, Column, SeriesColumn, TextColumn, positions
+from .columns import ArrayColumn, Column, PandasColumn, SeriesColumn, TextColumn, positions
 
 
 def is_missing(item: Any) -> bool:
@@ -82,6 +82,8 @@ def some(column: Column, rows: Array) -> Column:
 
 
 def last(column: Column) -> Any:
+    if isinstance(column, PandasColumn):
+        return column.data[-1]
     if isinstance(column, SeriesColumn):
         return column.series[len(column) - 1]
     return items(some(column, np.array([len(column) - 1])))[0]

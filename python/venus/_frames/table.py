@@ -22,11 +22,14 @@ Columns = dict[str, Column]
 class Tabular(ABC):
     """Anything that converts to a data frame."""
 
+    _has_fresh_columns = False
+    """Whether each call of `_columns` makes new arrays."""
+
     @abstractmethod
     def _columns(self) -> Columns: ...
 
     def _frame(self, library: Library) -> Any:
-        return as_frame(self._columns(), library)
+        return as_frame(self._columns(), library, is_fresh=self._has_fresh_columns)
 
     def __reduce__(self) -> Any:
         return stored_form(self)
@@ -109,8 +112,9 @@ class Table(Tabular):
         return preview(self._named).html()
 
 
-def as_frame(columns: Columns, library: Library) -> Any:
-    return export.frame({name: column.native(library) for name, column in columns.items()}, library)
+def as_frame(columns: Columns, library: Library, *, is_fresh: bool = False) -> Any:
+    natives = {name: column.native(library) for name, column in columns.items()}
+    return export.frame(natives, library, is_fresh=is_fresh)
 
 
 def joined(ours: Columns, theirs: Iterable[tuple[str, Column]]) -> Columns:

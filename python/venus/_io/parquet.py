@@ -78,7 +78,9 @@ def dump(columns: Columns) -> bytes:
     name, module = _library()
     frame, out = as_frame(columns, name), io.BytesIO()
     if name == "pyarrow":
-        module.write_table(frame, out)
+        # Trying a dictionary on numbers and times doubles the time, and saves nothing.
+        texts = [it.name for it in frame.schema if it.name == "machine" or "string" in str(it.type)]
+        module.write_table(frame, out, use_dictionary=texts)
     else:
         frame.write_parquet(out)
     return out.getvalue()

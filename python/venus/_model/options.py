@@ -195,7 +195,7 @@ class Options:
         gap = arguments.number(self.gap, "gap", "a number", "a share from 0 to 1, such as 0.01")
         if gap > 1:
             raise InputError(f"`gap` is {gap:g}; give a share from 0 to 1, such as 0.01 for 1%")
-        if isinstance(seed, bool) or not isinstance(seed, int | np.integer):
+        if isinstance(seed, bool | np.timedelta64) or not isinstance(seed, int | np.integer):
             raise wrong_type("seed", "a whole number", seed)
         return Settings(limit, effort, gap, int(seed) % 2**64)
 

@@ -16,6 +16,8 @@ from .._model.options import Settings
 
 
 class Plan(Tabular):
+    _has_fresh_columns = True
+
     def __init__(
         self, _case: Case, _found: _core.Schedule, _settings: Settings, *, solved: bool = True
     ) -> None:
@@ -101,7 +103,7 @@ class Plan(Tabular):
 
         def result(name: str) -> Array:
             if name in ("on_time", "loss"):
-                return (self.on_time if name == "on_time" else self.losses)[rows]
+                return (self.on_time if name == "on_time" else self.losses).take(rows)
             return self._core.timing(name, first, end)
 
         return self._case.table(rows, result, timed=timed)

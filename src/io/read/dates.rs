@@ -130,29 +130,31 @@ pub fn date(text: &str) -> Option<Written> {
 /// `2026-03-10` or `2026-03-10 17:00:00`, which large files are made of.
 #[inline(always)]
 pub(super) fn plain_iso(text: &[u8]) -> Option<Written> {
-    let (date, time) = text.split_first_chunk()?;
-    let [y1, y2, y3, y4, _, m1, m2, _, d1, d2] = digits(date, b"0000-00-00", b"9999-99-99")?;
-    let seconds = match time {
+    let month = pairs(text.first_chunk()?, b"0000-00-", b"9999-99-")?;
+    let day = pairs(text.get(2..)?.first_chunk()?, b"00-00-00", b"99-99-99")?;
+    let seconds = match &text[10..] {
         [] => 0,
         [b' ' | b'T', time @ ..] => {
-            let [h1, h2, _, m1, m2, _, s1, s2] =
-                digits(time.try_into().ok()?, b"00:00:00", b"29:59:59")?;
-            (h1 * 10 + h2) * 3600 + (m1 * 10 + m2) * 60 + s1 * 10 + s2
+            let time = pairs(time.try_into().ok()?, b"00:00:00", b"29:59:59")?;
+            time(0) * 3600 + time(3) * 60 + time(6)
         }
         _ => return None,
     };
-    let (year, parts) = (y1 * 1000 + y2 * 100 + y3 * 10 + y4, [d1 * 10 + d2, m1 * 10 + m2]);
+    let (year, parts) = (month(0) * 100 + month(2), [day(6), month(5)]);
     let time = i64::from(seconds) * SECOND;
     (time < DAY).then_some(Written { year, parts, order: Order::Known, time, offset: None })
 }
 
-/// How far each byte is above its `least`, if none is out of range. There is one branch for all.
+/// The number of two digits that begins at each place, if every byte lies between its `least` and
+/// its `most`. All eight are checked at once: one out of range borrows from its own top bit.
 #[inline(always)]
-fn digits<const N: usize>(text: &[u8; N], least: &[u8; N], most: &[u8; N]) -> Option<[u32; N]> {
-    let above: [u8; N] = std::array::from_fn(|at| text[at].wrapping_sub(least[at]));
-    let excess =
-        (0..N).fold(0, |excess, at| excess | above[at].saturating_sub(most[at] - least[at]));
-    (excess == 0).then(|| above.map(u32::from))
+fn pairs(text: &[u8; 8], least: &[u8; 8], most: &[u8; 8]) -> Option<impl Fn(u32) -> u32 + use<>> {
+    let word = u64::from_le_bytes;
+    let (text, least, most) = (word(*text), word(*least), word(*most));
+    let digits = text.wrapping_sub(least);
+    let is_valid = (text | digits | most.wrapping_sub(text)) & 0x8080_8080_8080_8080 == 0;
+    let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8);
+    is_valid.then_some(move |at: u32| (pairs >> (8 * at)) as u32 & 0xff)
 }
 
 fn any(text: &str) -> Option<Written> {

@@ -149,12 +149,14 @@ pub fn with_times_of_day(dates: &Times, cells: &Cells) -> Option<Times> {
 
 /// The column, if it is all in plain ISO form, which leaves nothing to decide.
 fn plain_dates(cells: &Cells) -> Option<Times> {
-    let wall = |row| dates::plain_iso(cells.bytes(row))?.wall(true);
-    wall(0)?;
+    dates::plain_iso(cells.bytes(0))?;
     let keys = Column::tabulate(
         cells.len(),
         #[inline(always)]
-        |row| wall(row).unwrap_or(Times::ABSENT),
+        |row| match dates::plain_iso(cells.bytes(row)) {
+            Some(date) => date.wall(true).unwrap_or(Times::ABSENT),
+            None => Times::ABSENT,
+        },
     );
     Times::checked(keys, Scale::Dates(Zoning::Naive)).ok()
 }

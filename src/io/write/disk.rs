@@ -3,6 +3,8 @@
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::thread;
 
 use crate::{Error, Result};
 
@@ -11,7 +13,7 @@ pub fn atomically(
     path: &Path,
     write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
 ) -> Result<()> {
-    let buffered = |file: &fs::File| {
+    let buffered = |file: &mut (dyn Write + Send)| {
         let mut out = BufWriter::with_capacity(1 << 16, file);
         write(&mut out)?;
         out.flush()
@@ -21,7 +23,7 @@ pub fn atomically(
         let existing = fs::metadata(path).ok();
         // A pipe, a device or an open descriptor is written into, and not replaced.
         if is_descriptor || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return buffered(&fs::File::options().append(true).open(path)?);
+            return buffered(&mut fs::File::options().append(true).open(path)?);
         }
         if let Some(existing) = &existing {
             // A rename would go ahead where writing is not allowed.
@@ -37,14 +39,47 @@ pub fn atomically(
         if let Some(existing) = existing {
             draft.as_file().set_permissions(existing.permissions())?;
         }
-        buffered(draft.as_file())?;
-        draft.as_file().sync_all()?;
+        synced(draft.as_file(), buffered)?;
         draft.persist(&target).map(drop).map_err(|failure| failure.error)
     };
     attempt().map_err(|error| match error.downcast::<Error>() {
         Ok(ours) => ours.within(&path.display().to_string()),
         Err(error) => Error::io(path)(error),
     })
+}
+
+/// Has all that `write` gives on the disk. A long file goes there while the rest is being made.
+fn synced(
+    file: &fs::File,
+    write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+) -> io::Result<()> {
+    struct Counted<'a> {
+        file: &'a fs::File,
+        waiting: usize,
+        nudge: SyncSender<()>,
+    }
+    impl Write for Counted<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            const LOT: usize = 4 << 20;
+            if self.waiting >= LOT && self.nudge.try_send(()).is_ok() {
+                self.waiting = 0;
+            }
+            self.file.write(&bytes[..bytes.len().min(LOT)]).inspect(|count| self.waiting += count)
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let (nudge, nudges) = sync_channel(0);
+    thread::scope(|scope| {
+        let sync = move || nudges.iter().try_for_each(|()| file.sync_data());
+        let helper = thread::Builder::new().spawn_scoped(scope, sync);
+        let written = write(&mut Counted { file, waiting: 0, nudge });
+        // The system reports a failure once, perhaps to the helper.
+        helper.ok().and_then(|helper| helper.join().ok()).unwrap_or(Ok(())).and(written)
+    })?;
+    file.sync_all()
 }
 
 /// Where links lead, even to a file that is yet to be made, and whether that is an open descriptor.

@@ -40,7 +40,10 @@ struct Line {
 impl<'a> Limits<'a> {
     pub fn new(case: &'a Case, duration: Micros) -> Result<Self> {
         // One slot to spare, for a quote.
-        let slots = case.len() as u64 + 1;
+        Self::up_to(case, duration, case.len() as u64 + 1)
+    }
+
+    pub fn up_to(case: &'a Case, duration: Micros, slots: u64) -> Result<Self> {
         let capacity = Capacity::new(&case.shop, duration, slots)?.indexed();
         let line = Line::new(case, &capacity, slots as u32);
         let mut limits = Self { due: case.due(capacity.horizon()), capacity, line, table: None };

@@ -11,7 +11,7 @@ mod sieve;
 mod slots;
 mod walls;
 
-pub(crate) use greedy::select_ranked;
+pub(crate) use greedy::{flag_among, select_ranked};
 pub(crate) use limits::Limits;
 pub(crate) use walls::{Rank, Walls};
 

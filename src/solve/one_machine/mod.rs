@@ -6,6 +6,7 @@
 //! error. [`pass`] has the invariant, and [`relaxation`] the bound and the room for overflow.
 
 mod book;
+mod cuts;
 mod dense;
 mod frontier;
 mod pass;

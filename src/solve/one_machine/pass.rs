@@ -32,10 +32,14 @@ const STATE_BYTES: usize = if cfg!(test) { 8 << 20 } else { 320 << 20 };
 pub struct Pass<'a> {
     pub orders: &'a [Order],
     pub relaxation: &'a Relaxation,
+    /// See [`super::cuts::opening`]. Until a pass reaches those orders, outlooks are that much too high.
+    pub opening: (usize, i128),
     pub cutoff: &'a Cutoff<'a>,
     /// The bytes of states that may still be worked through.
     pub budget: &'a Cell<usize>,
     pub target: i128,
+    /// No schedule earns more.
+    pub most: i128,
     /// How far a state's room may stray from the relaxation's.
     pub width: i64,
     /// How many states a list may hold.
@@ -70,18 +74,19 @@ enum Event<C> {
 type Log<F> = Vec<(usize, Event<<F as Frontier>::Choices>)>;
 
 impl Pass<'_> {
-    pub fn run<F: Frontier>(&self, most: i128) -> Finding {
+    pub fn run<F: Frontier>(&self) -> Finding {
         let shift = self.relaxation.shift;
         let mut cursor = Cursor {
             frontier: F::new(self.orders.last().map_or(0, |order| order.deadline)),
             undecided: self.orders.len(),
-            ceiling: ((most + 1) << shift) - 1,
+            // Not `most`: a tighter bound on schedules is no bound on outlooks.
+            ceiling: self.relaxation.ceiling,
             escaped: NOTHING,
             branches: 0,
         };
         let outcome = self.explore(&mut cursor);
         // What was pruned or fixed away earns less than the target.
-        let most = (cursor.ceiling.max(cursor.escaped) >> shift).clamp(self.target - 1, most);
+        let most = (cursor.ceiling.max(cursor.escaped) >> shift).clamp(self.target - 1, self.most);
         Finding { most, shortfall: outcome.as_ref().err().copied(), kept: outcome.ok().flatten() }
     }
 
@@ -151,7 +156,8 @@ impl Pass<'_> {
         };
         cap(frontier, log, order.deadline);
 
-        let (surplus, target) = (stage.surplus(order, shift), self.target << shift);
+        let excess = if at >= self.opening.0 { self.opening.1 } else { 0 };
+        let (surplus, target) = (stage.surplus(order, shift), (self.target << shift) + excess);
         if surplus.abs() > cursor.ceiling - target {
             if surplus > 0 {
                 frontier.take(order);
@@ -165,12 +171,14 @@ impl Pass<'_> {
         let outlook = Outlook { shift, base: stage.base, price: stage.price };
         frontier.prune(outlook, target);
         let (low, high) = (stage.room - self.width, stage.room + self.width);
-        let (below, _) = frontier.best(outlook, i64::MIN..=low - 1);
-        let (above, _) = frontier.best(outlook, high + 1..=i64::MAX);
+        // Once one has escaped that could meet the known bound, others tell nothing new.
+        let rooms = [i64::MIN..=low - 1, high + 1..=i64::MAX];
+        let strays = rooms.into_iter().filter(|_| cursor.escaped >> shift < self.most);
+        let strayed = strays.map(|rooms| frontier.best(outlook, rooms).0).fold(NOTHING, i128::max);
         frontier.require(low);
         cap(frontier, log, high);
         let thinned = frontier.thin(outlook, self.states);
-        cursor.escaped = cursor.escaped.max(below).max(above).max(thinned);
+        cursor.escaped = cursor.escaped.max(strayed.max(thinned) - excess);
 
         // Outlooks only fall, so a stale ceiling is safe, and a fresh one costs a slow scan.
         cursor.branches += 1;

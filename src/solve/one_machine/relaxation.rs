@@ -20,8 +20,8 @@ pub struct Relaxation {
     pub stages: Vec<Stage>,
     /// The orders that the relaxation keeps whole. They can be on time together.
     pub whole: Vec<bool>,
-    /// No schedule earns more.
-    pub most: i128,
+    /// No schedule earns more, in fixed point.
+    pub ceiling: i128,
 }
 
 /// What the relaxation says at one order.
@@ -86,6 +86,6 @@ impl Relaxation {
         }
         let whole =
             orders.iter().zip(share).map(|(order, share)| share == order.duration).collect();
-        Ok(Self { shift, stages, whole, most: (base >> shift).min(total) })
+        Ok(Self { shift, stages, whole, ceiling: base })
     }
 }

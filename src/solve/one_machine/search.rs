@@ -7,10 +7,13 @@ use super::book::Order;
 use super::dense::{Cell, Dense};
 use super::pass::Pass;
 use super::relaxation::Relaxation;
-use super::rules;
 use super::sparse::Sparse;
+use super::{cuts, rules};
 use crate::Cutoff;
 use crate::Shortfall;
+
+/// The bytes of states that [`cuts::opening`] may work through: about a tenth of a second.
+const OPENING_BYTES: usize = 1 << 28;
 
 pub struct Outcome {
     pub kept: Vec<bool>,
@@ -37,11 +40,11 @@ pub fn run(
     orders: &[Order],
     cutoff: &Cutoff,
     budget: usize,
-    goes_on: impl FnMut(i128, i128) -> bool,
+    mut goes_on: impl FnMut(i128, i128) -> bool,
 ) -> Outcome {
     let most = orders.iter().map(|order| order.value).sum();
     let mut best = Outcome { kept: Vec::new(), earned: 0, most, shortfall: None };
-    let shortfall = improve(&mut best, orders, cutoff, &budget.into(), goes_on).err();
+    let shortfall = improve(&mut best, orders, cutoff, &budget.into(), &mut goes_on).err();
     if best.kept.is_empty() && !cutoff.is_interrupted() {
         best.adopt(orders, vec![false; orders.len()]);
     }
@@ -53,7 +56,7 @@ fn improve(
     orders: &[Order],
     cutoff: &Cutoff,
     budget: &std::cell::Cell<usize>,
-    mut goes_on: impl FnMut(i128, i128) -> bool,
+    goes_on: &mut dyn FnMut(i128, i128) -> bool,
 ) -> Result<(), Shortfall> {
     if orders.iter().all(|order| order.value == orders[0].value) {
         best.adopt(orders, rules::most_orders(orders, cutoff)?);
@@ -63,7 +66,11 @@ fn improve(
     let total = best.most;
     let relaxation = &Relaxation::new(orders, cutoff)?;
     best.adopt(orders, relaxation.whole.clone());
-    best.most = relaxation.most;
+    let opening = cuts::opening(orders, relaxation, |first, near| {
+        run(first, cutoff, OPENING_BYTES, |earned, most| most - earned > near).most
+    });
+    best.most = ((relaxation.ceiling - opening.1) >> relaxation.shift).min(total);
+    best.most = best.most.min(cuts::counted(orders, cutoff)?);
 
     let longest = orders.iter().map(|order| order.duration).max().unwrap_or(1);
     let horizon = orders.last().map_or(0, |order| order.deadline);
@@ -73,17 +80,26 @@ fn improve(
         goes_on(best.earned, best.most).then_some(()).ok_or(Shortfall::Content)?;
         cutoff.check()?;
         width = width.min(horizon);
-        let pass =
-            Pass { orders, relaxation, cutoff, budget, target: best.earned + 1, width, states };
+        let pass = Pass {
+            orders,
+            relaxation,
+            opening,
+            cutoff,
+            budget,
+            target: best.earned + 1,
+            most: best.most,
+            width,
+            states,
+        };
         // A cell of a table costs about a 64th of a state in a list. A table is never over 2^23
         // cells for that reason alone, and durations up to 1024 ticks fill one too densely to skip.
         let table = longest <= 1024 || (2 * width).min(horizon) <= 64 * states.min(1 << 17) as i64;
         let finding = if table && total < (-i32::VACANT).into() {
-            pass.run::<Dense<i32>>(best.most)
+            pass.run::<Dense<i32>>()
         } else if table && total < (-i64::VACANT).into() {
-            pass.run::<Dense<i64>>(best.most)
+            pass.run::<Dense<i64>>()
         } else {
-            pass.run::<Sparse>(best.most)
+            pass.run::<Sparse>()
         };
         best.most = finding.most;
         // A pass that found a plan has raised the target, so the next needs less new room.

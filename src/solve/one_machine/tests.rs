@@ -33,7 +33,7 @@ proptest! {
     /// The units send the same book to narrow cells, wide cells and lists of states.
     #[test]
     fn every_kind_of_frontier_is_optimal(
-        drawn in vec((0..30i64, 1..30i64, 0..400i64), 0..70),
+        drawn in vec((0..30i64, 1..30i64, 0..400i64), 0..140),
         correlated: bool,
         value_unit in prop::sample::select(vec![1, 1 << 40, 1 << 90]),
         time_unit in prop::sample::select(vec![1, 1 << 30]),
