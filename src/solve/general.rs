@@ -137,9 +137,19 @@ impl<'a> Run<'a> {
         let mut pricing =
             Share { now: tune("dshare", 2.0), least: 0.2, most: tune("dshare", 2.0) * 2.0 };
         let mut proving = Share { now: most / 3.0, least: most / 30.0, most };
+        let mut found = (0, self.best.cost);
         loop {
             let Steps { search: searched, dual: priced, exact } = self.steps;
             let gap = (self.best.cost - self.bound) as f64;
+            if self.best.cost < found.1 {
+                found = (searched, self.best.cost);
+            }
+            // Once the search has long found nothing, only a proof can still close a narrow gap.
+            let is_stale = searched > tune("stale", 3.0) as u64 * found.0 + 20_000_000
+                && gap < 0.15 * self.best.cost as f64;
+            if is_stale && self.settings.effort.is_none() {
+                proving.now = most;
+            }
             let gain = |run: &Self| 1.0 - (run.best.cost - run.bound) as f64 / gap;
 
             if !dual.is_done() && (priced as f64) < searched as f64 * pricing.now {

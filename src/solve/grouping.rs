@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use crate::columns::sorting::sort_rows;
 use crate::columns::{Column, RowSet, sort};
-use crate::{memory, parallel};
+use crate::memory;
 
 /// A group number for every row. Groups are numbered as they first appear.
 #[derive(Debug)]

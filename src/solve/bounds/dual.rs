@@ -30,6 +30,8 @@ pub struct Dual<'a> {
     /// The options in a reading of all finishes.
     size: u64,
     stage: u32,
+    /// Whether the next climb has to look at all finishes, since the last went astray.
+    was_misled: bool,
 }
 
 impl<'a> Dual<'a> {
@@ -80,6 +82,7 @@ impl<'a> Dual<'a> {
             choices,
             size: 0,
             stage: 0,
+            was_misled: true,
         }
     }
 
@@ -112,7 +115,7 @@ impl<'a> Dual<'a> {
 
     /// Climbs one stage. Returns the work that it took.
     pub fn advance(&mut self, cutoff: &Cutoff) -> u64 {
-        if self.stage > 0 {
+        if !self.was_misled {
             self.sharpen();
         }
         self.stage += 1;
@@ -129,7 +132,11 @@ impl<'a> Dual<'a> {
         };
         let softness: Vec<_> = self.choices.iter().zip(&instance.open).map(softness).collect();
         let whole = Smooth { instance, grid, softness: &softness, earlier: &[] };
-        let first = whole.read(&self.rates, true);
+        let mut first = whole.read(&self.rates, true);
+        let is_wary = std::mem::take(&mut self.was_misled);
+        if is_wary {
+            first.choices.iter_mut().for_each(|choice| choice.range = (0, i64::MAX));
+        }
         let smooth = Smooth { earlier: &first.choices, ..whole };
         let (mut work, before) = (2 * first.work, self.rates.clone());
         let reach = self.softness * self.rates.iter().copied().fold(1e-30, f64::max) * 0.3;
@@ -165,8 +172,8 @@ impl<'a> Dual<'a> {
         }
         self.size = first.work;
         // The climb did not see the finishes outside the ranges, and may have made those cheap.
-        if last.smooth < first.smooth - 0.01 * first.smooth.abs() {
-            (self.choices, self.rates) = (first.choices, before);
+        if !is_wary && last.smooth < first.smooth - 0.01 * first.smooth.abs() {
+            (self.choices, self.rates, self.was_misled) = (first.choices, before, true);
         } else {
             self.choices = last.choices;
         }

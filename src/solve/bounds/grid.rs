@@ -48,9 +48,12 @@ impl Grid {
         let (own, job) = (&instance.banks[bank], &instance.jobs[row as usize]);
         let (window, work) = (own.windows[row as usize], own.durations[row as usize]);
         let duration = work + self.changeovers[job.family as usize];
-        let first = window.release.max(own.begin) + duration;
+        let (first, latest) = match &instance.precedence {
+            Some(known) => known.finishes[row as usize],
+            None => (window.release.max(own.begin) + duration, window.latest),
+        };
         // Once time is free, waiting gains nothing.
-        let last = window.latest.min(first.max(self.end() + duration));
+        let last = latest.min(first.max(self.end() + duration));
         (work >= 0 && first <= last).then(|| Span {
             first,
             last,

@@ -1,18 +1,20 @@
 //! The children of a state.
 //!
 //! Any rule for which machine goes next reaches every plan. The one that is free first keeps the
-//! machines level, so that states meet. Three kinds of branch are skipped, each only where there
+//! machines level, so that states meet. Four kinds of branch are skipped, each only where there
 //! are no changeovers, since then taking an order out of a sequence never delays another:
 //!
 //! - An order is not waited for, nor a machine closed, if another order could be on time before it.
 //! - When the first of a bank closes, all do: it could have made whatever a later one makes.
 //! - With no releases or penalties, each machine goes by deadline. So the orders are decided in that
 //!   sequence, each going to some machine or to none.
+//! - An order waits for those that [`Instance::precedence`] puts before it.
 
 use std::ops::Range;
 
 use super::layer::{CLOSED, Head, Layer, Seat, Step};
 use super::outlook::Outlook;
+use crate::columns::RowSet;
 use crate::solve::bounds::Prices;
 use crate::solve::instance::Instance;
 
@@ -26,6 +28,8 @@ pub struct Rules<'a> {
     pub seats_of: Vec<Range<usize>>,
     bank_of: Vec<usize>,
     by_deadline: bool,
+    /// For each order, those that must be decided first, if any are known.
+    firsts: Vec<RowSet>,
 }
 
 /// One thread's children, by how many decisions they are past their parents.
@@ -97,7 +101,14 @@ impl<'a> Rules<'a> {
             bank_of.extend(std::iter::repeat_n(at, count));
         }
         let outlooks = Outlook::all(instance, prices, &rows);
-        Self { instance, prices, rows, outlooks, seats_of, bank_of, by_deadline }
+        let firsts = instance.precedence.iter().flat_map(|known| {
+            rows.iter().map(|&row| {
+                let firsts = known.before[row as usize].iter().map(|&row| row as usize);
+                RowSet::of(instance.jobs.len(), firsts).take(&rows)
+            })
+        });
+        let firsts = firsts.collect();
+        Self { instance, prices, rows, outlooks, seats_of, bank_of, by_deadline, firsts }
     }
 
     pub fn root(&self) -> Layer {
@@ -234,7 +245,13 @@ impl<'a> Rules<'a> {
             }
         }
         brood.urgent.sort_unstable();
-        for order in self.undecided(layer.decided(at)).take_while(|&order| order < end) {
+        let is_free = |&order: &usize| {
+            let firsts = self.firsts.get(order).map_or(&[][..], |firsts| &firsts.words);
+            firsts.iter().zip(layer.decided(at)).all(|(first, decided)| first & !decided == 0)
+        };
+        for order in
+            self.undecided(layer.decided(at)).take_while(|&order| order < end).filter(is_free)
+        {
             self.give(
                 layer,
                 at,

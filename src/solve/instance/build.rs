@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use num_integer::Integer;
 
 use super::costs::{Cost, costs};
-use super::types::{Bank, Instance, Job, NO_FAMILY, Window};
+use super::types::{Bank, Instance, Job, NO_FAMILY, Precedence, Window};
 use crate::columns::RowSet;
 use crate::error::reject;
 use crate::model::{Case, Durations};
@@ -101,6 +101,7 @@ impl Instance {
             open: Vec::new(),
             settled: 0,
             has_penalties: false,
+            precedence: None,
             jobs,
             bank_of,
             held,
@@ -113,6 +114,7 @@ impl Instance {
             instance.jobs.iter_mut().for_each(|job| job.family = 0);
         }
         instance.settle(case, &costs, &finishes);
+        instance.precedence = Precedence::new(&instance);
         Ok(instance)
     }
 

@@ -10,6 +10,7 @@ mod build;
 mod costs;
 mod dealer;
 mod draft;
+mod precedence;
 mod tail;
 mod types;
 

@@ -26,6 +26,15 @@ pub struct Instance {
     /// Whether some open order can lose a part of its value.
     pub has_penalties: bool,
     pub money: Money,
+    /// What some best plan is known to obey. Bounds and proofs need look at no other.
+    pub precedence: Option<Precedence>,
+}
+
+pub struct Precedence {
+    /// By row: the rows that come before it.
+    pub before: Vec<Vec<u32>>,
+    /// By row: its earliest and its latest finish.
+    pub finishes: Vec<(i64, i64)>,
 }
 
 /// An order, whichever machine makes it.

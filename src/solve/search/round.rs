@@ -3,6 +3,7 @@
 use super::anneal::Forge;
 use super::piece::Stretch;
 use super::sweep::{Pace, Region, look_ahead};
+use super::walk::Walk;
 use crate::Cutoff;
 use crate::parallel;
 use crate::solve::bounds::Prices;
@@ -19,23 +20,32 @@ pub struct Search<'a> {
     /// The steps for each order in the next round.
     work: f64,
     rounds: u64,
+    /// One for each thread, where they suit the problem.
+    walks: Vec<Walk>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(instance: &'a Instance, seed: u64, may_drift: bool) -> Self {
-        Self {
-            instance,
-            random: fastrand::Rng::with_seed(seed),
-            may_drift,
-            work: tune("w0", 200.0),
-            rounds: 0,
-        }
+        let mut random = fastrand::Rng::with_seed(seed);
+        let walkers = 0..if may_drift { parallel::workers() } else { 0 };
+        let walks = walkers.map_while(|_| Walk::new(instance, random.fork())).collect();
+        Self { instance, random, may_drift, work: tune("w0", 200.0), rounds: 0, walks }
     }
 
     /// A round that is longer than the last. Returns the steps that each thread took.
     pub fn round(&mut self, draft: &mut Draft, prices: Option<&Prices>, cutoff: &Cutoff) -> u64 {
         self.work = (self.work * tune("grow", 1.5)).min(tune("wmax", 300_000.0));
-        self.run(draft, prices, cutoff, self.work as u64)
+        let (instance, work) = (self.instance, self.work as u64);
+        if self.walks.is_empty() {
+            return self.run(draft, prices, cutoff, work);
+        }
+        let steps = work * instance.open.len() as u64 / 4;
+        let walked = parallel::map(self.walks.iter_mut(), |walk| walk.go(instance, steps, cutoff));
+        let steps = walked.iter().map(|walked| walked.1).max().unwrap_or(0);
+        walked.into_iter().for_each(|walked| draft.adopt(walked.0));
+        // With changeovers annealing adds little. Without them, each finds what the other misses.
+        let share = if instance.changeovers.is_some() { 32 } else { tune("ashare", 4.0) as u64 };
+        steps + self.run(draft, prices, cutoff, work / share)
     }
 
     /// The shortest round, which mends the worst faults of a first plan.
