@@ -292,7 +292,7 @@ impl<'a> Run<'a> {
     fn patience(&self) -> Option<f64> {
         let orders = self.instance.open.len();
         let least = if orders <= 12 { 10.0 } else { 0.0 };
-        Some(self.settings.effort?.max(least) * tune("pat", 2e7) * (orders as f64).powf(0.35))
+        Some(self.settings.effort?.max(least) * tune("pat", 1e7) * (orders as f64).powf(0.3))
     }
 
     fn report(&mut self) {

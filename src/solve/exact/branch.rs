@@ -92,7 +92,10 @@ impl<'a> Rules<'a> {
             let job = &instance.jobs[row as usize];
             let releases =
                 instance.banks.iter().map(|bank| i128::from(bank.windows[row as usize].release));
-            (if by_deadline { 0 } else { releases.sum() }, job.deadline)
+            match &instance.precedence {
+                Some(known) => (0, known.dues[row as usize].into()),
+                None => (if by_deadline { 0 } else { releases.sum() }, job.deadline),
+            }
         });
         let (mut seats_of, mut bank_of) = (Vec::new(), Vec::new());
         for (at, bank) in instance.banks.iter().enumerate() {
@@ -153,9 +156,28 @@ impl<'a> Rules<'a> {
         least
     }
 
+    /// The soonest that an order may start, where it has been passed over for one that is due later.
+    fn soonest(&self, decided: &[u64]) -> impl Fn(usize) -> i64 {
+        let known = self.instance.precedence.as_ref();
+        let due =
+            move |order: usize| known.map_or(0, |known| known.dues[self.rows[order] as usize]);
+        let is_decided = |&order: &usize| decided[order / 64] >> (order % 64) & 1 == 1;
+        let passed = known.and_then(|_| (0..self.rows.len()).rfind(is_decided)).map_or(0, due);
+        let durations = &self.instance.banks[0].durations;
+        move |order| {
+            if due(order) < passed { passed + 1 - durations[self.rows[order] as usize] } else { 0 }
+        }
+    }
+
     /// A state's full bound, and the orders that were looked at.
     pub fn bound(&self, layer: &Layer, at: usize) -> (i128, u64) {
         let seats = layer.seats(at);
+        if self.instance.precedence.is_some() {
+            let soonest = self.soonest(layer.decided(at));
+            let extra = |order| self.outlook(order, 0).extra(seats[0].0.max(soonest(order)));
+            let extras = self.undecided(layer.decided(at)).map(extra);
+            return extras.fold((layer.heads[at].base, 4), |(sum, work), it| (sum + it, work + 2));
+        }
         let has_waited = |&order: &usize| {
             let mut banks = self.seats_of.iter().enumerate();
             self.by_deadline
@@ -245,9 +267,14 @@ impl<'a> Rules<'a> {
             }
         }
         brood.urgent.sort_unstable();
+        let soonest = self.soonest(layer.decided(at));
         let is_free = |&order: &usize| {
             let firsts = self.firsts.get(order).map_or(&[][..], |firsts| &firsts.words);
-            firsts.iter().zip(layer.decided(at)).all(|(first, decided)| first & !decided == 0)
+            state.0 >= soonest(order)
+                && firsts
+                    .iter()
+                    .zip(layer.decided(at))
+                    .all(|(first, decided)| first & !decided == 0)
         };
         for order in
             self.undecided(layer.decided(at)).take_while(|&order| order < end).filter(is_free)

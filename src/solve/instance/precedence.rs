@@ -88,10 +88,15 @@ impl Precedence {
             }
         }
         let rows = instance.jobs.len();
-        let mut found = Self { before: vec![Vec::new(); rows], finishes: vec![(0, 0); rows] };
+        let mut found = Self {
+            before: vec![Vec::new(); rows],
+            finishes: vec![(0, 0); rows],
+            dues: vec![0; rows],
+        };
         for (order, firsts) in orders.iter().zip(before) {
             found.before[order.row as usize] = firsts.members().map(|at| orders[at].row).collect();
             found.finishes[order.row as usize] = (order.earliest, order.latest);
+            found.dues[order.row as usize] = order.due;
         }
         Some(found)
     }

@@ -35,6 +35,8 @@ pub struct Precedence {
     pub before: Vec<Vec<u32>>,
     /// By row: its earliest and its latest finish.
     pub finishes: Vec<(i64, i64)>,
+    /// By row. An order that follows one with a later due time finishes after that time.
+    pub dues: Vec<i64>,
 }
 
 /// An order, whichever machine makes it.
