@@ -20,7 +20,7 @@ lint: install
 
 bench: install
 	$(BIN)/pip install --quiet --group bench
-	$(BIN)/python -m benchmarks $(SUITES)
+	$(BIN)/python -m benchmarks $(SUITES) $(if $(SETS),--sets "$(SETS)")
 
 install: $(BIN)/pip
 	$(BIN)/pip install --quiet --group test ".[plotly,dask]"

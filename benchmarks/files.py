@@ -97,7 +97,7 @@ def writing(path: Path, t: int | str) -> None:
         "`to_pandas()`": (lambda: solve().to_pandas(), shuffle),
         "`to_arrow()`": (lambda: solve().to_arrow(), shuffle),
     }
-    header(f"solve 10^6 orders with t={t}, and", "Venus", "Polars writes or shuffles that table", "over Venus")
+    header(f"solve 10^6 orders with t={t}, and", "Venus", "Polars", "over Venus")
     for name, entrants in tasks.items():
         (ours, theirs), _ = race(*entrants)
         row(name, span(ours), span(theirs), ratio(theirs, ours))

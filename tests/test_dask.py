@@ -144,3 +144,38 @@ def test_a_worker_that_ends_mid_run_changes_nothing(tmp_path):
 
     same(venus.dask.solve(dd.from_map(read, range(20), meta=frame[:0]), 2), venus.solve(frame, 2))
     assert os.path.exists(marker)
+
+
+def test_one_book_keeps_promises_on_machines_with_their_own_hours():
+    frame = book().assign(firm=lambda it: (it.index % 50 == 0) & (it["deadline"] > 60))
+    machines = [venus.Machine(ready=5), venus.Machine(2, down=[(10, 40)])]
+    options = {"t": 3, "must": "firm", "machines": machines}
+    same(venus.dask.solve(cut(frame, [90, 250]), **options), venus.solve(frame, **options))
+
+
+@pytest.mark.parametrize("option", ["release", "allowed", "penalty"])
+def test_one_book_refuses_terms_that_break_its_method(option):
+    with pytest.raises(venus.InputError, match=f"`{option}` cannot be solved partition by"):
+        venus.dask.solve(cut(book(), [9]), 2, **{option: "value"})
+
+
+def test_groups_with_terms_carry_their_status():
+    frame = book(24).assign(wait=np.arange(24) % 5, hours=np.arange(24) % 7 * 20 + 9)
+    options = {"t": "hours", "by": "shop", "release": "wait", "penalty": "1%", "machines": 2}
+    found = venus.dask.solve_groups(cut(frame, [7]), **options).compute()
+    assert set(found["status"]) == {"optimal"}
+    assert found["loss"].sum() == pytest.approx(
+        venus.solve_groups(frame, **options).summary()["loss"].sum()
+    )
+
+
+def test_deadlines_in_parts():
+    frame = pd.DataFrame({"value": [5, 7], "day": [30, 30], "month": [4, 4], "year": [2026] * 2})
+    options = {"t": 20, "start": "2026-04-29"}
+    same(venus.dask.solve(cut(frame, [1]), **options), venus.solve(frame, **options))
+
+
+def test_it_warns_as_a_solve_in_memory_does():
+    frame = pd.DataFrame({"price": [5, 7], "qty": [1, 9], "deadline": [3, 3]})
+    with pytest.warns(UserWarning, match="unit price"):
+        venus.dask.solve(cut(frame, [1]), 2)

@@ -74,7 +74,8 @@ def test_too_much_is_one_line_and_status_2(make, tmp_path):
 PROMPT = {
     "one name": "open(path, 'w').write('value,due' + ',a' * 4094 + '\\n1,1'); "
     "repr(venus.solve(venus.parse_file(path).orders, 1))",
-    "far groups": "venus.solve_groups({'value': [1] * 2000, 'due': [1e9] * 2000, 'k': range(2000)}, "
+    "far groups": "venus.solve_groups({'value': [1] * 2000, 'due': [1e9] * 2000, "
+    "'k': range(2000)}, "
     "1e7, 'k', start='2026-03-02[Europe/Bucharest]', calendar='Mon-Fri 8-16').summary()",
     "a million digits": "refused(lambda: venus.solve([(10**10**6, 1)], 1))",
     "a wide sweep": "venus.sweep([(5, 9), (7, 30)], range(1, 1001), range(1, 1001))",

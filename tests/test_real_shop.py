@@ -148,7 +148,7 @@ def test_a_conflict_is_small_and_has_its_figures():
         [1] * 200, [*range(1000, 1197), 10, 11, 12], [f"o{at}" for at in range(200)]
     )
     for t, release in (5, None), ([1] * 197 + [5, 4, 6], [0] * 199 + [1]):
-        with pytest.raises(venus.InfeasibleError, match="15 hours of work.*12 hours") as raised:
+        with pytest.raises(venus.InfeasibleError, match=r"15 hours of work.*12 hours") as raised:
             venus.solve(orders, t, must=[True] * 200, release=release)
         assert pickle.loads(pickle.dumps(raised.value)).orders == ["o197", "o198", "o199"]
 

@@ -113,5 +113,5 @@ def test_each_option_reaches_every_function_the_command_and_the_reference(capsys
     for option in options:
         assert f"--{option.replace('_', '-')}" in flags
         assert f"`{option}`" in reference
-    with pytest.raises(TypeError, match="solve.. got an unexpected keyword argument 'relase'"):
+    with pytest.raises(TypeError, match=r"solve\(\) got an unexpected keyword argument 'relase'"):
         venus.solve([], 1, relase=[])

@@ -124,3 +124,22 @@ def test_plans_written_by_the_first_release_open(ending, folder):
         venus.parse_file("examples/orders.csv").orders
     )
     assert len(fresh.changes(path)) == 0
+
+
+def test_a_long_table_is_written_and_exported_whole(tmp_path):
+    count, texts = 70_000, ["plain", 'say "hi"', "", "a,b", "=1", "é"]
+    path, again = tmp_path / "book.csv", tmp_path / "plan.csv"
+    rows = range(count)
+    book = {"value": [row % 977 / 8 for row in rows], "due": [row * 7 % 9001 for row in rows]}
+    pd.DataFrame(book).assign(note=[texts[row % 6] for row in rows]).to_csv(path, index=False)
+    schedule = venus.solve(venus.parse_file(path).orders, 0.5, start="2026-03-02")
+    notes = [texts[row % 6] or None for row in schedule.sequence]
+    assert (
+        schedule.to_arrow()["note"].to_pylist() == schedule.to_polars()["note"].to_list() == notes
+    )
+
+    schedule.write(again)
+    written = pd.read_csv(again, parse_dates=["finish"], keep_default_na=False)
+    assert written["note"].tolist() == [{None: "", "=1": "'=1"}.get(it, it) for it in notes]
+    for name in "id", "value", "finish", "on_time":
+        assert written[name].tolist() == schedule.to_pandas()[name].tolist()

@@ -2,7 +2,7 @@
 
 use venus::columns::{Times, Values};
 use venus::io::read::calendar;
-use venus::model::{Durations, Case, Shop};
+use venus::model::{Case, Durations, Shop};
 use venus::time::{HOUR, Zone};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -2,7 +2,7 @@
 
 use venus::columns::{Times, Values};
 use venus::io::read::{durations, times};
-use venus::model::{Durations, Case, Shop};
+use venus::model::{Case, Durations, Shop};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let cells = venus_fuzz::column(text);
@@ -12,11 +12,6 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     for t in each.into_iter().flatten().chain(durations::scalar(text).map(Durations::Equal)) {
         let (values, due) =
             (Values::from_ints(&numbers).unwrap(), Times::from_whole_hours(&numbers));
-        venus_fuzz::check_solves(Case::new(
-            values.into(),
-            due.into(),
-            t,
-            Shop::robot(None).into(),
-        ));
+        venus_fuzz::check_solves(Case::new(values.into(), due.into(), t, Shop::robot(None).into()));
     }
 });

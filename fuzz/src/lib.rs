@@ -18,7 +18,8 @@ pub fn column(text: &str) -> Cells {
 
 /// Whatever was read must also solve, with each order in turn and none left out.
 pub fn check_solves(case: venus::Result<Case>) {
-    let Ok(schedule) = case.and_then(|case| solve(case, &Settings::default(), &Monitor::default())) else {
+    let Ok(schedule) = case.and_then(|case| solve(case, &Settings::default(), &Monitor::default()))
+    else {
         return;
     };
     let len = schedule.case.len();

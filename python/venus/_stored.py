@@ -61,7 +61,7 @@ def _from_format_1(kind: str, state: State) -> State:
     shop = state["shop"]
     if not isinstance(shop["machines"], int):
         shop = shop | {"machines": [(speed, None, 0, (), None) for speed in shop["machines"]]}
-    plan = {"placements": None if kind == "Schedule" else [], "trace": []}
+    plan: State = {"placements": None if kind == "Schedule" else [], "trace": []}
     return state | plan | {"shop": shop, "terms": None, "settings": (state["time_limit"], 1, 0, 0)}
 
 
@@ -165,7 +165,8 @@ def _load_shop(state: State) -> Shop:
     machines = state["machines"]
     if not isinstance(machines, int):
         machines = [Station(speed, _load_calendar(own), *rest) for speed, own, *rest in machines]
-    return Shop(**state | {"calendar": _load_calendar(state["calendar"]), "machines": machines})
+    own: State = {"calendar": _load_calendar(state["calendar"]), "machines": machines}
+    return Shop(**state | own)
 
 
 def _dump_terms(terms: Terms) -> State | None:
@@ -179,7 +180,9 @@ def _dump_terms(terms: Terms) -> State | None:
 def _load_terms(state: State | None) -> Terms:
     if state is None:
         return NONE
-    own = {name: native(state[name]) for name in ("release", "must") if state[name] is not None}
+    own: State = {
+        name: native(state[name]) for name in ("release", "must") if state[name] is not None
+    }
     for name in "allowed", "family":
         own[name] = state[name] and Coded(native(state[name][0]), state[name][1])
     penalty, changeover = state["penalty"], state["changeover"]

@@ -9,9 +9,24 @@ use super::bounds::{Dual, Pooled, Prices, pooled};
 use super::exact::{self, Exact};
 use super::instance::{Draft, Instance};
 use super::search::{self, Search};
-use super::tune;
 use crate::model::Settings;
 use crate::{Cutoff, Monitor, Shortfall, parallel};
+
+/// The most work for the prices and for the exact method, beside the search's 1.
+const PRICING: f64 = 4.0;
+const PROVING: f64 = 3.0;
+/// The least steps after which a search counts as stuck, and a gap that a proof might then close.
+const STALE: u64 = 20_000_000;
+const NARROW: f64 = 0.15;
+/// A method whose turn closes this part of the gap gets twice the work.
+const GOOD_TURN: f64 = 0.03;
+/// A gain is worth going on for if it closes this part of the gap, or saves that part of the loss.
+const GAP_CLOSED: f64 = 0.05;
+const LOSS_SAVED: f64 = 0.004;
+/// The steps without gain for an `effort` of 1 and one order. A step takes some nanoseconds.
+const PATIENCE: f64 = 1e7;
+/// After this many steps of search for each order, a fresh plan has no chance against the best.
+const SEASONED: u64 = 3000;
 
 /// What a run is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,8 +74,8 @@ struct Share {
 impl Share {
     /// `gain` is the part of the gap that its last turn closed.
     fn update(&mut self, gain: f64) {
-        self.now = (self.now * if gain > tune("sgain", 0.03) { 2.0 } else { 0.6 })
-            .clamp(self.least, self.most);
+        self.now =
+            (self.now * if gain > GOOD_TURN { 2.0 } else { 0.6 }).clamp(self.least, self.most);
     }
 }
 
@@ -132,10 +147,8 @@ impl<'a> Run<'a> {
         let mut width =
             (instance.open.len().max(instance.bank_of.len()) <= exact::MOST_ORDERS).then_some(8);
         let mut last_pass = 100 * instance.open.len() as u64;
-        let most =
-            if self.settings.effort.is_none() { tune("xeager", 6.0) } else { tune("xshare", 2.0) };
-        let mut pricing =
-            Share { now: tune("dshare", 2.0), least: 0.2, most: tune("dshare", 2.0) * 2.0 };
+        let most = if self.settings.effort.is_none() { 2.0 * PROVING } else { PROVING };
+        let mut pricing = Share { now: PRICING / 2.0, least: PRICING / 20.0, most: PRICING };
         let mut proving = Share { now: most / 3.0, least: most / 30.0, most };
         let mut found = (0, self.best.cost);
         loop {
@@ -145,8 +158,7 @@ impl<'a> Run<'a> {
                 found = (searched, self.best.cost);
             }
             // Once the search has long found nothing, only a proof can still close a narrow gap.
-            let is_stale = searched > tune("stale", 3.0) as u64 * found.0 + 20_000_000
-                && gap < 0.15 * self.best.cost as f64;
+            let is_stale = searched > 3 * found.0 + STALE && gap < NARROW * self.best.cost as f64;
             if is_stale && self.settings.effort.is_none() {
                 proving.now = most;
             }
@@ -186,15 +198,10 @@ impl<'a> Run<'a> {
             self.prices = Some(prices);
         }
         self.check()?;
-        // Once the search has had the most work, a fresh plan has no chance against it.
-        if self.steps.search > tune("fresh", 3000.0) as u64 * instance.open.len() as u64 {
+        if self.steps.search > SEASONED * instance.open.len() as u64 {
             return Ok(());
         }
-        let made = dual
-            .choices
-            .iter()
-            .zip(&instance.open)
-            .filter(|(choice, _)| choice.share > tune("share", 0.5) as f32);
+        let made = dual.choices.iter().zip(&instance.open).filter(|(choice, _)| choice.share > 0.5);
         let mut made: Vec<_> = made.map(|(choice, &row)| (choice.middle.to_bits(), row)).collect();
         made.sort_unstable();
         self.consider(
@@ -228,14 +235,6 @@ impl<'a> Run<'a> {
             (width, (allowance as f64 / pace) as u64),
             self.cutoff,
         )?;
-        if tune("log", 0.0) > 1.0 {
-            eprintln!(
-                "  exact width {width} bound {} found {:?} work {}",
-                finding.bound,
-                finding.draft.as_ref().map(|d| d.cost),
-                finding.work
-            );
-        }
         self.bound = self.bound.max(finding.bound);
         let steps = (finding.work as f64 * pace) as u64
             + (prices.grid.cells.min(1024) * self.instance.open.len()) as u64;
@@ -248,15 +247,6 @@ impl<'a> Run<'a> {
     fn check(&mut self) -> Result<(), Shortfall> {
         self.report();
         let (cost, bound, forfeit) = (self.best.cost, self.bound, self.instance.forfeit);
-        if tune("log", 0.0) > 0.0 {
-            eprintln!(
-                "{:.3}s cost {cost} bound {bound} steps {} {} {}",
-                self.began.elapsed().as_secs_f64(),
-                self.steps.search / 1000,
-                self.steps.dual / 1000,
-                self.steps.exact / 1000
-            );
-        }
         let is_near = (cost - bound) as f64 <= self.settings.gap * cost as f64 * (1.0 - 1e-12);
         let amount = |cost| self.instance.money.amount(cost).to_f64();
         let is_decided =
@@ -271,11 +261,10 @@ impl<'a> Run<'a> {
         let Some(patience) = self.patience() else { return Ok(()) };
         let Steps { search, dual, exact } = self.steps;
         let (steps, (since, old_cost, old_bound)) = (search + dual + exact, self.mark);
-        // A gain counts if it closes a fair part of the gap, or saves a fair part of the loss.
         let (saved, raised) = ((old_cost - cost) as f64, (bound - old_bound) as f64);
-        if saved + raised > tune("gain", 0.05) * (old_cost - old_bound) as f64
+        if saved + raised > GAP_CLOSED * (old_cost - old_bound) as f64
             && saved + raised > 1e-4 * cost as f64
-            || saved > tune("gain2", 0.004) * cost as f64
+            || saved > LOSS_SAVED * cost as f64
         {
             self.mark = (steps, cost, bound);
         }
@@ -292,7 +281,7 @@ impl<'a> Run<'a> {
     fn patience(&self) -> Option<f64> {
         let orders = self.instance.open.len();
         let least = if orders <= 12 { 10.0 } else { 0.0 };
-        Some(self.settings.effort?.max(least) * tune("pat", 1e7) * (orders as f64).powf(0.3))
+        Some(self.settings.effort?.max(least) * PATIENCE * (orders as f64).powf(0.3))
     }
 
     fn report(&mut self) {

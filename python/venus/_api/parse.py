@@ -30,7 +30,7 @@ def parse_file(
 ) -> Problem:
     """Read contest text, delimited text, a workbook (xlsx, xls, ods), JSON or Parquet.
 
-    `path` may also be an open file. The format follows from the content, which gzip or zip may hold.
+    `path` may also be an open file. The content tells the format; gzip and zip are unpacked.
 
     Args:
         sheet: A name, or a position from 0. By default, the first sheet that holds orders.

@@ -140,7 +140,7 @@ class Schedule(Plan):
         return Table(table)
 
     def rush(self, id: Any) -> Rush:
-        """Tell what it costs to have one order on time, who becomes late, and the plan that does it.
+        """Tell what it costs to have one order on time, who becomes late, and the plan for that.
 
         >>> venus.solve([(90, 236), (50, 32), (70, 33)], t=25).rush(2)[:3]
         (True, 20, [3])

@@ -39,8 +39,8 @@ def distinct(column: Column) -> tuple[Array, list[Any], Array]:
     """
     source = column.source()
     if isinstance(source, np.ndarray) and source.dtype.kind in "biufU":
-        found, firsts, codes = np.unique(source, return_index=True, return_inverse=True)
-        found = found.tolist()
+        uniques, firsts, codes = np.unique(source, return_index=True, return_inverse=True)
+        found = uniques.tolist()
     else:
         cells, seen = items(column), dict[Any, int]()
         try:

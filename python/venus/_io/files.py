@@ -42,7 +42,7 @@ def read(
         if "is not a known encoding" not in str(error):
             raise
         found = _core.read_file(
-            path, _recoded(path, content, encoding, error), names, None, "utf-8"
+            path, _recoded(path, content, str(encoding), error), names, None, "utf-8"
         )
     if not found:
         return Contents(named_columns(parquet.load(path, content)), Place(path))

@@ -54,7 +54,7 @@ def _by_polars(module: Any, file: Any) -> Any:
     source = module.scan_parquet(content)
     _ensure_room(source.select(module.len()).collect().item(), len(source.collect_schema()))
     frame = source.collect()
-    stored = getattr(module, "read_parquet_metadata", lambda _: {})(io.BytesIO(content))
+    stored: Any = getattr(module, "read_parquet_metadata", lambda _: {})(io.BytesIO(content))
     for name, ids in _range_indexes(stored.get("pandas"), len(frame)):
         frame = frame if name in frame.columns else frame.insert_column(0, module.Series(name, ids))
     return frame

@@ -66,7 +66,7 @@ class Case:
         *,
         is_part: bool = False,
     ) -> "Case":
-        """Check the arguments against each other. A part of a book proves nothing about the whole."""
+        """Check the arguments against each other. A part of a book says nothing of the whole."""
         shop = shop or Shop.of(options, orders._deadlines, orders._start)
         deadlines = orders._deadlines
         if shop.due_time is not None and "hours" in deadlines.scale and len(orders):
@@ -105,7 +105,7 @@ class Case:
             speed = max((float(station.speed) for station in self.shop.stations), default=1)
             if self.durations.range()[0] > last * speed:
                 warn(
-                    f'column "{unitless}" is read as hours, and then no order can be on time; if it '
+                    f'column "{unitless}" is read as hours, so no order can be on time; if it '
                     f'has another unit, rename it like "{unitless} (min)"'
                 )
 

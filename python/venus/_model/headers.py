@@ -7,6 +7,11 @@ from typing import NamedTuple
 
 from .._base.arguments import HOUR
 
+
+def _vocabulary(text: str) -> set[str]:
+    return set(text.split())
+
+
 _UNITS = {
     "milliseconds": (HOUR // 3_600_000, "ms msec millis millisecond milliseconds"),
     "seconds": (
@@ -21,60 +26,19 @@ _UNITS = {
 _UNIT_OF = {word: name for name, (_, words) in _UNITS.items() for word in words.split()}
 # After a deadline's name these number a period, and after a duration's they count it.
 _PERIODS = {"day": "days", "week": "weeks"}
-_VAGUE = set(
-    ["m", "month", "months", "year", "years", "shift", "shifts", "kw", "cw", "workdays", "points"]
+_VAGUE = _vocabulary("m month months year years shift shifts kw cw workdays points")
+DATE = _vocabulary(
+    "date datum data fecha timestamp datetime liefertermin lieferdatum falligkeitsdatum"
 )
-DATE = set(
-    [
-        "date",
-        "datum",
-        "data",
-        "fecha",
-        "timestamp",
-        "datetime",
-        "liefertermin",
-        "lieferdatum",
-        "falligkeitsdatum",
-    ]
+TIME = _vocabulary("time hour ora uhrzeit zeit heure hora orario")
+COUNT = _vocabulary(
+    "qty quantity quantities pcs pieces units menge anzahl stk quantite qte cantidad quantita "
+    "cantitate buc"
 )
-TIME = set(["time", "hour", "ora", "uhrzeit", "zeit", "heure", "hora", "orario"])
-COUNT = set(
-    [
-        "qty",
-        "quantity",
-        "quantities",
-        "pcs",
-        "pieces",
-        "units",
-        "menge",
-        "anzahl",
-        "stk",
-        "quantite",
-        "qte",
-        "cantidad",
-        "quantita",
-        "cantitate",
-        "buc",
-    ]
-)
-PRICE = set(["price", "pret", "pretul", "preis", "prix", "precio", "prezzo"])
-TOTAL = set(
-    [
-        "total",
-        "amount",
-        "value",
-        "extended",
-        "net",
-        "gross",
-        "valoare",
-        "betrag",
-        "montant",
-        "importe",
-        "importo",
-    ]
-)
-PAID = set(["paid", "balance", "payment", "payments", "outstanding", "received"])
-CURRENCY = set(["currency", "ccy", "curr", "moneda", "valuta", "wahrung", "devise", "divisa"])
+PRICE = _vocabulary("price pret pretul preis prix precio prezzo")
+TOTAL = _vocabulary("total amount value extended net gross valoare betrag montant importe importo")
+PAID = _vocabulary("paid balance payment payments outstanding received")
+CURRENCY = _vocabulary("currency ccy curr moneda valuta wahrung devise divisa")
 
 
 class Unit(NamedTuple):

@@ -122,7 +122,7 @@ def _currency_doubt(columns: Named) -> str | None:
             found = {it.strip().upper() for it in labels.distinct(column)[1] if isinstance(it, str)}
             if len(found := {it for it in found if not re.search(r"\d", it)}) > 1:
                 listed = ", ".join(sorted(found)[:5])
-                return f'"{name}" has the currencies {listed}, but values are read as one; convert them'
+                return f'"{name}" has the currencies {listed}, which count alike; convert them'
     return None
 
 

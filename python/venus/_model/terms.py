@@ -101,7 +101,7 @@ class Terms:
         """The terms of `count` orders and one more, which has those `given`."""
         if self.changeover and given.get("family") is None:
             raise InputError("there are changeovers, so say the new order's family: `family`")
-        joined = {}
+        joined: dict[str, Any] = {}
         for option in PER_ORDER:
             old, new = getattr(self, option), given.get(option)
             if old is None and (new is None or option == "family"):

@@ -44,7 +44,7 @@ def solve(
 ) -> dd.DataFrame:
     """Solve one book of equal durations. Only its on-time orders must fit on one worker.
 
-    The lazy result equals `venus.solve(...).to_pandas()`, row for row. Of the terms it takes `must`.
+    The lazy result equals `venus.solve(...).to_pandas()`, row for row. Its only term is `must`.
     If values or deadlines are text, this call reads them once, to settle their form.
 
     >>> import dask.dataframe as dd

@@ -50,9 +50,13 @@ def draw(chart: Chart, ax: Axes) -> Axes:
     bars = chart.single_bars(chart.places) if parted else _bridged(chart.merged_bars(), line)
     handles = _draw_bars(ax, chart, bars, parted)
     if parted and len((switches := chart.changeovers(chart.places, bars)).begin):
-        sides = (_style.position(line, end.clip(line.begin, line.end)) for end in switches[:2])
+        left, right = (
+            _style.position(line, end.clip(line.begin, line.end)) for end in switches[:2]
+        )
         style: Any = {"facecolor": _style.CHANGEOVER, "linewidth": 0, "zorder": 2}
-        handles.append(_style.boxes(ax, *sides, *switches[2:4], label="Changeover", **style))
+        handles.append(
+            _style.boxes(ax, left, right, switches[2], switches[3], label="Changeover", **style)
+        )
     if chart.by_order:
         handles += _mark_rows(ax, chart)
     if len(closed):

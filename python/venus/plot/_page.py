@@ -30,9 +30,10 @@ def page(plan: Plan) -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
-        f'<title>Production plan</title><link rel="icon" href="data:,"><style>{style}</style></head>'
-        f"<body><h1>Production plan</h1><dl>{facts}</dl><p>{_verdict(plan)}</p>"
-        f'<div class="wide"><img alt="When each order runs" src="data:image/svg+xml;base64,{chart}">'
+        f'<title>Production plan</title><link rel="icon" href="data:,"><style>{style}</style>'
+        f"</head><body><h1>Production plan</h1><dl>{facts}</dl><p>{_verdict(plan)}</p>"
+        '<div class="wide">'
+        f'<img alt="When each order runs" src="data:image/svg+xml;base64,{chart}">'
         f"</div>\n{_late_orders(plan, columns, ours)}\n{_work_lists(plan, columns, ours)}"
         f"<script>{_UNFOLD}</script></body></html>\n"
     )

@@ -6,11 +6,26 @@ use super::prices::Prices;
 use super::smooth::{Choice, Smooth};
 use crate::Cutoff;
 use crate::solve::instance::{Draft, Instance};
-use crate::solve::tune;
 
 /// The cells of all banks together, and the options that one reading may look at.
 const MOST_CELLS: usize = 1 << 19;
 const MOST_OPTIONS: u64 = 24_000_000;
+/// The cells in a usual duration, on the finest grid that is tried before the choice is sharp.
+const CELLS_PER_ORDER: i64 = 6;
+/// A grid is rough while an order has fewer than half this many options on a bank.
+const ROUGH_OPTIONS: u64 = 40;
+/// The softness of the first stage, the least while the grid is refined, and the last.
+const SOFTEST: f64 = 0.3;
+const SOFT: f64 = 0.002;
+const SHARP: f64 = 0.0006;
+/// See [`Dual::edge`].
+const FIRST_EDGE: f64 = 0.06;
+/// The readings in a climb, and on the finest grid. One that is cheap may go on for that many options.
+const READINGS: u64 = 20;
+const LAST_READINGS: u64 = 40;
+const CHEAP: u64 = 2_000_000;
+/// A climb ends once ten readings raise the bound by less than this share.
+const LEVEL: f64 = 2e-5;
 
 pub struct Dual<'a> {
     instance: &'a Instance,
@@ -67,7 +82,7 @@ impl<'a> Dual<'a> {
         let choice = |&time: &i64| Choice { price: rate * time as f64, ..Choice::default() };
         let choices = durations.iter().map(choice).collect();
 
-        let finest = (quantile(&mut durations, 0.5) / tune("fine", 6.0) as i64).max(1).ilog2();
+        let finest = (quantile(&mut durations, 0.5) / CELLS_PER_ORDER).max(1).ilog2();
         let grid = Grid::new(instance, horizon, (horizon / 4).max(1).ilog2());
         let rates = vec![rate; grid.cells * instance.banks.len()];
         Self {
@@ -77,8 +92,8 @@ impl<'a> Dual<'a> {
             finest,
             extra: finest.min(3),
             rates,
-            softness: tune("soft0", 0.3),
-            edge: tune("edge", 0.06),
+            softness: SOFTEST,
+            edge: FIRST_EDGE,
             choices,
             size: 0,
             stage: 0,
@@ -91,9 +106,7 @@ impl<'a> Dual<'a> {
         self.can_refine()
             && (self.stage < 3
                 || self.size
-                    < tune("rough", 40.0) as u64
-                        * self.choices.len() as u64
-                        * self.instance.banks.len() as u64
+                    < ROUGH_OPTIONS * self.choices.len() as u64 * self.instance.banks.len() as u64
                         / 2)
     }
 
@@ -102,7 +115,7 @@ impl<'a> Dual<'a> {
     }
 
     fn is_sharp(&self) -> bool {
-        !self.can_refine() && self.softness < tune("softend", 0.0006)
+        !self.can_refine() && self.softness < SHARP
     }
 
     fn can_refine(&self) -> bool {
@@ -141,10 +154,8 @@ impl<'a> Dual<'a> {
         let (mut work, before) = (2 * first.work, self.rates.clone());
         let reach = self.softness * self.rates.iter().copied().fold(1e-30, f64::max) * 0.3;
         // Coarse stages are cheap, and settle the prices' broad shape.
-        let readings =
-            (tune("cheap", 2e6) as u64 / first.work).clamp(tune("reads", 20.0) as u64, 150);
-        let readings =
-            readings.max(if self.can_refine() { 0 } else { tune("reads2", 40.0) as u64 }) as usize;
+        let readings = (CHEAP / first.work).clamp(READINGS, 150);
+        let readings = readings.max(if self.can_refine() { 0 } else { LAST_READINGS }) as usize;
         let mut heights = Vec::new();
         climb(&mut self.rates, reach, readings, |rates| {
             cutoff.check().ok()?;
@@ -152,24 +163,11 @@ impl<'a> Dual<'a> {
             work += reading.work + 10 * rates.len() as u64;
             heights.push(heights.last().map_or(reading.smooth, |&top| reading.smooth.max(top)));
             if let [old, .., new] = heights[heights.len().saturating_sub(10)..] {
-                (heights.len() < 10 || new - old > tune("conv", 2e-5) * new.abs()).then_some(())?;
+                (heights.len() < 10 || new - old > LEVEL * new.abs()).then_some(())?;
             }
             Some((reading.smooth, reading.slopes))
         });
         let last = whole.read(&self.rates, true);
-        if tune("log", 0.0) > 1.0 {
-            eprintln!(
-                "  dual stage {} cells {} soft {:.4} size {} sharp {:.1} best {:.1} smooth {:.1} work {}",
-                self.stage,
-                grid.cells,
-                self.softness,
-                first.work,
-                last.sharp,
-                first.sharp,
-                last.smooth,
-                work
-            );
-        }
         self.size = first.work;
         // The climb did not see the finishes outside the ranges, and may have made those cheap.
         if !is_wary && last.smooth < first.smooth - 0.01 * first.smooth.abs() {
@@ -190,8 +188,7 @@ impl<'a> Dual<'a> {
                 |rates: &[f64]| (0..grid.cells).map(|cell| rates[cell / 2]).collect::<Vec<_>>();
             self.rates = self.rates.chunks(self.grid.cells).flat_map(halves).collect();
             self.grid = grid;
-            self.softness =
-                (self.softness * 0.5).max(tune("softmin", 0.002).min(2.0 * self.softness));
+            self.softness = (self.softness * 0.5).max(SOFT.min(2.0 * self.softness));
         } else {
             (self.softness, self.edge) = (self.softness * 0.5, (self.edge * 0.5).max(0.015));
         }

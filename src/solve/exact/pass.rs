@@ -4,7 +4,6 @@ use super::branch::{Brood, Rules};
 use super::layer::{CLOSED, Layer, Step};
 use crate::solve::bounds::Prices;
 use crate::solve::instance::{Draft, Instance};
-use crate::solve::tune;
 use crate::{Cutoff, Shortfall, parallel};
 
 /// Beyond this many open orders, a pass would not end in useful time.
@@ -48,7 +47,7 @@ impl<'a> Exact<'a> {
         let mut layers = vec![root.empty(); self.rules.rows.len() + root.seats(0).len() + 1];
         // A layer that fills up is thinned early, and then turns away any state that is no better.
         let mut crowded = vec![i128::MAX; layers.len()];
-        let (roomy, batch) = (tune("roomy", 2.0) as usize * width, (width / 8).clamp(4, BATCH));
+        let (roomy, batch) = (2 * width, (width / 8).clamp(4, BATCH));
         layers[0] = root;
         let (mut trail, mut best, mut dropped, mut work) = (Vec::new(), None, i128::MAX, 0);
         for depth in 0..layers.len() {

@@ -7,10 +7,23 @@ use super::rebuild::Scratch;
 use crate::Cutoff;
 use crate::solve::bounds::Prices;
 use crate::solve::instance::Instance;
-use crate::solve::tune;
 
 /// The temperature falls in this many steps.
 const STEPS: u64 = 64;
+/// Where it ends. Temperatures are in [`stake`]s, so they suit any unit of money and time.
+const COLDEST: f64 = 0.005;
+
+/// No one setting suits all books, so each piece draws its own from these.
+struct Recipe {
+    /// The range of the first temperature.
+    heat: (f64, f64),
+    /// The mean share of the work that goes to ruin and recreate.
+    rebuilding: f64,
+}
+
+const WHOLE_VALUES: Recipe = Recipe { heat: (0.02, 0.25), rebuilding: 0.25 };
+const PENALTIES: Recipe = Recipe { heat: (0.012, 0.3), rebuilding: 0.25 };
+const CHANGEOVERS: Recipe = Recipe { heat: (0.06, 0.8), rebuilding: 0.6 };
 
 /// Equally likely draws of how much a change may cost, in temperatures.
 static EXCESSES: LazyLock<[f64; 256]> =
@@ -97,16 +110,14 @@ impl Forge<'_> {
             left.sum::<f64>() + board.lines.iter().map(|line| line.cost()).sum::<f64>()
         };
         let stake = stake(board)?;
-        let (low, high) = match (piece.has_changeovers(), piece.has_penalties) {
-            (true, _) => (tune("clo", 0.04), tune("chi", 0.5)),
-            (_, true) => (tune("plo", 0.015), tune("phi", 0.5)),
-            _ => (tune("tlo", 0.015), tune("thi", 0.15)),
+        let Recipe { heat: (low, high), rebuilding } = match piece.has_penalties {
+            _ if piece.has_changeovers() => CHANGEOVERS,
+            true => PENALTIES,
+            false => WHOLE_VALUES,
         };
         let hottest = stake * low * (high / low).powf(board.random.f64());
-        let cooling = (stake * tune("tend", 0.005) / hottest).powf(1.0 / STEPS as f64);
-        let rebuilding = if piece.has_penalties { tune("rrp", 0.3) } else { tune("rr", 0.7) }
-            * 2.0
-            * board.random.f64();
+        let cooling = (stake * COLDEST / hottest).powf(1.0 / STEPS as f64);
+        let rebuilding = 2.0 * rebuilding * board.random.f64();
         let (mut least, mut best) = (loss(board), None);
         let (mut scratch, mut spare, mut rebuilt) = (Scratch::default(), Default::default(), 0);
         let (mut temperature, excesses) = (hottest, &*EXCESSES);

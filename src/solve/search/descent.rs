@@ -6,7 +6,7 @@
 
 use multiversion::multiversion;
 
-use crate::solve::instance::{Instance, NO_FAMILY};
+use crate::solve::instance::Instance;
 
 const LANES: usize = 8;
 
@@ -15,7 +15,8 @@ pub struct Sequence {
     pub orders: Vec<u16>,
     /// Each order's duration, due time and rate.
     jobs: Vec<[f32; 3]>,
-    /// By the order before, or the machine's own state after those, and then by the order after.
+    /// By the order before, or the machine's own state after those, and then by the order after. With no
+    /// changeovers, one row of zeros serves for all.
     changeovers: Vec<Vec<f32>>,
     /// By place.
     lateness: Vec<f32>,
@@ -54,8 +55,8 @@ impl Sequence {
         let families = || instance.open.iter().map(|&row| instance.jobs[row as usize].family);
         let from =
             |before| families().map(|after| instance.changeover(before, after) as f32).collect();
-        let first = if instance.changeovers.is_some() { bank.family } else { NO_FAMILY };
-        let changeovers: Vec<Vec<_>> = families().chain([first]).map(from).collect();
+        let befores = families().take(if instance.changeovers.is_some() { len } else { 0 });
+        let changeovers: Vec<Vec<_>> = befores.chain([bank.family]).map(from).collect();
         let usual_changeover = changeovers.iter().flatten().sum::<f32>() / (len * len) as f32;
         let zeros = || vec![0.0; len + 1 + LANES];
         Self {
@@ -106,12 +107,11 @@ impl Sequence {
 
     fn measure(&mut self) -> f32 {
         let len = self.orders.len();
-        let (mut last, mut time, mut spent, mut late_rates, mut switched) =
-            (len, 0.0, 0.0, 0.0, 0.0);
+        let (mut time, mut spent, mut late_rates, mut switched) = (0.0, 0.0, 0.0, 0.0);
         for (at, &order) in self.orders.iter().enumerate() {
             let ([duration, due, rate], switch) =
-                (self.jobs[order as usize], self.changeovers[last][order as usize]);
-            (last, time, switched) = (order as usize, time + switch + duration, switched + switch);
+                (self.jobs[order as usize], self.after(at)[order as usize]);
+            (time, switched) = (time + switch + duration, switched + switch);
             if time > due {
                 (spent, late_rates) = (spent + rate * (time - due), late_rates + rate);
             }
@@ -126,7 +126,8 @@ impl Sequence {
     /// The changeover from the order before `cut` to each order.
     #[inline(always)]
     fn after(&self, cut: usize) -> &[f32] {
-        &self.changeovers[cut.checked_sub(1).map_or(self.orders.len(), |at| self.orders[at].into())]
+        let before = cut.checked_sub(1).map_or(usize::MAX, |at| self.orders[at].into());
+        &self.changeovers[before.min(self.changeovers.len() - 1)]
     }
 
     /// What it costs to finish the orders between two cuts later by `shift`.

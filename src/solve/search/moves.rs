@@ -4,8 +4,8 @@ use super::piece::Board;
 
 /// Of 256 reorderings, this many are tried whatever changeovers they add.
 const UNPICKY: u8 = 24;
-static CUTS: std::sync::LazyLock<f32> =
-    std::sync::LazyLock::new(|| crate::solve::tune("cuts", 0.6) as f32);
+/// The share of the others that are drawn by their cuts.
+const BY_CUTS: f32 = 0.6;
 
 impl Board<'_> {
     /// Tries one move, and gives the change in cost if it was made.
@@ -66,7 +66,7 @@ impl Board<'_> {
         len: usize,
     ) -> Option<(usize, usize, usize, usize, i64)> {
         let is_picky = self.piece.has_changeovers() && self.random.u8(..) >= UNPICKY;
-        if is_picky && len > 2 && self.random.f32() < *CUTS {
+        if is_picky && len > 2 && self.random.f32() < BY_CUTS {
             return self.draw_cuts(line, len);
         }
         for _ in 0..if is_picky { 32 } else { 1 } {

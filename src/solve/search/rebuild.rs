@@ -3,7 +3,13 @@
 //! After Christiaens and Vanden Berghe, "Slack induction by string removals", 2020.
 
 use super::piece::{Board, Line};
-use crate::solve::tune;
+
+/// A ruin takes a run of up to `RUN` orders from each of up to `LINES` lines, and `ADMITTED` from the pool.
+const RUN: usize = 4;
+const LINES: usize = 3;
+const ADMITTED: usize = 4;
+/// How much chance may weigh against wasted time, as a share of the order's duration.
+const NOISE: f32 = 0.3;
 
 /// Buffers that one rebuild hands to the next.
 #[derive(Default)]
@@ -12,23 +18,12 @@ pub struct Scratch {
     touched: Vec<bool>,
     pool: Vec<u16>,
     waiting: Vec<(f32, u16)>,
-    knobs: [f64; 6],
 }
 
 impl Board<'_> {
     /// Gives the change in cost, unless it was above `bar` and has been undone.
     pub fn rebuild(&mut self, bar: f64, scratch: &mut Scratch) -> Option<f64> {
         let (piece, count) = (self.piece, self.lines.len());
-        if scratch.lines.is_empty() {
-            scratch.knobs = [
-                tune("rl", 3.0),
-                tune("rs", 4.0),
-                tune("rp", 4.0),
-                tune("rn", 0.3),
-                tune("rw", 1.0),
-                0.0,
-            ];
-        }
         scratch.lines.resize_with(count, Line::default);
         scratch.touched.clear();
         scratch.touched.resize(count, false);
@@ -40,8 +35,8 @@ impl Board<'_> {
         let time = self.lines[home].stops[place].finish;
 
         let mut change = 0.0;
-        for _ in 0..scratch.knobs[2] as usize * 3 {
-            if self.pool.is_empty() || scratch.waiting.len() >= scratch.knobs[2] as usize {
+        for _ in 0..ADMITTED * 3 {
+            if self.pool.is_empty() || scratch.waiting.len() >= ADMITTED {
                 break;
             }
             let at = self.below(self.pool.len());
@@ -56,9 +51,9 @@ impl Board<'_> {
             }
         }
         let mut line = home;
-        for _ in 0..=self.below(count.min(scratch.knobs[0] as usize)) {
+        for _ in 0..=self.below(count.min(LINES)) {
             let len = self.lines[line].orders.len();
-            let run = (1 + self.below(scratch.knobs[1] as usize)).min(len);
+            let run = (1 + self.below(RUN)).min(len);
             let middle = self.lines[line].place_of(self.time_on(home, time, line));
             let from = middle.saturating_sub(self.below(run + 1)).min(len - run);
             change += self.edit(line, from, scratch, |orders, waiting| {
@@ -85,7 +80,7 @@ impl Board<'_> {
             || piece.has_changeovers() && !scratch.waiting.is_empty() && change.is_finite()
         {
             let Some((_, order)) = scratch.waiting.pop() else { break };
-            change += match self.best_place(order, (home, time), scratch.knobs) {
+            change += match self.best_place(order, (home, time)) {
                 Some((line, place)) => {
                     self.edit(line, place, scratch, |orders, _| orders.insert(place, order))
                 }
@@ -132,12 +127,7 @@ impl Board<'_> {
 
     /// The cheapest place near `time`, if any is cheaper than the pool. Among equals, it is the one
     /// that wastes the least time, give or take some noise.
-    fn best_place(
-        &mut self,
-        order: u16,
-        (home, time): (usize, i64),
-        knobs: [f64; 6],
-    ) -> Option<(usize, usize)> {
+    fn best_place(&mut self, order: u16, (home, time): (usize, i64)) -> Option<(usize, usize)> {
         const NEAR: usize = 5;
         let piece = self.piece;
         let (mut best, mut least) = (None, (piece.tracks[0].tasks[order as usize].value, f32::MAX));
@@ -174,8 +164,8 @@ impl Board<'_> {
                     piece.changeover(task.family, next.family)
                         - piece.changeover(before.family, next.family)
                 });
-                let waste = (finish - before.finish + switches) as f32 * knobs[4] as f32
-                    + self.random.f32() * knobs[3] as f32 * (task.duration + 1) as f32;
+                let waste = (finish - before.finish + switches) as f32
+                    + self.random.f32() * NOISE * (task.duration + 1) as f32;
                 if (cost, waste) < least {
                     (best, least) = (Some((at, place)), (cost, waste));
                 }

@@ -8,10 +8,15 @@ use crate::Cutoff;
 use crate::parallel;
 use crate::solve::bounds::Prices;
 use crate::solve::instance::{Draft, Instance};
-use crate::solve::tune;
 
 /// The most machines in a piece.
 const LINES: usize = 10;
+/// Up to this many orders, three rounds in four anneal the plan as one piece.
+const SMALL: usize = 200;
+/// The steps for each order in the first round and in the longest, and the growth between rounds.
+const FIRST_WORK: f64 = 200.0;
+const MOST_WORK: f64 = 300_000.0;
+const GROWTH: f64 = 1.5;
 
 pub struct Search<'a> {
     instance: &'a Instance,
@@ -29,28 +34,29 @@ impl<'a> Search<'a> {
         let mut random = fastrand::Rng::with_seed(seed);
         let walkers = 0..if may_drift { parallel::workers() } else { 0 };
         let walks = walkers.map_while(|_| Walk::new(instance, random.fork())).collect();
-        Self { instance, random, may_drift, work: tune("w0", 200.0), rounds: 0, walks }
+        Self { instance, random, may_drift, work: FIRST_WORK, rounds: 0, walks }
     }
 
     /// A round that is longer than the last. Returns the steps that each thread took.
     pub fn round(&mut self, draft: &mut Draft, prices: Option<&Prices>, cutoff: &Cutoff) -> u64 {
-        self.work = (self.work * tune("grow", 1.5)).min(tune("wmax", 300_000.0));
+        self.work = (self.work * GROWTH).min(MOST_WORK);
         let (instance, work) = (self.instance, self.work as u64);
         if self.walks.is_empty() {
             return self.run(draft, prices, cutoff, work);
         }
         let steps = work * instance.open.len() as u64 / 4;
-        let walked = parallel::map(self.walks.iter_mut(), |walk| walk.go(instance, steps, cutoff));
+        let walked =
+            parallel::map(self.walks.iter_mut(), |walk| walk.go(instance, draft, steps, cutoff));
         let steps = walked.iter().map(|walked| walked.1).max().unwrap_or(0);
         walked.into_iter().for_each(|walked| draft.adopt(walked.0));
         // With changeovers annealing adds little. Without them, each finds what the other misses.
-        let share = if instance.changeovers.is_some() { 32 } else { tune("ashare", 4.0) as u64 };
+        let share = if instance.changeovers.is_some() { 32 } else { 4 };
         steps + self.run(draft, prices, cutoff, work / share)
     }
 
     /// The shortest round, which mends the worst faults of a first plan.
     pub fn polish(&mut self, draft: &mut Draft, prices: Option<&Prices>, cutoff: &Cutoff) -> u64 {
-        self.run(draft, prices, cutoff, tune("w0", 200.0) as u64)
+        self.run(draft, prices, cutoff, FIRST_WORK as u64)
     }
 
     fn run(
@@ -65,16 +71,13 @@ impl<'a> Search<'a> {
         let forge = Forge { instance, prices, cutoff, may_drift: self.may_drift };
         let (orders, machines) = (instance.open.len(), instance.bank_of.len());
         self.rounds += 1;
-        let per_line = tune("line", 5.0)
-            * (work as f64 / 200.0).powf(tune("lexp", 0.2)).max(1.0)
-            * (1.0 + self.random.f64());
-        let size = ((per_line * machines.min(LINES) as f64) as usize).max(
-            (per_line * if instance.has_penalties { tune("pmin", 6.0) } else { 3.0 }) as usize,
-        );
+        // A longer round can afford larger pieces. Lateness passes along a line, so penalties need them.
+        let per_line =
+            5.0 * (work as f64 / FIRST_WORK).powf(0.2).max(1.0) * (1.0 + self.random.f64());
+        let lines = machines.clamp(if instance.has_penalties { 9 } else { 3 }, LINES);
+        let size = (per_line * lines as f64) as usize;
         let is_whole = machines <= LINES
-            && (orders <= 2 * size
-                || orders as f64 <= tune("whole", 200.0) && self.rounds % 4 != 0
-                || orders as f64 <= tune("whole2", 0.0) && self.rounds % 3 == 0);
+            && (orders <= 2 * size || orders <= SMALL && !self.rounds.is_multiple_of(4));
         if is_whole {
             return self.race(&forge, draft, work * orders as u64);
         }

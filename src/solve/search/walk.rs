@@ -7,8 +7,10 @@ use super::descent::Sequence;
 use crate::Cutoff;
 use crate::solve::instance::{Draft, Instance};
 
-/// A descent costs the square of the orders or more, so longer books are better annealed in pieces.
-const ORDERS: std::ops::RangeInclusive<usize> = 8..=160;
+/// A descent costs the square of the orders, and with changeovers more.
+const MOST_ORDERS: usize = 2048;
+/// Up to this many, a walk is on its own. Beyond, it only adds long moves to the annealed plan.
+const FEW_ORDERS: usize = 160;
 /// A walk begins afresh after this many kicks for each order without a gain.
 const PATIENCE: usize = 8;
 /// How much a kick may cost and still be kept, as a share of [`Sequence::stake`].
@@ -27,14 +29,27 @@ pub struct Walk {
 
 impl Walk {
     pub fn new(instance: &Instance, random: fastrand::Rng) -> Option<Self> {
-        (ORDERS.contains(&instance.open.len()) && instance.is_tardiness()).then_some(())?;
+        let most = if instance.changeovers.is_some() { FEW_ORDERS } else { MOST_ORDERS };
+        ((8..=most).contains(&instance.open.len()) && instance.is_tardiness()).then_some(())?;
         let sequence = Sequence::new(instance);
         let home = sequence.orders.clone();
         Some(Self { sequence, random, home, cost: f32::MAX, least: f32::MAX, idle: usize::MAX })
     }
 
     /// The best plan that it meets in about `work` steps, and the steps that it took.
-    pub fn go(&mut self, instance: &Instance, work: u64, cutoff: &Cutoff) -> (Draft, u64) {
+    pub fn go(
+        &mut self,
+        instance: &Instance,
+        known: &Draft,
+        work: u64,
+        cutoff: &Cutoff,
+    ) -> (Draft, u64) {
+        if instance.open.len() > FEW_ORDERS {
+            let rows = known.routes[0].iter().copied().chain(known.left_out(instance));
+            self.home =
+                rows.map(|row| instance.open.partition_point(|&it| it < row) as u16).collect();
+            (self.cost, self.least, self.idle) = (f32::MAX, f32::MAX, 0);
+        }
         let (mut best, mut least) = (self.home.clone(), f32::MAX);
         self.sequence.work = 0;
         while self.sequence.work < work && least > 0.0 && cutoff.check().is_ok() {
@@ -60,6 +75,8 @@ impl Walk {
         if self.idle > PATIENCE * len {
             random.shuffle(orders);
             (self.cost, self.least, self.idle) = (f32::MAX, f32::MAX, 0);
+        } else if self.cost == f32::MAX {
+            // A plan that has just been taken over gets a plain descent first.
         } else if self.sequence.usual_changeover > 0.0 {
             // Two runs change places across a third, which no single move undoes.
             let [a, gap, b] = [(); 3].map(|()| random.usize(1..=(len / 3).min(6)));
@@ -67,7 +84,8 @@ impl Walk {
             part.rotate_left(a);
             part[..gap + b].rotate_left(gap);
         } else {
-            (0..6).for_each(|_| orders.swap(random.usize(..len), random.usize(..len)));
+            (0..if len > FEW_ORDERS { 2 } else { 6 })
+                .for_each(|_| orders.swap(random.usize(..len), random.usize(..len)));
         }
     }
 }
