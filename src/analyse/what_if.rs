@@ -17,6 +17,9 @@ pub struct Answer<T> {
     pub proven: bool,
 }
 
+/// The value at which an order changes sides, and its rival.
+pub type BreakEven = Answer<(f64, Option<usize>)>;
+
 pub struct Asker<'a> {
     before: &'a Schedule,
     routes: Vec<Vec<u32>>,
@@ -125,7 +128,7 @@ impl<'a> Asker<'a> {
     /// For each of `rows`, the value at which it changes sides, and its most valuable rival.
     ///
     /// That value is what the other orders lose with it on time, less what they lose without it.
-    pub fn explain(&self, rows: &[u32]) -> Result<Vec<Answer<(f64, Option<usize>)>>> {
+    pub fn explain(&self, rows: &[u32]) -> Result<Vec<BreakEven>> {
         self.monitor.progress().total = rows.len();
         let settings = self.shared(rows.len().div_ceil(4));
         let answers = parallel::map(rows.iter(), |&row| {
@@ -135,7 +138,7 @@ impl<'a> Asker<'a> {
         answers.into_iter().collect()
     }
 
-    fn break_even(&self, row: u32, settings: &Settings) -> Result<Answer<(f64, Option<usize>)>> {
+    fn break_even(&self, row: u32, settings: &Settings) -> Result<BreakEven> {
         let (before, case, at) = (self.before, &self.before.case, row as usize);
         let (value, is_in) = (case.values.get(at), before.on_time.contains(at));
         if case.terms().must(at)

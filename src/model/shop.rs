@@ -104,7 +104,8 @@ impl Shop {
         let Some(machine) = self.machines.listed().get(machine) else {
             return Clock::new(&self.origin, self.calendar.as_ref(), elapsed, work);
         };
-        let pauses: Vec<_> = machine.down.iter().cloned().chain([0..machine.ready]).collect();
+        let pauses: Vec<_> =
+            machine.down.iter().cloned().chain(std::iter::once(0..machine.ready)).collect();
         let paused: Micros = pauses.iter().map(|span| (span.end - span.start).max(0)).sum();
         let calendar = machine.calendar.as_ref().or(self.calendar.as_ref());
         Clock::new(&self.origin, calendar, elapsed, work.saturating_add(paused)).pausing(pauses)

@@ -5,7 +5,7 @@
 
 use std::time::Instant;
 
-use super::bounds::{Dual, Pooled, Prices, pooled};
+use super::bounds::{Dual, Pooled, Prices, Routed, pooled};
 use super::exact::{self, Exact};
 use super::instance::{Draft, Instance};
 use super::search::{self, Search};
@@ -150,7 +150,7 @@ impl<'a> Run<'a> {
         let most = if self.settings.effort.is_none() { 2.0 * PROVING } else { PROVING };
         let mut pricing = Share { now: PRICING / 2.0, least: PRICING / 20.0, most: PRICING };
         let mut proving = Share { now: most / 3.0, least: most / 30.0, most };
-        let mut found = (0, self.best.cost);
+        let (mut found, mut routed) = ((0, self.best.cost), None::<Routed>);
         loop {
             let Steps { search: searched, dual: priced, exact } = self.steps;
             let gap = (self.best.cost - self.bound) as f64;
@@ -170,6 +170,14 @@ impl<'a> Run<'a> {
                 self.take_prices(&mut dual, &mut search)?;
                 let raised = self.prices.as_ref().map_or(0, |prices| prices.bound) - before;
                 pricing.update(raised as f64 / (self.best.cost - before) as f64);
+                if dual.is_done() {
+                    routed = self.prices.as_ref().and_then(|prices| Routed::new(instance, prices));
+                }
+            } else if let Some(routed) =
+                routed.as_mut().filter(|it| !it.is_done() && priced < searched)
+            {
+                self.steps.dual += routed.advance(self.best.cost, self.cutoff);
+                self.bound = self.bound.max(routed.bound());
             } else if let Some(now) =
                 width.filter(|_| ((exact + 2 * last_pass) as f64) < searched as f64 * proving.now)
             {

@@ -46,7 +46,7 @@ def draw(chart: Chart, ax: Axes) -> Axes:
     width, height = _style.inches(ax)
     closed = chart.closed()
     # Bars need more room where closed hours cut through them too.
-    parted = chart.can_part(int(20 * width) - 6 * len(line.closed()))
+    parted = chart.can_part(max(int(20 * width) - 6 * len(line.closed()), int(8 * width)))
     bars = chart.single_bars(chart.places) if parted else _bridged(chart.merged_bars(), line)
     handles = _draw_bars(ax, chart, bars, parted)
     if parted and len((switches := chart.changeovers(chart.places, bars)).begin):

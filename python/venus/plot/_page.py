@@ -17,11 +17,15 @@ from ._timeline import deadlines
 # Longer lists begin folded, so that the page opens at once. Printing unfolds them.
 _MOST_UNFOLDED = 1000
 _UNFOLD = 'onbeforeprint=()=>document.querySelectorAll("details").forEach(it=>it.open=true)'
+# More columns than this fit a printed page only if their words may break.
+_MOST_ROOMY = 14
 _TITLES = {"on_time": "On time", "id": "Order"}
 
 
 def page(plan: Plan) -> str:
     columns, ours = plan._columns(), _own_names(plan)
+    if "loss" in ours and plan.loss >= 1:
+        columns["loss"] = ArrayColumn(columns["loss"].array().round(2))
     chart = base64.b64encode(picture(plan, "svg", None if len(plan) <= 30 else "machine")).decode()
     facts = "".join(
         f"<div><dt>{name}</dt><dd>{escape(fact)}</dd></div>" for name, fact in plan._facts()[:3]
@@ -66,7 +70,7 @@ def _late_orders(plan: Plan, columns: Columns, ours: list[str]) -> str:
     hours = plan._timing("finish hours") - deadlines(plan)[plan.sequence]
     shown: list[tuple[str, Column]] = [
         ("Order", columns["id"].take(late)),
-        ("Loss", ArrayColumn(losses[late])),
+        ("Loss", columns["loss"].take(late) if "loss" in ours else ArrayColumn(losses[late])),
         ("Late by", ArrayColumn(np.array([_span(it) for it in hours[late].tolist()], object))),
     ]
     names = ["deadline", "finish", "machine", "value", *list(columns)[len(ours) :]]
@@ -115,7 +119,8 @@ def _table(columns: list[tuple[str, Column]], marked: Array) -> str:
         cells.append([f"<td{side}>{escape(text)}" for text in shown])
     starts = ['<tr class="late">' if is_marked else "<tr>" for is_marked in marked.tolist()]
     rows = "\n".join(map("".join, zip(starts, *cells, strict=True)))
-    return f"<table><thead><tr>{head}</thead><tbody>{rows}</tbody></table>"
+    kind = ' class="crowded"' if len(columns) > _MOST_ROOMY else ""
+    return f"<table{kind}><thead><tr>{head}</thead><tbody>{rows}</tbody></table>"
 
 
 def _span(hours: float) -> str:

@@ -40,7 +40,7 @@ pub fn each_row(
     };
     let blocks = 8 * parallel::workers();
     let [mut ready, mut next] = [(); 2].map(|()| vec![Vec::new(); blocks]);
-    for lot in parallel::ranges(rows(columns), blocks * BLOCK).chain([0..0]) {
+    for lot in parallel::ranges(rows(columns), blocks * BLOCK).chain([Range::default()]) {
         next.iter_mut().for_each(Vec::clear);
         let parts = parallel::ranges(lot.len(), BLOCK).zip(&mut next);
         let shows = parts

@@ -40,7 +40,7 @@ pub fn pooled(instance: &Instance, cutoff: &Cutoff) -> Option<Pooled> {
     let common = one_machine::common_factor(
         rows.iter().filter_map(|&row| work(row)).map(|work| work as u128),
     ) as i128;
-    let unit = common * ((total / common >> 60) + 1);
+    let unit = common * (((total / common) >> 60) + 1);
     // A machine can only be busy for a multiple of what divides all its orders' times.
     let grain = |bank: &Bank| {
         let times = rows.iter().filter(|&&row| bank.durations[row as usize] >= 0);

@@ -1,4 +1,4 @@
-//! The exact method alone, with no plan to start from, against a brute force.
+//! The bounds and the exact method alone, with no plan to start from, against a brute force.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::columns::{Times, Values};
 use crate::model::{
     Allowed, Case, Changeovers, Charge, Durations, Families, Machines, Penalties, Shop, Terms,
 };
-use crate::solve::bounds::Dual;
+use crate::solve::bounds::{Dual, Routed};
 use crate::solve::instance::{Draft, Instance};
 use crate::time::HOUR;
 use crate::{Cutoff, Monitor, Shortfall};
@@ -135,6 +135,10 @@ fn it_finds_and_proves_the_optimum_at_any_prices() {
         }
         let prices = dual.prices();
         assert!(loss(prices.bound) <= least, "seed {seed}");
+        if let Some(mut routed) = Routed::new(&instance, &prices) {
+            routed.advance(least as i128, &cutoff);
+            assert!(loss(routed.bound()) <= least, "seed {seed}");
+        }
         let pass = |width| {
             Exact::new(&instance, &prices).pass(empty.cost + 1, (width, u64::MAX), &cutoff).unwrap()
         };
@@ -184,11 +188,16 @@ fn precedence_keeps_a_best_plan() {
             dual.advance(&cutoff);
         }
         let prices = dual.prices();
-        let proof =
-            Exact::new(&instance, &prices).pass(1 << 40, (1 << 20, u64::MAX), &cutoff).unwrap();
+        let proof = Exact::new(&instance, &prices)
+            .pass(Draft::new(&instance, vec![Vec::new()]).cost + 1, (1 << 20, u64::MAX), &cutoff)
+            .unwrap();
         let least = least[(1 << len) - 1].into();
         assert!(prices.bound <= least, "seed {seed}");
-        assert_eq!((proof.bound, proof.draft.unwrap().cost), (least, least), "seed {seed}");
+        assert_eq!(
+            (proof.bound, proof.draft.map(|it| it.cost)),
+            (least, Some(least)),
+            "seed {seed}"
+        );
     }
 }
 

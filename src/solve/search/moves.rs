@@ -160,7 +160,9 @@ impl Board<'_> {
             if self.random.bool() { near + aside } else { near.saturating_sub(aside) }.min(len_b);
         let (to_a, to_b) = match kind {
             0 | 1 => (len_a, len_b),
-            _ if kind % 3 == 0 || from_b == len_b => (from_a + self.run(len_a - from_a), from_b),
+            _ if kind.is_multiple_of(3) || from_b == len_b => {
+                (from_a + self.run(len_a - from_a), from_b)
+            }
             _ => (from_a + self.run(len_a - from_a), from_b + self.run(len_b - from_b)),
         };
         let (line_a, line_b) = (&self.lines[a], &self.lines[b]);
