@@ -15,9 +15,13 @@ use crate::{Cutoff, Monitor, Shortfall, parallel};
 /// The most work for the prices and for the exact method, beside the search's 1.
 const PRICING: f64 = 4.0;
 const PROVING: f64 = 3.0;
+/// The steps of search after which the plan and the prices are good enough for [`Routed`] to start.
+const WARM: u64 = 3_000_000;
 /// The least steps after which a search counts as stuck, and a gap that a proof might then close.
 const STALE: u64 = 20_000_000;
 const NARROW: f64 = 0.15;
+/// Up to this many orders, a proof may close any gap.
+const FEW: usize = 40;
 /// A method whose turn closes this part of the gap gets twice the work.
 const GOOD_TURN: f64 = 0.03;
 /// A gain is worth going on for if it closes this part of the gap, or saves that part of the loss.
@@ -51,6 +55,7 @@ pub struct Run<'a> {
     /// Whether `best` is an earlier plan, which may change only to lose less.
     is_settled: bool,
     prices: Option<Prices>,
+    routed: Option<Routed<'a>>,
     steps: Steps,
     /// The steps, the cost and the bound at the last gain that was worth going on for.
     mark: (u64, i128, i128),
@@ -61,6 +66,7 @@ pub struct Run<'a> {
 struct Steps {
     search: u64,
     dual: u64,
+    routed: u64,
     exact: u64,
 }
 
@@ -103,6 +109,7 @@ impl<'a> Run<'a> {
             trace: Vec::new(),
             is_settled,
             prices: None,
+            routed: None,
             steps: Steps::default(),
         }
     }
@@ -150,15 +157,16 @@ impl<'a> Run<'a> {
         let most = if self.settings.effort.is_none() { 2.0 * PROVING } else { PROVING };
         let mut pricing = Share { now: PRICING / 2.0, least: PRICING / 20.0, most: PRICING };
         let mut proving = Share { now: most / 3.0, least: most / 30.0, most };
-        let (mut found, mut routed) = ((0, self.best.cost), None::<Routed>);
+        let (mut found, mut may_route) = ((0, self.best.cost), true);
         loop {
-            let Steps { search: searched, dual: priced, exact } = self.steps;
+            let Steps { search: searched, dual: priced, routed: routing, exact } = self.steps;
             let gap = (self.best.cost - self.bound) as f64;
             if self.best.cost < found.1 {
                 found = (searched, self.best.cost);
             }
             // Once the search has long found nothing, only a proof can still close a narrow gap.
-            let is_stale = searched > 3 * found.0 + STALE && gap < NARROW * self.best.cost as f64;
+            let is_stale = searched > 3 * found.0 + STALE
+                && (gap < NARROW * self.best.cost as f64 || instance.open.len() <= FEW);
             if is_stale && self.settings.effort.is_none() {
                 proving.now = most;
             }
@@ -170,13 +178,13 @@ impl<'a> Run<'a> {
                 self.take_prices(&mut dual, &mut search)?;
                 let raised = self.prices.as_ref().map_or(0, |prices| prices.bound) - before;
                 pricing.update(raised as f64 / (self.best.cost - before) as f64);
-                if dual.is_done() {
-                    routed = self.prices.as_ref().and_then(|prices| Routed::new(instance, prices));
-                }
+            } else if may_route && searched > WARM {
+                self.routed = self.prices.as_ref().and_then(|prices| Routed::new(instance, prices));
+                may_route = false;
             } else if let Some(routed) =
-                routed.as_mut().filter(|it| !it.is_done() && priced < searched)
+                self.routed.as_mut().filter(|it| !it.is_done() && routing < searched)
             {
-                self.steps.dual += routed.advance(self.best.cost, self.cutoff);
+                self.steps.routed += routed.advance(self.best.cost, self.cutoff);
                 self.bound = self.bound.max(routed.bound());
             } else if let Some(now) =
                 width.filter(|_| ((exact + 2 * last_pass) as f64) < searched as f64 * proving.now)
@@ -238,7 +246,7 @@ impl<'a> Run<'a> {
         let Some(prices) = &self.prices else { return Ok((0, true)) };
         // Its steps are half again as long as the search's, and narrow passes have one thread.
         let pace = 1.5 / parallel::workers().min(width / 512 + 1) as f64;
-        let finding = Exact::new(self.instance, prices).pass(
+        let finding = Exact::new(self.instance, prices, self.routed.as_ref()).pass(
             self.best.cost,
             (width, (allowance as f64 / pace) as u64),
             self.cutoff,
@@ -267,8 +275,8 @@ impl<'a> Run<'a> {
         }
         self.cutoff.check()?;
         let Some(patience) = self.patience() else { return Ok(()) };
-        let Steps { search, dual, exact } = self.steps;
-        let (steps, (since, old_cost, old_bound)) = (search + dual + exact, self.mark);
+        let Steps { search, dual, routed, exact } = self.steps;
+        let (steps, (since, old_cost, old_bound)) = (search + dual + routed + exact, self.mark);
         let (saved, raised) = ((old_cost - cost) as f64, (bound - old_bound) as f64);
         if saved + raised > GAP_CLOSED * (old_cost - old_bound) as f64
             && saved + raised > 1e-4 * cost as f64

@@ -24,9 +24,11 @@ pub struct Routed<'a> {
     scale: Scale,
     paths: Vec<Paths>,
     steps: u64,
-    /// The value of the open orders, and the reward of those that are on no path.
+    /// The value of the open orders.
     at_stake: i128,
-    free: i128,
+    /// By row: the fee, or for an order that is on no path its reward.
+    refunds: Vec<i64>,
+    is_brief: Vec<bool>,
     /// The best fees so far, and the most that they let a plan earn.
     fees: Vec<f64>,
     most: i128,
@@ -64,19 +66,18 @@ impl<'a> Routed<'a> {
         let dearest = rows().map(|row| instance.jobs[row].value).max()?.max(1);
         let scale = Scale { cell, families, power: 24 - dearest.ilog2() as i32 };
         let is_brief: Vec<_> = rows().map(|row| shortest(row) < Some(cell)).collect();
-        let brief = rows().zip(&is_brief).filter(|it| *it.1);
         let fee = |row: usize| {
             let surplus = instance.jobs[row].value - prices.whole(prices.least[row]);
             scale.reward(surplus.max(0)) as f64
         };
-        Some(Self {
+        let mut routed = Self {
             paths: instance
                 .banks
                 .iter()
                 .map(|bank| Paths::new(instance, bank, &scale, &is_brief))
                 .collect(),
             steps: (size / cell as f64) as u64 / 2 + 1000,
-            free: brief.map(|(row, _)| i128::from(scale.reward(instance.jobs[row].value))).sum(),
+            refunds: vec![0; instance.jobs.len()],
             fees: rows()
                 .zip(&is_brief)
                 .map(|(row, &brief)| if brief { 0.0 } else { fee(row) })
@@ -88,8 +89,11 @@ impl<'a> Routed<'a> {
             idle: 0,
             instance,
             scale,
+            is_brief,
             at_stake,
-        })
+        };
+        routed.read(routed.fees.clone());
+        Some(routed)
     }
 
     pub fn is_done(&self) -> bool {
@@ -98,8 +102,26 @@ impl<'a> Routed<'a> {
 
     /// No plan costs less.
     pub fn bound(&self) -> i128 {
-        let earned = if self.readings == 0 { self.at_stake } else { self.scale.cost(self.most) };
-        self.instance.settled + (self.at_stake - earned).max(0)
+        self.instance.settled + (self.at_stake - self.scale.cost(self.most)).max(0)
+    }
+
+    /// No way to go on loses less on the `undecided` rows, if each machine is in one of `states`: its
+    /// bank, when it is free, and its family.
+    #[inline]
+    pub fn rest(
+        &self,
+        undecided: impl Iterator<Item = u32>,
+        states: impl Iterator<Item = (usize, (i64, u32))>,
+    ) -> i128 {
+        let (mut at_stake, mut most) = (0, 0);
+        for row in undecided.map(|row| row as usize) {
+            (at_stake, most) = (at_stake + self.instance.jobs[row].value, most + self.refunds[row]);
+        }
+        for (bank, (free, family)) in states.filter(|state| state.1.0 < i64::MAX) {
+            let before = self.scale.families.binary_search(&family).ok();
+            most += self.paths[bank].rest((free / self.scale.cell) as usize, before);
+        }
+        at_stake - self.scale.cost(most.into())
     }
 
     /// Takes a turn, aiming at the `cost` of a known plan. Returns the steps that it took.
@@ -117,12 +139,19 @@ impl<'a> Routed<'a> {
                 |(fee, slope): (&f64, f64)| (fee + step * slope).clamp(0.0, f64::from(1 << 26));
             self.read(self.fees.iter().zip(slopes).map(moved).collect());
         }
+        // The paths are left at the best fees, for `rest`.
+        self.read(self.fees.clone());
         TURN as u64 * self.steps
     }
 
     fn read(&mut self, fees: Vec<f64>) {
         let whole: Vec<_> = fees.iter().map(|&fee| fee as i64).collect();
-        let mut most = self.free + whole.iter().map(|&fee| i128::from(fee)).sum::<i128>();
+        let mut most = 0;
+        for ((&row, &fee), &is_brief) in self.instance.open.iter().zip(&whole).zip(&self.is_brief) {
+            let value = self.instance.jobs[row as usize].value;
+            self.refunds[row as usize] = if is_brief { self.scale.reward(value) } else { fee };
+            most += i128::from(self.refunds[row as usize]);
+        }
         let mut made = vec![0.0; fees.len()];
         for (paths, bank) in self.paths.iter_mut().zip(&self.instance.banks) {
             let count = bank.machines.len();

@@ -15,12 +15,13 @@ use std::ops::Range;
 use super::layer::{CLOSED, Head, Layer, Seat, Step};
 use super::outlook::Outlook;
 use crate::columns::RowSet;
-use crate::solve::bounds::Prices;
+use crate::solve::bounds::{Prices, Routed};
 use crate::solve::instance::Instance;
 
 pub struct Rules<'a> {
     pub instance: &'a Instance,
     pub prices: &'a Prices,
+    routed: Option<&'a Routed<'a>>,
     /// The open rows by release, and then by deadline. An order is a place in this list.
     pub rows: Vec<u32>,
     outlooks: Vec<Outlook>,
@@ -84,7 +85,7 @@ impl Iterator for Undecided<'_> {
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(instance: &'a Instance, prices: &'a Prices) -> Self {
+    pub fn new(instance: &'a Instance, prices: &'a Prices, routed: Option<&'a Routed>) -> Self {
         let by_deadline = instance.changeovers.is_none()
             && instance.open.iter().all(|&row| instance.is_plain(row));
         let mut rows = instance.open.clone();
@@ -111,7 +112,7 @@ impl<'a> Rules<'a> {
             })
         });
         let firsts = firsts.collect();
-        Self { instance, prices, rows, outlooks, seats_of, bank_of, by_deadline, firsts }
+        Self { instance, prices, routed, rows, outlooks, seats_of, bank_of, by_deadline, firsts }
     }
 
     pub fn root(&self) -> Layer {
@@ -386,8 +387,18 @@ impl<'a> Rules<'a> {
         self.deliver(layer, head, count, brood);
     }
 
-    fn deliver(&self, layer: &Layer, head: Head, decisions: usize, brood: &mut Brood) {
+    fn deliver(&self, layer: &Layer, mut head: Head, decisions: usize, brood: &mut Brood) {
         brood.seats[self.seats_of[self.bank_of[head.step.seat as usize]].clone()].sort_unstable();
+        if let Some(routed) = self.routed {
+            let undecided = self.undecided(&brood.decided).map(|order| self.rows[order]);
+            let states = self.bank_of.iter().copied().zip(brood.seats.iter().copied());
+            let least = head.cost + routed.rest(undecided, states).max(0);
+            head.routed = head.routed.max(least << self.prices.shift);
+            brood.work += 10 * brood.seats.len() as u64 + self.rows.len() as u64 / 4;
+            if head.routed > brood.bar {
+                return;
+            }
+        }
         if brood.layers.len() <= decisions {
             brood.layers.resize(decisions + 1, layer.empty());
         }

@@ -30,6 +30,8 @@ pub struct Head {
     pub base: i128,
     /// At least `base`: a bound that knows which times have passed.
     pub bound: i128,
+    /// Another bound, which counts changeovers.
+    pub routed: i128,
     pub step: Step,
 }
 
@@ -136,7 +138,7 @@ impl Layer {
     /// Keeps the `count` best of the states whose bound is at most `bar`. Returns the least bound
     /// among the others that are.
     pub fn thin(&mut self, count: usize, bar: i128) -> i128 {
-        let bounds = self.heads.iter().map(|head| head.bound).zip(0u32..);
+        let bounds = self.heads.iter().map(|head| head.bound.max(head.routed)).zip(0u32..);
         let mut places: Vec<_> = bounds.filter(|&(bound, _)| bound <= bar).collect();
         let mut dropped = i128::MAX;
         if places.len() > count {

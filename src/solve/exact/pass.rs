@@ -2,7 +2,7 @@
 
 use super::branch::{Brood, Rules};
 use super::layer::{CLOSED, Layer, Step};
-use crate::solve::bounds::Prices;
+use crate::solve::bounds::{Prices, Routed};
 use crate::solve::instance::{Draft, Instance};
 use crate::{Cutoff, Shortfall, parallel};
 
@@ -29,8 +29,8 @@ pub struct Finding {
 }
 
 impl<'a> Exact<'a> {
-    pub fn new(instance: &'a Instance, prices: &'a Prices) -> Self {
-        Self { rules: Rules::new(instance, prices), bytes: BYTES }
+    pub fn new(instance: &'a Instance, prices: &'a Prices, routed: Option<&'a Routed>) -> Self {
+        Self { rules: Rules::new(instance, prices, routed), bytes: BYTES }
     }
 
     /// Looks for a plan that costs less than `target`. It gives up after `allowance` steps.

@@ -135,12 +135,15 @@ fn it_finds_and_proves_the_optimum_at_any_prices() {
         }
         let prices = dual.prices();
         assert!(loss(prices.bound) <= least, "seed {seed}");
-        if let Some(mut routed) = Routed::new(&instance, &prices) {
+        let mut routed = Routed::new(&instance, &prices).filter(|_| seed % 4 > 0);
+        if let Some(routed) = &mut routed {
             routed.advance(least as i128, &cutoff);
             assert!(loss(routed.bound()) <= least, "seed {seed}");
         }
         let pass = |width| {
-            Exact::new(&instance, &prices).pass(empty.cost + 1, (width, u64::MAX), &cutoff).unwrap()
+            Exact::new(&instance, &prices, routed.as_ref())
+                .pass(empty.cost + 1, (width, u64::MAX), &cutoff)
+                .unwrap()
         };
         assert!(loss(pass(1).bound) <= least, "seed {seed}");
         let proof = pass(1 << 20);
@@ -188,7 +191,7 @@ fn precedence_keeps_a_best_plan() {
             dual.advance(&cutoff);
         }
         let prices = dual.prices();
-        let proof = Exact::new(&instance, &prices)
+        let proof = Exact::new(&instance, &prices, None)
             .pass(Draft::new(&instance, vec![Vec::new()]).cost + 1, (1 << 20, u64::MAX), &cutoff)
             .unwrap();
         let least = least[(1 << len) - 1].into();
@@ -206,7 +209,7 @@ fn it_stops_at_its_memory_budget() {
     let book = (0..).map(|seed| Book::draw(seed, 40)).find(|book| book.orders.len() > 30).unwrap();
     let (instance, monitor) = (book.instance(), Monitor::default());
     let prices = Dual::new(&instance, &crate::solve::search::by_deadline(&instance)).prices();
-    let mut exact = Exact::new(&instance, &prices);
+    let mut exact = Exact::new(&instance, &prices, None);
     exact.bytes = 1 << 16;
     let outcome = exact.pass(1 << 30, (1 << 20, u64::MAX), &Cutoff::new(None, &monitor));
     assert_eq!(outcome.err(), Some(Shortfall::Memory));
