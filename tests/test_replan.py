@@ -99,3 +99,18 @@ def test_the_command(folder, saved, capsys):
     assert "costs nothing is 50." in printed
     assert "now late" in printed
     assert "This plan loses 70" in (folder / "plan.html").read_text("utf-8")
+
+
+def test_one_new_order_moves_few_others():
+    orders, shop = book(400), SHOP | {"start": START, "effort": 0.3}
+    orders.loc[399, "value"] = 5000
+    first = venus.solve(orders[:-1], **shop)
+    again = venus.solve(orders, **shop, previous=first)
+    assert again.on_time[-1]
+    assert (again.machine[:-1] != first.machine).sum() < 60
+
+
+def test_a_promise_can_always_be_made_behind_an_unproven_plan():
+    plan = venus.solve(book(200), **SHOP, start=START, effort=0.02)
+    with pytest.warns(UserWarning, match="not proven"):
+        assert plan.earliest_promise(40) > START

@@ -53,8 +53,9 @@ pub struct Families {
 pub struct Previous {
     /// In running sequence. On each machine, those that are held come first.
     pub turns: Vec<Turn>,
-    /// Whether it has all the orders of this book, each with its value and deadline, and no others.
-    pub has_same_orders: bool,
+    /// The rows, rising, where the book has changed since: each is new, has another value or
+    /// deadline, or followed an order that is gone.
+    pub touched: Vec<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -161,7 +162,7 @@ impl Terms {
                     |turn: &Turn| Some(Turn { row: *places.get(&turn.row)?, ..turn.clone() });
                 Previous {
                     turns: previous.turns.iter().filter_map(kept).collect(),
-                    has_same_orders: false,
+                    touched: Vec::new(),
                 }
             }),
         }

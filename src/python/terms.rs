@@ -30,7 +30,7 @@ impl PyTerms {
         allowed: Option<(Array<u32>, Vec<Vec<u32>>)>,
         penalties: Option<(Array<u8>, PyRef<PyValues>, Micros)>,
         families: Option<(Array<u32>, Table)>,
-        previous: Option<(Vec<PyTurn>, bool)>,
+        previous: Option<(Vec<PyTurn>, Vec<u32>)>,
     ) -> PyResult<Self> {
         let mut terms =
             Terms { release: release.map(|all| all.to_vec()).transpose()?, ..Terms::default() };
@@ -51,7 +51,7 @@ impl PyTerms {
                 Changeovers { to, pairs: pairs.into_iter().collect(), initial }.into();
             terms.families = Some(Families { codes: codes.to_vec()?, changeovers });
         }
-        if let Some((turns, has_same_orders)) = previous {
+        if let Some((turns, touched)) = previous {
             let turn = |(row, machine, held, running): PyTurn| Turn {
                 row,
                 machine,
@@ -59,7 +59,7 @@ impl PyTerms {
                 running: running.map(|(from, to)| from..to),
             };
             terms.previous =
-                Some(Previous { turns: turns.into_iter().map(turn).collect(), has_same_orders });
+                Some(Previous { turns: turns.into_iter().map(turn).collect(), touched });
         }
         Ok(Self(terms.into()))
     }

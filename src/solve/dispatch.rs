@@ -6,7 +6,7 @@ use super::general::{Goal, Run};
 use super::instance::{Draft, Instance, complete};
 use super::{conflict, equal, one_machine, search};
 use crate::columns::RowSet;
-use crate::model::{Case, Settings, Structure};
+use crate::model::{Case, Previous, Settings, Structure};
 use crate::plan::{Claim, Schedule, evaluate};
 use crate::{Cutoff, Error, Monitor, Result, Shortfall};
 
@@ -80,12 +80,12 @@ fn general(
     let instance = Instance::new(case, monitor)?;
     // Completing and scoring a plan take a few times as long as reducing the case did.
     let cutoff = cutoff.keeping(6 * began.elapsed());
-    let routes = routes.or_else(|| case.terms().previous.as_ref().map(|plan| plan.routes()));
+    let earlier = case.terms().previous.as_ref().filter(|_| routes.is_none());
+    let routes = routes.or_else(|| earlier.map(Previous::routes));
     let previous = routes.map(|routes| search::from_routes(&instance, routes));
     let is_warm = previous.is_some();
     let mut run = Run::new(&instance, previous, (settings, Goal::LeastLoss), &cutoff, monitor);
-    let is_unchanged = case.terms().previous.as_ref().is_some_and(|plan| plan.has_same_orders);
-    let mended = is_warm.then(|| run.mend(is_unchanged));
+    let mended = is_warm.then(|| run.mend(earlier.map(|plan| &plan.touched[..])));
     if run.best.cost >= instance.forfeit {
         match probe(case, &promised(case), settings, &cutoff.part(0.5), monitor)? {
             Verdict::Possible(routes) => run.offer(search::from_routes(&instance, routes)),
@@ -97,13 +97,11 @@ fn general(
         }
     }
     let shortfall = run.finish();
-    // A new plan upsets the shop, so it has to be proven best or clearly better.
-    let worth = if is_unchanged { 0.01 } else { 0.002 };
-    let is_minor = |old: &Draft| ((old.cost - run.best.cost) as f64) < worth * old.cost as f64;
-    if let Some(old) = mended.filter(|old| old.cost < instance.forfeit && is_minor(old))
+    if let Some((old, earlier)) = mended.zip(earlier)
         && shortfall.is_some()
         && settings.effort.is_some()
-        && case.terms().previous.is_some()
+        && old.cost < instance.forfeit
+        && !is_worth_upset(&run, &old, earlier.touched.len() <= 2.max(case.len() / 200))
     {
         run.best = old;
     }
@@ -119,6 +117,18 @@ fn general(
     let (sequence, machines) = complete(&instance, &run.best, case.terms().turns());
     let claim = Claim { bound: instance.money.amount(run.bound), shortfall, trace: run.trace };
     Ok((sequence, machines, claim))
+}
+
+/// Whether an unproven plan saves enough over the `old` one to upset the shop. Where the book has
+/// hardly changed, a search could always find a little, and the more so the wider the gap.
+fn is_worth_upset(run: &Run, old: &Draft, is_slight: bool) -> bool {
+    let (saved, gap) = ((old.cost - run.best.cost) as f64, (old.cost - run.bound) as f64);
+    saved
+        >= if is_slight {
+            (0.015 * old.cost as f64).max(gap / 4.0)
+        } else {
+            0.002 * old.cost as f64
+        }
 }
 
 fn promised(case: &Case) -> Vec<u32> {

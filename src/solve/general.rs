@@ -22,6 +22,8 @@ const STALE: u64 = 20_000_000;
 const NARROW: f64 = 0.15;
 /// Up to this many orders, a proof may close any gap.
 const FEW: usize = 40;
+/// Up to this many, it is quick, and the run always waits for it.
+const TINY: usize = 12;
 /// A method whose turn closes this part of the gap gets twice the work.
 const GOOD_TURN: f64 = 0.03;
 /// A gain is worth going on for if it closes this part of the gap, or saves that part of the loss.
@@ -114,11 +116,15 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Fits new orders into an earlier plan, and disturbs it little.
-    pub fn mend(&mut self, is_unchanged: bool) -> Draft {
+    /// Fits changes into an earlier plan. It works near the `touched` rows alone, if they are known.
+    pub fn mend(&mut self, touched: Option<&[u32]>) -> Draft {
         let mut search = Search::new(self.instance, self.settings.seed, false);
-        for _ in 0..if is_unchanged && self.best.cost < self.instance.forfeit { 0 } else { 4 } {
-            self.steps.search += search.round(&mut self.best, None, self.cutoff);
+        let touched = touched.filter(|_| self.best.cost < self.instance.forfeit);
+        for _ in 0..4 {
+            self.steps.search += match touched {
+                Some(rows) => search.mend(&mut self.best, rows, self.cutoff),
+                None => search.round(&mut self.best, None, self.cutoff),
+            };
             self.report();
         }
         self.best.clone()
@@ -154,10 +160,18 @@ impl<'a> Run<'a> {
         let mut width =
             (instance.open.len().max(instance.bank_of.len()) <= exact::MOST_ORDERS).then_some(8);
         let mut last_pass = 100 * instance.open.len() as u64;
-        let most = if self.settings.effort.is_none() { 2.0 * PROVING } else { PROVING };
+        let is_tiny = instance.open.len() <= TINY;
+        let most = PROVING
+            * if is_tiny {
+                30.0
+            } else if self.settings.effort.is_none() {
+                2.0
+            } else {
+                1.0
+            };
         let mut pricing = Share { now: PRICING / 2.0, least: PRICING / 20.0, most: PRICING };
         let mut proving = Share { now: most / 3.0, least: most / 30.0, most };
-        let (mut found, mut may_route) = ((0, self.best.cost), true);
+        let (mut found, mut may_route) = ((0, self.best.cost), !is_tiny);
         loop {
             let Steps { search: searched, dual: priced, routed: routing, exact } = self.steps;
             let gap = (self.best.cost - self.bound) as f64;
@@ -293,10 +307,10 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The steps without gain after which the run ends. A tiny book always gets its proof.
+    /// The steps without gain after which the run ends.
     fn patience(&self) -> Option<f64> {
         let orders = self.instance.open.len();
-        let least = if orders <= 12 { 10.0 } else { 0.0 };
+        let least = if orders <= TINY { 10.0 } else { 0.0 };
         Some(self.settings.effort?.max(least) * PATIENCE * (orders as f64).powf(0.3))
     }
 

@@ -103,8 +103,7 @@ def following(case: Case, source: Any, freeze: Any) -> Case:
         elif machine is not None:
             running = (start, finish) if start < 0 else None
             turns.append((row, machine, start < frozen_until, running))
-    previous = turns, rows.keys() == old.places.keys() and _is_same_book(case, old, rows)
-    return case.with_terms(replace(case.terms, previous=previous))
+    return case.with_terms(replace(case.terms, previous=(turns, _touched(case, old, rows))))
 
 
 def _fault(
@@ -122,12 +121,18 @@ def _fault(
     return "its machine is down" if is_short else None
 
 
-def _is_same_book(case: Case, old: Earlier, rows: dict[str, int]) -> bool:
-    order = np.array([rows[key] for key in old.places], np.int64)
-    due = elapsed(old.columns["deadline"], old.place, "deadline", case.shop)
+def _touched(case: Case, old: Earlier, rows: dict[str, int]) -> list[int]:
+    """The rows that are new, that have another value or deadline, or that followed one now gone."""
+    today = np.array([rows.get(key, -1) for key in old.places], np.int64)
+    kept, due = today >= 0, elapsed(old.columns["deadline"], old.place, "deadline", case.shop)
     with Reading(old.place, "value"):
         values = convert.values(old.columns["value"], ".").array().astype(float)
-    return bool(
-        np.allclose(values, case.orders.values.astype(float)[order], rtol=1e-12, atol=0)
-        and np.allclose(due, case.shop.elapsed(case.deadlines)[order], rtol=0, atol=TOLERANCE)
-    )
+    is_same = np.zeros(len(rows), bool)
+    is_same[today[kept]] = np.isclose(
+        values[kept], case.orders.values.astype(float)[today[kept]], rtol=1e-12, atol=0
+    ) & np.isclose(due[kept], case.shop.elapsed(case.deadlines)[today[kept]], 0, TOLERANCE)
+    turns = np.lexsort((old.start, [-1 if it is None else it for it in old.machines]))
+    after_gaps = today[turns[1:][~kept[turns[:-1]] & (old.finish[turns[:-1]] > 0)]]
+    is_same[after_gaps[after_gaps >= 0]] = False
+    touched: list[int] = np.flatnonzero(~is_same).tolist()
+    return touched

@@ -53,7 +53,7 @@ class Terms:
     family: Coded | None = None
     penalty_per: int = arguments.HOUR
     changeover: Changeovers | None = None
-    previous: tuple[list[Turn], bool] | None = None
+    previous: tuple[list[Turn], list[int]] | None = None
     """The earlier plan's turns, and whether it had the very same orders."""
 
     @classmethod

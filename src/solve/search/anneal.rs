@@ -37,6 +37,8 @@ pub struct Forge<'a> {
     pub cutoff: &'a Cutoff<'a>,
     /// Whether a plan may change without losing less.
     pub may_drift: bool,
+    /// Rising rows. If there are any, a sweep works only on the pieces that hold one.
+    pub focus: &'a [u32],
 }
 
 impl Forge<'_> {

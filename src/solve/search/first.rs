@@ -18,11 +18,30 @@ pub fn by_deadline(instance: &Instance) -> Draft {
     in_turn(instance, rows)
 }
 
-/// The open orders where `routes` has them.
+/// The open orders where `routes` has them. A `must` order that has no place goes last, if it can.
 pub fn from_routes(instance: &Instance, mut routes: Vec<Vec<u32>>) -> Draft {
     routes.resize(instance.bank_of.len(), Vec::new());
     for route in &mut routes {
         route.retain(|row| instance.open.binary_search(row).is_ok());
     }
-    Draft::new(instance, routes)
+    let mut draft = Draft::new(instance, routes);
+    let is_promised = |&row: &u32| instance.jobs[row as usize].value >= instance.forfeit;
+    if let Some(row) = draft.left_out(instance).into_iter().rfind(is_promised) {
+        let finish = |&machine: &usize| {
+            let bank = instance.bank(machine);
+            let next = |state, &row: &u32| {
+                (instance.finish(bank, state, row), instance.jobs[row as usize].family)
+            };
+            let finish = instance.finish(
+                bank,
+                draft.routes[machine].iter().fold((bank.begin, bank.family), next),
+                row,
+            );
+            (finish > bank.windows[row as usize].latest, finish)
+        };
+        let machine = (0..draft.routes.len()).min_by_key(finish).unwrap_or(0);
+        draft.routes[machine].push(row);
+        return Draft::new(instance, draft.routes);
+    }
+    draft
 }

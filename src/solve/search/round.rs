@@ -17,6 +17,8 @@ const SMALL: usize = 200;
 const FIRST_WORK: f64 = 200.0;
 const MOST_WORK: f64 = 300_000.0;
 const GROWTH: f64 = 1.5;
+/// The steps for each order of a piece that is mended, shared among the changes.
+const MENDING: u64 = 100_000;
 
 pub struct Search<'a> {
     instance: &'a Instance,
@@ -59,6 +61,19 @@ impl<'a> Search<'a> {
         self.run(draft, prices, cutoff, FIRST_WORK as u64)
     }
 
+    /// A round in small pieces, only where the rising `rows` are.
+    pub fn mend(&mut self, draft: &mut Draft, rows: &[u32], cutoff: &Cutoff) -> u64 {
+        let forge =
+            Forge { instance: self.instance, prices: None, cutoff, may_drift: false, focus: rows };
+        let size = 5 * self.instance.bank_of.len().clamp(3, LINES);
+        let work = (MENDING / rows.len().max(1) as u64).clamp(FIRST_WORK as u64, 20_000);
+        if rows.is_empty() {
+            0
+        } else {
+            self.sweep(&forge, draft, Pace { size, work, usual_gap: 0.0 })
+        }
+    }
+
     fn run(
         &mut self,
         draft: &mut Draft,
@@ -68,7 +83,7 @@ impl<'a> Search<'a> {
     ) -> u64 {
         let instance = self.instance;
 
-        let forge = Forge { instance, prices, cutoff, may_drift: self.may_drift };
+        let forge = Forge { instance, prices, cutoff, may_drift: self.may_drift, focus: &[] };
         let (orders, machines) = (instance.open.len(), instance.bank_of.len());
         self.rounds += 1;
         // A longer round can afford larger pieces. Lateness passes along a line, so penalties need them.
@@ -83,6 +98,12 @@ impl<'a> Search<'a> {
         }
         let gap = draft.cost - prices.map_or(0, |prices| prices.bound);
         let pace = Pace { size, work: work / 2, usual_gap: gap as f64 / orders as f64 };
+        self.sweep(&forge, draft, pace)
+    }
+
+    /// Each thread improves its own regions of the plan.
+    fn sweep(&mut self, forge: &Forge, draft: &mut Draft, pace: Pace) -> u64 {
+        let (instance, prices) = (self.instance, forge.prices);
         let regions: Vec<_> = self
             .regions(draft, prices)
             .into_iter()
@@ -98,7 +119,7 @@ impl<'a> Search<'a> {
             .flat_map(|(region, first, _)| region.stretches.iter().zip(first))
             .collect();
         parts.sort_by_key(|&(_, first)| first);
-        let mut routes = vec![Vec::new(); machines];
+        let mut routes = vec![Vec::new(); instance.bank_of.len()];
         for (stretch, _) in parts {
             routes[stretch.machine]
                 .extend(stretch.rows.iter().copied().chain(stretch.guard.map(|(row, _)| row)));

@@ -139,12 +139,16 @@ impl Forge<'_> {
     /// How many usual orders' work a piece deserves, by its share of the gap to the priced bound.
     fn need(&self, piece: &[Stretch], pool: &[u32], orders: usize, pace: Pace) -> f64 {
         let instance = self.instance;
+        let rows = piece.iter().flat_map(|stretch| &stretch.rows).chain(pool);
+        if !self.focus.is_empty() && !rows.clone().any(|row| self.focus.binary_search(row).is_ok())
+        {
+            return 0.0;
+        }
         let cost = self.cost(piece, pool).unwrap_or(0);
         let Some(prices) = self.prices.filter(|_| cost > 0) else {
             // A piece that loses nothing is only stirred, which moves slack to its neighbours.
             return orders as f64 * if cost > 0 { 1.0 } else { 0.02 };
         };
-        let rows = piece.iter().flat_map(|stretch| &stretch.rows).chain(pool);
         let mut gap =
             (cost << prices.shift) - rows.map(|&row| prices.least[row as usize]).sum::<i128>();
         for stretch in piece {
