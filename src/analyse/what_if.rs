@@ -9,7 +9,7 @@ use crate::time::Micros;
 use crate::{Error, Monitor, Result, parallel};
 
 /// The share of a solve's effort that one question gets.
-const EFFORT: f64 = 0.25;
+const EFFORT: f64 = 0.14;
 
 /// An answer, and whether every search behind it ended in a proof.
 pub struct Answer<T> {

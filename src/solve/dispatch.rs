@@ -86,6 +86,8 @@ fn general(
     let is_warm = previous.is_some();
     let mut run = Run::new(&instance, previous, (settings, Goal::LeastLoss), &cutoff, monitor);
     let mended = is_warm.then(|| run.mend(earlier.map(|plan| &plan.touched[..])));
+    let is_slight = earlier.is_none_or(|plan| plan.touched.len() <= 2.max(case.len() / 200));
+    run.is_settled &= is_slight;
     if run.best.cost >= instance.forfeit {
         match probe(case, &promised(case), settings, &cutoff.part(0.5), monitor)? {
             Verdict::Possible(routes) => run.offer(search::from_routes(&instance, routes)),
@@ -97,11 +99,10 @@ fn general(
         }
     }
     let shortfall = run.finish();
-    if let Some((old, earlier)) = mended.zip(earlier)
-        && shortfall.is_some()
-        && settings.effort.is_some()
-        && old.cost < instance.forfeit
-        && !is_worth_upset(&run, &old, earlier.touched.len() <= 2.max(case.len() / 200))
+    let takes_any_saving = shortfall.is_none() || settings.effort.is_none();
+    if let Some(old) = mended.filter(|old| earlier.is_some() && old.cost < instance.forfeit)
+        && (old.cost == run.best.cost
+            || !takes_any_saving && !is_worth_upset(&run, &old, is_slight))
     {
         run.best = old;
     }

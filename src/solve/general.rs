@@ -55,7 +55,7 @@ pub struct Run<'a> {
     /// The seconds, the loss and the bound at each gain.
     pub trace: Vec<[f64; 3]>,
     /// Whether `best` is an earlier plan, which may change only to lose less.
-    is_settled: bool,
+    pub is_settled: bool,
     prices: Option<Prices>,
     routed: Option<Routed<'a>>,
     steps: Steps,
