@@ -166,7 +166,7 @@ def test_own_hours_and_promises_keep_the_exact_fast_path(seed):
 
 
 def test_a_search_repeats_and_ends_quietly():
-    first, second, other = (venus.solve(**book(150), effort=0.1, seed=seed) for seed in (1, 1, 2))
+    first, second, other = (venus.solve(**book(400), effort=0.1, seed=seed) for seed in (1, 1, 2))
     assert first.sequence.tolist() == second.sequence.tolist() != other.sequence.tolist()
     assert first.status == "feasible"
     assert first.gap == (first.loss - first.lower_bound) / first.loss < 0.1

@@ -8,8 +8,10 @@ use crate::solve::solve_from;
 use crate::time::Micros;
 use crate::{Error, Monitor, Result, parallel};
 
-/// The share of a solve's effort that one question gets.
+/// The share of a solve's effort that one question gets at `USUAL` orders or more. A smaller book
+/// has time for more, up to a whole solve.
 const EFFORT: f64 = 0.14;
+const USUAL: f64 = 200.0;
 
 /// An answer, and whether every search behind it ended in a proof.
 pub struct Answer<T> {
@@ -34,7 +36,9 @@ impl<'a> Asker<'a> {
 
     /// The settings for one of `count` searches that answer a question together.
     fn shared(&self, count: usize) -> Settings {
-        let effort = self.settings.effort.unwrap_or(1.0) * EFFORT / count.max(1) as f64;
+        let share = EFFORT * (USUAL / self.before.case.len() as f64).powf(1.5);
+        let effort =
+            self.settings.effort.unwrap_or(1.0) * share.clamp(EFFORT, 1.0) / count.max(1) as f64;
         Settings { effort: Some(effort), ..*self.settings }
     }
 

@@ -5,7 +5,6 @@ use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
 
 use super::convert::{self, Object, array};
-use super::field::PyField;
 use super::objects;
 use crate::columns::{Cells, CellsBuilder, Kind};
 use crate::io::read::infer::{self, Inferred};
@@ -30,11 +29,6 @@ impl PyCells {
     #[staticmethod]
     fn from_objects(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Self> {
         objects::cells(items, strict).map(Self)
-    }
-
-    #[staticmethod]
-    fn from_field(field: PyField) -> PyResult<Self> {
-        Ok(Self(field.view()?.to_cells()?))
     }
 
     #[staticmethod]

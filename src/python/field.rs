@@ -34,3 +34,8 @@ impl PyField<'_> {
         })
     }
 }
+
+#[pyfunction]
+pub fn to_cells(field: PyField) -> PyResult<PyCells> {
+    Ok(PyCells(field.view()?.to_cells()?))
+}

@@ -75,6 +75,7 @@ mod _core {
         background::PySettings,
         case::{PyCase, sweep},
         cells::PyCells,
+        field::to_cells,
         files::{ensure_memory, find_column, find_roles, read_file, write_bytes, write_table},
         groups::{PyGrouping, PyGroups},
         objects::{numbers, widen},

@@ -342,7 +342,7 @@ def as_field(data: Array, zone: str | None, *, strict: bool) -> "_core._Field":
 
 def as_cells(data: Array, zone: str | None = None, *, strict: bool) -> _core.Cells:
     field = as_field(data, zone, strict=strict)
-    return field if isinstance(field, _core.Cells) else _core.Cells.from_field(field)
+    return field if isinstance(field, _core.Cells) else _core.to_cells(field)
 
 
 def read_only(data: Array) -> Array:

@@ -95,12 +95,12 @@ def texts(column: Column, longest: int | None = _LONGEST) -> list[str]:
     """Each item of a short column, as a person would write it."""
     data = column.array()
     if data.dtype.kind == "M":
-        stamps = [text or "" for text in _core.Cells.from_field(column.field()).texts().tolist()]
+        stamps = [text or "" for text in _core.to_cells(column.field()).texts().tolist()]
         short = [_NO_SECONDS.sub(r"\1", stamp) for stamp in stamps]
         return short if all(a != b or not a for a, b in zip(short, stamps, strict=True)) else stamps
     if data.dtype.kind == "f":
         # Money lines up when every row has its cents.
-        finite = data[np.isfinite(data)]
+        finite = data[np.isfinite(data)].astype(float)
         if (
             (np.abs(finite) < 1e15).all()
             and (finite.round(2) == finite).all()

@@ -131,7 +131,7 @@ def _touched(case: Case, old: Earlier, rows: dict[str, int]) -> list[int]:
     is_same[today[kept]] = np.isclose(
         values[kept], case.orders.values.astype(float)[today[kept]], rtol=1e-12, atol=0
     ) & np.isclose(due[kept], case.shop.elapsed(case.deadlines)[today[kept]], 0, TOLERANCE)
-    turns = np.lexsort((old.start, [-1 if it is None else it for it in old.machines]))
+    turns = np.lexsort((old.start, np.array([-1 if it is None else it for it in old.machines])))
     after_gaps = today[turns[1:][~kept[turns[:-1]] & (old.finish[turns[:-1]] > 0)]]
     is_same[after_gaps[after_gaps >= 0]] = False
     touched: list[int] = np.flatnonzero(~is_same).tolist()

@@ -74,7 +74,7 @@ def reader_for(
     for option, given in [*(("t", time) for time in times), *terms]:
         if arguments.is_sequence(given):
             raise InputError(f"`{option}` cannot be a sequence here; give a column's name")
-    value, deadline, *_ = roles.Roles.find(named_columns(frame._meta), options, Place())
+    value, deadline, *_ = found = roles.Roles.find(named_columns(frame._meta), options, Place())
     own = roles.factors(names, options.names[0], "value")
     own += [
         at for time in times if isinstance(time, str) for at in durations.positions(names, time)
@@ -100,6 +100,9 @@ def reader_for(
     # Doubts are voiced once, from the sample, or else by each partition that has cause.
     first = options if surveyed else options.quiet()
     book = Orders._of_columns(named_columns(sample), first, mark(sample, sample.index.to_numpy()))
+    if not surveyed:
+        # A worker's warning reaches only its log, and names alone are enough for these.
+        roles.doubt(named_columns(sample), found, options, Place(), "M" in kinds.values())
     shop = Case.of(book, t, first).shop
     options = options.quiet(deadline_format=book._format) if surveyed else options
     witnesses = {at: sample.iloc[:, at] for at in range(len(names)) if surveyed}

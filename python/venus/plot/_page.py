@@ -119,8 +119,8 @@ def _table(columns: list[tuple[str, Column]], marked: Array) -> str:
         cells.append([f"<td{side}>{escape(text)}" for text in shown])
     starts = ['<tr class="late">' if is_marked else "<tr>" for is_marked in marked.tolist()]
     rows = "\n".join(map("".join, zip(starts, *cells, strict=True)))
-    kind = ' class="crowded"' if len(columns) > _MOST_ROOMY else ""
-    return f"<table{kind}><thead><tr>{head}</thead><tbody>{rows}</tbody></table>"
+    fit = ' class="crowded"' if len(columns) > _MOST_ROOMY else ""
+    return f"<table{fit}><thead><tr>{head}</thead><tbody>{rows}</tbody></table>"
 
 
 def _span(hours: float) -> str:
