@@ -1,7 +1,4 @@
-//! The general case: the search, the bounds and the exact method take turns.
-//!
-//! Their turns are measured in counted steps and never in seconds, so the same input, seed and
-//! number of threads give the same plan, unless the time limit ends it.
+//! The general case: the search, the bounds and the exact method share a best plan and a bound.
 
 use std::time::Instant;
 
@@ -9,28 +6,10 @@ use super::bounds::{Dual, Pooled, Prices, Routed, pooled};
 use super::exact::{self, Exact};
 use super::instance::{Draft, Instance};
 use super::search::{self, Search};
+use super::turns::{Turn, Turns};
 use crate::model::Settings;
 use crate::{Cutoff, Monitor, Shortfall, parallel};
 
-/// The most work for the prices and for the exact method, beside the search's 1.
-const PRICING: f64 = 4.0;
-const PROVING: f64 = 3.0;
-/// The steps of search after which the plan and the prices are good enough for [`Routed`] to start.
-const WARM: u64 = 3_000_000;
-/// The least steps after which a search counts as stuck, and a gap that a proof might then close.
-const STALE: u64 = 20_000_000;
-const NARROW: f64 = 0.15;
-/// Up to this many orders, a proof may close any gap.
-const FEW: usize = 40;
-/// Up to this many, it is quick, and the run always waits for it.
-const TINY: usize = 12;
-/// A method whose turn closes this part of the gap gets twice the work.
-const GOOD_TURN: f64 = 0.03;
-/// A gain is worth going on for if it closes this part of the gap, or saves that part of the loss.
-const GAP_CLOSED: f64 = 0.05;
-const LOSS_SAVED: f64 = 0.004;
-/// The steps without gain for an `effort` of 1 and one order. A step takes some nanoseconds.
-const PATIENCE: f64 = 1e7;
 /// After this many steps of search for each order, a fresh plan has no chance against the best.
 const SEASONED: u64 = 3000;
 
@@ -58,33 +37,7 @@ pub struct Run<'a> {
     pub is_settled: bool,
     prices: Option<Prices>,
     routed: Option<Routed<'a>>,
-    steps: Steps,
-    /// The steps, the cost and the bound at the last gain that was worth going on for.
-    mark: (u64, i128, i128),
-}
-
-/// The work that each method has had, in steps that take about as long, and its claim to more.
-#[derive(Default)]
-struct Steps {
-    search: u64,
-    dual: u64,
-    routed: u64,
-    exact: u64,
-}
-
-/// A method's share of the work beside the search's 1, which follows what it has been gaining.
-struct Share {
-    now: f64,
-    least: f64,
-    most: f64,
-}
-
-impl Share {
-    /// `gain` is the part of the gap that its last turn closed.
-    fn update(&mut self, gain: f64) {
-        self.now =
-            (self.now * if gain > GOOD_TURN { 2.0 } else { 0.6 }).clamp(self.least, self.most);
-    }
+    turns: Turns,
 }
 
 impl<'a> Run<'a> {
@@ -105,14 +58,13 @@ impl<'a> Run<'a> {
             cutoff,
             monitor,
             began: Instant::now(),
-            mark: (0, best.cost, instance.settled),
+            turns: Turns::new(instance.open.len(), settings.effort, (best.cost, instance.settled)),
             best,
             bound: instance.settled,
             trace: Vec::new(),
             is_settled,
             prices: None,
             routed: None,
-            steps: Steps::default(),
         }
     }
 
@@ -121,7 +73,7 @@ impl<'a> Run<'a> {
         let mut search = Search::new(self.instance, self.settings.seed, false);
         let touched = touched.filter(|_| self.best.cost < self.instance.forfeit);
         for _ in 0..4 {
-            self.steps.search += match touched {
+            self.turns.searched += match touched {
                 Some(rows) => search.mend(&mut self.best, rows, self.cutoff),
                 None => search.round(&mut self.best, None, self.cutoff),
             };
@@ -151,68 +103,46 @@ impl<'a> Run<'a> {
         let early = self.cutoff.part(0.5);
         // Where pooling has given a bound and a plan, rough prices will do.
         let most = if is_pooled { 100.0 * instance.open.len() as f64 + 1e6 } else { f64::MAX };
-        let most = most.min(self.patience().map_or(f64::MAX, |patience| patience / 4.0));
-        while dual.is_rough() && early.check().is_ok() && (self.steps.dual as f64) < most {
-            self.steps.dual += dual.advance(&early);
+        let most = most.min(self.turns.patience.map_or(f64::MAX, |patience| patience / 4.0));
+        while dual.is_rough() && early.check().is_ok() && (self.turns.priced as f64) < most {
+            self.turns.priced += dual.advance(&early);
         }
         self.take_prices(&mut dual, &mut search)?;
 
         let mut width =
             (instance.open.len().max(instance.bank_of.len()) <= exact::MOST_ORDERS).then_some(8);
-        let mut last_pass = 100 * instance.open.len() as u64;
-        let is_tiny = instance.open.len() <= TINY;
-        let most = PROVING
-            * if is_tiny {
-                30.0
-            } else if self.settings.effort.is_none() {
-                2.0
-            } else {
-                1.0
-            };
-        let mut pricing = Share { now: PRICING / 2.0, least: PRICING / 20.0, most: PRICING };
-        let mut proving = Share { now: most / 3.0, least: most / 30.0, most };
-        let (mut found, mut may_route) = ((0, self.best.cost), !is_tiny);
+        let mut may_route = true;
         loop {
-            let Steps { search: searched, dual: priced, routed: routing, exact } = self.steps;
-            let gap = (self.best.cost - self.bound) as f64;
-            if self.best.cost < found.1 {
-                found = (searched, self.best.cost);
-            }
-            // Once the search has long found nothing, only a proof can still close a narrow gap.
-            let is_stale = searched > 3 * found.0 + STALE
-                && (gap < NARROW * self.best.cost as f64 || instance.open.len() <= FEW);
-            if is_stale && self.settings.effort.is_none() {
-                proving.now = most;
-            }
-            let gain = |run: &Self| 1.0 - (run.best.cost - run.bound) as f64 / gap;
-
-            if !dual.is_done() && (priced as f64) < searched as f64 * pricing.now {
-                let before = self.prices.as_ref().map_or(0, |prices| prices.bound);
-                self.steps.dual += dual.advance(&self.cutoff.part(0.7));
-                self.take_prices(&mut dual, &mut search)?;
-                let raised = self.prices.as_ref().map_or(0, |prices| prices.bound) - before;
-                pricing.update(raised as f64 / (self.best.cost - before) as f64);
-            } else if may_route && searched > WARM {
-                self.routed = self.prices.as_ref().and_then(|prices| Routed::new(instance, prices));
-                may_route = false;
-            } else if let Some(routed) =
-                self.routed.as_mut().filter(|it| !it.is_done() && routing < searched)
-            {
-                self.steps.routed += routed.advance(self.best.cost, self.cutoff);
-                self.bound = self.bound.max(routed.bound());
-            } else if let Some(now) =
-                width.filter(|_| ((exact + 2 * last_pass) as f64) < searched as f64 * proving.now)
-            {
-                (width, last_pass) = match self.prove(now, 6 * last_pass + 500_000) {
-                    Ok((steps, true)) => (Some(3 * now), steps),
-                    Ok((steps, false)) => (Some(now), steps / 2),
-                    Err(Shortfall::Memory) => (None, 0),
-                    Err(other) => return Err(other),
-                };
-                proving.update(gain(self));
-            } else {
-                self.steps.search +=
-                    search.round(&mut self.best, self.prices.as_ref(), self.cutoff);
+            let (cost, bound) = (self.best.cost, self.bound);
+            let can_route = may_route || self.routed.as_ref().is_some_and(|it| !it.is_done());
+            match self.turns.next((cost, bound), [!dual.is_done(), can_route, width.is_some()]) {
+                Turn::Price => {
+                    let before = self.prices.as_ref().map_or(0, |prices| prices.bound);
+                    self.turns.priced += dual.advance(&self.cutoff.part(0.7));
+                    self.take_prices(&mut dual, &mut search)?;
+                    let raised = self.prices.as_ref().map_or(0, |prices| prices.bound) - before;
+                    self.turns.pricing.update(raised as f64 / (self.best.cost - before) as f64);
+                }
+                Turn::Route => {
+                    if std::mem::take(&mut may_route) {
+                        self.routed = self.prices.as_ref().and_then(|it| Routed::new(instance, it));
+                    } else if let Some(routed) = &mut self.routed {
+                        self.turns.routed += routed.advance(cost, self.cutoff);
+                        self.bound = bound.max(routed.bound());
+                    }
+                }
+                Turn::Prove => {
+                    width = match self.prove(width.unwrap_or_default()) {
+                        Err(Shortfall::Memory) => None,
+                        next => Some(next?),
+                    };
+                    let left = (self.best.cost - self.bound) as f64 / (cost - bound) as f64;
+                    self.turns.proving.update(1.0 - left);
+                }
+                Turn::Search => {
+                    self.turns.searched +=
+                        search.round(&mut self.best, self.prices.as_ref(), self.cutoff);
+                }
             }
             self.check()?;
         }
@@ -228,7 +158,7 @@ impl<'a> Run<'a> {
             self.prices = Some(prices);
         }
         self.check()?;
-        if self.steps.search > SEASONED * instance.open.len() as u64 {
+        if self.turns.searched > SEASONED * instance.open.len() as u64 {
             return Ok(());
         }
         let made = dual.choices.iter().zip(&instance.open).filter(|(choice, _)| choice.share > 0.5);
@@ -243,7 +173,7 @@ impl<'a> Run<'a> {
     /// Polishes a fresh plan, and takes it if it is better.
     pub fn consider(&mut self, mut draft: Draft, search: &mut Search) -> Result<(), Shortfall> {
         if draft.cost > self.bound {
-            self.steps.search += search.polish(&mut draft, self.prices.as_ref(), self.cutoff);
+            self.turns.searched += search.polish(&mut draft, self.prices.as_ref(), self.cutoff);
         }
         self.offer(draft);
         self.check()
@@ -255,9 +185,10 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// One pass. Gives the steps that it needs, and whether it had that many.
-    fn prove(&mut self, width: usize, allowance: u64) -> Result<(u64, bool), Shortfall> {
-        let Some(prices) = &self.prices else { return Ok((0, true)) };
+    /// One pass. Gives the width of the next.
+    fn prove(&mut self, width: usize) -> Result<usize, Shortfall> {
+        let Some(prices) = &self.prices else { return Ok(width) };
+        let allowance = self.turns.allowance();
         // Its steps are half again as long as the search's, and narrow passes have one thread.
         let pace = 1.5 / parallel::workers().min(width / 512 + 1) as f64;
         let finding = Exact::new(self.instance, prices, self.routed.as_ref()).pass(
@@ -269,8 +200,8 @@ impl<'a> Run<'a> {
         let steps = (finding.work as f64 * pace) as u64
             + (prices.grid.cells.min(1024) * self.instance.open.len()) as u64;
         finding.draft.into_iter().for_each(|draft| self.offer(draft));
-        self.steps.exact += if finding.is_whole { steps } else { steps.min(allowance) };
-        Ok((steps, finding.is_whole))
+        self.turns.passed(steps, finding.is_whole);
+        Ok(if finding.is_whole { 3 * width } else { width })
     }
 
     /// Fails once it is time to stop.
@@ -288,30 +219,9 @@ impl<'a> Run<'a> {
             return Err(Shortfall::Content);
         }
         self.cutoff.check()?;
-        let Some(patience) = self.patience() else { return Ok(()) };
-        let Steps { search, dual, routed, exact } = self.steps;
-        let (steps, (since, old_cost, old_bound)) = (search + dual + routed + exact, self.mark);
-        let (saved, raised) = ((old_cost - cost) as f64, (bound - old_bound) as f64);
-        if saved + raised > GAP_CLOSED * (old_cost - old_bound) as f64
-            && saved + raised > 1e-4 * cost as f64
-            || saved > LOSS_SAVED * cost as f64
-        {
-            self.mark = (steps, cost, bound);
-        }
         // Giving up on a `must` order is an error, so it is worth a longer try.
-        let patience = patience * if cost < forfeit { 1.0 } else { 3.0 };
-        if (steps - since.max(self.mark.0)) as f64 > patience {
-            Err(Shortfall::Content)
-        } else {
-            Ok(())
-        }
-    }
-
-    /// The steps without gain after which the run ends.
-    fn patience(&self) -> Option<f64> {
-        let orders = self.instance.open.len();
-        let least = if orders <= TINY { 10.0 } else { 0.0 };
-        Some(self.settings.effort?.max(least) * PATIENCE * (orders as f64).powf(0.3))
+        let tries = if cost < forfeit { 1.0 } else { 3.0 };
+        if self.turns.is_spent((cost, bound), tries) { Err(Shortfall::Content) } else { Ok(()) }
     }
 
     fn report(&mut self) {

@@ -11,6 +11,7 @@ mod groups;
 mod instance;
 mod one_machine;
 mod search;
+mod turns;
 
 pub use dispatch::{solve, solve_from};
 pub use grouping::{Grouping, Members};

@@ -6,7 +6,7 @@
 //! Invariant: if some plan costs less than the target, a completion of a state that is kept or
 //! *dropped* does. It survives each of the three ways in which a state is discarded:
 //!
-//! - Its priced bound reaches the target ([`outlook`]).
+//! - Its priced bound ([`outlook`]), or with changeovers its routed one, reaches the target.
 //! - Another state has the same orders and families, and is no later and no dearer ([`layer`]).
 //! - A branch is skipped for one that is never worse ([`branch`]).
 //!
@@ -17,6 +17,7 @@ mod branch;
 mod layer;
 mod outlook;
 mod pass;
+mod rules;
 #[cfg(test)]
 mod tests;
 

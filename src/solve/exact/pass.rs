@@ -1,7 +1,8 @@
 //! One pass over the layers.
 
-use super::branch::{Brood, Rules};
+use super::branch::Brood;
 use super::layer::{CLOSED, Layer, Step};
+use super::rules::Rules;
 use crate::solve::bounds::{Prices, Routed};
 use crate::solve::instance::{Draft, Instance};
 use crate::{Cutoff, Shortfall, parallel};
