@@ -9,13 +9,14 @@ from .books import KINDS, book
 from .harness import header, row, span
 from .searches import ask, percent, solve
 
+CAP = 15
 PEERS = {"CP-SAT": models.cp_sat, "HiGHS": models.highs, "DIDPPy": models.didp}
 RANDOM = [
     *((kind, 20, 2, 10, 3) for kind in KINDS),
     *((kind, 40, 2, 10, 10) for kind in KINDS),
     *((kind, 100, 1, 10, 10) for kind in ("windows", "penalties")),
     ("windows", 1000, 1, 60, 5),
-    *((kind, 100, 4, 30, 3) for kind in KINDS[:3]),
+    *((kind, 100, 4, 30, 2) for kind in KINDS[:3]),
 ]
 PUBLISHED = [
     ("or-library", "wt40", 5),
@@ -42,7 +43,7 @@ def can_model(name: str, given: dict) -> bool:
 
 
 def run(folder: Path | None = None, every: int = 1) -> None:
-    peers = (f"{name}, first book" for name in PEERS)
+    peers = (f"{name}, first book, up to {CAP} s" for name in PEERS)
     header("books", "limit", "proven", "median", "worst gap", "Venus, first book", *peers)
     for title, books, limit in classes(folder, every):
         runs = [solve(given, time_limit=limit, effort=None) for given in books]
@@ -50,14 +51,10 @@ def run(folder: Path | None = None, every: int = 1) -> None:
         cells = [span(runs[0][0]) if proven[0] else "no proof"]
         for name, peer in PEERS.items():
             if can_model(name, books[0]):
-                seconds, found = ask(peer, books[0], limit, runs[0][1])
+                seconds, found = ask(peer, books[0], min(limit, CAP), runs[0][1])
                 cells.append(span(seconds) if found.is_proven else "no proof")
             else:
                 cells.append("")
         median = span(statistics.median(seconds for seconds, _ in runs))
         worst = percent(max(plan.gap for _, plan in runs))
         row(title, span(limit), f"{sum(proven)} of {len(runs)}", median, worst, *cells)
-
-    header("1,000 orders on 4 machines, seed 1", "gap after 60 s")
-    for kind in KINDS[:3]:
-        row(kind, percent(solve(book(kind, 1000, 4, 1), time_limit=60, effort=None)[1].gap))

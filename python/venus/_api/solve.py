@@ -24,7 +24,7 @@ from .schedule import Schedule
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_USUAL = Settings()
+_USUAL, _NO_OPTIONS = Settings(), Options()
 
 
 @takes(SolveKeywords)
@@ -53,8 +53,9 @@ def solve(orders: OrdersLike, t: Duration, **keywords: "Unpack[SolveKeywords]") 
     if not keywords and type(orders) is Orders and type(t) is int and 0 < t < 2**30:
         case = Case.plain(orders, t)
         return Schedule(case, case.core.solve(IMMEDIATE, None), _USUAL)
-    options = Options(keywords, solve)
-    settings, case = options.settings(), Case.of(Orders._of(orders, options, t), t, options)
+    options = Options(keywords, solve) if keywords else _NO_OPTIONS
+    settings = options.settings() if keywords else _USUAL
+    case = Case.of(Orders._of(orders, options, t), t, options)
     if "previous" in keywords or "freeze" in keywords:
         case = following(case, options.previous, options.freeze)
     return Schedule(case, search(case, settings), settings)

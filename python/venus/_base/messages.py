@@ -90,6 +90,8 @@ class Reading:
     def __exit__(
         self, kind: object, error: BaseException | None, trace: TracebackType | None
     ) -> None:
+        if error is None:
+            return
         if isinstance(error, RowError):
             rows, count, cause = error.args
             place = self.place

@@ -72,8 +72,10 @@ def _hours(source: Array, unit: int) -> Array | None:
     if source.dtype.kind == "f" and source.itemsize < 8:
         source = _core.widen(native(source, np.float32))
     numbers = plain_numbers(source)
+    if numbers is None or unit == HOUR:
+        return numbers
     with np.errstate(over="ignore"):
-        return numbers if numbers is None or unit == HOUR else numbers * float(unit) / HOUR
+        return numbers * float(unit) / HOUR
 
 
 def _cells(source: Array | _core.Cells) -> _core.Cells:

@@ -23,9 +23,10 @@ def _is_day(digits: Array) -> Array:
     return np.asarray((digits % 1 == 0) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31))
 
 
+_LEAST_DISGUISED = 36_526
 # Numbers that stand for dates of this century. Six digits are too often something else to be read.
 _DISGUISES: dict[str, Callable[[Array], Array]] = {
-    "excel": lambda x: (x >= 36_526) & (x < 73_051),
+    "excel": lambda x: (x >= _LEAST_DISGUISED) & (x < 73_051),
     "%Y%m%d": lambda x: (x >= 19_900_101) & (x < 21_000_101) & _is_day(x),
     "epoch": lambda x: (x >= 946_684_800) & (x < 4_102_444_800),
     "epoch_ms": lambda x: (x >= 946_684_800_000) & (x < 4_102_444_800_000),
@@ -78,13 +79,16 @@ class Reader:
         unit = None if self.format else headers.unit(self.name, below, of_duration=False)
         micros = (unit and unit.micros) or HOUR
         times = convert.deadlines(column, options.dayfirst, options.decimal, micros)
-        if self.format or "hours" not in times.scale or not len(times) or has_units(column):
+        if self.format or "hours" not in times.scale or not len(times):
+            return times
+        says_date = headers.says(self.name, headers.DATE)
+        if not (unit or says_date or times.range()[1] >= _LEAST_DISGUISED) or has_units(column):
             return times
         if unit and unit.micros:
             self.remarks += [f"in {unit.name}"] * (micros != HOUR)
             return times
         disguise = _disguise(times)
-        if disguise not in (None, "%y%m%d") and headers.says(self.name, headers.DATE):
+        if disguise not in (None, "%y%m%d") and says_date:
             self.format = disguise
             return self._in_format(column, str(disguise))
         read = f"{times.take(np.zeros(1, np.uint32)).array()[0]} is read as hours after the start"
@@ -96,7 +100,7 @@ class Reader:
         elif disguise:
             other = f'`deadline_format="{disguise}"`' if self.noun == "deadline" else "2026-03-10"
             self._warn(0, f"{read}; {hours}, or {other} if it is a date stored as a number")
-        elif headers.says(self.name, headers.DATE) and _looks_dotted(times):
+        elif says_date and _looks_dotted(times):
             self._warn(0, f"{read}; {hours}, or add the year if it is a day and a month")
         return times
 
@@ -202,7 +206,7 @@ def _sample(times: _core.Times) -> Array:
 
 def _disguise(times: _core.Times) -> str | None:
     """The format in which most of the numbers are dates."""
-    if times.range()[1] < 36_526:
+    if times.range()[1] < _LEAST_DISGUISED:
         return None
     numbers = _sample(times).astype(float)
     # A round number, such as 10**9 or 2**31, is a way to say "never".

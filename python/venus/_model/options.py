@@ -1,7 +1,7 @@
 """The one definition of each option. Signatures, help, checks and flags all come from here."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, get_args, get_type_hints
 
 import numpy as np
@@ -178,10 +178,11 @@ class Options:
         options.is_quiet = True
         return options
 
-    def hints(self, t: object) -> list[str | None]:
+    def hints(self, t: object) -> Iterator[str | None]:
         """The names that the caller uses, which an empty list of rows is taken to have."""
+        yield from self.names
         given = [t, *(getattr(self, name) for name in PER_ORDER)]
-        return [*self.names, *(name for name in given if isinstance(name, str))]
+        yield from (name for name in given if isinstance(name, str))
 
     def settings(self) -> Settings:
         if self.given.keys().isdisjoint(Settings._fields):

@@ -125,7 +125,7 @@ class Orders(Tabular):
         self._ids = ids.as_ids() if isinstance(ids, FileColumn) else ids
         used = {None if factors else value, id, *parts}
         self._others = [(n, c.owned()) for at, (n, c) in enumerate(columns) if at not in used]
-        worth = " * ".join(names[at] for at in factors or [value])
+        worth = " * ".join(names[at] for at in factors) if factors else names[value]
         self._names = (worth, names[deadline], None if id is None else names[id])
         self._start = CONTEST_START if len(parts) > 1 and parts[3] is None else None
         self._place = place

@@ -1,6 +1,7 @@
 """Which column is which, and the doubts about a guess."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,10 +29,16 @@ class Roles(NamedTuple):
     @classmethod
     def find(cls, columns: Named, options: Options, place: Place) -> "Roles":
         try:
-            return cls(*_core.find_roles([name for name, _ in columns], options.names))
+            return _by_names(tuple([name for name, _ in columns]), options.names)
         except InputError as error:
             sheet = f'sheet "{place.sheet}": ' if place.sheet else ""
             raise InputError(place.within(sheet + _with_suggestions(str(error), columns))) from None
+
+
+@lru_cache(64)
+def _by_names(names: tuple[str, ...], chosen: "_core._Names") -> Roles:
+    """A pipeline asks about the same names again and again, at more cost than a small solve."""
+    return Roles(*_core.find_roles(list(names), chosen))
 
 
 def factors(names: list[str], given: str | None, option: str) -> list[int]:
@@ -44,7 +51,8 @@ def factors(names: list[str], given: str | None, option: str) -> list[int]:
 def values(columns: Named, places: list[int], place: Place, decimal: str | None) -> _core.Values:
     """The product of these columns."""
     product = None
-    for name, column in (columns[at] for at in places):
+    for at in places:
+        name, column = columns[at]
         with Reading(place, name):
             factor = convert.values(column, decimal)
             product = factor if product is None else product.times(factor)

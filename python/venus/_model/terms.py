@@ -54,7 +54,7 @@ class Terms:
     penalty_per: int = arguments.HOUR
     changeover: Changeovers | None = None
     previous: tuple[list[Turn], list[int]] | None = None
-    """The earlier plan's turns, and whether it had the very same orders."""
+    """The earlier plan's turns, and the rows where the book has changed since."""
 
     @classmethod
     def read(cls, orders: Orders, options: Options, shop: Shop) -> "Terms":

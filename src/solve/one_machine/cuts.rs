@@ -7,6 +7,10 @@ use crate::{Cutoff, Shortfall};
 
 /// How many of the first orders [`opening`] solves at most. Later prices fall too gently to matter.
 const OPENING: usize = 1 << 14;
+/// Below this many, the passes are quick without it.
+const LEAST_OPENING: usize = if cfg!(test) { 4 } else { 1 << 12 };
+/// The orders from which [`counted`] tells the fee.
+const SAMPLE: usize = 64;
 /// The fraction bits that it keeps. Rounding all its orders up then adds under a 64th of a value.
 const FRACTION: u32 = 20;
 
@@ -16,10 +20,10 @@ const FRACTION: u32 = 20;
 /// what is left of it, and no plan earns the fee more often than Moore and Hodgson's. That holds
 /// for any fee, so least squares may choose it.
 pub fn counted(orders: &[Order], cutoff: &Cutoff) -> Result<i128, Shortfall> {
+    let sample = || orders.iter().step_by(orders.len() / SAMPLE + 1);
     let mean = |term: &dyn Fn(f64, f64) -> f64| {
-        let terms =
-            orders.iter().map(|order| term(order.duration as f64, order.value as i64 as f64));
-        terms.sum::<f64>() / orders.len() as f64
+        let terms = sample().map(|order| term(order.duration as f64, order.value as f64));
+        terms.sum::<f64>() / sample().len() as f64
     };
     let (time, value) = (mean(&|time, _| time), mean(&|_, value| value));
     let together = mean(&|t, v| (t - time) * (v - value));
@@ -28,6 +32,7 @@ pub fn counted(orders: &[Order], cutoff: &Cutoff) -> Result<i128, Shortfall> {
     if fee <= 0 || rate * together < 0.9 * mean(&|_, v| (v - value).powi(2)) {
         return Ok(i128::MAX);
     }
+    let fee = fee.min(orders.iter().map(|order| order.value).max().unwrap_or(0));
     let count = rules::most_orders(orders, cutoff)?.into_iter().filter(|&kept| kept).count();
     let rest: Vec<_> =
         orders.iter().map(|o| Order { value: (o.value - fee).max(0), ..*o }).collect();
@@ -47,7 +52,7 @@ pub fn opening(
 ) -> (usize, i128) {
     let (count, shift) = ((orders.len() / 16).min(OPENING), relaxation.shift);
     let (first, next) = (relaxation.stages[0], relaxation.stages[count]);
-    if count < 4 || first.price == next.price {
+    if count < LEAST_OPENING || first.price == next.price {
         return (0, 0);
     }
     let dropped = shift.saturating_sub(FRACTION);
