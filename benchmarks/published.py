@@ -22,6 +22,7 @@ def run(folder: Path, every: int = 1) -> None:
             if plan.lower_bound > case.loss + TOLERANCE:
                 raise SystemExit(f"{case.name}: the bound {plan.lower_bound} exceeds {case.loss}")
             excess = plan.loss - case.loss
+            excess = 0 if abs(excess) <= TOLERANCE else excess
             share = excess / case.scale if case.scale else float(excess > 0)
             results[case.is_optimal].append((excess <= TOLERANCE, share, plan.status == "optimal"))
         for is_optimal, runs in sorted(results.items(), reverse=True):

@@ -87,7 +87,7 @@ def run() -> None:
     against_table("5,000 strongly correlated", 5000, correlated=True)
 
     header("10^6 orders, worst of 5 seeds", "proven", "time", "memory", "gap")
-    for spread in CLASSES:
+    for spread in *CLASSES, (0, 0.5):
         seconds, peaks, gaps = zip(*(isolated(million, spread, s) for s in range(5)), strict=True)
         memory = f"{max(peaks) / 2**20:.0f} MB"
         row(spread, f"{gaps.count(0)} of 5", span(max(seconds)), memory, f"{max(gaps):.2g}")

@@ -111,11 +111,13 @@ impl<'a> Run<'a> {
 
         let mut width =
             (instance.open.len().max(instance.bank_of.len()) <= exact::MOST_ORDERS).then_some(8);
-        let mut may_route = true;
+        // Beside a pooled bound, finer prices only serve the exact method.
+        let (has_use_for_prices, mut may_route) = (!is_pooled || width.is_some(), true);
         loop {
             let (cost, bound) = (self.best.cost, self.bound);
+            let can_price = has_use_for_prices && !dual.is_done();
             let can_route = may_route || self.routed.as_ref().is_some_and(|it| !it.is_done());
-            match self.turns.next((cost, bound), [!dual.is_done(), can_route, width.is_some()]) {
+            match self.turns.next((cost, bound), [can_price, can_route, width.is_some()]) {
                 Turn::Price => {
                     let before = self.prices.as_ref().map_or(0, |prices| prices.bound);
                     self.turns.priced += dual.advance(&self.cutoff.part(0.7));
