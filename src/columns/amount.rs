@@ -150,3 +150,14 @@ impl fmt::Display for Amount {
         }
     }
 }
+
+/// The shortest text that reads back the same.
+#[inline]
+pub(super) fn show_float(number: f64, out: &mut Vec<u8>) {
+    // The library is quicker, but spells exponents in another way.
+    if (1e-4..1e15).contains(&number.abs()) || number == 0.0 {
+        out.extend(zmij::Buffer::new().format_finite(number).as_bytes());
+    } else if !number.is_nan() {
+        out.extend(format!("{number:?}").as_bytes());
+    }
+}

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Field;
+use super::amount::show_float;
 use crate::error::reject;
 use crate::{Result, memory, parallel};
 
@@ -233,7 +233,9 @@ impl CellsBuilder {
 
     /// Adds the shortest text for `number`. NaN is an empty cell.
     pub fn push_float(&mut self, number: f64) -> Result<()> {
-        self.push(Kind::Number, &Field::Float(&[number]).cell(0).1)
+        let mut text = Vec::new();
+        show_float(number, &mut text);
+        self.push(Kind::Number, &String::from_utf8_lossy(&text))
     }
 
     pub fn finish(self) -> Cells {

@@ -1,5 +1,6 @@
 //! A column in the form that it already has, shown as text one cell at a time.
 
+use super::amount::show_float;
 use super::{Amount, Cells, CellsBuilder, Kind, Values};
 use crate::Result;
 use crate::time::{self, Zone};
@@ -88,15 +89,4 @@ fn show_cell(cells: &Cells, row: usize, out: &mut Vec<u8>) -> Kind {
         _ => out.extend(cells.bytes(row)),
     }
     cells.kind(row)
-}
-
-/// The shortest text that reads back the same.
-#[inline]
-fn show_float(number: f64, out: &mut Vec<u8>) {
-    // The library is quicker, but spells exponents in another way.
-    if (1e-4..1e15).contains(&number.abs()) || number == 0.0 {
-        out.extend(zmij::Buffer::new().format_finite(number).as_bytes());
-    } else if !number.is_nan() {
-        out.extend(format!("{number:?}").as_bytes());
-    }
 }

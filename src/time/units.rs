@@ -87,9 +87,10 @@ mod tests {
             let seconds = date.duration_since(Date::constant(1970, 1, 1)).as_secs();
             assert_eq!(wall, Some(seconds * SECOND));
             let time = seconds.rem_euclid(86_399);
-            let shown = crate::time::format((seconds + time) * SECOND, None);
+            let mut shown = Vec::new();
+            show_wall((seconds + time) * SECOND, &mut shown);
             let at = date.at(0, 0, 0, 0) + jiff::SignedDuration::from_secs(time);
-            assert_eq!(shown, at.to_string().replace('T', " "));
+            assert_eq!(shown, at.to_string().replace('T', " ").as_bytes());
         }
     }
 }

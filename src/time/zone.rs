@@ -2,7 +2,7 @@
 
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
-use super::units::{CYCLE, DAY, HOUR, MINUTE, SECOND, civil, within_range};
+use super::units::{CYCLE, DAY, HOUR, MINUTE, SECOND, civil, show_wall, within_range};
 use crate::Result;
 use crate::error::{quoted, reject};
 
@@ -76,7 +76,7 @@ impl Zone {
             Err(_) => Err(format!(
                 "a clock change in {} skips or repeats {}; give the time with its UTC offset",
                 self.name,
-                super::format(wall, None)
+                wall_text(wall)
             )),
         }
     }
@@ -88,6 +88,12 @@ impl Zone {
         let at = change.timestamp().as_microsecond().checked_add(cycles * CYCLE)?;
         Some((at, micros(change.offset())))
     }
+}
+
+fn wall_text(wall: i64) -> String {
+    let mut text = Vec::new();
+    show_wall(wall, &mut text);
+    String::from_utf8_lossy(&text).into_owned()
 }
 
 fn micros(offset: Offset) -> i64 {
