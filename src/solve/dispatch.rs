@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::general::{Goal, Run};
 use super::instance::{Draft, Instance, complete};
-use super::{conflict, equal, one_machine, search};
+use super::{conflict, equal, one_machine, replan, search};
 use crate::columns::RowSet;
 use crate::model::{Case, Previous, Settings, Structure};
 use crate::plan::{Claim, Schedule, evaluate};
@@ -86,7 +86,7 @@ fn general(
     let is_warm = previous.is_some();
     let mut run = Run::new(&instance, previous, (settings, Goal::LeastLoss), &cutoff, monitor);
     let mended = is_warm.then(|| run.mend(earlier.map(|plan| &plan.touched[..])));
-    let is_slight = earlier.is_none_or(|plan| plan.touched.len() <= 2.max(case.len() / 200));
+    let is_slight = earlier.is_none_or(|plan| replan::is_slight(plan, case.len()));
     run.is_settled &= is_slight;
     if run.best.cost >= instance.forfeit {
         match probe(case, &promised(case), settings, &cutoff.part(0.5), monitor)? {
@@ -102,7 +102,7 @@ fn general(
     let takes_any_saving = shortfall.is_none() || settings.effort.is_none();
     if let Some(old) = mended.filter(|old| earlier.is_some() && old.cost < instance.forfeit)
         && (old.cost == run.best.cost
-            || !takes_any_saving && !is_worth_upset(&run, &old, is_slight))
+            || !takes_any_saving && !replan::is_worth_upset(&run.best, &old, run.bound, is_slight))
     {
         run.best = old;
     }
@@ -118,18 +118,6 @@ fn general(
     let (sequence, machines) = complete(&instance, &run.best, case.terms().turns());
     let claim = Claim { bound: instance.money.amount(run.bound), shortfall, trace: run.trace };
     Ok((sequence, machines, claim))
-}
-
-/// Whether an unproven plan saves enough over the `old` one to upset the shop. Where the book has
-/// hardly changed, a search could always find a little, and the more so the wider the gap.
-fn is_worth_upset(run: &Run, old: &Draft, is_slight: bool) -> bool {
-    let (saved, gap) = ((old.cost - run.best.cost) as f64, (old.cost - run.bound) as f64);
-    saved
-        >= if is_slight {
-            (0.015 * old.cost as f64).max(gap / 4.0)
-        } else {
-            0.002 * old.cost as f64
-        }
 }
 
 fn promised(case: &Case) -> Vec<u32> {

@@ -1,4 +1,4 @@
-//! The general case: the search, the bounds and the exact method share a best plan and a bound.
+//! The general case: the search, the bounds and the exact methods share a best plan and a bound.
 
 use std::time::Instant;
 
@@ -6,6 +6,7 @@ use super::bounds::{Dual, Pooled, Prices, Routed, pooled};
 use super::exact::{self, Exact};
 use super::instance::{Draft, Instance};
 use super::search::{self, Search};
+use super::tree::Tree;
 use super::turns::{Turn, Turns};
 use crate::model::Settings;
 use crate::{Cutoff, Monitor, Shortfall, parallel};
@@ -36,7 +37,9 @@ pub struct Run<'a> {
     /// Whether `best` is an earlier plan, which may change only to lose less.
     pub is_settled: bool,
     prices: Option<Prices>,
-    routed: Option<Routed<'a>>,
+    /// Each of these is built in its first turn, if it can be.
+    routed: Option<Option<Routed<'a>>>,
+    tree: Option<Option<Tree<'a>>>,
     turns: Turns,
 }
 
@@ -65,6 +68,8 @@ impl<'a> Run<'a> {
             is_settled,
             prices: None,
             routed: None,
+            // On one machine the passes do better, unless there are changeovers.
+            tree: (instance.bank_of.len() == 1 && instance.changeovers.is_none()).then_some(None),
         }
     }
 
@@ -112,12 +117,14 @@ impl<'a> Run<'a> {
         let mut width =
             (instance.open.len().max(instance.bank_of.len()) <= exact::MOST_ORDERS).then_some(8);
         // Beside a pooled bound, finer prices only serve the exact method.
-        let (has_use_for_prices, mut may_route) = (!is_pooled || width.is_some(), true);
+        let has_use_for_prices = !is_pooled || width.is_some();
         loop {
             let (cost, bound) = (self.best.cost, self.bound);
             let can_price = has_use_for_prices && !dual.is_done();
-            let can_route = may_route || self.routed.as_ref().is_some_and(|it| !it.is_done());
-            match self.turns.next((cost, bound), [can_price, can_route, width.is_some()]) {
+            let can_route = self.routed.as_ref().is_none_or(|it| it.iter().any(|it| !it.is_done()));
+            let can_branch = self.tree.as_ref().is_none_or(|it| it.iter().any(|it| !it.is_done()));
+            let able = [can_price, can_route, width.is_some(), can_branch];
+            match self.turns.next((cost, bound), able) {
                 Turn::Price => {
                     let before = self.prices.as_ref().map_or(0, |prices| prices.bound);
                     self.turns.priced += dual.advance(&self.cutoff.part(0.7));
@@ -125,14 +132,7 @@ impl<'a> Run<'a> {
                     let raised = self.prices.as_ref().map_or(0, |prices| prices.bound) - before;
                     self.turns.pricing.update(raised as f64 / (self.best.cost - before) as f64);
                 }
-                Turn::Route => {
-                    if std::mem::take(&mut may_route) {
-                        self.routed = self.prices.as_ref().and_then(|it| Routed::new(instance, it));
-                    } else if let Some(routed) = &mut self.routed {
-                        self.turns.routed += routed.advance(cost, self.cutoff);
-                        self.bound = bound.max(routed.bound());
-                    }
-                }
+                Turn::Route => self.route(),
                 Turn::Prove => {
                     width = match self.prove(width.unwrap_or_default()) {
                         Err(Shortfall::Memory) => None,
@@ -141,6 +141,7 @@ impl<'a> Run<'a> {
                     let left = (self.best.cost - self.bound) as f64 / (cost - bound) as f64;
                     self.turns.proving.update(1.0 - left);
                 }
+                Turn::Branch => self.branch(),
                 Turn::Search => {
                     self.turns.searched +=
                         search.round(&mut self.best, self.prices.as_ref(), self.cutoff);
@@ -187,13 +188,36 @@ impl<'a> Run<'a> {
         }
     }
 
+    fn route(&mut self) {
+        let build = || self.prices.as_ref().and_then(|it| Routed::new(self.instance, it));
+        if let Some(routed) = self.routed.get_or_insert_with(build) {
+            self.turns.routed += routed.advance(self.best.cost, self.cutoff);
+            self.bound = self.bound.max(routed.bound());
+        }
+    }
+
+    fn branch(&mut self) {
+        let target = self.best.cost.min(self.instance.forfeit);
+        let tree = self.tree.get_or_insert_with(|| {
+            let (tree, steps) = Tree::new(self.instance, target, self.cutoff);
+            self.turns.branched += steps;
+            tree
+        });
+        if let Some(tree) = tree {
+            let (draft, steps) = tree.advance(target, self.cutoff);
+            self.turns.branched += steps;
+            self.bound = self.bound.max(tree.bound());
+            draft.into_iter().for_each(|draft| self.offer(draft));
+        }
+    }
+
     /// One pass. Gives the width of the next.
     fn prove(&mut self, width: usize) -> Result<usize, Shortfall> {
         let Some(prices) = &self.prices else { return Ok(width) };
         let allowance = self.turns.allowance();
         // Its steps are half again as long as the search's, and narrow passes have one thread.
         let pace = 1.5 / parallel::workers().min(width / 512 + 1) as f64;
-        let finding = Exact::new(self.instance, prices, self.routed.as_ref()).pass(
+        let finding = Exact::new(self.instance, prices, self.routed.iter().flatten().next()).pass(
             self.best.cost,
             (width, (allowance as f64 / pace) as u64),
             self.cutoff,

@@ -10,7 +10,11 @@ mod grouping;
 mod groups;
 mod instance;
 mod one_machine;
+#[cfg(test)]
+mod oracle;
+mod replan;
 mod search;
+mod tree;
 mod turns;
 
 pub use dispatch::{solve, solve_from};

@@ -3,9 +3,11 @@
 //! Work is counted in steps of a few nanoseconds, and never in seconds. So the same input, seed and
 //! number of threads give the same plan, unless the time limit ends it.
 
-/// The most work for the prices and for the exact method, beside the search's 1.
+/// The most work for the prices and for the passes, beside the search's 1.
 const PRICING: f64 = 4.0;
 const PROVING: f64 = 3.0;
+/// The work for the tree, if a proof is wanted or in sight.
+const BRANCHING: f64 = 20.0;
 /// A method whose turn closes this part of the gap gets twice the work.
 const GOOD_TURN: f64 = 0.03;
 /// The steps of search after which the plan and the prices are good enough to start on routes.
@@ -14,7 +16,7 @@ const WARM: u64 = 3_000_000;
 const STALE: u64 = 20_000_000;
 const NARROW: f64 = 0.15;
 /// Up to this many orders, a proof may close any gap.
-const FEW: usize = 40;
+const FEW: usize = 50;
 /// Up to this many, a proof is quick, and a run always waits for it.
 const TINY: usize = 12;
 /// A gain is worth going on for if it closes this part of the gap, or saves that part of the loss.
@@ -27,6 +29,7 @@ pub enum Turn {
     Price,
     Route,
     Prove,
+    Branch,
     Search,
 }
 
@@ -41,6 +44,7 @@ pub struct Turns {
     pub searched: u64,
     pub priced: u64,
     pub routed: u64,
+    pub branched: u64,
     proved: u64,
     pub pricing: Share,
     pub proving: Share,
@@ -79,6 +83,7 @@ impl Turns {
             searched: 0,
             priced: 0,
             routed: 0,
+            branched: 0,
             proved: 0,
             pricing: Share { now: PRICING / 2.0, least: PRICING / 20.0, most: PRICING },
             proving: Share { now: most / 3.0, least: most / 30.0, most },
@@ -92,7 +97,7 @@ impl Turns {
     pub fn next(
         &mut self,
         (cost, bound): Standing,
-        [can_price, can_route, can_prove]: [bool; 3],
+        [can_price, can_route, can_prove, can_branch]: [bool; 4],
     ) -> Turn {
         if cost < self.found.1 {
             self.found = (self.searched, cost);
@@ -103,15 +108,27 @@ impl Turns {
             self.proving.now = self.proving.most;
         }
         let is_behind = |steps: u64, share: f64| (steps as f64) < self.searched as f64 * share;
+        if can_branch && self.branched > 0 {
+            // Where there is a tree, it does what wide passes would.
+            self.proving.now = self.proving.now.min(1.0);
+        }
+        let is_warm = self.orders > TINY && self.searched > WARM;
+        let branching = if self.is_set_on_proof() { BRANCHING } else { 1.0 };
         if can_price && is_behind(self.priced, self.pricing.now) {
             Turn::Price
-        } else if can_route && self.orders > TINY && is_behind(self.routed.max(WARM), 1.0) {
+        } else if can_route && is_warm && is_behind(self.routed, 1.0) {
             Turn::Route
         } else if can_prove && is_behind(self.proved + 2 * self.last_pass, self.proving.now) {
             Turn::Prove
+        } else if can_branch && is_warm && is_behind(self.branched, branching) {
+            Turn::Branch
         } else {
             Turn::Search
         }
+    }
+
+    fn is_set_on_proof(&self) -> bool {
+        self.patience.is_none() || self.orders <= FEW
     }
 
     /// The steps after which the next pass gives up.
@@ -127,7 +144,9 @@ impl Turns {
 
     /// Whether `tries` times the patience has gone by without a gain.
     pub fn is_spent(&mut self, (cost, bound): Standing, tries: f64) -> bool {
-        let steps = self.searched + self.priced + self.routed + self.proved;
+        // The tree's first gains are hidden below the other bounds, so it gets longer to show them.
+        let branched = self.branched / if self.is_set_on_proof() { 6 } else { 1 };
+        let steps = self.searched + self.priced + self.routed + self.proved + branched;
         let (old_cost, old_bound) = self.mark.1;
         let (saved, raised) = ((old_cost - cost) as f64, (bound - old_bound) as f64);
         let worth = (GAP_CLOSED * (old_cost - old_bound) as f64).max(1e-4 * cost as f64);

@@ -55,9 +55,9 @@ impl<'a> Dual<'a> {
         let mut finishes = Vec::new();
         for (machine, route) in draft.routes.iter().enumerate() {
             let bank = instance.bank(machine);
-            let mut state = (bank.begin, bank.family);
+            let mut state = bank.start();
             for &row in route {
-                state = (instance.finish(bank, state, row), instance.jobs[row as usize].family);
+                state = instance.after(bank, state, row);
                 finishes.push(state.0);
             }
         }

@@ -46,8 +46,7 @@ impl Iterator for Undecided<'_> {
 
 impl<'a> Rules<'a> {
     pub fn new(instance: &'a Instance, prices: &'a Prices, routed: Option<&'a Routed>) -> Self {
-        let by_deadline = instance.changeovers.is_none()
-            && instance.open.iter().all(|&row| instance.is_plain(row));
+        let by_deadline = instance.goes_by_deadline();
         let mut rows = instance.open.clone();
         rows.sort_by_key(|&row| {
             let job = &instance.jobs[row as usize];

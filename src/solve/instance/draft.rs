@@ -17,7 +17,7 @@ impl Draft {
         let mut cost = instance.settled + instance.open.iter().map(|&r| job(r).value).sum::<i128>();
         for (machine, route) in routes.iter_mut().enumerate() {
             let bank = instance.bank(machine);
-            let mut state = (bank.begin, bank.family);
+            let mut state = bank.start();
             route.retain(|&row| {
                 let finish = instance.finish(bank, state, row);
                 let is_kept = finish <= bank.windows[row as usize].latest;

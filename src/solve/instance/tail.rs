@@ -64,7 +64,7 @@ pub fn complete(instance: &Instance, draft: &Draft, earlier: &[Turn]) -> (Vec<i6
 fn keep_lost(instance: &Instance, machine: usize, state: (i64, u32), tail: &mut [u32]) {
     let (bank, mut at) = (instance.bank(machine), state);
     let is_saved = |&row: &u32| {
-        at = (instance.finish(bank, at, row), instance.jobs[row as usize].family);
+        at = instance.after(bank, at, row);
         at.0 <= bank.windows[row as usize].latest
     };
     if tail.iter().any(is_saved) {

@@ -95,6 +95,13 @@ impl Job {
     }
 }
 
+impl Bank {
+    /// When its machines are first free, and for what family.
+    pub fn start(&self) -> (i64, u32) {
+        (self.begin, self.family)
+    }
+}
+
 impl Instance {
     pub fn bank(&self, machine: usize) -> &Bank {
         &self.banks[self.bank_of[machine] as usize]
@@ -119,6 +126,17 @@ impl Instance {
             ..0 => i64::MAX,
             duration => free.max(bank.windows[row].release) + changeover + duration,
         }
+    }
+
+    /// The state that `row` leaves such a machine in.
+    #[inline]
+    pub fn after(&self, bank: &Bank, state: (i64, u32), row: u32) -> (i64, u32) {
+        (self.finish(bank, state, row), self.jobs[row as usize].family)
+    }
+
+    /// The state that all of `rows` leave it in.
+    pub fn after_all(&self, bank: &Bank, state: (i64, u32), rows: &[u32]) -> (i64, u32) {
+        rows.iter().fold(state, |state, &row| self.after(bank, state, row))
     }
 
     #[inline]
@@ -148,6 +166,11 @@ impl Instance {
             let window = bank.windows[row as usize];
             window.release <= bank.begin && (window.latest < 0 || window.latest == window.due)
         })
+    }
+
+    /// Whether a machine does best to make its orders by deadline.
+    pub fn goes_by_deadline(&self) -> bool {
+        self.changeovers.is_none() && self.open.iter().all(|&row| self.is_plain(row))
     }
 
     /// The least changeover that each family can meet, whatever comes before it.

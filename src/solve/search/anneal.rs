@@ -49,7 +49,7 @@ impl Forge<'_> {
         for stretch in stretches {
             let (bank, mut state) = (instance.bank(stretch.machine), stretch.state);
             for &row in &stretch.rows {
-                state = (instance.finish(bank, state, row), instance.jobs[row as usize].family);
+                state = instance.after(bank, state, row);
                 (state.0 <= bank.windows[row as usize].latest).then_some(())?;
                 cost += instance.cost(bank, row, state.0);
             }

@@ -29,14 +29,8 @@ pub fn from_routes(instance: &Instance, mut routes: Vec<Vec<u32>>) -> Draft {
     if let Some(row) = draft.left_out(instance).into_iter().rfind(is_promised) {
         let finish = |&machine: &usize| {
             let bank = instance.bank(machine);
-            let next = |state, &row: &u32| {
-                (instance.finish(bank, state, row), instance.jobs[row as usize].family)
-            };
-            let finish = instance.finish(
-                bank,
-                draft.routes[machine].iter().fold((bank.begin, bank.family), next),
-                row,
-            );
+            let state = instance.after_all(bank, bank.start(), &draft.routes[machine]);
+            let finish = instance.finish(bank, state, row);
             (finish > bank.windows[row as usize].latest, finish)
         };
         let machine = (0..draft.routes.len()).min_by_key(finish).unwrap_or(0);

@@ -253,10 +253,5 @@ impl<'a> Search<'a> {
 
 fn stretch(instance: &Instance, draft: &Draft, machine: usize) -> Stretch {
     let bank = instance.bank(machine);
-    Stretch {
-        machine,
-        state: (bank.begin, bank.family),
-        rows: draft.routes[machine].clone(),
-        guard: None,
-    }
+    Stretch { machine, state: bank.start(), rows: draft.routes[machine].clone(), guard: None }
 }

@@ -154,10 +154,7 @@ impl Forge<'_> {
         for stretch in piece {
             let (at, bank) =
                 (instance.bank_of[stretch.machine] as usize, instance.bank(stretch.machine));
-            let next = |state, &row: &u32| {
-                (instance.finish(bank, state, row), instance.jobs[row as usize].family)
-            };
-            let last = stretch.rows.iter().fold(stretch.state, next);
+            let last = instance.after_all(bank, stretch.state, &stretch.rows);
             let end = stretch
                 .guard
                 .map(|(row, _)| instance.finish(bank, last, row) - bank.durations[row as usize]);
