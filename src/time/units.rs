@@ -36,10 +36,14 @@ pub(super) fn div_rem(span: Micros, unit: i64) -> (i128, i64) {
 /// The wall time at which a day begins, if there is such a day.
 #[inline(always)]
 pub fn midnight(year: u32, month: u32, day: u32) -> Option<i64> {
-    let date = Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
-    date.ok()?;
+    /// The days that each month has in any year.
+    const SURE: [u32; 13] = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+    if year > 9999 || day.wrapping_sub(1) >= *SURE.get(month as usize)? {
+        Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+    }
     // Years that begin in March have their leap day last. Counted here, a date takes half as long.
-    let (year, month) = if month < 3 { (year + 399, month + 9) } else { (year + 400, month - 3) };
+    let is_early = u32::from(month < 3);
+    let (year, month) = (year + 400 - is_early, month + 12 * is_early - 3);
     let days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day;
     Some((i64::from(days) - 865_566) * DAY)
 }

@@ -3,8 +3,7 @@
 use std::sync::OnceLock;
 
 use super::numbers::{self, Mark, Numbers};
-use crate::columns::{Cells, Kind};
-use crate::columns::{Decimal, Values};
+use crate::columns::{Cells, Coding, Column, Decimal, Kind, Values};
 use crate::error::quoted;
 use crate::{Error, Result, parallel};
 
@@ -18,6 +17,9 @@ pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
         (is_anglophone && money.digits.contains(',')).then_some(Mark::Point)
     });
     let amounts = Amounts { cells, numbers, first_with_currency: OnceLock::new() };
+    if let Some(values) = amounts.in_one_pass() {
+        return Ok(values);
+    }
     // Most amounts pack into one word. The others are read again when needed.
     const UNPACKED: u64 = u64::MAX;
     let pack = |Decimal { units, scale }| {
@@ -41,6 +43,23 @@ struct Amounts<'a> {
 }
 
 impl Amounts<'_> {
+    /// The column, if it holds plain numbers, none with more decimals than a sample has.
+    fn in_one_pass(&self) -> Option<Values> {
+        let len = self.cells.len();
+        let scale = (0..len).step_by(len / 256 + 1).try_fold(0, |scale, row| {
+            // The careful reading settles the decimal mark.
+            self.read(row).ok()?;
+            Some(self.numbers.plain(row)?.scale.max(scale))
+        })?;
+        let units = self.numbers.in_units(scale);
+        let keys = Column::tabulate(
+            len,
+            #[inline(always)]
+            |row| units(row).unwrap_or(-1),
+        );
+        (keys.min() >= 0).then_some(Values { keys, coding: Coding::Fixed { scale } })
+    }
+
     #[inline(never)]
     fn read(&self, row: usize) -> Result<Decimal> {
         let (cells, text) = (self.cells, self.cells.trimmed(row));

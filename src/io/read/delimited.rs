@@ -1,11 +1,13 @@
 //! Text with a comma, semicolon, tab or bar between fields.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::limits::COLUMNS;
 use super::names::{self, Wanted};
 use super::splitter::Splitter;
 use super::table::{Header, PREAMBLE, Table};
+use super::{lines, regular};
 use crate::columns::{Cell, Cells};
 use crate::error::reject;
 use crate::{Result, memory, parallel};
@@ -17,13 +19,7 @@ pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
         names.pop();
     }
     let shape = Shape { columns: names.len(), fields };
-    // Each cell is held twice, and the columns that are read from them take about as much again.
-    let bytes = |rows: usize| rows.saturating_mul(18 * shape.columns + 24);
-    if memory::ensure(bytes(text.len() / 2)).is_err() {
-        let ends = |end| memchr::memchr_iter(end, text.as_bytes()).count();
-        memory::ensure(bytes(ends(b'\n').max(ends(b'\r'))))?;
-    }
-    let (mut columns, lines) = transpose(split_body(&mut splitter, shape)?, shape.columns);
+    let (mut columns, lines) = split_body(&mut splitter, shape)?;
     if names::is_own(&names) {
         columns.iter_mut().flatten().for_each(|cell| *cell = cell.unguarded(&text));
         names.iter_mut().for_each(|name| *name = crate::columns::unguard(name).to_owned());
@@ -59,6 +55,10 @@ fn find_header<'a>(text: &'a str, wanted: &Wanted) -> Result<(Splitter<'a>, Vec<
                 ends.push(splitter);
             }
         }
+        // Looking for names is slow, and a single column cannot beat a whole header.
+        if matches!(best, Some(((2, _), _))) && rows.iter().all(|row| row.len() < 2) {
+            continue;
+        }
         let Some(Header { row, fit, names }) = Header::find(&rows, wanted) else { continue };
         if best.as_ref().is_none_or(|(best, _)| fit > *best) {
             let padded = |row: &Vec<String>| {
@@ -84,32 +84,31 @@ struct Shape {
     fields: usize,
 }
 
-/// The rows that begin in one stretch of the text.
-struct Part {
-    /// Row after row.
-    cells: Vec<Cell>,
-    /// Counted from `first_line`.
-    lines: Vec<u32>,
-    first_line: u32,
+/// The room in the table for the rows that begin in one stretch of the text.
+struct Part<'a> {
+    columns: Vec<&'a mut [Cell]>,
+    lines: &'a mut [u32],
 }
 
-impl Part {
-    /// The records that begin before `end`.
-    fn read(splitter: &mut Splitter, end: usize, Shape { columns, fields }: Shape) -> Result<Self> {
+impl Part<'_> {
+    /// The most cells that `bytes` of text may stand for, where rows are shorter than the header.
+    fn most_cells(bytes: usize) -> usize {
+        8 * bytes + 16 * COLUMNS
+    }
+
+    /// Takes in the records that begin before `end`, and counts them.
+    fn read(&mut self, splitter: &mut Splitter, end: usize, fields: usize) -> Result<usize> {
+        let (start, text, columns) = (splitter.at, splitter.text, self.columns.len());
+        let mut rows = regular::split(splitter, end, &mut self.columns);
+        let before = splitter.line - rows as u32..splitter.line;
+        self.lines[..rows].iter_mut().zip(before).for_each(|(out, line)| *out = line);
         // A copy can stay in registers.
-        let (mut own, start, text) = (*splitter, splitter.at, splitter.text);
-        let bytes = text.as_bytes().get(start..end).unwrap_or_default();
-        // The first lines tell about how many rows to make room for.
-        let head = &bytes[..bytes.len().div_ceil(16)];
-        let rows =
-            (17 * memchr::memchr_iter(b'\n', head).count()).min(bytes.len() / columns.max(1));
-        let (mut cells, mut lines) = (Vec::with_capacity(rows * columns), Vec::with_capacity(rows));
+        let (mut own, mut record) = (*splitter, Vec::new());
         while own.at < end {
-            let (line, first) = (own.line, cells.len());
-            own.record(&mut cells)?;
-            let record = &cells[first..];
-            if is_blank(record, text) {
-                cells.truncate(first);
+            let line = own.line;
+            record.clear();
+            own.record(&mut record)?;
+            if is_blank(&record, text) {
                 continue;
             }
             if record.len() != columns {
@@ -121,66 +120,85 @@ impl Part {
                         char::from(own.delimiter)
                     );
                 }
-                if first > 8 * (own.at - start) + 16 * COLUMNS {
+                if rows * columns > Self::most_cells(own.at - start) {
                     reject!(
                         "line {line} and those before it lack most of the header's {columns} \
                          fields; check the header"
                     );
                 }
-                cells.resize(first + columns, Cell::default());
+                record.resize(columns, Cell::default());
             }
-            lines.push(line);
+            self.columns.iter_mut().zip(&record).for_each(|(column, &cell)| column[rows] = cell);
+            self.lines[rows] = line;
+            rows += 1;
         }
         *splitter = own;
-        Ok(Self { cells, lines, first_line: 0 })
+        Ok(rows)
     }
 }
 
-/// Splits stretches that begin after a line end in parallel, betting that none begins inside
+/// The columns, and the line of each row.
+///
+/// Stretches that begin after a line end are split in parallel, on a bet that none begins inside
 /// quotes. A lost bet, or an error, sends that stretch through the splitter again in its turn.
-fn split_body(splitter: &mut Splitter, shape: Shape) -> Result<Vec<Part>> {
-    let stretches = super::lines::stretches(splitter.text.as_bytes(), splitter.at);
-    let origin = *splitter;
-    let bets = parallel::map(stretches.iter(), |stretch| {
-        let mut ahead = Splitter { at: stretch.start, line: 0, ..origin };
-        Part::read(&mut ahead, stretch.end, shape).ok().map(|part| (part, ahead))
-    });
-    let mut parts = Vec::new();
-    for (stretch, bet) in stretches.into_iter().zip(bets) {
-        parts.push(match bet.filter(|_| splitter.at == stretch.start) {
-            Some((part, ahead)) => {
-                let first_line = splitter.line;
-                (splitter.at, splitter.line) = (ahead.at, first_line.saturating_add(ahead.line));
-                Part { first_line, ..part }
-            }
-            None => Part::read(splitter, stretch.end, shape)?,
-        });
+fn split_body(splitter: &mut Splitter, shape: Shape) -> Result<(Vec<Vec<Cell>>, Vec<u32>)> {
+    let bytes = splitter.text.as_bytes();
+    let stretches = lines::stretches(bytes, splitter.at);
+    let counts = parallel::map(stretches.iter(), |stretch| lines::count(&bytes[stretch.clone()]));
+    let rooms: Vec<_> = (stretches.iter().zip(&counts))
+        .map(|(stretch, &count)| {
+            count.min(Part::most_cells(stretch.len()) / shape.columns.max(1) + 2)
+        })
+        .collect();
+    let room: usize = rooms.iter().sum();
+    // The columns that are read from the cells take about as much again.
+    memory::ensure(room.saturating_mul(18 * shape.columns + 24))?;
+    let mut columns: Vec<_> = (0..shape.columns).map(|_| Cell::empty(room)).collect();
+    let mut lines = memory::zeroed(room);
+
+    let mut parts: Vec<_> = (parallel::pieces(&mut lines, rooms.iter().copied()).into_iter())
+        .map(|lines| Part { columns: Vec::new(), lines })
+        .collect();
+    for column in &mut columns {
+        let pieces = parallel::pieces(column, rooms.iter().copied());
+        parts.iter_mut().zip(pieces).for_each(|(part, piece)| part.columns.push(piece));
     }
-    Ok(parts)
+    let mut line = splitter.line;
+    let tasks = stretches.iter().zip(counts).zip(&mut parts).map(|((stretch, count), part)| {
+        let ahead = Splitter { at: stretch.start, line, ..*splitter };
+        line = line.saturating_add(count as u32);
+        (part, ahead, stretch.end)
+    });
+    let bets = parallel::map(tasks, |(part, mut ahead, end)| {
+        part.read(&mut ahead, end, shape.fields).ok().map(|rows| (rows, ahead))
+    });
+    let (mut filled, mut first) = (Vec::new(), 0);
+    for ((stretch, bet), mut part) in stretches.into_iter().zip(bets).zip(parts) {
+        let rows = match bet.filter(|_| splitter.at == stretch.start) {
+            Some((rows, ahead)) => {
+                *splitter = ahead;
+                rows
+            }
+            None => part.read(splitter, stretch.end, shape.fields)?,
+        };
+        filled.push(first..first + rows);
+        first += part.lines.len();
+    }
+    columns.iter_mut().for_each(|column| close_gaps(column, &filled));
+    close_gaps(&mut lines, &filled);
+    Ok((columns, lines))
 }
 
-/// The columns of all the parts, and the line of each row.
-fn transpose(parts: Vec<Part>, width: usize) -> (Vec<Vec<Cell>>, Vec<u32>) {
-    let sizes: Vec<_> = parts.iter().map(|part| part.lines.len()).collect();
-    let rows = sizes.iter().sum();
-    let (mut columns, mut lines) = (vec![Vec::new(); width], memory::zeroed(rows));
-    let mut shares: Vec<_> = parts.iter().map(|_| Vec::new()).collect();
-    for column in &mut columns {
-        *column = Cell::empty(rows);
-        let pieces = parallel::pieces(column, sizes.iter().copied());
-        shares.iter_mut().zip(pieces).for_each(|(share, piece)| share.push(piece));
-    }
-    let outputs = shares.into_iter().zip(parallel::pieces(&mut lines, sizes.iter().copied()));
-    parallel::map(parts.into_iter().zip(outputs), |(part, (share, lines))| {
-        for (at, piece) in share.into_iter().enumerate() {
-            piece
-                .iter_mut()
-                .zip(part.cells.chunks_exact(width))
-                .for_each(|(cell, row)| *cell = row[at]);
+/// Keeps only the `filled` places. Blank lines, and line ends within quotes, leave the others.
+fn close_gaps<T: Copy>(items: &mut Vec<T>, filled: &[Range<usize>]) {
+    let mut len = 0;
+    for part in filled {
+        if part.start > len {
+            items.copy_within(part.clone(), len);
         }
-        lines.iter_mut().zip(part.lines).for_each(|(out, line)| *out = line + part.first_line);
-    });
-    (columns, lines)
+        len += part.len();
+    }
+    items.truncate(len);
 }
 
 #[inline(always)]

@@ -1,5 +1,6 @@
 //! Types for the columns that only come along: ids, customers, quantities.
 
+use super::digits::Word;
 use super::numbers::{Mark, Numbers, split_sign};
 use crate::columns::{Cells, Kind};
 use crate::parallel;
@@ -16,17 +17,13 @@ pub enum Inferred {
 
 /// Whole numbers, if each would print exactly as it was typed. So `007` stays text.
 pub fn identifiers(cells: &Cells) -> Option<Vec<i64>> {
-    let whole = |row| {
-        let digit =
-            |sum: i64, byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + i64::from(byte - b'0'));
-        match cells.bytes(row) {
-            [] | [b'+', ..] | [b'0', _, ..] | [b'-', b'0', ..] => Err(()),
-            _ if cells.kind(row) == Kind::Span => Err(()),
-            short @ [b'0'..=b'9', ..] if short.len() < 19 => {
-                short.iter().try_fold(0, digit).ok_or(())
-            }
-            _ => cells.raw(row).parse().map_err(drop),
-        }
+    let whole = |row| match cells.bytes(row) {
+        [] | [b'+', ..] | [b'0', _, ..] | [b'-', b'0', ..] => Err(()),
+        _ if cells.kind(row) == Kind::Span => Err(()),
+        _ => match Word::of(cells, row).and_then(Word::value) {
+            Some(short) => Ok(short),
+            None => cells.raw(row).parse().map_err(drop),
+        },
     };
     parallel::try_tabulate(cells.len(), whole).ok()
 }

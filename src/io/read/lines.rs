@@ -17,6 +17,20 @@ pub fn stretches(bytes: &[u8], mut start: usize) -> Vec<Range<usize>> {
     stretches
 }
 
+/// The number of lines, of which the last may have no end.
+pub fn count(text: &[u8]) -> usize {
+    let Some((_, rest)) = text.split_last() else { return 0 };
+    if memchr::memchr(b'\r', rest).is_none() {
+        return 1 + memchr::memchr_iter(b'\n', rest).count();
+    }
+    // Sums that fit a byte are made many at a time.
+    let is_end = |byte: u8, next: u8| u8::from((byte == b'\n') | (byte == b'\r') & (next != b'\n'));
+    let ends = |(bytes, next): (&[u8], &[u8])| {
+        bytes.iter().zip(next).map(|(&a, &b)| is_end(a, b)).sum::<u8>()
+    };
+    1 + rest.chunks(192).zip(text[1..].chunks(192)).map(ends).map(usize::from).sum::<usize>()
+}
+
 /// The number of the line that holds the byte at `offset`, whatever the line ends are.
 pub fn line_at(text: &[u8], offset: usize) -> usize {
     let ends = memchr::memchr2_iter(b'\n', b'\r', &text[..offset]);

@@ -7,6 +7,7 @@ pub mod contest;
 pub mod dates;
 mod decode;
 mod delimited;
+mod digits;
 mod disk;
 mod document;
 pub mod durations;
@@ -18,7 +19,9 @@ mod lines;
 pub mod names;
 pub mod numbers;
 pub mod patterns;
+mod regular;
 mod splitter;
+mod stops;
 mod table;
 #[cfg(test)]
 mod tests;

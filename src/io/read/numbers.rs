@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use crate::columns::Decimal;
-use crate::columns::{Cells, Kind};
+use super::digits::Word;
+use crate::columns::{Cells, Decimal, Kind};
 use crate::error::quoted;
 use crate::{Error, Result};
 
@@ -145,11 +145,42 @@ impl<'a> Numbers<'a> {
     #[inline(always)]
     pub fn plain(&self, row: usize) -> Option<Decimal> {
         let mark = match self.cells.kind(row) {
-            Kind::Text => self.given.or_else(|| Some(self.witness.get().copied()??.1)),
+            Kind::Text => self.known_mark(),
             Kind::Number => Some(Mark::Point),
             _ => return None,
         };
         read_plain(self.cells.bytes(row), mark)
+    }
+
+    /// What [`Self::plain`] gives for a row, in whole units of `scale` decimals.
+    pub fn in_units(&self, scale: u32) -> impl Fn(usize) -> Option<i64> + Sync {
+        let point = self.known_mark().map(|mark| mark.signs().0 as u8);
+        let factors: [_; 8] =
+            std::array::from_fn(|decimals| 10i64.checked_pow(scale.checked_sub(decimals as u32)?));
+        #[inline(always)]
+        move |row| {
+            if let Some(word) = Word::of(self.cells, row)
+                && let Some((digits, decimals)) = point.map_or(
+                    Some((word, 0)),
+                    #[inline(always)]
+                    |it| word.without(it),
+                )
+                && let (Some(units), Some(factor)) = (digits.value(), factors[decimals])
+            {
+                return units.checked_mul(factor);
+            }
+            self.long_in_units(row, scale)
+        }
+    }
+
+    #[inline(never)]
+    fn long_in_units(&self, row: usize, scale: u32) -> Option<i64> {
+        self.plain(row).filter(|it| it.scale <= scale)?.units_at(scale)?.try_into().ok()
+    }
+
+    #[inline(always)]
+    fn known_mark(&self) -> Option<Mark> {
+        self.given.or_else(|| Some(self.witness.get().copied()??.1))
     }
 
     /// The number `digits` from the cell in `row`, or `None` if it is none under either mark.

@@ -3,9 +3,8 @@
 //! The splitter is our own because it copies no field, can start anywhere, and reports an unclosed
 //! quote, which general CSV readers take as one long field that swallows the rows below.
 
-use wide::u8x16;
-
 use super::limits::{COLUMNS, LINE_BYTES};
+use super::stops::Stops;
 use crate::columns::{Cell, Kind};
 use crate::error::reject;
 use crate::{Error, Result};
@@ -92,51 +91,4 @@ pub fn too_long(line: u32) -> Error {
     Error::Input(format!(
         "line {line} is over the limit of 1 MB; check that this is a table, and that its quotes close"
     ))
-}
-
-/// The delimiters and line ends from some place on. Fields are too short for `memchr` to pay, so
-/// one look finds all those in a block.
-struct Stops<'a> {
-    bytes: &'a [u8],
-    delimiter: u8,
-    block: usize,
-    /// A bit for each that is left in the block.
-    found: u64,
-}
-
-impl<'a> Stops<'a> {
-    const BLOCK: usize = 64;
-
-    #[inline(always)]
-    fn new(bytes: &'a [u8], block: usize, delimiter: u8) -> Self {
-        let found = match bytes[block..].first_chunk() {
-            Some(whole) => Self::find(whole, delimiter),
-            None => Self::find_last(&bytes[block..], delimiter),
-        };
-        Self { bytes, delimiter, block, found }
-    }
-
-    #[inline(always)]
-    fn find(block: &[u8; 64], delimiter: u8) -> u64 {
-        block.as_chunks::<16>().0.iter().rev().fold(0, |found, &part| {
-            let is = |stop| u8x16::from(part).simd_eq(u8x16::splat(stop));
-            found << 16 | u64::from((is(delimiter) | is(b'\n') | is(b'\r')).to_bitmask())
-        })
-    }
-
-    /// The end of the text counts as a line end.
-    #[cold]
-    fn find_last(rest: &[u8], delimiter: u8) -> u64 {
-        Self::find(&std::array::from_fn(|at| rest.get(at).copied().unwrap_or(b'\n')), delimiter)
-    }
-
-    #[inline(always)]
-    fn pop(&mut self) -> usize {
-        while self.found == 0 {
-            *self = Self::new(self.bytes, self.block + Self::BLOCK, self.delimiter);
-        }
-        let at = self.block + self.found.trailing_zeros() as usize;
-        self.found &= self.found - 1;
-        at
-    }
 }
