@@ -23,14 +23,18 @@ def _is_day(digits: Array) -> Array:
     return np.asarray((digits % 1 == 0) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31))
 
 
+def _days_among(digits: Array, fits: Array) -> Array:
+    return fits & _is_day(digits) if fits.any() else fits
+
+
 _LEAST_DISGUISED = 36_526
 # Numbers that stand for dates of this century. Six digits are too often something else to be read.
 _DISGUISES: dict[str, Callable[[Array], Array]] = {
     "excel": lambda x: (x >= _LEAST_DISGUISED) & (x < 73_051),
-    "%Y%m%d": lambda x: (x >= 19_900_101) & (x < 21_000_101) & _is_day(x),
+    "%Y%m%d": lambda x: _days_among(x, (x >= 19_900_101) & (x < 21_000_101)),
     "epoch": lambda x: (x >= 946_684_800) & (x < 4_102_444_800),
     "epoch_ms": lambda x: (x >= 946_684_800_000) & (x < 4_102_444_800_000),
-    "%y%m%d": lambda x: (x >= 150_101) & (x < 400_101) & _is_day(x),
+    "%y%m%d": lambda x: _days_among(x, (x >= 150_101) & (x < 400_101)),
 }
 _EPOCHS = {"excel": (24 * HOUR, -25_569), "epoch": (10**6, 0), "epoch_ms": (1000, 0)}
 _YEAR = 8766

@@ -1,5 +1,7 @@
 //! A one-machine case reduced to small integers.
 
+use fastdivide::DividerU64;
+
 use super::weights::{Weights, common_factor};
 use crate::columns::RowSet;
 use crate::columns::sorting::sorted_rows;
@@ -13,6 +15,16 @@ pub struct Order {
     pub value: i128,
     pub duration: i64,
     pub deadline: i64,
+}
+
+impl Order {
+    /// The value for each tick.
+    #[inline]
+    pub(super) fn rate(&self) -> f64 {
+        // Converting all 128 bits at once takes a call.
+        let (high, low) = ((self.value >> 62) as i64, self.value as i64 & ((1 << 62) - 1));
+        (high as f64 * (1u64 << 62) as f64 + low as f64) / self.duration as f64
+    }
 }
 
 /// The orders that could be on time alone, by deadline, with common factors divided out.
@@ -38,10 +50,15 @@ impl Book {
         }
         monitor.check()?;
         let (weights, values) = Weights::new(&case.values);
+        let divider = u64::try_from(tick).ok().map(DividerU64::divide_by);
+        let ticks = |time: Micros| match (divider, u64::try_from(time)) {
+            (Some(divider), Ok(time)) => divider.divide(time) as i64,
+            _ => (time / tick) as i64,
+        };
         // Built in row order and then moved, which costs one cache miss for each, not three.
         let by_row = parallel::tabulate(len, |row| {
-            let (duration, deadline) = (time(row) / tick, due.of_row(row).min(total) / tick);
-            Order { value: values[row], duration: duration as i64, deadline: deadline as i64 }
+            let (duration, deadline) = (ticks(time(row)), ticks(due.of_row(row).min(total)));
+            Order { value: values[row], duration, deadline }
         });
         monitor.check()?;
         let rows = sorted_rows(&case.deadlines.keys, &hopeful);

@@ -97,7 +97,7 @@ impl<T: Cell> Frontier for Dense<T> {
             return None;
         }
         let first = self.index(room);
-        let best = (first..self.live.end).max_by_key(|&at| self.cells[at])?;
+        let best = first + last_greatest(&self.cells[first..self.live.end])?;
         let had = self.room(best);
         self.cells[first] = self.cells[best];
         self.keep(self.live.start..first + 1);
@@ -154,6 +154,13 @@ impl<T: Cell> Frontier for Dense<T> {
 
 fn cell<T: Cell>(value: i128) -> T {
     T::try_from(value).unwrap_or_else(|_| unreachable!("the cell type was chosen to fit"))
+}
+
+/// Two passes, since the one that finds the greatest can take many cells at once.
+#[multiversion(targets("x86_64+avx2"))]
+fn last_greatest<T: Cell>(cells: &[T]) -> Option<usize> {
+    let greatest = cells.iter().fold(T::VACANT, |most, &cell| most.max(cell));
+    cells.iter().rposition(|&cell| cell == greatest)
 }
 
 /// `cells[at] = max(cells[at], cells[at + duration] + value)`, with a bit for each that changed.

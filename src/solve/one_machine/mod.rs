@@ -10,6 +10,7 @@ mod cuts;
 mod dense;
 mod frontier;
 mod pass;
+mod queue;
 mod relaxation;
 mod rules;
 mod search;

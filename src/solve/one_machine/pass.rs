@@ -44,6 +44,8 @@ pub struct Pass<'a> {
     pub width: i64,
     /// How many states a list may hold.
     pub states: usize,
+    /// Whether to fix far more orders than the rule allows. Such a pass finds, and never proves.
+    pub is_hasty: bool,
 }
 
 pub struct Finding {
@@ -87,6 +89,7 @@ impl Pass<'_> {
         let outcome = self.explore(&mut cursor);
         // What was pruned or fixed away earns less than the target.
         let most = (cursor.ceiling.max(cursor.escaped) >> shift).clamp(self.target - 1, self.most);
+        let most = if self.is_hasty { self.most } else { most };
         Finding { most, shortfall: outcome.as_ref().err().copied(), kept: outcome.ok().flatten() }
     }
 
@@ -158,7 +161,7 @@ impl Pass<'_> {
 
         let excess = if at >= self.opening.0 { self.opening.1 } else { 0 };
         let (surplus, target) = (stage.surplus(order, shift), (self.target << shift) + excess);
-        if surplus.abs() > cursor.ceiling - target {
+        if surplus.abs() > (cursor.ceiling - target) >> if self.is_hasty { 2 } else { 0 } {
             if surplus > 0 {
                 frontier.take(order);
             }

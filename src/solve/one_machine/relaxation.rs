@@ -1,12 +1,9 @@
 //! The linear relaxation, in which part of an order earns that part of its value.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
-
 use super::book::Order;
-use crate::Cutoff;
-use crate::Shortfall;
+use super::queue::Queue;
+use crate::columns::Column;
+use crate::{Cutoff, Shortfall};
 
 /// Prices for time: the relaxation's duals, in fixed point with `shift` fraction bits.
 ///
@@ -41,7 +38,7 @@ impl Stage {
 }
 
 impl Relaxation {
-    /// Adds orders by deadline, and cuts any overrun from those worth least per hour. O(n log n).
+    /// Adds orders by deadline, and cuts any overrun from those worth least per hour. O(n).
     pub fn new(orders: &[Order], cutoff: &Cutoff) -> Result<Self, Shortfall> {
         let total: i128 = orders.iter().map(|order| order.value).sum();
         // The total value stays below 2^122 in fixed point. Up to the last deadline that has a price,
@@ -50,30 +47,35 @@ impl Relaxation {
         let shift = total.leading_zeros().saturating_sub(6).min(100);
         let mut stages = crate::memory::zeroed::<Stage>(orders.len());
         let mut share: Vec<_> = orders.iter().map(|order| order.duration).collect();
-        let (mut cheapest, mut busy) = (BinaryHeap::new(), 0);
+        // For each deadline that is overrun, the last order that it cut.
+        let mut cut_last = vec![None; orders.len()];
+        let rates =
+            Column::tabulate(orders.len(), |at| orders[at].rate().to_bits() as i64 & i64::MAX);
+        let (mut cheapest, mut busy) = (Queue::new(&rates), 0);
         for (at, order) in orders.iter().enumerate() {
             cutoff.check_at(at)?;
-            let rate = order.value as f64 / order.duration as f64;
-            cheapest.push(Reverse((rate.to_bits(), at)));
+            cheapest.insert(at);
             busy += order.duration;
             while busy > order.deadline {
-                let top = cheapest.peek_mut().expect("an overrun has orders");
-                let Reverse((_, victim)) = *top;
+                let victim = cheapest.first();
                 let cut = share[victim].min(busy - order.deadline);
                 (share[victim], busy) = (share[victim] - cut, busy - cut);
+                cut_last[at] = Some(victim as u32);
                 if share[victim] == 0 {
-                    PeekMut::pop(top);
-                }
-                if busy == order.deadline {
-                    let Order { value, duration, .. } = orders[victim];
-                    stages[at].price = (value << shift) / i128::from(duration);
+                    cheapest.remove(victim);
                 }
             }
         }
+        drop((rates, cheapest));
 
         let (mut price, mut room) = (0, i64::MAX);
         for (at, stage) in stages.iter_mut().enumerate().rev() {
-            price = stage.price.max(price);
+            // The division is slow, and most cuts cannot raise the price.
+            if let Some(Order { value, duration, .. }) = cut_last[at].map(|it| orders[it as usize])
+                && i128::saturating_mul(price + 1, duration.into()) <= value << shift
+            {
+                price = (value << shift) / i128::from(duration);
+            }
             room = room.min(orders[at].deadline) - share[at];
             (stage.price, stage.room) = (price, room);
         }

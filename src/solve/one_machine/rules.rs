@@ -13,14 +13,17 @@ pub fn most_orders(orders: &[Order], cutoff: &Cutoff) -> Result<Vec<bool>, Short
     let (mut longest, mut busy) = (BinaryHeap::new(), 0);
     for (at, order) in orders.iter().enumerate() {
         cutoff.check_at(at)?;
-        longest.push((order.duration, at));
+        // One integer compares faster than a pair.
+        let own = (order.duration as u128) << 64 | at as u128;
         busy += order.duration;
-        if busy > order.deadline
-            && let Some((duration, dropped)) = longest.pop()
-        {
-            busy -= duration;
-            kept[dropped] = false;
+        if busy <= order.deadline {
+            longest.push(own);
+            continue;
         }
+        let top = longest.peek_mut().filter(|top| **top > own);
+        let dropped = top.map_or(own, |mut top| std::mem::replace(&mut *top, own));
+        busy -= (dropped >> 64) as i64;
+        kept[dropped as u64 as usize] = false;
     }
     Ok(kept)
 }
@@ -39,7 +42,7 @@ pub fn fill(orders: &[Order], kept: &mut [bool]) {
     }
     let mut added = 0;
     for ((order, kept), slack) in orders.iter().zip(kept).zip(slack) {
-        if !*kept && added + order.duration <= slack {
+        if !*kept & (added + order.duration <= slack) {
             added += order.duration;
             *kept = true;
         }

@@ -15,6 +15,9 @@ use crate::Shortfall;
 /// The bytes of states that [`cuts::opening`] may work through: about a tenth of a second.
 const OPENING_BYTES: usize = 1 << 28;
 
+/// Below this many orders, a pass is quick at any target.
+const LEAST_TO_AIM: usize = if cfg!(test) { 4 } else { 1 << 10 };
+
 pub struct Outcome {
     pub kept: Vec<bool>,
     earned: i128,
@@ -27,8 +30,7 @@ impl Outcome {
     /// Takes `kept`, with whatever else fits, as the best schedule.
     fn adopt(&mut self, orders: &[Order], mut kept: Vec<bool>) {
         rules::fill(orders, &mut kept);
-        self.earned =
-            orders.iter().zip(&kept).map(|(o, &kept)| if kept { o.value } else { 0 }).sum();
+        self.earned = orders.iter().zip(&kept).map(|(o, &kept)| o.value & -i128::from(kept)).sum();
         self.kept = kept;
     }
 }
@@ -70,7 +72,10 @@ fn improve(
         run(first, cutoff, OPENING_BYTES, |earned, most| most - earned > near).most
     });
     best.most = ((relaxation.ceiling - opening.1) >> relaxation.shift).min(total);
-    best.most = best.most.min(cuts::counted(orders, cutoff)?);
+    let counted = cuts::counted(orders, cutoff)?;
+    // That bound is usually met, and a pass that aims at it has far fewer states.
+    let mut aim = (counted < best.most && orders.len() >= LEAST_TO_AIM).then_some(counted);
+    best.most = best.most.min(counted);
 
     let longest = orders.iter().map(|order| order.duration).max().unwrap_or(1);
     let horizon = orders.last().map_or(0, |order| order.deadline);
@@ -86,10 +91,11 @@ fn improve(
             opening,
             cutoff,
             budget,
-            target: best.earned + 1,
+            target: aim.unwrap_or(best.earned + 1),
             most: best.most,
             width,
             states,
+            is_hasty: aim.is_some(),
         };
         // A cell of a table costs about a 64th of a state in a list. A table is never over 2^23
         // cells for that reason alone, and durations up to 1024 ticks fill one too densely to skip.
@@ -103,7 +109,11 @@ fn improve(
         };
         best.most = finding.most;
         // A pass that found a plan has raised the target, so the next needs less new room.
-        let growth = if finding.kept.is_some() { 4 } else { 16 };
+        let growth = match (aim.take(), &finding.kept) {
+            (Some(_), _) => 1,
+            (_, Some(_)) => 4,
+            _ => 16,
+        };
         if let Some(kept) = finding.kept {
             best.adopt(orders, kept);
         }
