@@ -16,7 +16,7 @@ RANDOM = [
     *((kind, 40, 2, 10, 10) for kind in KINDS),
     *((kind, 100, 1, 10, 10) for kind in ("windows", "penalties")),
     ("windows", 1000, 1, 60, 5),
-    *((kind, 100, 4, 30, 2) for kind in KINDS[:3]),
+    *((kind, 100, 4, 30, 6) for kind in KINDS[:3]),
 ]
 PUBLISHED = [
     ("or-library", "wt40", 5),

@@ -151,3 +151,24 @@ def test_parquet_keeps_a_range_index_and_far_int96_dates(tmp_path):
     table = pa.table({"value": [1], "due": [dt.datetime(9999, 12, 31)]})
     pq.write_table(table, tmp_path / "b.parquet", use_deprecated_int96_timestamps=True)
     assert next(iter(venus.parse_file(tmp_path / "b.parquet").orders)).deadline.year == 9999
+
+
+def test_long_columns_keep_their_types_and_are_copied():
+    count = 150_000
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        {
+            "value": rng.integers(1, 99, count),
+            "deadline": rng.integers(0, count, count),
+            "weight": rng.random(count),
+            "ordered": rng.integers(0, 10**9, count).astype("M8[s]"),
+            "code": rng.integers(0, 2**64, count, np.uint64),
+        }
+    )
+    plan = venus.solve({name: column.to_numpy()[::-1] for name, column in frame.items()}, 1)
+    expected = frame[::-1].iloc[plan.sequence].reset_index(drop=True)
+    assert plan.to_pandas()[list(frame)].equals(expected)
+    plan = venus.solve(frame, 1)
+    expected = frame.iloc[plan.sequence].reset_index(drop=True)
+    frame.loc[:, "weight"] = 0.0
+    assert plan.to_pandas()[list(frame)].equals(expected)

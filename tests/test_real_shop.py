@@ -216,3 +216,11 @@ def test_a_quote_loses_a_tie_and_names_only_its_own_victim():
     assert venus.solve([(10, 3)], 3).quote(10, 3, t=2) == (False, 10, None)
     # Any two of the three could be on time, and the new order harms none of them.
     assert venus.solve([(5, 4)] * 3, 2).quote(1, 9, t=1) == (True, 0, None)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_weeks_book_on_several_machines_is_proven(seed):
+    plan = venus.solve(**book(45, seed), effort=None)
+    quick = venus.solve(**book(45, seed), effort=0, seed=1)
+    assert plan.status == "optimal"
+    assert quick.lower_bound <= plan.loss <= quick.loss

@@ -4,6 +4,7 @@
 //! survive `fork`, and a child process that waits for them hangs.
 
 use std::cell::Cell;
+use std::convert::Infallible;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
@@ -106,8 +107,11 @@ fn share_out(count: usize, workers: usize, work: &(dyn Fn(usize) + Sync)) {
 
 /// `[item(0), item(1), ..]`, computed on all cores.
 pub fn tabulate<T: Copy + Default + Send>(len: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let mut items = crate::memory::zeroed(len);
-    map(chunks(&mut items), |(rows, out)| rows.zip(out).for_each(|(row, out)| *out = item(row)));
+    let Ok(items) = try_tabulate(
+        len,
+        #[inline(always)]
+        move |row| Ok::<_, Infallible>(item(row)),
+    );
     items
 }
 
@@ -116,12 +120,34 @@ pub fn try_tabulate<T: Copy + Default + Send, E: Send>(
     len: usize,
     item: impl Fn(usize) -> Result<T, E> + Sync,
 ) -> Result<Vec<T>, E> {
+    // As an argument, `out` is known to overlap nothing, so what `item` reads stays in registers.
+    #[inline(never)]
+    fn fill<T, E>(
+        out: &mut [T],
+        first: usize,
+        item: &impl Fn(usize) -> Result<T, E>,
+    ) -> Result<(), E> {
+        for (at, out) in out.iter_mut().enumerate() {
+            *out = (*item)(first + at)?;
+        }
+        Ok(())
+    }
     let mut items = crate::memory::zeroed(len);
-    let outcomes = map(chunks(&mut items), |(rows, out)| {
-        rows.zip(out).try_for_each(|(row, out)| item(row).map(|item| *out = item))
-    });
+    let outcomes = map(chunks(&mut items), |(rows, out)| fill(out, rows.start, &item));
     outcomes.into_iter().collect::<Result<(), E>>()?;
     Ok(items)
+}
+
+/// Like [`tabulate`], with an item made from each of `source`.
+pub fn convert<S: Copy + Sync, T: Copy + Default + Send>(
+    source: &[S],
+    item: impl Fn(S) -> T + Sync,
+) -> Vec<T> {
+    tabulate(
+        source.len(),
+        #[inline(always)]
+        move |row| item(source[row]),
+    )
 }
 
 #[cfg(test)]

@@ -25,13 +25,20 @@ impl Decimal {
     }
 
     /// The nearest float.
+    #[inline]
     pub fn to_f64(self) -> f64 {
-        if self.units < 1 << 53 && self.scale < 20 {
+        const POWERS: [f64; 16] =
+            [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+        match POWERS.get(self.scale as usize) {
             // Both operands are exact, so the one rounding is the right one.
-            self.units as u64 as f64 / 10u64.pow(self.scale) as f64
-        } else {
-            format!("{}e-{}", self.units, self.scale).parse().expect("a valid float")
+            Some(power) if self.units < 1 << 53 => self.units as i64 as f64 / power,
+            _ => self.parsed(),
         }
+    }
+
+    #[cold]
+    fn parsed(self) -> f64 {
+        format!("{}e-{}", self.units, self.scale).parse().expect("a valid float")
     }
 
     /// Appends the number, with no zeros at the end of its fraction.

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::amount::show_float;
 use crate::error::reject;
-use crate::{Result, memory, parallel};
+use crate::parallel::{self, CHUNK};
+use crate::{Result, memory};
 
 /// What is known about a cell's text. Typed cells, from workbooks and Python, are never ambiguous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +77,24 @@ impl Cell {
     pub(crate) fn unguarded(self, buffer: &str) -> Self {
         let len = unguard(self.raw(buffer)).len();
         Self::new(self.span().end - len, len, self.kind())
+    }
+
+    /// Puts the text at the start of `out`, perhaps with more after it, and gives its length.
+    #[inline(always)]
+    fn copy(self, buffer: &str, out: &mut [u8]) -> usize {
+        let span = self.span();
+        match (buffer.as_bytes()[span.start..].first_chunk::<16>(), out.first_chunk_mut()) {
+            // A fixed length takes no call and no branch.
+            (Some(text), Some(out)) if span.len() <= 16 && self.kind() != Kind::Quoted => {
+                *out = *text;
+                span.len()
+            }
+            _ => {
+                let text = self.text(buffer);
+                out[..text.len()].copy_from_slice(text.as_bytes());
+                text.len()
+            }
+        }
     }
 
     pub(crate) fn text(self, buffer: &str) -> Cow<'_, str> {
@@ -169,49 +188,51 @@ impl Cells {
     }
 
     pub fn take(&self, rows: &[u32]) -> Self {
-        let cells = parallel::tabulate(rows.len(), |at| self.cells[rows[at] as usize].0);
+        let all = &self.cells[..];
+        let cells = parallel::convert(rows, move |row| all[row as usize].0);
         Self { buffer: self.buffer.clone(), cells: cells.into_iter().map(Cell).collect() }
     }
 
     /// The texts end to end as Arrow holds them, after where each begins and the last ends.
     /// `None` if they are too long for that.
     pub fn packed(&self) -> Result<Option<(Vec<i32>, Vec<u8>)>> {
-        let size = |row: usize| match self.cells[row].kind() {
-            Kind::Quoted => self.text(row).len() as i32,
-            _ => self.cells[row].span().len() as i32,
+        let (text, all) = (&self.buffer[..], &self.cells[..]);
+        let size = |cell: &Cell| match cell.kind() {
+            Kind::Quoted => cell.text(text).len(),
+            _ => cell.span().len(),
         };
-        let mut offsets =
-            parallel::tabulate(self.len() + 1, |at| at.checked_sub(1).map_or(0, size));
-        let mut total = 0i32;
-        for offset in &mut offsets {
-            let Some(end) = total.checked_add(*offset) else { return Ok(None) };
-            (*offset, total) = (end, end);
-        }
+        let sizes = parallel::map(all.chunks(CHUNK), |cells| cells.iter().map(size).sum::<usize>());
+        let Ok(total) = i32::try_from(sizes.iter().sum::<usize>()) else { return Ok(None) };
         memory::ensure(total as usize)?;
-        let mut bytes = memory::zeroed(total as usize);
-        let parts = || parallel::ranges(self.len(), parallel::CHUNK);
-        let sizes = parts().map(|rows| (offsets[rows.end] - offsets[rows.start]) as usize);
-        parallel::map(parts().zip(parallel::pieces(&mut bytes, sizes)), |(rows, out)| {
-            let first = offsets[rows.start];
-            for row in rows.clone() {
-                if row % 256 == 0 {
-                    self.warm(row..rows.end.min(row + 256));
-                }
-                let out =
-                    &mut out[(offsets[row] - first) as usize..(offsets[row + 1] - first) as usize];
-                match self.cells[row].kind() {
-                    Kind::Quoted => out.copy_from_slice(self.text(row).as_bytes()),
-                    _ => out.copy_from_slice(self.bytes(row)),
-                }
-            }
+        let (mut offsets, mut bytes) =
+            (memory::zeroed(all.len() + 1), memory::zeroed(total as usize));
+        let mut end = 0;
+        let outputs = parallel::pieces(&mut bytes, sizes.into_iter()).into_iter().map(|out| {
+            end += out.len();
+            (end - out.len(), out)
         });
+        parallel::map(
+            parallel::chunks(&mut offsets[1..]).zip(outputs),
+            |((rows, ends), (first, out))| {
+                let mut at = 0;
+                for (block, ends) in rows.step_by(256).zip(ends.chunks_mut(256)) {
+                    self.warm(block..block + ends.len());
+                    for (cell, end) in all[block..].iter().zip(ends) {
+                        at += cell.copy(text, &mut out[at..]);
+                        *end = (first + at) as i32;
+                    }
+                }
+            },
+        );
         Ok(Some((offsets, bytes)))
     }
 
     /// Brings scattered texts into the cache. A loop that does nothing else waits for many at once.
     pub(crate) fn warm(&self, rows: Range<usize>) {
-        let first = |cell: &Cell| self.buffer.as_bytes().get(cell.span().start).copied();
-        std::hint::black_box(self.cells[rows].iter().filter_map(first).fold(0, |a, b| a ^ b));
+        let byte = |at: usize| self.buffer.as_bytes().get(at).copied().unwrap_or(0);
+        let ends =
+            self.cells[rows].iter().map(|cell| byte(cell.span().start) ^ byte(cell.span().end));
+        std::hint::black_box(ends.fold(0, |a, b| a ^ b));
     }
 
     pub fn is_ascii(&self) -> bool {

@@ -40,14 +40,21 @@ impl Column {
     }
 
     /// `[key(0), key(1), ..]`.
-    #[expect(clippy::redundant_closure, reason = "a call through `&key` is not inlined")]
     pub fn tabulate(len: usize, key: impl Fn(usize) -> i64 + Sync) -> Self {
-        Self::collect(len, |rows| {
-            rows.map(
-                #[inline(always)]
-                |row| key(row),
-            )
-        })
+        Self::of(parallel::tabulate(len, key))
+    }
+
+    /// Like [`Self::new`], without a copy if the keys need all their bits.
+    fn of(keys: Vec<i64>) -> Self {
+        #[multiversion(targets("x86_64+avx2"))]
+        fn span(keys: &[i64]) -> (i64, i64) {
+            keys.iter().fold((i64::MAX, i64::MIN), |(min, max), &key| (min.min(key), max.max(key)))
+        }
+        if keys.first().is_none_or(|&key| i32::try_from(key).is_ok()) {
+            return Self::new(&keys, |key| key);
+        }
+        let (min, max) = joined(parallel::map(keys.chunks(parallel::CHUNK), span));
+        Self { store: Store::I64(keys), min, max }
     }
 
     /// Takes one pass, unless a sample misjudges the width of the keys.
@@ -156,8 +163,27 @@ impl Column {
         Self { store, min: self.min.min(key), max: self.max.max(key) }
     }
 
+    /// Keys that sort the other way.
+    pub fn reversed(&self) -> Self {
+        let store = match &self.store {
+            Store::I16(keys) => Store::I16(keys.iter().map(|key| !key).collect()),
+            Store::I32(keys) => Store::I32(keys.iter().map(|key| !key).collect()),
+            Store::I64(keys) => Store::I64(keys.iter().map(|key| !key).collect()),
+        };
+        Self { store, min: !self.max, max: !self.min }
+    }
+
+    /// `map(key)` for every row, computed on all cores.
+    pub fn map<T: Copy + Default + Send>(&self, map: impl Fn(i64) -> T + Copy + Sync) -> Vec<T> {
+        let mut items = memory::zeroed(self.len());
+        parallel::map(parallel::chunks(&mut items), |(rows, out)| {
+            self.map_into(rows.start, out, map)
+        });
+        items
+    }
+
     pub fn to_vec(&self) -> Vec<i64> {
-        parallel::tabulate(self.len(), |row| self.get(row))
+        self.map(|key| key)
     }
 
     /// The rows whose key passes `test`.
@@ -215,9 +241,12 @@ fn copy<I: Iterator<Item = i64>, T: Copy + Default + Send>(
     let spans = parallel::map(parallel::chunks(&mut keys), |(rows, out)| {
         copy_chunk(source(rows), out, &narrow)
     });
-    let span = spans.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-    let (min, max) = span.unwrap_or_default();
+    let (min, max) = joined(spans);
     (store(keys), min, max)
+}
+
+fn joined(spans: Vec<(i64, i64)>) -> (i64, i64) {
+    spans.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
 }
 
 #[multiversion(targets("x86_64+avx2"))]

@@ -51,7 +51,7 @@ pub fn by_key<T: Copy, K: Fn(&T) -> i64 + Copy>(items: &mut [T], key: K) {
 
 /// Items are read this many at a time, ahead of the stores that depend on them. Processors that
 /// let no load pass an unresolved store, as is usual in the cloud, then stall once for each group.
-const GROUP: usize = 8;
+pub const GROUP: usize = 8;
 
 /// Sets `starts[digit]` to the number of items with a lesser digit. It must hold zeros.
 #[inline(always)]

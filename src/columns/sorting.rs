@@ -32,7 +32,7 @@ pub fn sorted_rows(keys: &Column, chosen: &RowSet) -> Vec<i64> {
 
 /// All rows by falling key, and by position among equal keys.
 pub fn falling_rows(keys: &Column) -> Vec<i64> {
-    sorted_rows(&Column::tabulate(keys.len(), |row| !keys.get(row)), &RowSet::all(keys.len()))
+    sorted_rows(&keys.reversed(), &RowSet::all(keys.len()))
 }
 
 /// Writes what [`sorted_rows`] gives to `out`, in any width.
@@ -62,8 +62,13 @@ fn sort_items<const N: usize, R: From<u32> + Send>(
         items.iter().zip(out).for_each(|(item, out)| *out = item[N - 1].into());
     };
     if out.len() <= CHUNK {
-        let mut items = Vec::with_capacity(out.len());
-        keys.scan_set(chosen, 0..keys.len(), |row, key| items.push(item(row, key)));
+        let mut items = vec![[0; N]; out.len()];
+        if out.len() == keys.len() {
+            keys.scan(0..keys.len(), |row, key| items[row] = item(row, key));
+        } else {
+            items.clear();
+            keys.scan_set(chosen, 0..keys.len(), |row, key| items.push(item(row, key)));
+        }
         return write(items, out);
     }
     let bands = Bands::new(keys, chosen, |_| |row| item(row, keys.get(row)));

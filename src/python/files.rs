@@ -1,9 +1,13 @@
 //! Reading and writing files, and finding columns by name.
 
 use std::path::PathBuf;
+use std::sync::mpsc::channel;
+use std::sync::{Mutex, PoisonError};
+use std::{io, thread};
 
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::{PyCFunction, PyDict};
 
 use super::cells::PyCells;
 use super::convert::array;
@@ -126,4 +130,47 @@ pub fn write_table(
 #[pyfunction]
 pub fn write_bytes(py: Python<'_>, path: PathBuf, content: &[u8]) -> Result<()> {
     py.detach(|| write::atomically(&path, |out| out.write_all(content)))
+}
+
+/// Writes the bytes that `fill` passes to its argument. They go to the disk while it makes more.
+#[pyfunction]
+pub fn write_pieces(py: Python<'_>, path: PathBuf, fill: &Bound<'_, PyAny>) -> PyResult<()> {
+    let (sender, pieces) = channel();
+    let ours = sender.clone();
+    let put = PyCFunction::new_closure(py, None, None, move |given, _| {
+        let (bytes,): (PyBackedBytes,) = given.extract()?;
+        // A writer that has failed says why below.
+        let _ = sender.send(Piece::Bytes(bytes.to_vec()));
+        PyResult::Ok(())
+    })?;
+    let pieces = Mutex::new(pieces);
+    let drain = || {
+        write::atomically(&path, |out| {
+            for piece in &*pieces.lock().unwrap_or_else(PoisonError::into_inner) {
+                match piece {
+                    Piece::Bytes(bytes) => out.write_all(&bytes)?,
+                    Piece::End => return Ok(()),
+                    Piece::Failed => break,
+                }
+            }
+            Err(io::ErrorKind::UnexpectedEof.into())
+        })
+    };
+    thread::scope(|scope| {
+        let writer = thread::Builder::new().spawn_scoped(scope, drain);
+        let filled = fill.call1((put,));
+        let _ = ours.send(if filled.is_ok() { Piece::End } else { Piece::Failed });
+        let written = py.detach(|| match writer {
+            Ok(writer) => writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => drain(),
+        });
+        filled?;
+        Ok(written?)
+    })
+}
+
+enum Piece {
+    Bytes(Vec<u8>),
+    End,
+    Failed,
 }

@@ -28,6 +28,11 @@ pub struct PyGrouping(Arc<Members>);
 impl PyGrouping {
     #[new]
     fn new(py: Python<'_>, first: Key, more: Vec<Key>) -> PyResult<Self> {
+        if let (Key::Whole(keys), []) = (&first, &more[..])
+            && let Some(members) = keys.as_slice().map(|it| py.detach(|| Members::of_rising(it)))?
+        {
+            return Ok(Self(members.into()));
+        }
         let group = |key: Key| match key {
             Key::Whole(keys) => {
                 keys.as_slice().map(|keys| py.detach(|| Grouping::by_integers(keys)))

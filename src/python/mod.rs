@@ -1,5 +1,6 @@
 //! The extension module `venus._core`. Bindings convert and call; they decide nothing.
 
+mod arrays;
 mod background;
 mod case;
 mod cells;
@@ -72,11 +73,15 @@ mod _core {
     #[pymodule_export]
     use super::{
         Conflict, InputError, RowError,
+        arrays::gather,
         background::PySettings,
         case::{PyCase, sweep},
         cells::PyCells,
         field::to_cells,
-        files::{ensure_memory, find_column, find_roles, read_file, write_bytes, write_table},
+        files::{
+            ensure_memory, find_column, find_roles, read_file, write_bytes, write_pieces,
+            write_table,
+        },
         groups::{PyGrouping, PyGroups},
         objects::{numbers, widen},
         orders::{PyTimes, PyValues, plain_order},

@@ -57,6 +57,10 @@ impl PyValues {
             Coding::Ranked { scale: 0, .. } => {
                 convert::amounts(py, self.0.len(), |row| self.0.get(row))
             }
+            Coding::Fixed { scale } => {
+                let float = move |key| Decimal { units: u128::from(key as u64), scale }.to_f64();
+                Ok(array(py, self.0.keys.map(float)))
+            }
             _ => Ok(array(py, parallel::tabulate(self.0.len(), |row| self.0.get(row).to_f64()))),
         }
     }

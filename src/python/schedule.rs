@@ -11,13 +11,13 @@ use pyo3::prelude::*;
 use super::background::{PySettings, in_background};
 use super::convert::{self, Object, array};
 use super::orders::{PyTimes, PyValues};
-use crate::Result;
 use crate::analyse::{Answer, Asker, Explanation, Margins, Quote};
 use crate::columns::{Amount, Stamps};
 use crate::io::write;
 use crate::model::Case;
 use crate::plan::{self, Claim, End, Placement, Schedule, Timetable};
 use crate::time::Micros;
+use crate::{Result, parallel};
 
 #[pyclass(frozen, name = "Schedule", module = "venus._core")]
 pub struct PySchedule {
@@ -167,6 +167,13 @@ impl PySchedule {
 
     fn on_time<'py>(&self, py: Python<'py>) -> Object<'py> {
         convert::flags(py, &self.schedule.on_time)
+    }
+
+    /// The rows at some places in the sequence, and whether each is on time.
+    fn part<'py>(&self, py: Python<'py>, first: usize, end: usize) -> [Object<'py>; 2] {
+        let (rows, on_time) = (&self.schedule.sequence()[first..end], &self.schedule.on_time);
+        let flags = parallel::convert(rows, |row| on_time.contains(row as usize));
+        [array(py, parallel::convert(rows, |row| row as u32)), array(py, flags)]
     }
 
     fn losses<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {

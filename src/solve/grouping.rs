@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use crate::columns::sorting::sort_rows;
 use crate::columns::{Column, RowSet, sort};
 use crate::memory;
+use crate::parallel::{self, CHUNK};
 
 /// A group number for every row. Groups are numbered as they first appear.
 #[derive(Debug)]
@@ -54,13 +55,8 @@ impl Grouping {
     pub fn members(self) -> Members {
         let Self { mut numbers, count } = self;
         let len = numbers.len();
-        if numbers.is_sorted() {
-            let mut starts = vec![0];
-            for group in numbers.chunk_by(|a, b| a == b) {
-                starts.push(starts[starts.len() - 1] + group.len() as u32);
-            }
-            numbers.iter_mut().zip(0..).for_each(|(number, row)| *number = row);
-            return Members { rows: numbers, starts };
+        if let Some(members) = Members::of_rising(&numbers) {
+            return members;
         }
         let mut starts = vec![0; count + 1];
         sort::count(&numbers, |&number| number as usize, &mut starts);
@@ -78,6 +74,23 @@ pub struct Members {
 }
 
 impl Members {
+    /// The runs of equal keys, unless the keys fall somewhere.
+    pub fn of_rising<K: Ord + Sync>(keys: &[K]) -> Option<Self> {
+        let starts = parallel::map(parallel::ranges(keys.len(), CHUNK), |rows| {
+            let mut starts = vec![0; usize::from(rows.start == 0)];
+            let first = rows.start.max(1);
+            for (at, pair) in keys[first - 1..rows.end].windows(2).enumerate() {
+                if pair[0] != pair[1] {
+                    starts.push((pair[0] < pair[1]).then_some((first + at) as u32)?);
+                }
+            }
+            Some(starts)
+        });
+        let mut starts = starts.into_iter().collect::<Option<Vec<_>>>()?.concat();
+        starts.push(keys.len() as u32);
+        Some(Self { rows: parallel::tabulate(keys.len(), |row| row as u32), starts })
+    }
+
     pub fn count(&self) -> usize {
         self.starts.len() - 1
     }
@@ -89,6 +102,10 @@ impl Members {
 
     /// A group's rows, rising.
     pub fn rows(&self, group: usize) -> &[u32] {
-        &self.rows[self.places(group..group + 1)]
+        self.rows_of(group..group + 1)
+    }
+
+    pub fn rows_of(&self, groups: Range<usize>) -> &[u32] {
+        &self.rows[self.places(groups)]
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::dispatch::solve;
-use super::equal::{Limits, flag_among};
+use super::equal::{Limits, flag_each};
 use super::grouping::Members;
 use crate::columns::{Amount, Coding, RowSet};
 use crate::model::{Case, Settings, Structure};
@@ -93,8 +93,11 @@ impl Groups {
     }
 }
 
+/// Groups that one thread takes together: enough batches to share out, each within the nearest cache.
 fn batches(members: &Members) -> impl ExactSizeIterator<Item = Range<usize>> + use<> {
-    parallel::ranges(members.count(), (members.count() / 256).clamp(1, 256))
+    let count = members.count();
+    let fitting = 1600 * count / members.places(0..count).len().max(1);
+    parallel::ranges(count, fitting.min(count / 256).max(1))
 }
 
 fn each<T: Send>(members: &Members, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
@@ -112,23 +115,25 @@ fn select(
     let (limits, values) = (Limits::up_to(case, duration, largest as u64 + 1)?, &case.values);
     let mut on_time = memory::zeroed(case.len());
     let parts = parallel::pieces(&mut on_time, batches(members).map(|it| members.places(it).len()));
-    let tallies = parallel::map(batches(members).zip(parts), |(groups, mut rest)| {
+    let tallies = parallel::map(batches(members).zip(parts), |(groups, flags)| {
         monitor.check()?;
         monitor.progress().done += groups.len();
-        let tally = |group: usize| {
-            let rows = members.rows(group);
-            let flags = rest.split_off_mut(..rows.len()).expect("the groups fill their part");
-            flag_among(rows, (&values.keys, &case.deadlines.keys), &limits, flags);
-            let (mut all, mut earned, mut late_orders) = (0, 0, 0);
-            for (&row, &is_in) in rows.iter().zip(&*flags) {
-                let value = values.keys.get(row as usize) as u64;
-                (all, earned) =
-                    (all + u128::from(value), earned + u128::from(value * u64::from(is_in)));
-                late_orders += usize::from(!is_in);
-            }
+        let rows = members.rows_of(groups.clone());
+        let (keys, deadlines) = (values.keys.take(rows), case.deadlines.keys.take(rows));
+        let sizes = groups.map(|group| members.rows(group).len());
+        flag_each(sizes.clone(), (&keys, &deadlines), &limits, flags);
+        let mut end = 0;
+        let tally = |size: usize| {
+            end += size;
+            let (mut all, mut earned, mut late_orders) = (0, 0, size);
+            keys.scan(end - size..end, |at, key| {
+                all += u128::from(key as u64);
+                earned += u128::from(key as u64 * u64::from(flags[at]));
+                late_orders -= usize::from(flags[at]);
+            });
             Tally { late_orders, loss: values.exact(all - earned), earned: values.exact(earned) }
         };
-        Ok(groups.map(tally).collect::<Vec<_>>())
+        Ok(sizes.map(tally).collect::<Vec<_>>())
     });
     Ok((on_time, tallies.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect()))
 }

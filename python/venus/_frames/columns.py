@@ -60,15 +60,12 @@ class ArrayColumn(Column):
         return self.data
 
     def take(self, rows: Array) -> Column:
-        return ArrayColumn(self.data.take(rows), self.zone)
+        return ArrayColumn(taken(self.data, rows), self.zone)
 
     def owned(self) -> Column:
-        return ArrayColumn(
-            self.data.astype(self.data.dtype.newbyteorder("="))
-            if self.data.dtype.kind in "iufmMU"
-            else self.data.copy(),
-            self.zone,
-        )
+        data = self.data
+        is_swapped = data.dtype.kind in "iufmMU" and not data.dtype.isnative
+        return ArrayColumn(native(data) if is_swapped else taken(data), self.zone)
 
 
 class SeriesColumn(Column):
@@ -130,6 +127,11 @@ class PandasColumn(SeriesColumn):
     def __init__(self, data: Any) -> None:
         self.data = data
 
+    @staticmethod
+    def holds(dtype: Any) -> bool:
+        is_numpy = isinstance(dtype, np.dtype)
+        return dtype.kind in "iufbmM" if is_numpy else dtype.name in ("str", "string")
+
     @cached_property
     def series(self) -> nw.Series[Any]:  # type: ignore[override]
         return nw.from_native(self.native("pandas"), series_only=True)  # type: ignore[no-any-return]
@@ -144,10 +146,10 @@ class PandasColumn(SeriesColumn):
         return self.array()
 
     def take(self, rows: Array) -> Column:
-        return PandasColumn(self.data.take(rows))
+        return PandasColumn(taken(self.data, rows))
 
     def owned(self) -> Column:
-        return PandasColumn(self.data.copy())
+        return PandasColumn(taken(self.data))
 
     def native(self, library: Library) -> Any:
         if library != "pandas":
@@ -283,10 +285,8 @@ def as_column(data: Any, name: str) -> Column:
         if isinstance(data, np.ma.MaskedArray):
             return as_column(data.tolist(), name) if data.mask.any() else ArrayColumn(data.data)
         return ArrayColumn(np.asarray(data))
-    if nw.dependencies.is_pandas_series(data):
-        is_numpy = isinstance(data.dtype, np.dtype)
-        if data.dtype.kind in "iufbmM" if is_numpy else data.dtype.name in ("str", "string"):
-            return PandasColumn(data.values)
+    if nw.dependencies.is_pandas_series(data) and PandasColumn.holds(data.dtype):
+        return PandasColumn(data.values)
     if not isinstance(data, list | tuple):
         series = nw.from_native(export.without_views(data), series_only=True, pass_through=True)
         if isinstance(series, nw.Series):
@@ -308,6 +308,15 @@ def objects(items: list[Any]) -> Array:
 
 def positions(rows: Array) -> Array:
     return np.ascontiguousarray(rows, dtype=np.uint32)
+
+
+def taken(data: Any, rows: Array | None = None) -> Any:
+    """The items at `rows`, or a copy of all. The core moves many words faster than NumPy does."""
+    is_long = isinstance(data, np.ndarray) and len(data if rows is None else rows) > 1 << 17
+    if not (is_long and data.dtype.kind in "iufmM" and data.itemsize == 8):
+        return data.copy() if rows is None else data.take(rows)
+    words = native(data.view(np.int64))
+    return _core.gather(words, None if rows is None else positions(rows)).view(data.dtype)
 
 
 def plain_numbers(data: Array) -> Array | None:

@@ -41,9 +41,11 @@ def series(data: Array, zone: str | None, name: Library) -> Any:
     if data.dtype.kind in "mM" and not data.dtype.str.endswith(("ms]", "us]", "ns]")):
         data = data.astype(f"{data.dtype.kind}8[us]")
     data = np.ascontiguousarray(data)
-    if name == "polars" and data.dtype.kind == "M" and not np.isnat(data).any():
-        # Polars would copy dates twice.
-        column = make(data.view(np.int64)).cast(module.Datetime(np.datetime_data(data.dtype)[0]))
+    is_dated = data.dtype.kind == "M" and data.dtype.isnative
+    if is_dated and data.view(np.int64).min(initial=0) > np.iinfo(np.int64).min:
+        # Both libraries are slow to look for missing dates, and there are none.
+        kind = module.timestamp if name == "pyarrow" else module.Datetime
+        column = make(data.view(np.int64)).cast(kind(np.datetime_data(data.dtype)[0]))
     else:
         column = make(data)
     if not zone:

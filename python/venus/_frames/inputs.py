@@ -15,7 +15,7 @@ from .._base.arguments import text
 from .._base.messages import printable, wrong_type
 from .._core import InputError
 from . import export
-from .columns import Column, SeriesColumn, as_column
+from .columns import Column, PandasColumn, SeriesColumn, as_column
 
 Named = list[tuple[str, Column]]
 
@@ -75,9 +75,17 @@ def _named(columns: Iterable[tuple[object, Any]]) -> Named:
 def _of_pandas(frame: Any) -> Named:
     # A named index is data, such as the ids after `set_index`.
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    return _named(
-        [*((name, frame.index.get_level_values(name)) for name in levels), *frame.items()]
-    )
+    named = _named((name, frame.index.get_level_values(name)) for name in levels)
+    # A series for each column costs more than a small solve, and only a private method avoids it.
+    if not hasattr(frame, "_iter_column_arrays"):
+        return named + _named(frame.items())
+    names = map(str, frame.columns.tolist())
+    for at, (name, data) in enumerate(zip(names, frame._iter_column_arrays(), strict=True)):
+        if not PandasColumn.holds(dtype := data.dtype):
+            named.append((name, as_column(frame.iloc[:, at], name)))
+        else:
+            named.append((name, PandasColumn(np.asarray(data) if dtype.kind in "mM" else data)))
+    return named
 
 
 def _of_array(array: Any) -> Named:

@@ -3,7 +3,7 @@
 import importlib
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -74,13 +74,28 @@ def _range_indexes(description: str | bytes | None, rows: int) -> Iterator[tuple
                 yield str(index["name"]), np.arange(ids.start, ids.stop, ids.step)
 
 
-def dump(columns: Columns) -> bytes:
+class _Sink(io.RawIOBase):
+    """A file for a library to write to."""
+
+    def __init__(self, put: Callable[[bytes], None]) -> None:
+        self._put = put
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._put(piece := bytes(data))
+        return len(piece)
+
+
+def write(path: str, columns: Columns) -> None:
     name, module = _library()
-    frame, out = as_frame(columns, name), io.BytesIO()
-    if name == "pyarrow":
-        # Trying a dictionary on numbers and times doubles the time, and saves nothing.
-        texts = [it.name for it in frame.schema if it.name == "machine" or "string" in str(it.type)]
-        module.write_table(frame, out, use_dictionary=texts)
-    else:
-        frame.write_parquet(out)
-    return out.getvalue()
+    frame = as_frame(columns, name)
+    if name == "polars":
+        _core.write_pieces(path, lambda put: frame.write_parquet(_Sink(put)))
+        return
+    # Trying a dictionary on numbers and times doubles the time, and saves nothing.
+    texts = [it.name for it in frame.schema if it.name == "machine" or "string" in str(it.type)]
+    # Statistics let a reader skip rows, which works for the columns that the rows are sorted by.
+    options = {"use_dictionary": texts, "write_statistics": ["start", "finish"]}
+    _core.write_pieces(path, lambda put: module.write_table(frame, _Sink(put), **options))

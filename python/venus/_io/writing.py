@@ -27,7 +27,7 @@ def format_of(path: str, others: tuple[str, ...] = ()) -> str:
 def write(path: str, columns: Columns, summary: dict[str, Any]) -> None:
     format = format_of(path)
     if format == "parquet":
-        _core.write_bytes(path, parquet.dump(columns))
+        parquet.write(path, columns)
         return
     facts: list[tuple[str, _core._Field]] = [
         (name, _core.Cells.from_objects([fact], False)) for name, fact in summary.items()

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from .. import _core
 from .._base.arguments import HOUR
 from .._base.messages import Reading, warn
@@ -18,6 +16,7 @@ from .._frames.columns import (
     TimesColumn,
     ValuesColumn,
     objects,
+    positions,
 )
 from .._frames.table import Columns, joined
 from . import durations
@@ -137,7 +136,7 @@ class Case:
     def table(self, rows: Array, result: Callable[[str], Array], *, timed: bool = True) -> Columns:
         """The result's columns for `rows`. `result` gives those that come from the plan."""
         orders, shop, terms = self.orders, self.shop, self.terms
-        rows = rows.astype(np.uint32)
+        rows = positions(rows)
 
         def shown(times: _core.Times, noun: str) -> Column:
             with Reading(f"a {noun} cannot be shown as a date"):

@@ -99,11 +99,11 @@ class Plan(Tabular):
         return self._core.timing(name, 0, len(self))
 
     def _part(self, first: int, end: int, *, timed: bool = True) -> Columns:
-        rows = self.sequence[first:end]
+        rows, on_time = self._core.part(first, end)
 
         def result(name: str) -> Array:
             if name in ("on_time", "loss"):
-                return (self.on_time if name == "on_time" else self.losses).take(rows)
+                return on_time if name == "on_time" else self.losses.take(rows)
             return self._core.timing(name, first, end)
 
         return self._case.table(rows, result, timed=timed)

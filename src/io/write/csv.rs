@@ -1,6 +1,7 @@
 //! CSV that spreadsheets open safely and that reads back the same.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use super::table::{Columns, each_row};
 use crate::columns::{Cells, Field, Kind, needs_guard};
@@ -9,9 +10,9 @@ use crate::io::read::numbers::{Mark, read};
 pub fn csv(columns: &Columns, out: &mut (dyn Write + Send)) -> io::Result<()> {
     let mut head = Vec::new();
     // Without a byte-order mark, Excel garbles accents.
-    if !columns
-        .iter()
-        .all(|(name, field)| name.is_ascii() && field.text().is_none_or(Cells::is_ascii))
+    let mut texts: Vec<_> = columns.iter().filter_map(|(_, field)| field.text()).collect();
+    texts.dedup_by_key(|cells| Arc::as_ptr(&cells.buffer));
+    if !(columns.iter().all(|(name, _)| name.is_ascii()) && texts.into_iter().all(Cells::is_ascii))
     {
         head.extend("\u{feff}".as_bytes());
     }

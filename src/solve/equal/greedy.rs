@@ -53,22 +53,6 @@ pub fn select_among(
     kept
 }
 
-/// Like [`select_among`], with nothing copied first. It flags the places in `rows` that are on time.
-pub fn flag_among(
-    rows: &[u32],
-    (values, deadlines): (&Column, &Column),
-    limits: &Limits,
-    flags: &mut [bool],
-) {
-    let claim = |(&row, place): (&u32, u32)| Wide {
-        value: values.get(row as usize),
-        limit: limits.of_key(deadlines.get(row as usize)),
-        row: place,
-    };
-    let claims = rows.iter().zip(0..).map(claim).collect();
-    serve(claims, FreeSlots::new(rows.len() as u32), |place| flags[place as usize] = true);
-}
-
 /// An order that asks for a slot.
 trait Claim: Copy {
     /// The least is served first.

@@ -5,13 +5,15 @@
 //! matroid, so the greedy rule is optimal. With ties going to the earlier row, its answer is unique.
 //! An order that must be on time ranks above all values.
 
+mod batch;
 mod greedy;
 mod limits;
 mod sieve;
 mod slots;
 mod walls;
 
-pub(crate) use greedy::{flag_among, select_ranked};
+pub(crate) use batch::flag_each;
+pub(crate) use greedy::select_ranked;
 pub(crate) use limits::Limits;
 pub(crate) use walls::{Rank, Walls};
 
