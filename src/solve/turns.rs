@@ -17,6 +17,9 @@ const STALE: u64 = 20_000_000;
 const NARROW: f64 = 0.15;
 /// Up to this many orders, a proof may close any gap.
 const FEW: usize = 50;
+/// Up to this many, a proof is in sight once the gap is down to that share of the loss.
+const SOME: usize = 75;
+const CLOSE: f64 = 0.07;
 /// Up to this many, a proof is quick, and a run always waits for it.
 const TINY: usize = 12;
 /// A gain is worth going on for if it closes this part of the gap, or saves that part of the loss.
@@ -40,6 +43,8 @@ pub struct Turns {
     orders: usize,
     /// The steps without gain after which the run ends.
     pub patience: Option<f64>,
+    /// Whether a proof is wanted or in sight.
+    is_set_on_proof: bool,
     /// The steps that each method has had.
     pub searched: u64,
     pub priced: u64,
@@ -80,6 +85,7 @@ impl Turns {
         Self {
             orders,
             patience: effort.map(|it| it.max(least_effort) * PATIENCE * (orders as f64).powf(0.3)),
+            is_set_on_proof: effort.is_none() || orders <= FEW,
             searched: 0,
             priced: 0,
             routed: 0,
@@ -107,13 +113,15 @@ impl Turns {
         if is_in_reach && self.patience.is_none() && self.searched > 3 * self.found.0 + STALE {
             self.proving.now = self.proving.most;
         }
+        self.is_set_on_proof |=
+            self.orders <= SOME && ((cost - bound) as f64) < CLOSE * cost as f64;
         let is_behind = |steps: u64, share: f64| (steps as f64) < self.searched as f64 * share;
         if can_branch && self.branched > 0 {
             // Where there is a tree, it does what wide passes would.
             self.proving.now = self.proving.now.min(1.0);
         }
         let is_warm = self.orders > TINY && self.searched > WARM;
-        let branching = if self.is_set_on_proof() { BRANCHING } else { 1.0 };
+        let branching = if self.is_set_on_proof { BRANCHING } else { 1.0 };
         if can_price && is_behind(self.priced, self.pricing.now) {
             Turn::Price
         } else if can_route && is_warm && is_behind(self.routed, 1.0) {
@@ -125,10 +133,6 @@ impl Turns {
         } else {
             Turn::Search
         }
-    }
-
-    fn is_set_on_proof(&self) -> bool {
-        self.patience.is_none() || self.orders <= FEW
     }
 
     /// The steps after which the next pass gives up.
@@ -145,7 +149,7 @@ impl Turns {
     /// Whether `tries` times the patience has gone by without a gain.
     pub fn is_spent(&mut self, (cost, bound): Standing, tries: f64) -> bool {
         // The tree's first gains are hidden below the other bounds, so it gets longer to show them.
-        let branched = self.branched / if self.is_set_on_proof() { 6 } else { 1 };
+        let branched = self.branched / if self.is_set_on_proof { 6 } else { 1 };
         let steps = self.searched + self.priced + self.routed + self.proved + branched;
         let (old_cost, old_bound) = self.mark.1;
         let (saved, raised) = ((old_cost - cost) as f64, (bound - old_bound) as f64);
@@ -153,6 +157,7 @@ impl Turns {
         if saved + raised > worth || saved > LOSS_SAVED * cost as f64 {
             self.mark = (steps, (cost, bound));
         }
-        self.patience.is_some_and(|patience| (steps - self.mark.0) as f64 > tries * patience)
+        self.patience
+            .is_some_and(|patience| steps.saturating_sub(self.mark.0) as f64 > tries * patience)
     }
 }
