@@ -50,7 +50,7 @@ def against_table(title: str, n: int, correlated: bool) -> None:
 
 def million(spread: tuple[float, float], seed: int) -> tuple[float, int, float]:
     book = instance(10**6, spread, seed)
-    peak, (seconds, found) = with_peak_memory(partial(once, partial(with_venus, book, 9)))
+    peak, (seconds, found) = with_peak_memory(partial(once, partial(with_venus, book)))
     return seconds, peak, (found.loss - found.lower_bound) / found.loss
 
 

@@ -44,6 +44,20 @@ def test_many_groups_match_the_assignment_solver(step):
         assert loss == assignment(values, deadlines, np.arange(1, len(values) + 1))
 
 
+@pytest.mark.parametrize("is_sorted", [True, False])
+def test_groups_of_any_size_keep_to_their_own_slots(is_sorted):
+    rng = np.random.default_rng(2)
+    sizes = [1, 63, 64, 65, 127, 128, 700, *rng.integers(1, 200, 600)]
+    keys = np.repeat(np.arange(len(sizes)), sizes)
+    keys = keys if is_sorted else rng.permutation(keys)
+    values, deadlines = rng.integers(0, 2**40, len(keys)), rng.integers(-2, 150, len(keys))
+    summary = venus.solve_groups({"k": keys, "value": values, "due": deadlines}, 1, "k").summary()
+    losses = dict(zip(summary["k"], summary["loss"], strict=True))
+    for key, size in enumerate(sizes[:40]):
+        own = keys == key
+        assert losses[key] == assignment(values[own], deadlines[own], np.arange(1, size + 1))
+
+
 @pytest.mark.parametrize("make", [dict, pd.DataFrame, pl.DataFrame, pa.table])
 @pytest.mark.parametrize("key", ["a", 7, 0.5, True, dt.datetime(2026, 3, 2)])
 def test_a_missing_key_forms_its_own_group(make, key):

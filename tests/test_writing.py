@@ -60,12 +60,34 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["a.xlsx"])
 
 
+def test_parquet_that_fails_midway_leaves_the_old_file(tmp_path, monkeypatch):
+    def fail(table, file, **options):
+        file.write(b"PAR1")
+        raise MemoryError
+
+    path = tmp_path / "a.parquet"
+    path.write_text("old")
+    monkeypatch.setattr("pyarrow.parquet.write_table", fail)
+    with pytest.raises(MemoryError):
+        venus.solve(EXAMPLE, 25).write(path)
+    assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["a.parquet"])
+
+
+def test_polars_alone_writes_parquet(tmp_path, monkeypatch):
+    schedule = venus.solve(EXAMPLE, 25)
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "pyarrow.parquet", None)
+        schedule.write(tmp_path / "a.parquet")
+    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "a.parquet"), schedule.to_pandas())
+
+
 def test_bad_paths(tmp_path):
     schedule = venus.solve(EXAMPLE, 25)
     with pytest.raises(venus.InputError, match=r"\.out, \.csv"):
         schedule.write(tmp_path / "a.doc")
-    with pytest.raises(FileNotFoundError):
-        schedule.write(tmp_path / "absent" / "a.csv")
+    for name in "a.csv", "a.parquet":
+        with pytest.raises(FileNotFoundError):
+            schedule.write(tmp_path / "absent" / name)
 
 
 def test_standard_output_is_appended_to(tmp_path, folder):

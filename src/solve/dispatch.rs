@@ -33,7 +33,7 @@ pub fn solve(case: Case, settings: &Settings, monitor: &Monitor) -> Result<Sched
 }
 
 /// Like [`solve`], but a search starts from `routes`, each machine's rows in running sequence
-/// without the lost ones, and changes them only to lose less. The equal solver's sequence is not sorted until it is asked for.
+/// without the lost ones, and changes them only to lose less.
 pub fn solve_from(
     case: Case,
     routes: Option<Vec<Vec<u32>>>,

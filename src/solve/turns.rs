@@ -6,8 +6,11 @@
 /// The most work for the prices and for the passes, beside the search's 1.
 const PRICING: f64 = 4.0;
 const PROVING: f64 = 3.0;
-/// The work for the tree, if a proof is wanted or in sight.
+/// The work for the tree, if a proof is in sight.
 const BRANCHING: f64 = 20.0;
+/// If one is only wanted, the tree's share grows by 1 with that many steps of search. So a short
+/// time limit still ends with a good plan.
+const RIPENING: f64 = 2e7;
 /// A method whose turn closes this part of the gap gets twice the work.
 const GOOD_TURN: f64 = 0.03;
 /// The steps of search after which the plan and the prices are good enough to start on routes.
@@ -43,8 +46,7 @@ pub struct Turns {
     orders: usize,
     /// The steps without gain after which the run ends.
     pub patience: Option<f64>,
-    /// Whether a proof is wanted or in sight.
-    is_set_on_proof: bool,
+    is_in_sight: bool,
     /// The steps that each method has had.
     pub searched: u64,
     pub priced: u64,
@@ -85,7 +87,7 @@ impl Turns {
         Self {
             orders,
             patience: effort.map(|it| it.max(least_effort) * PATIENCE * (orders as f64).powf(0.3)),
-            is_set_on_proof: effort.is_none() || orders <= FEW,
+            is_in_sight: orders <= FEW,
             searched: 0,
             priced: 0,
             routed: 0,
@@ -113,15 +115,18 @@ impl Turns {
         if is_in_reach && self.patience.is_none() && self.searched > 3 * self.found.0 + STALE {
             self.proving.now = self.proving.most;
         }
-        self.is_set_on_proof |=
-            self.orders <= SOME && ((cost - bound) as f64) < CLOSE * cost as f64;
+        self.is_in_sight |= self.orders <= SOME && ((cost - bound) as f64) < CLOSE * cost as f64;
         let is_behind = |steps: u64, share: f64| (steps as f64) < self.searched as f64 * share;
         if can_branch && self.branched > 0 {
             // Where there is a tree, it does what wide passes would.
             self.proving.now = self.proving.now.min(1.0);
         }
         let is_warm = self.orders > TINY && self.searched > WARM;
-        let branching = if self.is_set_on_proof { BRANCHING } else { 1.0 };
+        let branching = match self.patience {
+            _ if self.is_in_sight => BRANCHING,
+            None => (self.searched as f64 / RIPENING).clamp(1.0, BRANCHING),
+            Some(_) => 1.0,
+        };
         if can_price && is_behind(self.priced, self.pricing.now) {
             Turn::Price
         } else if can_route && is_warm && is_behind(self.routed, 1.0) {
@@ -149,7 +154,7 @@ impl Turns {
     /// Whether `tries` times the patience has gone by without a gain.
     pub fn is_spent(&mut self, (cost, bound): Standing, tries: f64) -> bool {
         // The tree's first gains are hidden below the other bounds, so it gets longer to show them.
-        let branched = self.branched / if self.is_set_on_proof { 6 } else { 1 };
+        let branched = self.branched / if self.is_in_sight { 6 } else { 1 };
         let steps = self.searched + self.priced + self.routed + self.proved + branched;
         let (old_cost, old_bound) = self.mark.1;
         let (saved, raised) = ((old_cost - cost) as f64, (bound - old_bound) as f64);
