@@ -50,10 +50,10 @@ impl Margins {
         let ranks = ranks.as_ref().unwrap_or(&case.values.keys);
         let (map, deadlines) = (Limits::new(case, duration)?, &case.deadlines.keys);
         let rows = &schedule.sequence()[..schedule.on_time.count()];
-        let limits =
-            parallel::tabulate(rows.len(), |at| map.of_key(deadlines.get(rows[at] as usize)));
-        let values = parallel::tabulate(rows.len(), |at| ranks.get(rows[at] as usize));
-        let order = |at: usize| (limits[at], (values[at], Reverse(rows[at] as u32)));
+        let rows = parallel::convert(rows, |row| row as u32);
+        let (limits, values) =
+            (map.of_rows(&deadlines.take(&rows), 0..rows.len()), ranks.take(&rows));
+        let order = |at: usize| (limits[at], (values.get(at), Reverse(rows[at])));
         let walls = Walls::new((0..rows.len()).map(order));
         let capacity = map.capacity;
         // Past the next slot every deadline is alike: there is room.

@@ -51,6 +51,7 @@ impl Relaxation {
         let mut cut_last = vec![None; orders.len()];
         let rates =
             Column::tabulate(orders.len(), |at| orders[at].rate().to_bits() as i64 & i64::MAX);
+        cutoff.check()?;
         let (mut cheapest, mut busy) = (Queue::new(&rates), 0);
         for (at, order) in orders.iter().enumerate() {
             cutoff.check_at(at)?;
