@@ -64,8 +64,17 @@ pub fn pieces<T>(mut items: &mut [T], lengths: impl Iterator<Item = usize>) -> V
 
 /// Applies `work` to every task and keeps their order. A nested call stays on its own thread.
 pub fn map<T: Send, R: Send>(
-    tasks: impl ExactSizeIterator<Item = T>,
+    mut tasks: impl ExactSizeIterator<Item = T>,
     work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    map_erased(&mut tasks, &work)
+}
+
+/// Compiled once for each pair of types, and not for each of the hundreds of callers.
+#[inline(never)]
+fn map_erased<T: Send, R: Send>(
+    tasks: &mut dyn ExactSizeIterator<Item = T>,
+    work: &(dyn Fn(T) -> R + Sync),
 ) -> Vec<R> {
     let workers = if tasks.len() < 2 { 1 } else { workers().min(tasks.len()) };
     if workers == 1 {
@@ -74,7 +83,7 @@ pub fn map<T: Send, R: Send>(
     let slots: Vec<_> = tasks.map(|task| Mutex::new((Some(task), None))).collect();
     share_out(slots.len(), workers, &|at| {
         let mut slot = slots[at].lock().unwrap_or_else(PoisonError::into_inner);
-        slot.1 = slot.0.take().map(&work);
+        slot.1 = slot.0.take().map(work);
     });
     slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
 }
