@@ -38,7 +38,7 @@ impl Field<'_> {
     }
 
     /// Appends a cell as people read it, in UTF-8.
-    #[inline]
+    #[inline(always)]
     pub fn show(&self, row: usize, out: &mut Vec<u8>) -> Kind {
         match self {
             Self::Cells(cells) => return show_cell(cells, row, out),
@@ -78,7 +78,7 @@ impl Field<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn show_cell(cells: &Cells, row: usize, out: &mut Vec<u8>) -> Kind {
     match cells.exact_kind(row) {
         Kind::Quoted => out.extend(cells.text(row).as_bytes()),

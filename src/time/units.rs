@@ -56,7 +56,7 @@ pub(super) fn within_range(micros: i64) -> (Timestamp, i64) {
     (moved.expect("within 1200 years of 1970"), cycles)
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn civil(wall: i64) -> (DateTime, i64) {
     let (timestamp, cycles) = within_range(wall);
     (Offset::UTC.to_datetime(timestamp), cycles)
