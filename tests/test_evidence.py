@@ -189,6 +189,13 @@ def test_containers(saved):
         assert list(venus.parse_file(io.BytesIO(content)).orders) == expected
 
 
+@pytest.mark.parametrize("first", ["// exported on Monday", "```json"])
+def test_json_behind_a_comment_is_not_taken_for_csv(saved, first):
+    with pytest.raises(ValueError, match="comes before the JSON"):
+        venus.parse_file(saved(first + '\n[{"value": 5, "due": 3}]'))
+    assert len(venus.parse_file(saved(first + "\n" + TEXT)).orders) == 2
+
+
 @pytest.mark.parametrize("encoding", ["cp852", "iso8859_16", "mac_roman"])
 def test_any_encoding_that_python_knows(saved, encoding):
     path = saved("id,value,due\ncafé,1,1\n", encoding=encoding)
