@@ -196,6 +196,11 @@ def test_json_behind_a_comment_is_not_taken_for_csv(saved, first):
     assert len(venus.parse_file(saved(first + "\n" + TEXT)).orders) == 2
 
 
+@pytest.mark.parametrize("cell", ["[]", "[[rush]]", '{"rush": true}'])
+def test_a_cell_of_json_under_a_hash_is_still_csv(saved, cell):
+    assert len(venus.parse_file(saved(f"#tags,value,due\n{cell},5,3\n")).orders) == 1
+
+
 @pytest.mark.parametrize("encoding", ["cp852", "iso8859_16", "mac_roman"])
 def test_any_encoding_that_python_knows(saved, encoding):
     path = saved("id,value,due\ncafé,1,1\n", encoding=encoding)

@@ -81,7 +81,7 @@ fn check_text(text: &str) -> Result<()> {
             "this is XML or a web page, whatever its name; open it in a spreadsheet, and save it as xlsx or CSV"
         );
     } else if begins(&["//", "/*", "#", "```"])
-        && text.trim_start().split_once('\n').is_some_and(|(_, rest)| json::is_json(rest))
+        && text.trim_start().split_once('\n').is_some_and(|(_, rest)| json::has_document(rest))
     {
         reject!("a comment or code fence comes before the JSON, which allows neither; remove it");
     }

@@ -22,6 +22,14 @@ pub fn is_json(text: &str) -> bool {
     )
 }
 
+/// Whether `text` begins with whole lines of JSON. A row of CSV may begin with a cell of it.
+pub fn has_document(text: &str) -> bool {
+    let mut documents = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
+    is_json(text)
+        && matches!(documents.next(), Some(Ok(_)))
+        && text[documents.byte_offset()..].lines().next().is_none_or(|rest| rest.trim().is_empty())
+}
+
 /// Whatever is nested within a cell stays text, so no depth is too great.
 pub fn read(text: &str) -> Result<Table> {
     memory::ensure(8 * text.len())?;
