@@ -1,11 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: test lint bench install
+.PHONY: test soak lint bench install
 
 test: install
 	cargo test --locked
 	$(BIN)/pytest
+
+BOOKS ?= 0..1000000
+soak:
+	VENUS_BOOKS=$(BOOKS) cargo test --locked --profile soak --lib no_bound_exceeds -- --nocapture
 
 lint: install
 	$(BIN)/pip install --quiet --group lint

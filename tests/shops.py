@@ -1,9 +1,11 @@
 """Tiny random shops with every mix of options, and a brute force that shares no code with Venus.
 
-It steps through whole hours, and asks `zoneinfo` what the wall clock shows in each.
+It steps through quarters of an hour, and asks `zoneinfo` what the wall clock shows in each. Each
+kind of time has a grid of its own, so that times tie and fall between each other.
 """
 
 import datetime as dt
+import math
 import random
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -14,10 +16,15 @@ from zoneinfo import ZoneInfo
 import venus
 
 # The clocks go forward, and back, within a day of these.
-STARTS = ["2026-03-28 14:00", "2026-10-24 20:00", "2026-03-06 09:00"]
+STARTS = ["2026-03-28 14:00", "2026-10-24 20:15", "2026-03-06 09:30"]
+QUARTER = 0.25
 ZONE = ZoneInfo("Europe/Bucharest")
 CALENDARS = {
     "Daily 08:00-16:00": lambda wall: 8 <= wall.hour < 16,
+    "Daily 08:30-12:00,12:45-17:00": lambda wall: (
+        (8, 30) <= (wall.hour, wall.minute) < (12, 0)
+        or (12, 45) <= (wall.hour, wall.minute) < (17, 0)
+    ),
     "Daily 22:00-06:00": lambda wall: not 6 <= wall.hour < 22,
     "Mon-Sat 00:00-24:00": lambda wall: wall.weekday() < 6,
 }
@@ -61,7 +68,7 @@ class Shop:
         if isinstance(self.t, dict):
             return self.t[machine][row]
         own = self.t[row] if isinstance(self.t, list) else self.t
-        return own // self.machines[machine]["speed"]
+        return own / self.machines[machine]["speed"]
 
     def changeover(self, before, after):
         table = self.terms.get("changeover")
@@ -86,10 +93,10 @@ class Shop:
         hour = max(state[0], self.term("release", row) or 0)
         changeover = self.changeover(state[1], self.term("family", row))
         worked = []
-        while len(worked) < changeover + self.duration(row, machine):
+        while len(worked) * QUARTER < changeover + self.duration(row, machine):
             worked += [hour] * self.is_open(machine, hour)
-            hour += 1
-        return changeover, worked[changeover], hour
+            hour += QUARTER
+        return changeover, [*worked, hour][int(changeover / QUARTER)], hour
 
     def loss(self, row, finish):
         lateness, value, penalty = (
@@ -100,16 +107,20 @@ class Shop:
         if lateness <= 0 or penalty is None:
             return value * (lateness > 0)
         rate = Fraction(penalty[:-1]) * value / 100 if isinstance(penalty, str) else penalty
-        return min(value, Fraction(str(rate)) * lateness / self.terms.get("penalty_per", 1))
+        return min(
+            value, Fraction(str(rate)) * Fraction(lateness) / self.terms.get("penalty_per", 1)
+        )
 
-    def least_loss(self, must=(), without=()):
-        """`None` if the promised orders do not fit."""
+    def least_loss(self, must=(), without=(), *, anywhere=False):
+        """`None` if the promised orders do not fit. Lost orders run last, or `anywhere`."""
         rows = [row for row in range(len(self.values)) if row not in without]
         must = {*must, *(row for row in rows if self.term("must", row))}
         best = {frozenset(): 0}
         for machine in range(len(self.machines)):
             own = {}
-            self._explore(machine, self.first_state(machine), frozenset(), 0, (rows, must), own)
+            self._explore(
+                machine, self.first_state(machine), frozenset(), 0, (rows, must, anywhere), own
+            )
             joined = {}
             for (a, x), (b, y) in product(best.items(), own.items()):
                 if not a & b:
@@ -126,7 +137,9 @@ class Shop:
                 continue
             finish = self.step(machine, state, row)[2]
             own = self.loss(row, finish)
-            if finish <= self.deadlines[row] or (own < self.values[row] and row not in book[1]):
+            if finish <= self.deadlines[row] or (
+                (book[2] or own < self.values[row]) and row not in book[1]
+            ):
                 after = finish, self.term("family", row)
                 self._explore(machine, after, kept | {row}, loss + own, book, best)
 
@@ -141,25 +154,34 @@ def draw(seed, most=6, *, penalties=True):
     def each(make):
         return [make() for _ in range(count)]
 
-    start = rng.choice(STARTS) if some() else None
+    def grid():
+        step = rng.choice([1, 1, 0.5, 0.75, 0.25])
+        return lambda least, most: rng.randint(math.ceil(least / step), int(most / step)) * step
+
+    duration, due, release, pause, switch = (grid() for _ in range(5))
+    start, shortest = rng.choice(STARTS) if some() else None, 0 if some(0.2) else 0.5
     reach = rng.choice([2, 4]) * count * (3 if start else 1) // width + 4
     machines = [{"speed": 2 if some(0.2) else 1} for _ in range(width)]
     for machine in machines if some() else []:
-        machine |= {"ready": rng.randint(0, 6)} if some() else {}
-        downs = [(at, at + rng.randint(0, 5)) for at in rng.sample(range(-2, reach), 2)]
+        machine |= {"ready": pause(0, 6)} if some() else {}
+        downs = [(at, at + pause(0, 5)) for at in (pause(-2, reach), pause(-2, reach))]
         machine |= {"down": downs} if some() else {}
         machine |= {"calendar": rng.choice([*CALENDARS])} if start and some() else {}
-    t = 2 * rng.randint(1, 2) if some(0.25) else each(lambda: 2 * rng.randint(1, 4))
+    t = (
+        2 * duration(1, 2)
+        if some(0.25)
+        else each(lambda: 2 * duration(shortest, rng.choice([1, 4])))
+    )
     if some(0.2):
         t = {
-            at: each(lambda at=at: None if at and some() else rng.randint(1, 7))
+            at: each(lambda at=at: None if at and some() else duration(shortest, 7))
             for at in range(width)
         }
     values = each(lambda: rng.choice([rng.randint(0, 30), rng.randint(1, 9), 10**12 * some(0.2)]))
     calendar = rng.choice([None, *CALENDARS]) if start else None
-    shop = Shop(values, each(lambda: rng.randint(-1, reach)), t, machines, start, calendar)
+    shop = Shop(values, each(lambda: due(-1, reach)), t, machines, start, calendar)
     if some():
-        shop.terms["release"] = each(lambda: None if some(0.3) else rng.randint(-1, reach // 2))
+        shop.terms["release"] = each(lambda: None if some(0.3) else release(-1, reach // 2))
     if some(0.3):
         shop.terms["must"] = each(lambda: some(0.3))
     if some(0.3) and not isinstance(t, dict):
@@ -174,9 +196,11 @@ def draw(seed, most=6, *, penalties=True):
     if some():
         shop.terms["family"] = each(lambda: rng.choice("abc"))
         # Short and long times side by side break the triangle inequality.
-        pairs = {(a, b): rng.choice([0, 1, 9]) for a in [None, *"abc"] for b in "abc"}
+        pairs = {(a, b): rng.choice([0, switch(0, 1), 9]) for a in [None, *"abc"] for b in "abc"}
         pairs = {(a, b): time for (a, b), time in pairs.items() if a not in (None, b) or some()}
-        shop.terms["changeover"] = rng.choice([2, {"a": 0, "b": 1, "c": 4}, pairs, pairs])
+        shop.terms["changeover"] = rng.choice(
+            [switch(1, 2), {"a": 0, "b": 1, "c": 4}, pairs, pairs]
+        )
         for machine in machines:
             machine |= {"family": rng.choice("abc")} if some(0.3) else {}
     return shop

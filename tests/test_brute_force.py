@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import venus
-from shops import draw
+from shops import QUARTER, draw
 
 
 def hours(schedule, times):
@@ -59,11 +59,13 @@ def test_loss_bound_and_times(seeds):
 
 
 def check_conflict(shop):
-    with pytest.raises(venus.InfeasibleError, match="cannot all be on time") as raised:
+    with pytest.raises(venus.InfeasibleError, match=r"cannot all be on time|runs lost") as raised:
         venus.solve(**shop.arguments())
     rows = {id - 1 for id in raised.value.orders}
     assert all(shop.term("must", row) for row in rows)
     assert shop.least_loss(without=set(range(len(shop.values))) - rows) is None
+    asked = replace(shop, terms=shop.terms | {"must": None})
+    assert (asked.least_loss(must=rows, anywhere=True) is None) == ("cannot" in str(raised.value))
 
 
 @pytest.mark.filterwarnings("ignore:this plan is late with")
@@ -73,7 +75,8 @@ def test_evaluate(seeds):
         shop, rng = draw(seed), random.Random(seed)
         sequence = rng.sample(range(len(shop.values)), len(shop.values))
         able = {
-            row: [m for m in range(len(shop.machines)) if shop.duration(row, m)] for row in sequence
+            row: [m for m in range(len(shop.machines)) if shop.duration(row, m) is not None]
+            for row in sequence
         }
         given = [rng.choice(able[row]) for row in sorted(able)]
         schedule = venus.evaluate(sequence=sequence, machine=given, **shop.arguments())
@@ -150,6 +153,6 @@ def test_quote_and_earliest_promise():
         promise = schedule.earliest_promise(**order)
         if shop.start:
             promise = (promise.timestamp() - schedule._case.shop.start / 1e6) / 3600
-        for deadline, is_free in (promise, True), (promise - 1, False):
+        for deadline, is_free in (promise, True), (promise - QUARTER, False):
             least = replace(shop, deadlines=[*fewer.deadlines, deadline]).least_loss(must=[last])
             assert (least is not None and least <= before) == is_free, seed

@@ -24,9 +24,7 @@ pub fn appraise(
     let bound = match solve(relaxed, settings, monitor) {
         Ok(best) => best.lower_bound,
         // The search found no way to keep the promises, though this plan does.
-        Err(Error::Infeasible(conflict)) if !conflict.proven || case.terms().families.is_some() => {
-            zero
-        }
+        Err(Error::Infeasible(conflict)) if !conflict.proven || conflict.has_short_cut => zero,
         Err(error) => return Err(error),
     };
     let bound = match (score.loss, bound) {

@@ -35,6 +35,8 @@ pub struct Conflict {
     pub rows: Vec<usize>,
     /// False if the search only failed to find a way.
     pub proven: bool,
+    /// True if the proof covers only plans that run lost orders last, and another may be possible.
+    pub has_short_cut: bool,
     /// The least hours of work that they need, and the hours that their machines have for them.
     pub work: f64,
     pub time: f64,

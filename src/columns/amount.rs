@@ -3,6 +3,10 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use num_bigint::BigUint;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
 /// The exact number `units / 10^scale`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Decimal {
@@ -74,6 +78,13 @@ impl fmt::Display for Decimal {
 pub struct Digits {
     pub digits: u128,
     pub exponent: i32,
+}
+
+/// The float nearest to `numerator * 10^exponent / divisor`.
+pub(crate) fn nearest_float(numerator: &BigUint, exponent: i32, divisor: u128) -> f64 {
+    let power = |exponent: i32| BigUint::from(10u8).pow(exponent.max(0) as u32);
+    let (above, below) = (numerator * power(exponent), power(-exponent) * divisor);
+    BigRational::new_raw(above.into(), below.into()).to_f64().unwrap_or(f64::INFINITY)
 }
 
 /// A value or a loss. It is a whole number exactly when it is `Exact` with a scale of 0.

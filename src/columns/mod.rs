@@ -12,6 +12,7 @@ pub(crate) mod sorting;
 mod times;
 mod values;
 
+pub(crate) use amount::nearest_float;
 pub use amount::{Amount, Decimal, Digits};
 pub(crate) use cells::{Cell, needs_guard, unguard};
 pub use cells::{Cells, CellsBuilder, Kind};

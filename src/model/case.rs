@@ -140,7 +140,10 @@ impl Case {
         terms: Option<Arc<Terms>>,
     ) -> Result<Self> {
         let len = self.len();
-        durations.check(1)?;
+        // One order may take no time, though all may not.
+        if !matches!(durations, Durations::Equal(0)) {
+            durations.check(1)?;
+        }
         let due = deadline.get(0) - self.shop.origin.zero(deadline);
         let deadlines =
             Times::tabulate(len + 1, |row| if row < len { self.deadline(row) } else { due }, None)?;
@@ -171,6 +174,17 @@ impl Case {
         let mut terms = self.terms().clone();
         terms.must.get_or_insert_with(|| RowSet::none(self.len())).insert(row);
         Self { terms: Some(terms.into()), ..self.clone() }.classified()
+    }
+
+    /// The question whether `rows` can all be on time. The others are worth nothing, and may run
+    /// whenever they could help.
+    pub(crate) fn requiring(&self, rows: RowSet) -> Result<Self> {
+        let last = rows.members().map(|row| self.deadline(row)).max().unwrap_or(0);
+        let deadline = |row| if rows.contains(row) { self.deadline(row) } else { last };
+        let deadlines = Times::tabulate(self.len(), deadline, None)?.into();
+        let terms = Terms { must: Some(rows), penalties: None, ..self.terms().clone() };
+        let values = Values::from_ints(&vec![0; self.len()])?.into();
+        Ok(Self { values, deadlines, terms: Some(terms.into()), ..self.clone() }.classified())
     }
 
     /// The same question, in which `row` is due `elapsed` after the start.

@@ -31,6 +31,20 @@ impl Changeovers {
         self.times().max().unwrap_or(0)
     }
 
+    /// Whether no switch is quicker by way of a third family. A large table is taken not to.
+    pub(crate) fn obeys_triangle(&self) -> bool {
+        const MOST_CHECKED: usize = 100;
+        let families = || 0..self.to.len() as u32;
+        let is_direct = |before, after| {
+            let by = |via| self.between(before, via) + self.between(Some(via), after);
+            families().all(|via| self.between(before, after) <= by(via))
+        };
+        let mut befores = families().map(Some).chain([None]);
+        self.pairs.is_empty()
+            || self.to.len() <= MOST_CHECKED
+                && befores.all(|before| families().all(|after| is_direct(before, after)))
+    }
+
     pub(crate) fn times(&self) -> impl Iterator<Item = i64> {
         self.to.iter().chain(self.pairs.values()).copied()
     }

@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
-use num_rational::BigRational;
-use num_traits::ToPrimitive;
 
-use crate::columns::Digits;
+use crate::columns::{Digits, nearest_float};
 use crate::model::{Case, Charge};
 use crate::time::Micros;
 
@@ -22,10 +20,7 @@ impl Exact {
     }
 
     fn to_f64(&self, per: Micros) -> f64 {
-        let exponent = self.exponent.min(0);
-        let one = Self { numerator: BigUint::from(per as u128), exponent: 0 };
-        let ratio = BigRational::new_raw(self.at(exponent).into(), one.at(exponent).into());
-        ratio.to_f64().unwrap_or(f64::INFINITY)
+        nearest_float(&self.numerator, self.exponent, per as u128)
     }
 }
 

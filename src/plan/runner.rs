@@ -25,10 +25,12 @@ pub struct Runner<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct State {
+pub struct State {
     /// The working time at which the machine is free.
-    free: Micros,
-    family: Option<u32>,
+    pub free: Micros,
+    /// The same as elapsed time. It is later than `free` tells if the machine is closed then.
+    pub finish: Micros,
+    pub family: Option<u32>,
 }
 
 impl<'a> Runner<'a> {
@@ -47,7 +49,8 @@ impl<'a> Runner<'a> {
         let clock = |machine| shop.clock_of(machine, Micros::MAX, reach(machine));
         let clocks = (0..if is_plain { 1 } else { machines }).map(clock).collect();
         let family = |machine| terms.changeovers().and_then(|table| table.initial(machine));
-        let states = (0..machines).map(|at| State { free: 0, family: family(at) }).collect();
+        let states =
+            (0..machines).map(|at| State { free: 0, finish: 0, family: family(at) }).collect();
         Self { case, clocks, states, running }
     }
 
@@ -69,7 +72,7 @@ impl<'a> Runner<'a> {
         let ends = begins + duration;
         let done = if ends > 0 { clock.finish(ends) } else { 0 };
         // An order of no duration need not wait for opening time, but it does for these.
-        let finish = done.max(release).max(self.case.shop.ready(machine));
+        let finish = done.max(release).max(self.case.shop.ready(machine)).max(state.finish);
         let start = if duration > 0 { clock.resume(begins) } else { finish };
         Some((Placement { machine: machine as u32, changeover, start, finish }, ends))
     }
@@ -77,7 +80,8 @@ impl<'a> Runner<'a> {
     /// Makes `row` next on `machine`, unless it cannot be made there.
     pub fn run(&mut self, row: usize, machine: usize) -> Option<Placement> {
         let (placed, free) = self.attempt(row, machine)?;
-        self.states[machine] = State { free, family: self.case.terms().family(row) };
+        let family = self.case.terms().family(row);
+        self.states[machine] = State { free, finish: placed.finish, family };
         Some(placed)
     }
 
@@ -87,8 +91,7 @@ impl<'a> Runner<'a> {
         (0..self.states.len()).filter_map(finish).min().map(|(_, machine)| machine)
     }
 
-    /// The working time at which `machine` is free, and its family then.
-    pub fn state(&self, machine: usize) -> (Micros, Option<u32>) {
-        (self.states[machine].free, self.states[machine].family)
+    pub fn state(&self, machine: usize) -> State {
+        self.states[machine]
     }
 }

@@ -38,7 +38,7 @@ pyo3::create_exception!(
     venus._core,
     Conflict,
     PyException,
-    "Promises that cannot be kept: (their rows, whether that is proven, hours of work, hours of time)."
+    "Promises that cannot be kept: (their rows, whether that is proven, whether a lost order may help, hours of work, hours of time)."
 );
 
 impl From<Error> for PyErr {
@@ -46,7 +46,9 @@ impl From<Error> for PyErr {
         match error {
             Error::Input(message) => InputError::new_err(message),
             Error::Rows { rows, count, cause } => RowError::new_err((rows, count, cause)),
-            Error::Infeasible(it) => Conflict::new_err((it.rows, it.proven, it.work, it.time)),
+            Error::Infeasible(it) => {
+                Conflict::new_err((it.rows, it.proven, it.has_short_cut, it.work, it.time))
+            }
             Error::Memory(_) => PyMemoryError::new_err(error.to_string()),
             Error::Internal(_) => PyRuntimeError::new_err(error.to_string()),
             Error::Interrupted => PyKeyboardInterrupt::new_err(()),

@@ -54,5 +54,14 @@ pub fn describe(case: &Case, rows: &[u32], proven: bool) -> Conflict {
     let can_help = |&machine: &usize| rows.iter().any(|&row| case.duration(row, machine).is_some());
     let time = (0..case.useful_machines()).filter(can_help).map(open).sum();
     let work = to_hours(rows.iter().map(|&row| case.shortest_duration(row)).sum());
-    Conflict { rows, proven, work, time }
+    Conflict { rows, proven, has_short_cut: false, work, time }
+}
+
+/// Whether an order that runs before a `must` order could make that one finish sooner. Then a set
+/// that conflicts alone may fit among other orders.
+pub fn may_have_short_cuts(case: &Case) -> bool {
+    let terms = case.terms();
+    let Some(table) = terms.changeovers().filter(|table| table.longest() > 0) else { return false };
+    // A changeover waits for its order's release, unless another order has seen to it.
+    (0..case.len()).any(|row| terms.release(row) > 0) || !table.obeys_triangle()
 }

@@ -6,9 +6,9 @@ use super::general::{Goal, Run};
 use super::instance::{Draft, Instance, complete};
 use super::{conflict, equal, one_machine, replan, search};
 use crate::columns::RowSet;
-use crate::model::{Case, Previous, Settings, Structure};
+use crate::model::{Case, Previous, Settings, Structure, Terms};
 use crate::plan::{Claim, Schedule, evaluate};
-use crate::{Cutoff, Error, Monitor, Result, Shortfall};
+use crate::{Conflict, Cutoff, Error, Monitor, Result, Shortfall};
 
 /// Finds the plan that loses the least. Equal durations need no `settings`, and report nothing to
 /// the `monitor`.
@@ -89,7 +89,7 @@ fn general(
     let is_slight = earlier.is_none_or(|plan| replan::is_slight(plan, case.len()));
     run.is_settled &= is_slight;
     if run.best.cost >= instance.forfeit {
-        match probe(case, &promised(case), settings, &cutoff.part(0.5), monitor)? {
+        match probe(case, (&promised(case), false), settings, &cutoff.part(0.5), monitor)? {
             Verdict::Possible(routes) => run.offer(search::from_routes(&instance, routes)),
             // With changeovers, another order may be a short cut between two of these.
             Verdict::Impossible if instance.changeovers.is_none() => {
@@ -131,19 +131,22 @@ enum Verdict {
     Unknown,
 }
 
-/// Plans the rising `rows` alone, with whatever a previous plan holds in place.
+/// Plans the rising rows `asked` with whatever a previous plan holds in place, and alone unless the
+/// others `may_help`.
 fn probe(
     case: &Case,
-    rows: &[u32],
+    (asked, may_help): (&[u32], bool),
     settings: &Settings,
     cutoff: &Cutoff,
     monitor: &Monitor,
 ) -> Result<Verdict> {
     let held = case.terms().turns().iter().filter(|turn| turn.held).map(|turn| turn.row);
-    let mut rows: Vec<_> = rows.iter().copied().chain(held).collect();
+    let helpers = 0..if may_help { case.len() as u32 } else { 0 };
+    let mut rows: Vec<_> = asked.iter().copied().chain(held).chain(helpers).collect();
     rows.sort_unstable();
     rows.dedup();
-    let part = case.take(&rows);
+    let is_asked: Vec<_> = rows.iter().map(|row| asked.binary_search(row).is_ok()).collect();
+    let part = case.take(&rows).requiring(RowSet::of_flags(&is_asked))?;
     if let Structure::Equal(duration) = part.structure() {
         let is_possible = keeps_promises(&part, &equal::select(&part, duration)?);
         if !is_possible || case.structure() != Structure::General {
@@ -165,13 +168,37 @@ fn probe(
 
 /// The error for a case whose `must` orders are proven not to fit.
 fn infeasible(case: &Case, settings: &Settings, cutoff: &Cutoff, monitor: &Monitor) -> Error {
+    conflict(case, settings, cutoff, monitor).map_or_else(|error| error, Error::Infeasible)
+}
+
+fn conflict(
+    case: &Case,
+    settings: &Settings,
+    cutoff: &Cutoff,
+    monitor: &Monitor,
+) -> Result<Conflict> {
     // A smaller set is only a courtesy, so each try at one is brief.
-    let brief = Settings { effort: Some(0.01), ..*settings };
-    let is_infeasible = |rows: &[u32]| {
-        Ok(matches!(probe(case, rows, &brief, cutoff, monitor)?, Verdict::Impossible))
+    let (brief, all) = (Settings { effort: Some(0.01), ..*settings }, promised(case));
+    let fails = |case: &Case, rows: &[u32], may_help| {
+        Ok(matches!(probe(case, (rows, may_help), &brief, cutoff, monitor)?, Verdict::Impossible))
     };
-    match conflict::shrink(case, promised(case), is_infeasible) {
-        Ok(rows) => Error::Infeasible(conflict::describe(case, &rows, true)),
-        Err(error) => error,
+    let shrunk = |case: &Case, may_help| {
+        conflict::shrink(case, all.clone(), |rows| fails(case, rows, may_help))
+    };
+    let described = |rows: &[u32]| conflict::describe(case, rows, true);
+    let rows = shrunk(case, false)?;
+    if !conflict::may_have_short_cuts(case) {
+        return Ok(described(&rows));
     }
+    let plain =
+        case.clone().with_terms(Some(Terms { families: None, ..case.terms().clone() }.into()))?;
+    Ok(if fails(&plain, &rows, false)? || fails(case, &rows, true)? {
+        described(&rows)
+    } else if fails(&plain, &all, false)? {
+        described(&shrunk(&plain, false)?)
+    } else if fails(case, &all, true)? {
+        described(&shrunk(case, true)?)
+    } else {
+        Conflict { has_short_cut: true, ..described(&all) }
+    })
 }

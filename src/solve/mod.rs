@@ -10,10 +10,10 @@ mod grouping;
 mod groups;
 mod instance;
 mod one_machine;
-#[cfg(test)]
-mod oracle;
 mod replan;
 mod search;
+#[cfg(test)]
+mod testing;
 mod tree;
 mod turns;
 

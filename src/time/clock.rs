@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_integer::Integer;
 
-use super::{Calendar, MINUTE, Micros, Origin, SECOND};
+use super::{Calendar, Micros, Origin};
 
 /// An instant is working time when the local wall clock then shows an open time. So a night shift
 /// is an hour shorter, or longer, when the clocks change during it.
@@ -92,16 +92,14 @@ impl Clock {
     }
 
     /// A span that divides every elapsed time at which the clock stops or starts, or else 0.
-    pub fn grain(&self, origin: &Origin) -> Micros {
-        // Since 1980, every zone has been a whole number of quarter hours from UTC.
-        const MODERN: i64 = 315_532_800 * SECOND;
-        let shifts = self.calendar.as_ref().zip(origin.start).map_or(0, |(calendar, start)| {
-            let changes = if start < MODERN { SECOND } else { 15 * MINUTE };
-            let offset = origin.zone.as_ref().map_or(0, |zone| zone.offset_at(start).gcd(&changes));
-            calendar.grain().gcd(&start).gcd(&offset)
+    pub fn grain(&self) -> Micros {
+        let shifts = self.calendar.as_ref().map_or(0, |calendar| calendar.grain().into());
+        let changes = self.stretches.iter().zip(&self.begins);
+        let shifts = changes.fold(shifts, |grain: Micros, (stretch, &begin)| {
+            grain.gcd(&stretch.to_wall).gcd(&begin.into())
         });
         let with = |grain: Micros, pause: &Pause| grain.gcd(&pause.span.start).gcd(&pause.span.end);
-        self.pauses.iter().fold(shifts.into(), with)
+        self.pauses.iter().fold(shifts, with)
     }
 
     /// The working time within `elapsed`. It is zero or less before the start.

@@ -55,10 +55,10 @@ impl<'a> Dual<'a> {
         let mut finishes = Vec::new();
         for (machine, route) in draft.routes.iter().enumerate() {
             let bank = instance.bank(machine);
-            let mut state = bank.start();
+            let mut state = bank.start;
             for &row in route {
                 state = instance.after(bank, state, row);
-                finishes.push(state.0);
+                finishes.push(state.free);
             }
         }
         let shortest = |&row: &u32| {

@@ -50,7 +50,7 @@ impl Grid {
         let duration = work + self.changeovers[job.family as usize];
         let (first, latest) = match &instance.precedence {
             Some(known) => known.finishes[row as usize],
-            None => (window.release.max(own.begin) + duration, window.latest),
+            None => (window.release.max(own.start.free) + duration, window.latest),
         };
         // Once time is free, waiting gains nothing.
         let last = latest.min(first.max(self.end() + duration));

@@ -56,7 +56,7 @@ impl Paths {
             scale.families.iter().map(|&after| cells(instance.changeover(before, after))).collect()
         };
         let mut changeovers: Vec<Vec<_>> =
-            scale.families.iter().chain([&bank.family]).map(from).collect();
+            scale.families.iter().chain([&bank.start.family]).map(from).collect();
         for via in (0..scale.families.len())
             .filter(|via| families.iter().zip(is_brief).any(|it| it == (via, &true)))
         {
@@ -76,7 +76,7 @@ impl Paths {
             rows().enumerate().filter(|&(order, row)| !is_brief[order] && bank.durations[row] > 0)
         {
             let window = bank.windows[row];
-            for finish in cells(window.release.max(bank.begin)) + durations[order]
+            for finish in cells(window.release.max(bank.start.free)) + durations[order]
                 ..=cells(window.latest.max(0))
             {
                 let kept = instance.jobs[row].value
@@ -85,7 +85,7 @@ impl Paths {
             }
         }
         let onward = vec![[0; 2]; (end + 1) * scale.families.len()];
-        Self { starts, durations, families, changeovers, begin: cells(bank.begin), onward }
+        Self { starts, durations, families, changeovers, begin: cells(bank.start.free), onward }
     }
 
     /// The greatest reward, if each order costs its `fee`. It visits the orders of that route.

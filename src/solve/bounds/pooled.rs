@@ -27,7 +27,7 @@ pub fn pooled(instance: &Instance, cutoff: &Cutoff) -> Option<Pooled> {
     if !rows.iter().all(|&row| instance.is_plain(row)) {
         return None;
     }
-    rows.sort_by_cached_key(|&row| job(row).deadline);
+    rows.sort_by_cached_key(|&row| instance.due_rank(row));
     let (weights, changeovers) = (weights(instance), instance.least_changeovers());
     let banks = || instance.banks.iter().zip(&weights);
     let work = |row: u32| {
@@ -53,8 +53,9 @@ pub fn pooled(instance: &Instance, cutoff: &Cutoff) -> Option<Pooled> {
     let mut times = vec![0i128; grains.len()];
     let order = |(at, &row): (usize, &u32)| {
         for ((bank, grain), time) in instance.banks.iter().zip(&grains).zip(&mut times) {
-            let until =
-                |row: u32| (bank.windows[row as usize].due - bank.begin).max(0) / grain * grain;
+            let until = |row: u32| {
+                (bank.windows[row as usize].due - bank.start.free).max(0) / grain * grain
+            };
             let replaced = at.checked_sub(bank.machines.len()).map_or(0, |at| until(rows[at]));
             *time += i128::from(until(row) - replaced);
         }

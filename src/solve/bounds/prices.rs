@@ -55,7 +55,7 @@ impl Prices {
             (prices.least[row as usize], sum) = (least, sum + least);
         }
         for (at, bank) in instance.banks.iter().enumerate() {
-            sum -= prices.after(at, bank.begin) * bank.machines.len() as i128;
+            sum -= prices.after(at, bank.start.free) * bank.machines.len() as i128;
         }
         prices.bound = instance.settled + prices.whole(sum).max(0);
         prices

@@ -7,7 +7,7 @@
 use super::paths::{Paths, Scale};
 use super::prices::Prices;
 use crate::Cutoff;
-use crate::solve::instance::{Bank, Instance};
+use crate::solve::instance::{Bank, Instance, State};
 
 /// The steps of one reading, at most. It takes some hundred readings to gain anything.
 const MOST_STEPS: i64 = 500_000;
@@ -111,13 +111,13 @@ impl<'a> Routed<'a> {
     pub fn rest(
         &self,
         undecided: impl Iterator<Item = u32>,
-        states: impl Iterator<Item = (usize, (i64, u32))>,
+        states: impl Iterator<Item = (usize, State)>,
     ) -> i128 {
         let (mut at_stake, mut most) = (0, 0);
         for row in undecided.map(|row| row as usize) {
             (at_stake, most) = (at_stake + self.instance.jobs[row].value, most + self.refunds[row]);
         }
-        for (bank, (free, family)) in states.filter(|state| state.1.0 < i64::MAX) {
+        for (bank, State { free, family, .. }) in states.filter(|it| it.1.free < i64::MAX) {
             let before = self.scale.families.binary_search(&family).ok();
             most += self.paths[bank].rest((free / self.scale.cell) as usize, before);
         }

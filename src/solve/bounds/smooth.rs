@@ -85,7 +85,7 @@ impl Smooth<'_> {
         }
         for (at, bank) in instance.banks.iter().enumerate() {
             let count = bank.machines.len() as f64;
-            for (time, weight) in [(bank.begin, count), (self.grid.end(), -count)] {
+            for (time, weight) in [(bank.start.free, count), (self.grid.end(), -count)] {
                 let (cell, into) = self.locate(at, time);
                 let paid = weight * (table[cell].0 + table[cell].1 * into);
                 (all.smooth, all.sharp) = (all.smooth + paid, all.sharp + paid);

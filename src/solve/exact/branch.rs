@@ -74,27 +74,26 @@ impl Rules<'_> {
 
         let firsts = self.seats_of.iter().map(|own| own.start);
         let Some(seat) =
-            firsts.filter(|&seat| seats[seat] != CLOSED).min_by_key(|&seat| seats[seat].0)
+            firsts.filter(|&seat| seats[seat] != CLOSED).min_by_key(|&seat| seats[seat].free)
         else {
             return;
         };
         let (number, state) = (self.bank_of[seat], seats[seat]);
         let (bank, spare) = (&instance.banks[number], brood.bar - layer.heads[at].bound);
         // The soonest that an order can be done on time, and the latest that a child can end.
-        let (mut soonest, mut reach, mut end) = (i64::MAX, state.0, self.rows.len());
+        let (mut soonest, mut reach, mut end) = (i64::MAX, state.free, self.rows.len());
         for order in self.undecided(layer.decided(at)) {
             let (row, release) = (self.rows[order], self.outlook(order, number).release);
-            if release > state.0
-                && (release > soonest || self.prices.between(number, state.0, release) > spare)
+            if release > state.free
+                && (release > soonest || self.prices.between(number, state.free, release) > spare)
             {
                 end = order;
                 break;
             }
-            let finish = instance.finish(bank, state, row);
             brood.work += 2;
-            if finish <= bank.windows[row as usize].latest {
+            if let Some((Seat { free: finish, .. }, cost)) = instance.step(bank, state, row) {
                 reach = reach.max(finish);
-                if instance.changeovers.is_none() && instance.cost(bank, row, finish) == 0 {
+                if instance.changeovers.is_none() && cost == 0 {
                     // One of no duration must not rule out another with the same release.
                     soonest = soonest.min(finish - i64::from(bank.durations[row as usize] > 0));
                 }
@@ -102,7 +101,7 @@ impl Rules<'_> {
         }
         let may_close = soonest == i64::MAX;
         let others = self.seats_of.iter().enumerate().flat_map(|(bank, own)| {
-            own.clone().find(|&other| other != seat).map(|other| (bank, seats[other].0))
+            own.clone().find(|&other| other != seat).map(|other| (bank, seats[other].free))
         });
         brood.urgent.clear();
         for order in self.undecided(layer.decided(at)) {
@@ -121,7 +120,7 @@ impl Rules<'_> {
         let soonest = self.soonest(layer.decided(at));
         let is_free = |&order: &usize| {
             let firsts = self.firsts.get(order).map_or(&[][..], |firsts| &firsts.words);
-            state.0 >= soonest(order)
+            state.free >= soonest(order)
                 && firsts
                     .iter()
                     .zip(layer.decided(at))
@@ -157,19 +156,15 @@ impl Rules<'_> {
         brood.work += 6;
         if let Some(order) = order {
             let (bank, row) = (&instance.banks[number], self.rows[order]);
-            let finish = instance.finish(bank, state, row);
-            if finish > bank.windows[row as usize].latest {
-                return;
-            }
-            let cost = instance.cost(bank, row, finish);
-            let added = (cost << prices.shift) + prices.between(number, state.0, finish)
+            let Some((next, cost)) = instance.step(bank, state, row) else { return };
+            let added = (cost << prices.shift) + prices.between(number, state.free, next.free)
                 - prices.least[row as usize];
             head.cost += cost;
             head.base += added;
             head.bound += added - self.extra(order, seats);
-            state = (finish, instance.jobs[row as usize].family);
+            state = next;
         }
-        let urgent = brood.urgent.iter().take_while(|urgent| urgent.0 < state.0);
+        let urgent = brood.urgent.iter().take_while(|urgent| urgent.0 < state.free);
         let lost = urgent.filter(|urgent| Some(urgent.1) != order);
         let mut count = usize::from(order.is_some());
         for &(_, order, extra) in lost.clone() {
@@ -215,7 +210,7 @@ impl Rules<'_> {
         seats.clone_into(&mut brood.seats);
         let mut count = 0;
         for seat in self.closed_with(step.seat as usize).filter(|&seat| seats[seat] != CLOSED) {
-            let unused = self.prices.after(number, seats[seat].0);
+            let unused = self.prices.after(number, seats[seat].free);
             (head.base, head.bound, count) = (head.base + unused, head.bound + unused, count + 1);
             brood.seats[seat] = CLOSED;
         }
@@ -226,9 +221,9 @@ impl Rules<'_> {
             let mut banks = self.seats_of.iter().enumerate();
             if head.bound > brood.bar {
                 return;
-            } else if !banks
-                .any(|(bank, own)| brood.seats[own.start].0 <= self.outlook(order, bank).last_start)
-            {
+            } else if !banks.any(|(bank, own)| {
+                brood.seats[own.start].free <= self.outlook(order, bank).last_start
+            }) {
                 self.lose(&mut head, order, self.extra(order, seats));
                 brood.decided[order / 64] |= 1 << (order % 64);
                 count += 1;

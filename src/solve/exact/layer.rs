@@ -5,10 +5,11 @@ use std::hash::BuildHasher;
 use foldhash::fast::FixedState;
 
 use crate::parallel;
+use crate::solve::instance::State;
 
-/// When a machine is free, and its family. A closed one is [`CLOSED`].
-pub type Seat = (i64, u32);
-pub const CLOSED: Seat = (i64::MAX, 0);
+/// A machine's state. A closed one is [`CLOSED`].
+pub type Seat = State;
+pub const CLOSED: Seat = State { free: i64::MAX, waited: 0, family: 0 };
 
 /// A state is compared with this many rivals at most, which keeps a layer's cost near linear.
 const RIVALS: usize = 48;
@@ -102,13 +103,14 @@ impl Layer {
         let parts = if self.len() < 2048 { 1 } else { parallel::workers() };
         let key = |at: usize| {
             let hasher = FixedState::default();
-            let families = self.seats(at).iter().map(|seat| u64::from(seat.1).pow(2));
+            let families = self.seats(at).iter().map(|seat| u64::from(seat.family).pow(2));
             hasher.hash_one((self.decided(at), families.fold(0, u64::wrapping_add)))
         };
         let keys = parallel::tabulate(self.len(), key);
         let sifted = parallel::map(0..parts, |part| {
             let own = (0..self.len()).filter(|&at| (keys[at] >> 32) as usize % parts == part);
-            let busy = |at| self.seats(at).iter().fold(0i64, |sum, seat| sum.wrapping_add(seat.0));
+            let busy =
+                |at| self.seats(at).iter().fold(0i64, |sum, seat| sum.wrapping_add(seat.free));
             let rank = |at: usize| (keys[at], self.heads[at].cost, busy(at), at as u32);
             let mut ranked: Vec<_> = own.map(rank).collect();
             ranked.sort_unstable();
@@ -120,7 +122,7 @@ impl Layer {
                     let beats = |&rival: &u32| {
                         work += 1;
                         let mut pairs = self.seats(rival as usize).iter().zip(seats);
-                        pairs.all(|(theirs, ours)| theirs.0 <= ours.0 && theirs.1 == ours.1)
+                        pairs.all(|(theirs, ours)| theirs <= ours && theirs.family == ours.family)
                             && self.decided(rival as usize) == self.decided(at as usize)
                     };
                     if !kept[first..].iter().rev().take(RIVALS).any(beats) {

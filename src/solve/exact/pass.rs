@@ -136,8 +136,8 @@ impl<'a> Exact<'a> {
         for step in steps.into_iter().rev() {
             let (state, &machine) = seats[step.seat as usize];
             if let Some(row) = step.order.map(|order| rows[order as usize]) {
-                let finish = instance.finish(instance.bank(machine as usize), state, row);
-                seats[step.seat as usize].0 = (finish, instance.jobs[row as usize].family);
+                seats[step.seat as usize].0 =
+                    instance.after(instance.bank(machine as usize), state, row);
                 routes[machine as usize].push(row);
             } else if step.closes {
                 self.rules.closed_with(step.seat as usize).for_each(|seat| seats[seat].0 = CLOSED);

@@ -49,12 +49,11 @@ impl<'a> Rules<'a> {
         let by_deadline = instance.goes_by_deadline();
         let mut rows = instance.open.clone();
         rows.sort_by_key(|&row| {
-            let job = &instance.jobs[row as usize];
             let releases =
                 instance.banks.iter().map(|bank| i128::from(bank.windows[row as usize].release));
             match &instance.precedence {
                 Some(known) => (0, known.dues[row as usize].into()),
-                None => (if by_deadline { 0 } else { releases.sum() }, job.deadline),
+                None => (if by_deadline { 0 } else { releases.sum() }, instance.due_rank(row)),
             }
         });
         let (mut seats_of, mut bank_of) = (Vec::new(), Vec::new());
@@ -75,11 +74,10 @@ impl<'a> Rules<'a> {
     }
 
     pub fn root(&self) -> Layer {
-        let start =
-            |&bank: &usize| (self.instance.banks[bank].begin, self.instance.banks[bank].family);
+        let start = |&bank: &usize| self.instance.banks[bank].start;
         let seats: Vec<_> = self.bank_of.iter().map(start).collect();
         let time =
-            seats.iter().zip(&self.bank_of).map(|(seat, &bank)| self.prices.after(bank, seat.0));
+            seats.iter().zip(&self.bank_of).map(|(seat, &bank)| self.prices.after(bank, seat.free));
         let least = self.rows.iter().map(|&row| self.prices.least[row as usize]);
         let base = least.sum::<i128>() - time.sum::<i128>();
         let mut layer = Layer::new(self.rows.len().div_ceil(64), seats.len());
@@ -109,9 +107,9 @@ impl<'a> Rules<'a> {
     #[inline(always)]
     pub fn extra(&self, order: usize, seats: &[Seat]) -> i128 {
         let outlooks = &self.outlooks[order * self.seats_of.len()..];
-        let mut least = outlooks[0].extra(seats[0].0);
+        let mut least = outlooks[0].extra(seats[0].free);
         for (own, outlook) in self.seats_of.iter().zip(outlooks).skip(1) {
-            least = least.min(outlook.extra(seats[own.start].0));
+            least = least.min(outlook.extra(seats[own.start].free));
         }
         least
     }
@@ -134,14 +132,15 @@ impl<'a> Rules<'a> {
         let seats = layer.seats(at);
         if self.instance.precedence.is_some() {
             let soonest = self.soonest(layer.decided(at));
-            let extra = |order| self.outlook(order, 0).extra(seats[0].0.max(soonest(order)));
+            let extra = |order| self.outlook(order, 0).extra(seats[0].free.max(soonest(order)));
             let extras = self.undecided(layer.decided(at)).map(extra);
             return extras.fold((layer.heads[at].base, 4), |(sum, work), it| (sum + it, work + 2));
         }
         let has_waited = |&order: &usize| {
             let mut banks = self.seats_of.iter().enumerate();
             self.by_deadline
-                || banks.any(|(bank, own)| self.outlook(order, bank).release < seats[own.start].0)
+                || banks
+                    .any(|(bank, own)| self.outlook(order, bank).release < seats[own.start].free)
         };
         let extras = self
             .undecided(layer.decided(at))

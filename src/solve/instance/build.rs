@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use num_integer::Integer;
 
 use super::costs::{Cost, costs};
-use super::types::{Bank, Instance, Job, NO_FAMILY, Precedence, Window};
+use super::types::{Bank, Instance, Instants, Job, NO_FAMILY, Precedence, State, Window};
 use crate::columns::RowSet;
 use crate::error::reject;
 use crate::model::{Case, Durations};
@@ -23,6 +23,8 @@ const MOST_CELLS: usize = 100_000_000;
 struct Kind {
     machines: Vec<u32>,
     free: Micros,
+    /// When their held orders are done, in elapsed time.
+    finish: Micros,
     family: u32,
     /// The first machine with the same hours.
     hours_of: usize,
@@ -57,7 +59,10 @@ impl Instance {
             clocks.entry(kind.hours_of).or_insert_with(clock);
         }
         monitor.check()?;
-        let tick = tick(case, &kinds, &clocks, &finishes);
+        let waits = waits(case, &kinds, &clocks);
+        let tick =
+            waits.iter().fold(tick(case, &kinds, &clocks, &finishes), |a, b| a.gcd(b)).max(1);
+        let place = |time| waits.binary_search(&time).map_or(0, |at| at as u32);
         let ready = |machine| case.shop.ready(machine);
         let ends = clocks.iter().map(|(&machine, clock)| clock.finish(work).max(ready(machine)));
         let horizon = ends.max().unwrap_or(0) / tick + 1;
@@ -86,8 +91,11 @@ impl Instance {
             let (machine, clock) = (first(&kind), &clocks[&kind.hours_of]);
             let duration = |row| case.duration(row, machine).map_or(-1, |time| ticks(time, tick));
             Ok(Bank {
-                begin: ticks(kind.free, tick),
-                family: kind.family,
+                start: State {
+                    free: ticks(kind.free, tick),
+                    waited: place(kind.finish),
+                    family: kind.family,
+                },
                 ready: ticks(ready(machine), tick),
                 clock: (!clock.never_rests()).then(|| clock.clone()),
                 windows: windows[&kind.hours_of].clone(),
@@ -102,6 +110,12 @@ impl Instance {
             settled: 0,
             has_penalties: false,
             precedence: None,
+            instants: (waits.len() > 1).then(|| Instants {
+                times: waits.iter().map(|&time| ticks(time, tick)).collect(),
+                rows: (0..len)
+                    .map(|row| (place(terms.release(row)), jobs[row].deadline + costs[row].grace))
+                    .collect(),
+            }),
             jobs,
             bank_of,
             held,
@@ -132,7 +146,7 @@ impl Instance {
         for row in held.complement().members() {
             let fits = |bank: &Bank| {
                 let (window, duration) = (&bank.windows[row], bank.durations[row]);
-                duration >= 0 && window.release.max(bank.begin) + duration <= window.latest
+                duration >= 0 && window.release.max(bank.start.free) + duration <= window.latest
             };
             if self.banks.iter().any(fits) {
                 self.open.push(row as u32);
@@ -172,11 +186,13 @@ fn kinds(case: &Case, runner: &Runner, count: usize) -> (Vec<Kind>, Vec<u32>) {
             Durations::PerMachine(lists) => (None, lists.get(at)),
             _ => (speed, None),
         };
-        let (free, family) = runner.state(at);
-        let number = *known.entry((hours_of, pace, sets, free, family)).or_insert(kinds.len());
+        let state = runner.state(at);
+        let (free, finish, family) = (state.free, state.finish, state.family);
+        let number =
+            *known.entry((hours_of, pace, sets, free, finish, family)).or_insert(kinds.len());
         if number == kinds.len() {
             let family = family.unwrap_or(NO_FAMILY);
-            kinds.push(Kind { machines: Vec::new(), free, family, hours_of });
+            kinds.push(Kind { machines: Vec::new(), free, finish, family, hours_of });
         }
         kinds[number].machines.push(at as u32);
         number as u32
@@ -215,11 +231,27 @@ fn tick(
         });
         held.iter().for_each(|&(_, finish)| join(finish));
         for (&machine, clock) in clocks {
-            join(clock.grain(&case.shop.origin));
+            join(clock.grain());
             join(case.shop.ready(machine));
         }
     }
-    tick.max(1)
+    tick
+}
+
+/// 0, and then the times in closed hours until which an order of no duration may have to wait.
+fn waits(case: &Case, kinds: &[Kind], clocks: &HashMap<usize, Arc<Clock>>) -> Vec<Micros> {
+    let mut waits = vec![0];
+    for kind in kinds.iter().filter(|kind| !clocks[&kind.hours_of].never_rests()) {
+        let (clock, machine) = (&clocks[&kind.hours_of], kind.machines[0] as usize);
+        let instant = (0..case.len()).filter(|&row| case.duration(row, machine) == Some(0));
+        let times = instant.flat_map(|row| [case.terms().release(row), kind.finish]);
+        waits.extend(
+            times.filter(|&time| time > 0 && clock.working(time - 1) == clock.working(time)),
+        );
+    }
+    waits.sort_unstable();
+    waits.dedup();
+    waits
 }
 
 fn windows(

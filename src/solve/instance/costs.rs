@@ -3,10 +3,10 @@
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::types::Money;
-use crate::columns::{Amount, Decimal, Digits};
+use crate::columns::{Amount, Decimal, Digits, nearest_float};
 use crate::model::{Case, Charge};
 use crate::parallel;
+use crate::solve::one_machine::common_factor;
 use crate::time::Micros;
 
 /// All costs, those of late `must` orders included, add up to less than this many bits. That
@@ -52,7 +52,7 @@ pub fn costs(case: &Case, tick: Micros, horizon: i128) -> (Money, Vec<Cost>) {
     let wanted = needs.iter().map(|need| need.1).max().unwrap_or(0);
     let scale = wanted.min(((BITS - size) * std::f64::consts::LOG10_2).floor() as i32);
 
-    let costs = parallel::tabulate(case.len(), |row| {
+    let mut costs = parallel::tabulate(case.len(), |row| {
         let (value, exact) = units(case.values.get(row).digits(), ONE, divisor, scale);
         let Some((a, b)) = rate(row).filter(|_| case.values.get(row).to_f64() > 0.0) else {
             return Cost { value, rate: 0, grace: 0, exact };
@@ -68,8 +68,17 @@ pub fn costs(case: &Case, tick: Micros, horizon: i128) -> (Money, Vec<Cost>) {
             }
         }
     });
-    let is_decimal = terms.penalties.is_none() && case.values.zero().to_decimal().is_some();
-    (Money { scale, divisor, exact: costs.iter().all(|cost| cost.exact), is_decimal }, costs)
+    // Every loss is a multiple of this, so a whole bound in its unit is one that can be attained.
+    let factor = common_factor(costs.iter().flat_map(|it| [it.value as u128, it.rate as u128]));
+    for cost in costs.iter_mut().filter(|_| factor > 1) {
+        (cost.value, cost.rate) = (cost.value / factor as i128, cost.rate / factor as i128);
+    }
+    let sum = match case.values.zero() {
+        _ if terms.penalties.is_some() => Sum::Nearest,
+        Amount::Exact(_) => Sum::Decimal,
+        Amount::Float(_) => Sum::Floats,
+    };
+    (Money { factor, scale, divisor, exact: costs.iter().all(|cost| cost.exact), sum }, costs)
 }
 
 const ONE: Digits = Digits { digits: 1, exponent: 0 };
@@ -93,19 +102,38 @@ fn units(a: Digits, b: Digits, factor: u128, scale: i32) -> (i128, bool) {
     (i128::try_from(units).unwrap_or(i128::MAX), rest == BigUint::ZERO)
 }
 
+/// The way back from costs to amounts: a cost of 1 is `factor * 10^-scale / divisor`.
+pub struct Money {
+    factor: u128,
+    scale: i32,
+    divisor: u128,
+    /// False if some cost was rounded down. A bound on the loss then still holds.
+    pub exact: bool,
+    sum: Sum,
+}
+
+/// How the evaluator adds up a loss.
+enum Sum {
+    Decimal,
+    /// Exactly, and then to the nearest float.
+    Nearest,
+    Floats,
+}
+
 impl Money {
-    /// `cost` as an amount, never rounded up.
+    /// No plan that costs `cost` or more loses less than this.
     pub fn amount(&self, cost: i128) -> Amount {
-        let units = cost.max(0) as u128;
-        if self.is_decimal {
-            let zeros = 10u128.pow(self.scale.min(0).unsigned_abs());
-            return Amount::Exact(Decimal {
-                units: units * zeros,
-                scale: self.scale.max(0) as u32,
-            });
+        let units = BigUint::from(cost.max(0) as u128) * self.factor;
+        let nearest = || nearest_float(&units, -self.scale, self.divisor).min(f64::MAX);
+        match self.sum {
+            Sum::Decimal => {
+                let units = &units * 10u128.pow(self.scale.min(0).unsigned_abs());
+                let scale = self.scale.max(0) as u32;
+                Amount::Exact(Decimal { units: units.try_into().unwrap_or(u128::MAX), scale })
+            }
+            Sum::Nearest => Amount::Float(nearest()),
+            // A float differs by half a unit from the decimal that it prints as.
+            Sum::Floats => Amount::Float(nearest() * (1.0 - 2.0 * f64::EPSILON)),
         }
-        let exact = format!("{units}e{}", -self.scale).parse::<f64>().expect("a valid float");
-        // Three roundings, and the half unit by which a float differs from the decimal that it prints.
-        Amount::Float((exact / self.divisor as f64).min(f64::MAX) * (1.0 - 4.0 * f64::EPSILON))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::types::Instance;
+use super::types::{Instance, State};
 
 /// The machines of one bank that are tried for an order. With changeovers they differ by family.
 const TRIED: usize = 16;
@@ -10,8 +10,7 @@ const TRIED: usize = 16;
 pub struct Dealer<'a> {
     instance: &'a Instance,
     pub routes: Vec<Vec<u32>>,
-    /// When each machine is free, and its family then.
-    pub states: Vec<(i64, u32)>,
+    pub states: Vec<State>,
     /// For each bank, its machines by when they are free.
     queues: Vec<BTreeSet<(i64, u32)>>,
 }
@@ -19,14 +18,13 @@ pub struct Dealer<'a> {
 impl<'a> Dealer<'a> {
     pub fn new(instance: &'a Instance) -> Self {
         let machines = 0..instance.bank_of.len();
-        let queue =
-            |bank: &super::types::Bank| bank.machines.iter().map(|&at| (bank.begin, at)).collect();
+        let queue = |bank: &super::types::Bank| {
+            bank.machines.iter().map(|&at| (bank.start.free, at)).collect()
+        };
         Self {
             instance,
             routes: machines.clone().map(|_| Vec::new()).collect(),
-            states: machines
-                .map(|at| (instance.bank(at).begin, instance.bank(at).family))
-                .collect(),
+            states: machines.map(|at| instance.bank(at).start).collect(),
             queues: instance.banks.iter().map(queue).collect(),
         }
     }
@@ -39,8 +37,11 @@ impl<'a> Dealer<'a> {
         let options = banks.filter(|(bank, _)| bank.durations[row as usize] >= 0).flat_map(
             |(bank, queue)| {
                 queue.iter().take(tried).map(move |&(_, machine)| {
-                    let finish = instance.finish(bank, self.states[machine as usize], row);
-                    let is_lost = finish > bank.windows[row as usize].latest;
+                    let state = self.states[machine as usize];
+                    let (finish, is_lost) = (
+                        instance.finish(bank, state, row),
+                        instance.step(bank, state, row).is_none(),
+                    );
                     let alone = instance.banks.len() == 1;
                     (
                         is_lost,
@@ -56,10 +57,9 @@ impl<'a> Dealer<'a> {
     pub fn give(&mut self, row: u32, machine: usize) {
         let (instance, state) = (self.instance, &mut self.states[machine]);
         let queue = &mut self.queues[instance.bank_of[machine] as usize];
-        queue.remove(&(state.0, machine as u32));
-        let finish = instance.finish(instance.bank(machine), *state, row);
-        *state = (finish, instance.jobs[row as usize].family);
-        queue.insert((finish, machine as u32));
+        queue.remove(&(state.free, machine as u32));
+        *state = instance.after(instance.bank(machine), *state, row);
+        queue.insert((state.free, machine as u32));
         self.routes[machine].push(row);
     }
 

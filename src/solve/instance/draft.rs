@@ -17,15 +17,11 @@ impl Draft {
         let mut cost = instance.settled + instance.open.iter().map(|&r| job(r).value).sum::<i128>();
         for (machine, route) in routes.iter_mut().enumerate() {
             let bank = instance.bank(machine);
-            let mut state = bank.start();
+            let mut state = bank.start;
             route.retain(|&row| {
-                let finish = instance.finish(bank, state, row);
-                let is_kept = finish <= bank.windows[row as usize].latest;
-                if is_kept {
-                    state = (finish, job(row).family);
-                    cost += instance.cost(bank, row, finish) - job(row).value;
-                }
-                is_kept
+                let Some((next, own)) = instance.step(bank, state, row) else { return false };
+                (state, cost) = (next, cost + own - job(row).value);
+                true
             });
         }
         Self { routes, cost }

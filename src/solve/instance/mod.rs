@@ -17,4 +17,4 @@ mod types;
 pub use dealer::Dealer;
 pub use draft::Draft;
 pub use tail::complete;
-pub use types::{Bank, Instance, NO_FAMILY};
+pub use types::{Bank, Instance, NO_FAMILY, State};

@@ -30,10 +30,12 @@ impl Instance {
         let end = self
             .open
             .iter()
-            .fold(bank.begin, |end, &row| end + switch + bank.durations[row as usize]);
+            .fold(bank.start.free, |end, &row| end + switch + bank.durations[row as usize]);
         let is_linear = |&row: &u32| {
             let window = bank.windows[row as usize];
-            window.release <= bank.begin && window.latest >= end && bank.durations[row as usize] > 0
+            window.release <= bank.start.free
+                && window.latest >= end
+                && bank.durations[row as usize] > 0
         };
         self.has_penalties
             && bank.machines.len() == 1
@@ -47,8 +49,8 @@ impl Precedence {
         let (bank, len) = (&instance.banks[0], instance.open.len());
         (len <= MOST_ORDERS && instance.changeovers.is_none() && instance.is_tardiness())
             .then_some(())?;
-        let end =
-            bank.begin + instance.open.iter().map(|&row| bank.durations[row as usize]).sum::<i64>();
+        let end = bank.start.free
+            + instance.open.iter().map(|&row| bank.durations[row as usize]).sum::<i64>();
         let order = |&row: &u32| {
             let (duration, rate) = (bank.durations[row as usize], instance.jobs[row as usize].rate);
             let due = if rate > 0 {
@@ -65,7 +67,7 @@ impl Precedence {
         loop {
             orders
                 .iter_mut()
-                .for_each(|it| (it.earliest, it.latest) = (bank.begin + it.duration, end));
+                .for_each(|it| (it.earliest, it.latest) = (bank.start.free + it.duration, end));
             for (second, firsts) in before.iter().enumerate() {
                 for first in firsts.members() {
                     orders[second].earliest += orders[first].duration;

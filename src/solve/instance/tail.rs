@@ -2,7 +2,7 @@
 
 use super::dealer::Dealer;
 use super::draft::Draft;
-use super::types::Instance;
+use super::types::{Instance, State};
 use crate::model::Turn;
 
 /// All rows, machine by machine in running sequence, and the machine of each row.
@@ -61,11 +61,12 @@ pub fn complete(instance: &Instance, draft: &Draft, earlier: &[Turn]) -> (Vec<i6
 /// covers only plans in which lost orders come last.
 ///
 /// Each is lost if it comes first. So once the one that would start latest has come first, all are.
-fn keep_lost(instance: &Instance, machine: usize, state: (i64, u32), tail: &mut [u32]) {
+fn keep_lost(instance: &Instance, machine: usize, state: State, tail: &mut [u32]) {
     let (bank, mut at) = (instance.bank(machine), state);
     let is_saved = |&row: &u32| {
+        let before = at;
         at = instance.after(bank, at, row);
-        at.0 <= bank.windows[row as usize].latest
+        instance.step(bank, before, row).is_some()
     };
     if tail.iter().any(is_saved) {
         let start = |row: u32| instance.finish(bank, state, row) - bank.durations[row as usize];

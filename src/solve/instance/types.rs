@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::costs::Money;
 use crate::model::Changeovers;
 use crate::time::{Clock, Micros};
 
@@ -26,6 +27,7 @@ pub struct Instance {
     /// Whether some open order can lose a part of its value.
     pub has_penalties: bool,
     pub money: Money,
+    pub instants: Option<Instants>,
     /// What some best plan is known to obey. Bounds and proofs need look at no other.
     pub precedence: Option<Precedence>,
 }
@@ -46,7 +48,8 @@ pub struct Job {
     pub value: i128,
     /// The cost of each elapsed tick of lateness, or 0 if it loses all or nothing.
     pub rate: i128,
-    /// In elapsed ticks, as is `release`.
+    /// In elapsed ticks, as is `release`. Without a penalty both are rounded down, so two that tie
+    /// may differ in working time: see [`Instance::due_rank`].
     pub deadline: i128,
     pub release: i64,
     pub family: u32,
@@ -64,9 +67,7 @@ pub struct Window {
 /// Machines that are alike in every way.
 pub struct Bank {
     pub machines: Vec<u32>,
-    /// When they are free, and what they are then set up for.
-    pub begin: i64,
-    pub family: u32,
+    pub start: State,
     /// When they are first free, in elapsed ticks.
     pub ready: i64,
     /// `None` if they never rest.
@@ -77,14 +78,21 @@ pub struct Bank {
     pub durations: Vec<i64>,
 }
 
-/// The way back from costs to amounts: a cost of 1 is `10^-scale / divisor`.
-pub struct Money {
-    pub scale: i32,
-    pub divisor: u128,
-    /// False if some cost was rounded down. A bound on the loss then still holds.
-    pub exact: bool,
-    /// Whether a loss is an exact decimal, and not a float.
-    pub is_decimal: bool,
+/// What a machine's next order depends on. A lesser one of the same family is never worse.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct State {
+    pub free: i64,
+    /// If the machine is closed then, the place in [`Instants::times`] that it has waited until.
+    pub waited: u32,
+    pub family: u32,
+}
+
+/// Orders of no duration can finish in closed hours, where working time cannot tell them apart.
+pub struct Instants {
+    /// 0, and then each elapsed tick in closed hours at which such an order can finish, rising.
+    pub times: Vec<i64>,
+    /// By row: the place of its release there, and the last elapsed tick at which it keeps value.
+    pub rows: Vec<(u32, i128)>,
 }
 
 impl Job {
@@ -92,13 +100,6 @@ impl Job {
     #[inline]
     pub fn penalty(&self, finish: i128) -> i128 {
         self.rate.saturating_mul((finish - self.deadline).max(0)).min(self.value)
-    }
-}
-
-impl Bank {
-    /// When its machines are first free, and for what family.
-    pub fn start(&self) -> (i64, u32) {
-        (self.begin, self.family)
     }
 }
 
@@ -114,9 +115,9 @@ impl Instance {
         })
     }
 
-    /// When `row` finishes on a machine that is `free` and set up for `family`.
+    /// When `row` finishes on a machine in that state.
     #[inline]
-    pub fn finish(&self, bank: &Bank, (free, family): (i64, u32), row: u32) -> i64 {
+    pub fn finish(&self, bank: &Bank, State { free, family, .. }: State, row: u32) -> i64 {
         let row = row as usize;
         let changeover = match self.changeovers {
             Some(_) => self.changeover(family, self.jobs[row].family),
@@ -130,15 +131,36 @@ impl Instance {
 
     /// The state that `row` leaves such a machine in.
     #[inline]
-    pub fn after(&self, bank: &Bank, state: (i64, u32), row: u32) -> (i64, u32) {
-        (self.finish(bank, state, row), self.jobs[row as usize].family)
+    pub fn after(&self, bank: &Bank, state: State, row: u32) -> State {
+        let free = self.finish(bank, state, row);
+        let waited = self.instants.as_ref().map_or(0, |instants| {
+            let is_at_release = free == bank.windows[row as usize].release;
+            let own = if is_at_release { instants.rows[row as usize].0 } else { 0 };
+            own.max(if free == state.free { state.waited } else { 0 })
+        });
+        State { free, waited, family: self.jobs[row as usize].family }
+    }
+
+    /// The same with its cost, unless it would lose its whole value.
+    #[inline]
+    pub fn step(&self, bank: &Bank, state: State, row: u32) -> Option<(State, i128)> {
+        let next = self.after(bank, state, row);
+        (next.free <= bank.windows[row as usize].latest).then_some(())?;
+        let cost = self.cost(bank, row, next.free);
+        let Some(instants) = self.instants.as_ref().filter(|_| next.waited > 0) else {
+            return Some((next, cost));
+        };
+        let finish = instants.times[next.waited as usize].into();
+        (finish <= instants.rows[row as usize].1)
+            .then(|| (next, cost.max(self.jobs[row as usize].penalty(finish))))
     }
 
     /// The state that all of `rows` leave it in.
-    pub fn after_all(&self, bank: &Bank, state: (i64, u32), rows: &[u32]) -> (i64, u32) {
+    pub fn after_all(&self, bank: &Bank, state: State, rows: &[u32]) -> State {
         rows.iter().fold(state, |state, &row| self.after(bank, state, row))
     }
 
+    /// What `row` costs at least, whatever came before it.
     #[inline]
     pub fn cost(&self, bank: &Bank, row: u32, finish: i64) -> i128 {
         let (job, window) = (&self.jobs[row as usize], &bank.windows[row as usize]);
@@ -164,13 +186,20 @@ impl Instance {
     pub fn is_plain(&self, row: u32) -> bool {
         self.banks.iter().all(|bank| {
             let window = bank.windows[row as usize];
-            window.release <= bank.begin && (window.latest < 0 || window.latest == window.due)
+            window.release <= bank.start.free && (window.latest < 0 || window.latest == window.due)
         })
     }
 
     /// Whether a machine does best to make its orders by deadline.
     pub fn goes_by_deadline(&self) -> bool {
-        self.changeovers.is_none() && self.open.iter().all(|&row| self.is_plain(row))
+        self.changeovers.is_none()
+            && self.instants.is_none()
+            && self.open.iter().all(|&row| self.is_plain(row))
+    }
+
+    /// A key that sorts orders by their due time on every bank at once.
+    pub fn due_rank(&self, row: u32) -> i128 {
+        self.banks.iter().map(|bank| i128::from(bank.windows[row as usize].due)).sum()
     }
 
     /// The least changeover that each family can meet, whatever comes before it.
@@ -189,7 +218,7 @@ impl Instance {
         }
         let least = |family: usize| {
             let own = (members[family] > 1).then_some(family as u32);
-            let befores = self.banks.iter().map(|bank| bank.family).chain(own);
+            let befores = self.banks.iter().map(|bank| bank.start.family).chain(own);
             let other = if listed[family] < present { table.to[family] } else { i64::MAX };
             let other = other.min(least[family]) / self.tick as i64;
             befores.map(|before| self.changeover(before, family as u32)).fold(other, i64::min)

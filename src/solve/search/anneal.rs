@@ -49,9 +49,8 @@ impl Forge<'_> {
         for stretch in stretches {
             let (bank, mut state) = (instance.bank(stretch.machine), stretch.state);
             for &row in &stretch.rows {
-                state = instance.after(bank, state, row);
-                (state.0 <= bank.windows[row as usize].latest).then_some(())?;
-                cost += instance.cost(bank, row, state.0);
+                let (next, own) = instance.step(bank, state, row)?;
+                (state, cost) = (next, cost + own);
             }
             let is_met = |(row, latest)| instance.finish(bank, state, row) <= latest;
             stretch.guard.is_none_or(is_met).then_some(())?;

@@ -48,7 +48,7 @@ impl Sequence {
         let (bank, len) = (&instance.banks[0], instance.open.len());
         let job = |&row: &u32| {
             let (row, job) = (row as usize, &instance.jobs[row as usize]);
-            let due = bank.windows[row].due - bank.begin;
+            let due = bank.windows[row].due - bank.start.free;
             [bank.durations[row] as f32, due as f32, job.rate as f32]
         };
         let jobs: Vec<_> = instance.open.iter().map(job).collect();
@@ -56,7 +56,7 @@ impl Sequence {
         let from =
             |before| families().map(|after| instance.changeover(before, after) as f32).collect();
         let befores = families().take(if instance.changeovers.is_some() { len } else { 0 });
-        let changeovers: Vec<Vec<_>> = befores.chain([bank.family]).map(from).collect();
+        let changeovers: Vec<Vec<_>> = befores.chain([bank.start.family]).map(from).collect();
         let usual_changeover = changeovers.iter().flatten().sum::<f32>() / (len * len) as f32;
         let zeros = || vec![0.0; len + 1 + LANES];
         Self {

@@ -29,7 +29,7 @@ pub fn from_routes(instance: &Instance, mut routes: Vec<Vec<u32>>) -> Draft {
     if let Some(row) = draft.left_out(instance).into_iter().rfind(is_promised) {
         let finish = |&machine: &usize| {
             let bank = instance.bank(machine);
-            let state = instance.after_all(bank, bank.start(), &draft.routes[machine]);
+            let state = instance.after_all(bank, bank.start, &draft.routes[machine]);
             let finish = instance.finish(bank, state, row);
             (finish > bank.windows[row as usize].latest, finish)
         };

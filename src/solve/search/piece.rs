@@ -6,14 +6,13 @@
 
 use foldhash::HashMap;
 
-use crate::solve::instance::{Bank, Instance};
+use crate::solve::instance::{Bank, Instance, State};
 
 /// Where a line begins and ends, and the rows that it has.
 #[derive(Clone)]
 pub struct Stretch {
     pub machine: usize,
-    /// When the machine is free, and its family then.
-    pub state: (i64, u32),
+    pub state: State,
     pub rows: Vec<u32>,
     /// The next row, and its latest finish.
     pub guard: Option<(u32, i64)>,
@@ -98,7 +97,7 @@ impl<'a> Piece<'a> {
         let (mut tracks, mut lines, mut first) = (Vec::<Track>::new(), Vec::new(), 0);
         for stretch in stretches {
             let bank = instance.bank(stretch.machine);
-            let family = number(stretch.state.1);
+            let family = number(stretch.state.family);
             let mut task = |row: u32, value: f64| {
                 let (job, window) = (&instance.jobs[row as usize], bank.windows[row as usize]);
                 let duration = bank.durations[row as usize];
@@ -119,7 +118,7 @@ impl<'a> Piece<'a> {
             };
             let guard = stretch.guard.map(|(row, latest)| Task { latest, ..task(row, 0.0) });
             tracks.push(Track { tasks, guard, bank });
-            let stops = vec![Stop { finish: stretch.state.0, family, ..Stop::default() }];
+            let stops = vec![Stop { finish: stretch.state.free, family, ..Stop::default() }];
             let orders = (first..first + stretch.rows.len() as u16).collect();
             lines.push(Line { orders, stops });
             first += stretch.rows.len() as u16;

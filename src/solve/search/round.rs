@@ -7,7 +7,7 @@ use super::walk::Walk;
 use crate::Cutoff;
 use crate::parallel;
 use crate::solve::bounds::Prices;
-use crate::solve::instance::{Draft, Instance};
+use crate::solve::instance::{Draft, Instance, State};
 
 /// The most machines in a piece.
 const LINES: usize = 10;
@@ -110,7 +110,7 @@ impl<'a> Search<'a> {
             .map(|region| (region, self.random.fork()))
             .collect();
         let swept = parallel::map(regions.into_iter(), |(mut region, mut random)| {
-            let first: Vec<_> = region.stretches.iter().map(|stretch| stretch.state.0).collect();
+            let first: Vec<_> = region.stretches.iter().map(|stretch| stretch.state.free).collect();
             let work = forge.sweep(&mut region, pace, &mut random);
             (region, first, work)
         });
@@ -188,13 +188,11 @@ impl<'a> Search<'a> {
                                 .max(instance.finish(instance.bank(rest.machine), rest.state, row))
                                 .min(calm);
                             part.guard = Some((row, finish));
-                            rest.state = (finish, instance.jobs[row as usize].family);
+                            let family = instance.jobs[row as usize].family;
+                            rest.state = State { free: finish, waited: 0, family };
                             return Some(part);
                         }
-                        rest.state = (
-                            instance.finish(instance.bank(rest.machine), rest.state, row),
-                            instance.jobs[row as usize].family,
-                        );
+                        rest.state = instance.after(instance.bank(rest.machine), rest.state, row);
                         part.rows.push(row);
                     }
                     (cut == i64::MAX).then_some(part)
@@ -224,7 +222,7 @@ impl<'a> Search<'a> {
         let fitting = |at: usize| {
             let bank = &instance.banks[at % banks];
             let (window, duration) = (bank.windows[row as usize], bank.durations[row as usize]);
-            let soonest = window.release.max(bank.begin) + duration;
+            let soonest = window.release.max(bank.start.free) + duration;
             (duration >= 0 && soonest <= window.latest).then_some((
                 at % banks,
                 soonest,
@@ -253,5 +251,5 @@ impl<'a> Search<'a> {
 
 fn stretch(instance: &Instance, draft: &Draft, machine: usize) -> Stretch {
     let bank = instance.bank(machine);
-    Stretch { machine, state: bank.start(), rows: draft.routes[machine].clone(), guard: None }
+    Stretch { machine, state: bank.start, rows: draft.routes[machine].clone(), guard: None }
 }

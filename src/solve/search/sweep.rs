@@ -40,9 +40,9 @@ pub fn look_ahead(instance: &Instance, stretch: &Stretch) -> Vec<Ahead> {
     let (bank, mut state) = (instance.bank(stretch.machine), stretch.state);
     let family = |row: u32| instance.jobs[row as usize].family;
     let time = |&row: &u32| {
-        state = (instance.finish(bank, state, row), family(row));
-        let elapsed = instance.elapsed(bank, state.0) as i64;
-        Ahead { row, finish: state.0, elapsed, calm: 0 }
+        state = instance.after(bank, state, row);
+        let elapsed = instance.elapsed(bank, state.free) as i64;
+        Ahead { row, finish: state.free, elapsed, calm: 0 }
     };
     let mut all: Vec<_> = stretch.rows.iter().map(time).collect();
     all.reverse();
@@ -98,8 +98,7 @@ impl Forge<'_> {
             }
             take(&mut ahead, if is_last { usize::MAX } else { size.div_ceil(2) }, |line, order| {
                 let (stretch, row) = (&mut piece[line], order.row);
-                let finish = instance.finish(instance.bank(stretch.machine), stretch.state, row);
-                stretch.state = (finish, instance.jobs[row as usize].family);
+                stretch.state = instance.after(instance.bank(stretch.machine), stretch.state, row);
                 region.stretches[line].rows.push(row);
             });
             if is_last {
@@ -122,7 +121,8 @@ impl Forge<'_> {
             let on = |stretch: &Stretch| {
                 let bank = instance.bank(stretch.machine);
                 let (window, duration) = (bank.windows[row as usize], bank.durations[row as usize]);
-                (duration >= 0 && stretch.state.0.max(window.release) + duration <= window.latest)
+                (duration >= 0
+                    && stretch.state.free.max(window.release) + duration <= window.latest)
                     .then_some(duration)
             };
             let duration = piece.iter().filter_map(on).min()?;
@@ -158,7 +158,7 @@ impl Forge<'_> {
             let end = stretch
                 .guard
                 .map(|(row, _)| instance.finish(bank, last, row) - bank.durations[row as usize]);
-            gap += prices.between(at, stretch.state.0, end.unwrap_or(i64::MAX));
+            gap += prices.between(at, stretch.state.free, end.unwrap_or(i64::MAX));
         }
         let share = prices.to_f64(gap) / pace.usual_gap.max(1e-9);
         share.clamp(0.02 * orders as f64, 30.0 * orders as f64)

@@ -15,7 +15,7 @@ use foldhash::HashMap;
 use super::ledger::Ledger;
 use super::network::{Link, Network, WAIT};
 use crate::Cutoff;
-use crate::solve::instance::{Bank, Instance};
+use crate::solve::instance::{self, Bank, Instance};
 
 /// When a machine is free, and its family or else how many orders it has passed by deadline.
 type State = (i64, u32);
@@ -28,7 +28,8 @@ pub fn lay_out(ledger: &mut Ledger, most: usize, cutoff: &Cutoff) -> Option<Netw
     let (mut network, mut numbers) = (Network::new(), Vec::new());
     for (at, bank) in instance.banks.iter().enumerate() {
         let ways = Ways::new(instance, bank)?;
-        let root = (bank.begin, if instance.changeovers.is_some() { bank.family } else { 0 });
+        let root =
+            (bank.start.free, if instance.changeovers.is_some() { bank.start.family } else { 0 });
         let (mut labels, mut queue) = (HashMap::default(), BinaryHeap::new());
         network.roots.push(numbers.len() as u32);
         queue.push(Reverse((root, numbers.len())));
@@ -72,7 +73,7 @@ impl<'a> Ways<'a> {
         rows().all(|row| duration(row) > 0).then_some(())?;
         let is_by_deadline = instance.goes_by_deadline();
         let work: i64 = rows().map(duration).sum();
-        let released = rows().map(|row| window(row).release).fold(bank.begin, i64::max);
+        let released = rows().map(|row| window(row).release).fold(bank.start.free, i64::max);
         let last_start = |row: u32| {
             let level = released + (work - duration(row)) / bank.machines.len() as i64;
             let is_level = !is_by_deadline && instance.changeovers.is_none();
@@ -97,7 +98,8 @@ impl<'a> Ways<'a> {
             if window.release > free {
                 return visit(WAIT, 0, (window.release, mark));
             }
-            let finish = instance.finish(bank, (free, mark), row);
+            let finish =
+                instance.finish(bank, instance::State { free, waited: 0, family: mark }, row);
             if self.is_by_deadline {
                 visit(order, instance.cost(bank, row, finish), (finish, at as u32 + 1));
                 return visit(WAIT, 0, (free, at as u32 + 1));

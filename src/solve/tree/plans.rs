@@ -49,13 +49,13 @@ pub fn by_start(ledger: &Ledger, uses: &[Vec<(Stop, f64)>]) -> Draft {
     let mut starts: Vec<_> = uses.iter().zip(&instance.open).filter_map(start).collect();
     starts.sort_unstable();
     let mut routes = vec![Vec::new(); instance.bank_of.len()];
-    let mut states: Vec<_> = (0..routes.len()).map(|at| instance.bank(at).start()).collect();
+    let mut states: Vec<_> = (0..routes.len()).map(|at| instance.bank(at).start).collect();
     for (_, bank, row) in starts {
         let bank = &instance.banks[bank];
         let after = |&machine: &u32| (instance.after(bank, states[machine as usize], row), machine);
         let fits = bank.machines.iter().map(after).min();
         if let Some((state, machine)) =
-            fits.filter(|it| it.0.0 <= bank.windows[row as usize].latest)
+            fits.filter(|it| it.0.free <= bank.windows[row as usize].latest)
         {
             states[machine as usize] = state;
             routes[machine as usize].push(row);

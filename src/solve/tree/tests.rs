@@ -3,31 +3,33 @@
 use super::Tree;
 use crate::solve::bounds::Dual;
 use crate::solve::exact::Exact;
-use crate::solve::instance::{Draft, Instance};
-use crate::solve::oracle::Book;
+use crate::solve::instance::{Draft, Instance, complete};
 use crate::solve::search::by_deadline;
+use crate::solve::testing::{Book, Oracle};
 use crate::{Cutoff, Monitor};
 
 /// A book in which each order takes time.
 fn book(seed: u64, most: usize) -> Book {
-    let mut book = Book::draw(seed, most);
-    book.orders.iter_mut().for_each(|order| order.duration += 1);
+    let mut book = Book::draw(seed, 1..=most);
+    book.orders
+        .iter_mut()
+        .for_each(|order| (order.duration, order.must) = (order.duration + 30, false));
     book
 }
 
-/// The bound and the cost at which a tree ends, if its open nodes may take that many `bytes`.
-fn grow(instance: &Instance, bytes: usize) -> (i128, i128) {
+/// The bound and the plan at which a tree ends, if its open nodes may take that many `bytes`.
+fn grow(instance: &Instance, bytes: usize) -> (i128, Draft) {
     let monitor = Monitor::default();
     let cutoff = Cutoff::new(None, &monitor);
-    let mut cost = Draft::new(instance, vec![Vec::new(); instance.bank_of.len()]).cost;
-    let mut tree = Tree::new(instance, cost, &cutoff).0.unwrap();
+    let mut best = Draft::new(instance, vec![Vec::new(); instance.bank_of.len()]);
+    let mut tree = Tree::new(instance, best.cost, &cutoff).0.unwrap();
     (tree.bytes, tree.turn) = (bytes, 20_000);
     let mut bound = 0;
     while !tree.is_done() {
-        cost = tree.advance(cost, &cutoff).0.map_or(cost, |draft| draft.cost.min(cost));
+        tree.advance(best.cost, &cutoff).0.into_iter().for_each(|draft| best.adopt(draft));
         bound = bound.max(tree.bound());
     }
-    (bound, cost)
+    (bound, best)
 }
 
 #[test]
@@ -39,8 +41,17 @@ fn it_finds_and_proves_the_optimum() {
             order.value = order.value * 10i64.pow(13) + odd % 3;
             order.penalty = order.penalty.map(|rate| rate * 10i64.pow(13) + odd % 2);
         }
-        let least = book.least(0, 0, (0, None)).into();
-        assert_eq!(grow(&book.instance(), usize::MAX), (least, least), "seed {seed}");
+        let (oracle, instance) = (Oracle::new(&book), book.instance());
+        let (bound, best) = grow(&instance, usize::MAX);
+        let (rows, machines) = complete(&instance, &best, &[]);
+        let mut sequences = vec![Vec::new(); book.machines.len()];
+        rows.into_iter()
+            .for_each(|row| sequences[machines[row as usize] as usize].push(row as u32));
+        assert_eq!(
+            (bound, Some(oracle.run(&sequences).1)),
+            (best.cost, oracle.least(false)),
+            "seed {seed}"
+        );
     }
 }
 
@@ -52,7 +63,7 @@ fn it_agrees_with_the_passes_and_stays_true_without_room() {
     let mut unproven = 0;
     for seed in 0..300 {
         let instance = book(seed, 14).instance();
-        let (bound, cost) = grow(&instance, usize::MAX);
+        let (bound, Draft { cost, .. }) = grow(&instance, usize::MAX);
         if !instance.open.is_empty() {
             let prices = Dual::new(&instance, &by_deadline(&instance)).prices();
             let pass =
@@ -62,7 +73,7 @@ fn it_agrees_with_the_passes_and_stays_true_without_room() {
         }
         let cramped = grow(&instance, 0);
         assert!(cramped.0 <= cost, "seed {seed}");
-        unproven += usize::from(cramped.0 < cramped.1);
+        unproven += usize::from(cramped.0 < cramped.1.cost);
     }
     assert!(unproven > 0);
 }
