@@ -19,4 +19,4 @@ use base::cutoff::Cutoff;
 pub use base::cutoff::Shortfall;
 pub use base::error::{Conflict, Error, Result};
 pub use base::monitor::{Monitor, Progress};
-use base::{error, memory, parallel};
+use base::{error, memory, threads};

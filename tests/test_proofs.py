@@ -53,3 +53,18 @@ def test_a_bound_is_a_loss_that_could_be_attained():
     schedule = venus.solve(orders, t, penalty=penalty, machines=2, gap=0.5)
     assert 0 < schedule.lower_bound < schedule.loss
     assert schedule.lower_bound % 10 == 0
+
+
+def test_the_log_tells_what_each_method_did(caplog):
+    orders = [(1 + at % 97, at * 37 % 700) for at in range(300)]
+    given = {"t": [1 + at * 13 % 11 for at in range(300)], "machines": 2, "effort": 0.3}
+    venus.solve(orders, **given)
+    assert not caplog.records
+    with caplog.at_level("DEBUG", "venus"):
+        venus.solve(orders, **given, family=[at % 5 for at in range(300)], changeover=2)
+    lines = dict(record.message.split(": ", 1) for record in caplog.records)
+    assert {(record.name, record.levelname) for record in caplog.records} == {("venus", "DEBUG")}
+    assert "steps" in lines["local search"]
+    assert "lowered the loss by 0.00" not in lines["local search"]
+    assert lines["branch and price"].startswith("declined, as there are over")
+    assert lines["stopped"].startswith("effort")

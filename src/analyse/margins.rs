@@ -7,9 +7,9 @@ use std::cmp::Reverse;
 
 use crate::columns::{Amount, Times};
 use crate::model::{Capacity, Structure};
-use crate::parallel::{self, CHUNK};
 use crate::plan::Schedule;
 use crate::solve::equal::{Limits, Rank, Walls};
+use crate::threads::{self, CHUNK};
 use crate::time::{Clock, Micros};
 use crate::{Error, Result, memory};
 
@@ -50,7 +50,7 @@ impl Margins {
         let ranks = ranks.as_ref().unwrap_or(&case.values.keys);
         let (map, deadlines) = (Limits::new(case, duration)?, &case.deadlines.keys);
         let rows = &schedule.sequence()[..schedule.on_time.count()];
-        let rows = parallel::convert(rows, |row| row as u32);
+        let rows = threads::convert(rows, |row| row as u32);
         let (limits, values) =
             (map.of_rows(&deadlines.take(&rows), 0..rows.len()), ranks.take(&rows));
         let order = |at: usize| (limits[at], (values.get(at), Reverse(rows[at])));
@@ -70,9 +70,9 @@ impl Margins {
         let stretches = self.walls.slots.len() + 1;
 
         let mut rival = memory::zeroed::<u32>(len);
-        let part = len.div_ceil(parallel::threads()).max(CHUNK);
-        let parts = parallel::ranges(len, part).zip(rival.chunks_mut(part));
-        let tops = parallel::map(parts, |(rows, out)| {
+        let part = len.div_ceil(threads::count()).max(CHUNK);
+        let parts = threads::ranges(len, part).zip(rival.chunks_mut(part));
+        let tops = threads::map(parts, |(rows, out)| {
             let (first, mut strongest) = (rows.start, vec![NOBODY; stretches]);
             limits.fill(&case.deadlines.keys, first, out);
             values.keys.scan(
@@ -111,8 +111,8 @@ impl Margins {
         }
 
         let mut break_even = memory::zeroed(len);
-        let parts = parallel::chunks(&mut break_even).zip(rival.chunks_mut(CHUNK));
-        parallel::map(parts, |((rows, break_even), rival)| {
+        let parts = threads::chunks(&mut break_even).zip(rival.chunks_mut(CHUNK));
+        threads::map(parts, |((rows, break_even), rival)| {
             for ((row, break_even), rival) in rows.zip(break_even).zip(rival) {
                 (*break_even, *rival) =
                     answers[*rival as usize][usize::from(on_time.contains(row))];

@@ -5,7 +5,7 @@ use crate::columns::sorting::falling_rows;
 use crate::model::{Case, Settings, Structure};
 use crate::solve::equal::{self, Limits};
 use crate::solve::solve;
-use crate::{Monitor, Result, Shortfall, parallel};
+use crate::{Monitor, Result, Shortfall, threads};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tally {
@@ -29,7 +29,7 @@ pub fn sweep(cases: &[Case], settings: &Settings, monitor: &Monitor) -> Result<V
     };
     let ranked = cases.iter().find(|case| slot(case).is_some()).map(|first| {
         let rows = falling_rows(&first.values.keys);
-        first.take(&parallel::tabulate(rows.len(), |at| rows[at] as u32))
+        first.take(&threads::tabulate(rows.len(), |at| rows[at] as u32))
     });
     let tally = |case: &Case| -> Result<Tally> {
         monitor.check()?;
@@ -49,6 +49,6 @@ pub fn sweep(cases: &[Case], settings: &Settings, monitor: &Monitor) -> Result<V
         Ok(Tally { loss, lower_bound: loss, late_orders: late.count(), shortfall: None })
     };
     let tallies =
-        parallel::map(cases.iter(), |case| tally(case).inspect(|_| monitor.progress().done += 1));
+        threads::map(cases.iter(), |case| tally(case).inspect(|_| monitor.progress().done += 1));
     monitor.check().map(|()| tallies)
 }

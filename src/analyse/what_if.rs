@@ -6,7 +6,7 @@ use crate::model::{Case, Settings};
 use crate::plan::Schedule;
 use crate::solve::solve_from;
 use crate::time::Micros;
-use crate::{Error, Monitor, Result, parallel};
+use crate::{Error, Monitor, Result, threads};
 
 /// The share of a solve's effort that one question gets at `USUAL` orders or more. A smaller book
 /// has time for more, up to a whole solve.
@@ -24,14 +24,14 @@ pub type BreakEven = Answer<(f64, Option<usize>)>;
 
 pub struct Asker<'a> {
     before: &'a Schedule,
-    routes: Vec<Vec<u32>>,
+    sequences: Vec<Vec<u32>>,
     settings: &'a Settings,
     monitor: &'a Monitor,
 }
 
 impl<'a> Asker<'a> {
     pub fn new(before: &'a Schedule, settings: &'a Settings, monitor: &'a Monitor) -> Result<Self> {
-        Ok(Self { before, routes: before.routes()?, settings, monitor })
+        Ok(Self { before, sequences: before.sequences()?, settings, monitor })
     }
 
     /// The settings for one of `count` searches that answer a question together.
@@ -46,10 +46,10 @@ impl<'a> Asker<'a> {
     fn solve(
         &self,
         case: Case,
-        routes: Vec<Vec<u32>>,
+        sequences: Vec<Vec<u32>>,
         settings: &Settings,
     ) -> Result<Answer<Option<Schedule>>> {
-        match solve_from(case, Some(routes), settings, self.monitor) {
+        match solve_from(case, Some(sequences), settings, self.monitor) {
             Ok(after) => Ok(Answer {
                 proven: after.is_optimal() && self.before.is_optimal(),
                 it: Some(after),
@@ -71,7 +71,7 @@ impl<'a> Asker<'a> {
     pub fn quote(&self, case: Case) -> Result<Answer<Quote>> {
         let (new, before) = (self.before.case.len(), self.before.loss);
         let value = case.values.get(new);
-        let Answer { it, proven } = self.solve(case, self.routes.clone(), &self.shared(1))?;
+        let Answer { it, proven } = self.solve(case, self.sequences.clone(), &self.shared(1))?;
         let Some(after) = it else {
             return Ok(Answer {
                 it: Quote { on_time: false, extra_loss: value, displaces: None },
@@ -88,7 +88,7 @@ impl<'a> Asker<'a> {
 
     /// The best plan in which `row` is on time.
     pub fn rush(&self, row: usize) -> Result<Answer<Option<Schedule>>> {
-        self.solve(self.before.case.promising(row), self.routes.clone(), &self.shared(1))
+        self.solve(self.before.case.promising(row), self.sequences.clone(), &self.shared(1))
     }
 
     /// The earliest that the last row of `case`, which is new, can be done at no extra loss.
@@ -101,7 +101,7 @@ impl<'a> Asker<'a> {
         let mut proven = self.before.is_optimal();
         let mut finish_by = |deadline| -> Result<Option<Micros>> {
             let answer =
-                self.solve(case.with_deadline(new, deadline)?, self.routes.clone(), &settings)?;
+                self.solve(case.with_deadline(new, deadline)?, self.sequences.clone(), &settings)?;
             let is_free = |loss: Amount| {
                 loss <= before || loss.to_whole().is_none() && loss.to_f64() <= enough
             };
@@ -135,7 +135,7 @@ impl<'a> Asker<'a> {
     pub fn explain(&self, rows: &[u32]) -> Result<Vec<BreakEven>> {
         self.monitor.progress().total = rows.len();
         let settings = self.shared(rows.len().div_ceil(4));
-        let answers = parallel::map(rows.iter(), |&row| {
+        let answers = threads::map(rows.iter(), |&row| {
             self.monitor.check()?;
             self.break_even(row, &settings).inspect(|_| self.monitor.progress().done += 1)
         });
@@ -155,7 +155,7 @@ impl<'a> Asker<'a> {
         }
         if !is_in {
             let Answer { it, proven } =
-                self.solve(case.promising(at), self.routes.clone(), settings)?;
+                self.solve(case.promising(at), self.sequences.clone(), settings)?;
             let it = it.map_or((f64::INFINITY, None), |after| {
                 let others = before.loss.minus(value);
                 (
@@ -166,15 +166,15 @@ impl<'a> Asker<'a> {
             return Ok(Answer { it, proven });
         }
         let others: Vec<_> = (0..case.len() as u32).filter(|&other| other != row).collect();
-        let without = |route: &Vec<u32>| {
-            route
+        let without = |sequence: &Vec<u32>| {
+            sequence
                 .iter()
                 .filter(|&&other| other != row)
                 .map(|&other| other - u32::from(other > row))
                 .collect()
         };
         let Answer { it, proven } =
-            self.solve(case.take(&others), self.routes.iter().map(without).collect(), settings)?;
+            self.solve(case.take(&others), self.sequences.iter().map(without).collect(), settings)?;
         let it = it.map_or((0.0, None), |after| {
             let saved = before.loss.minus(after.loss).to_f64().min(value.to_f64());
             let risen = after

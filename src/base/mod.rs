@@ -4,4 +4,4 @@ pub mod cutoff;
 pub mod error;
 pub mod memory;
 pub mod monitor;
-pub mod parallel;
+pub mod threads;

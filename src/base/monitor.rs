@@ -20,9 +20,27 @@ pub struct Progress {
 pub struct Monitor {
     interrupted: AtomicBool,
     progress: Mutex<Progress>,
+    /// The lines that wait for the log, if one is kept.
+    lines: Option<Mutex<Vec<String>>>,
 }
 
 impl Monitor {
+    pub fn new(keeps_log: bool) -> Self {
+        Self { lines: keeps_log.then(Mutex::default), ..Self::default() }
+    }
+
+    pub(crate) fn log(&self, line: impl FnOnce() -> String) {
+        if let Some(Ok(mut lines)) = self.lines.as_ref().map(Mutex::lock) {
+            lines.push(line());
+        }
+    }
+
+    /// The lines that were logged since the last call.
+    pub fn take_log(&self) -> Vec<String> {
+        let lines = self.lines.as_ref().and_then(|lines| lines.lock().ok());
+        lines.map(|mut lines| std::mem::take(&mut *lines)).unwrap_or_default()
+    }
+
     /// Makes the computation return [`Error::Interrupted`] soon.
     pub fn interrupt(&self) {
         self.interrupted.store(true, Relaxed);

@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use super::{floats, sort};
 use crate::columns::{Column, RowSet};
 use crate::memory;
-use crate::parallel::{self, CHUNK};
+use crate::threads::{self, CHUNK};
 
 pub const BANDS: usize = 256;
 
@@ -124,15 +124,15 @@ impl<T: Copy + Default + Send> Bands<T> {
         chosen: &RowSet,
         maker: impl Fn(Range<usize>) -> F + Sync,
     ) -> Self {
-        let ranges = || parallel::ranges(keys.len(), CHUNK);
+        let ranges = || threads::ranges(keys.len(), CHUNK);
         let sizes: Vec<_> = ranges().map(|rows| chosen.count_in(rows)).collect();
         let total: usize = sizes.iter().sum();
         let rows = sample(keys.len(), 2048 * keys.len() / total.max(1));
         let scale = Scale::new(rows.filter(|&r| chosen.contains(r)).map(|r| keys.get(r)).collect());
 
         let mut items = memory::zeroed(total);
-        let outputs = parallel::pieces(&mut items, sizes.iter().copied());
-        let starts = parallel::map(ranges().zip(outputs), |(rows, out)| {
+        let outputs = threads::pieces(&mut items, sizes.iter().copied());
+        let starts = threads::map(ranges().zip(outputs), |(rows, out)| {
             let marks = scale.marks(keys, chosen, rows.clone(), out.len());
             let (first, item, mut starts) = (rows.start, maker(rows), [0; BANDS + 1]);
             let band = |&mark: &u32| mark as usize % BANDS;

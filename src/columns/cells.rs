@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::amount::show_float;
 use crate::error::reject;
-use crate::parallel::{self, CHUNK};
+use crate::threads::{self, CHUNK};
 use crate::{Result, memory};
 
 /// What is known about a cell's text. Typed cells, from workbooks and Python, are never ambiguous.
@@ -189,7 +189,7 @@ impl Cells {
 
     pub fn take(&self, rows: &[u32]) -> Self {
         let all = &self.cells[..];
-        let cells = parallel::convert(rows, move |row| all[row as usize].0);
+        let cells = threads::convert(rows, move |row| all[row as usize].0);
         Self { buffer: self.buffer.clone(), cells: cells.into_iter().map(Cell).collect() }
     }
 
@@ -201,18 +201,18 @@ impl Cells {
             Kind::Quoted => cell.text(text).len(),
             _ => cell.span().len(),
         };
-        let sizes = parallel::map(all.chunks(CHUNK), |cells| cells.iter().map(size).sum::<usize>());
+        let sizes = threads::map(all.chunks(CHUNK), |cells| cells.iter().map(size).sum::<usize>());
         let Ok(total) = i32::try_from(sizes.iter().sum::<usize>()) else { return Ok(None) };
         memory::ensure(total as usize)?;
         let (mut offsets, mut bytes) =
             (memory::zeroed(all.len() + 1), memory::zeroed(total as usize));
         let mut end = 0;
-        let outputs = parallel::pieces(&mut bytes, sizes.into_iter()).into_iter().map(|out| {
+        let outputs = threads::pieces(&mut bytes, sizes.into_iter()).into_iter().map(|out| {
             end += out.len();
             (end - out.len(), out)
         });
-        parallel::map(
-            parallel::chunks(&mut offsets[1..]).zip(outputs),
+        threads::map(
+            threads::chunks(&mut offsets[1..]).zip(outputs),
             |((rows, ends), (first, out))| {
                 let mut at = 0;
                 for (block, ends) in rows.step_by(256).zip(ends.chunks_mut(256)) {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 
 use super::RowSet;
-use crate::{memory, parallel};
+use crate::{memory, threads};
 
 #[derive(Debug)]
 pub struct Column {
@@ -41,7 +41,7 @@ impl Column {
 
     /// `[key(0), key(1), ..]`.
     pub fn tabulate(len: usize, key: impl Fn(usize) -> i64 + Sync) -> Self {
-        Self::of(parallel::tabulate(len, key))
+        Self::of(threads::tabulate(len, key))
     }
 
     /// Like [`Self::new`], without a copy if the keys need all their bits.
@@ -53,7 +53,7 @@ impl Column {
         if keys.first().is_none_or(|&key| i32::try_from(key).is_ok()) {
             return Self::new(&keys, |key| key);
         }
-        let (min, max) = joined(parallel::map(keys.chunks(parallel::CHUNK), span));
+        let (min, max) = joined(threads::map(keys.chunks(threads::CHUNK), span));
         Self { store: Store::I64(keys), min, max }
     }
 
@@ -176,7 +176,7 @@ impl Column {
     /// `map(key)` for every row, computed on all cores.
     pub fn map<T: Copy + Default + Send>(&self, map: impl Fn(i64) -> T + Copy + Sync) -> Vec<T> {
         let mut items = memory::zeroed(self.len());
-        parallel::map(parallel::chunks(&mut items), |(rows, out)| {
+        threads::map(threads::chunks(&mut items), |(rows, out)| {
             self.map_into(rows.start, out, map)
         });
         items
@@ -238,7 +238,7 @@ fn copy<I: Iterator<Item = i64>, T: Copy + Default + Send>(
     store: fn(Vec<T>) -> Store,
 ) -> (Store, i64, i64) {
     let mut keys = memory::zeroed(len);
-    let spans = parallel::map(parallel::chunks(&mut keys), |(rows, out)| {
+    let spans = threads::map(threads::chunks(&mut keys), |(rows, out)| {
         copy_chunk(source(rows), out, &narrow)
     });
     let (min, max) = joined(spans);

@@ -4,7 +4,7 @@ use super::bands::{BANDS, Bands};
 use super::sort;
 use crate::columns::{Column, RowSet};
 use crate::memory;
-use crate::parallel::{self, CHUNK};
+use crate::threads::{self, CHUNK};
 
 /// The on-time rows by deadline, then the late ones by position.
 pub fn running_order(deadlines: &Column, on_time: &RowSet) -> Vec<i64> {
@@ -17,9 +17,9 @@ pub fn before_the_late(on_time: &RowSet, arrange: impl FnOnce(&mut [i64])) -> Ve
     let mut sequence = memory::zeroed(on_time.rows());
     let (first, rest) = sequence.split_at_mut(on_time.count());
     arrange(first);
-    let ranges = || parallel::ranges(late.rows(), CHUNK);
-    let outputs = parallel::pieces(rest, ranges().map(|rows| late.count_in(rows)));
-    parallel::map(ranges().zip(outputs), |(rows, out)| late.list(rows, out));
+    let ranges = || threads::ranges(late.rows(), CHUNK);
+    let outputs = threads::pieces(rest, ranges().map(|rows| late.count_in(rows)));
+    threads::map(ranges().zip(outputs), |(rows, out)| late.list(rows, out));
     sequence
 }
 
@@ -72,8 +72,8 @@ fn sort_items<const N: usize, R: From<u32> + Send>(
         return write(items, out);
     }
     let bands = Bands::new(keys, chosen, |_| |row| item(row, keys.get(row)));
-    let outputs = parallel::pieces(out, (0..BANDS).map(|band| bands.size(band)));
-    parallel::map(outputs.into_iter().enumerate(), |(band, out)| {
+    let outputs = threads::pieces(out, (0..BANDS).map(|band| bands.size(band)));
+    threads::map(outputs.into_iter().enumerate(), |(band, out)| {
         let mut items = memory::zeroed(out.len());
         items.clear();
         bands.runs(band).for_each(|run| items.extend_from_slice(run));

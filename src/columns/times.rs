@@ -2,7 +2,7 @@
 
 use super::Column;
 use crate::time::{self, HOUR, Micros, Zoning};
-use crate::{Error, Result, parallel};
+use crate::{Error, Result, threads};
 
 /// Times as integer keys that sort as the times do.
 #[derive(Debug)]
@@ -150,7 +150,7 @@ impl Times {
         time: impl Fn(usize) -> Micros + Sync,
         zoning: Option<Zoning>,
     ) -> Result<Self> {
-        let keys = parallel::tabulate(len, |row| match i64::try_from(time(row)) {
+        let keys = threads::tabulate(len, |row| match i64::try_from(time(row)) {
             Ok(key) if key.unsigned_abs() < FAR as u64 => key,
             _ if zoning.is_some() => FAR,
             _ => Self::key_of_hours(time::to_hours(time(row))),
@@ -168,7 +168,7 @@ impl Times {
         };
         match self.scale {
             Scale::WholeHours => Stamps::WholeHours(self.keys.to_vec()),
-            Scale::Hours => Stamps::Hours(parallel::tabulate(self.len(), hours)),
+            Scale::Hours => Stamps::Hours(threads::tabulate(self.len(), hours)),
             Scale::Dates(_) => Stamps::Instants(self.keys.to_vec()),
         }
     }

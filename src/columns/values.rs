@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Amount, Column, Decimal, RowSet};
 use crate::error::reject;
-use crate::parallel::{self, CHUNK};
+use crate::threads::{self, CHUNK};
 use crate::{Error, Result};
 
 /// Values as integer keys that sort as the values do, so that solvers need not know their type.
@@ -71,7 +71,7 @@ impl Values {
     pub fn from_decimals(len: usize, value: impl Fn(usize) -> Decimal + Sync) -> Result<Self> {
         let finest = |rows: Range<usize>| rows.map(|row| value(row).scale).max().unwrap_or(0);
         let scale =
-            parallel::map(parallel::ranges(len, CHUNK), finest).into_iter().max().unwrap_or(0);
+            threads::map(threads::ranges(len, CHUNK), finest).into_iter().max().unwrap_or(0);
         let keys = Column::tabulate(
             len,
             #[inline(always)]
@@ -87,7 +87,7 @@ impl Values {
             if scale == 0 {
                 reject!("the values add up to more than 38 digits; give them in a larger unit");
             }
-            return Self::from_floats(&parallel::tabulate(len, |row| value(row).to_f64()));
+            return Self::from_floats(&threads::tabulate(len, |row| value(row).to_f64()));
         }
         let all: Vec<_> = (0..len).filter_map(units).collect();
         let mut distinct = all.clone();
@@ -167,9 +167,9 @@ impl Values {
             let units = Decimal::whole(units).units_at((-scale).max(0) as u32)?;
             Some(Decimal { units, scale: scale.max(0) as u32 })
         };
-        match parallel::try_tabulate(self.len(), |row| exact(row).ok_or(())) {
+        match threads::try_tabulate(self.len(), |row| exact(row).ok_or(())) {
             Ok(all) => Self::from_decimals(all.len(), |row| all[row]),
-            Err(()) => Self::from_floats(&parallel::tabulate(self.len(), |row| {
+            Err(()) => Self::from_floats(&threads::tabulate(self.len(), |row| {
                 self.get(row).to_f64() * other.get(row).to_f64()
             })),
         }
@@ -192,14 +192,14 @@ impl Values {
                 self.exact(parts.iter().sum())
             }
             _ => {
-                let parts = parallel::ranges(rows.rows(), CHUNK);
-                self.exact(parallel::map(parts, |part| self.keys.sum(rows, part)).iter().sum())
+                let parts = threads::ranges(rows.rows(), CHUNK);
+                self.exact(threads::map(parts, |part| self.keys.sum(rows, part)).iter().sum())
             }
         }
     }
 
     fn fold<S: Default + Send>(&self, set: &RowSet, add: impl Fn(&mut S, i64) + Sync) -> Vec<S> {
-        parallel::map(parallel::ranges(set.rows(), CHUNK), |rows| {
+        threads::map(threads::ranges(set.rows(), CHUNK), |rows| {
             let mut sum = S::default();
             self.keys.scan_set(
                 set,

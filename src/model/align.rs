@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::columns::{Scale, Times};
 use crate::error::reject;
 use crate::time::{DAY, Micros, Moment, Origin, SECOND, Zoning, format};
-use crate::{Error, Result, parallel};
+use crate::{Error, Result, threads};
 
 impl Origin {
     /// A naive start is read in the deadlines' zone. Naive deadlines take the start's zone.
@@ -72,7 +72,7 @@ impl Origin {
         if due_time.is_none() && own == *zoning {
             return Ok(deadlines);
         }
-        let keys = parallel::try_tabulate(deadlines.len(), |row| {
+        let keys = threads::try_tabulate(deadlines.len(), |row| {
             let key = deadlines.keys.get(row);
             let zone = self.zone.as_ref();
             let wall = zone.filter(|_| !naive).map_or(key, |zone| key + zone.offset_at(key));

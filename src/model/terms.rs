@@ -70,11 +70,11 @@ pub struct Turn {
 
 impl Previous {
     /// Each machine's rows in running sequence.
-    pub(crate) fn routes(&self) -> Vec<Vec<u32>> {
+    pub(crate) fn sequences(&self) -> Vec<Vec<u32>> {
         let machines = self.turns.iter().map(|turn| turn.machine as usize + 1).max();
-        let mut routes = vec![Vec::new(); machines.unwrap_or(0)];
-        self.turns.iter().for_each(|turn| routes[turn.machine as usize].push(turn.row));
-        routes
+        let mut sequences = vec![Vec::new(); machines.unwrap_or(0)];
+        self.turns.iter().for_each(|turn| sequences[turn.machine as usize].push(turn.row));
+        sequences
     }
 }
 
@@ -96,6 +96,11 @@ impl Terms {
     #[inline]
     pub fn must(&self, row: usize) -> bool {
         self.must.as_ref().is_some_and(|must| must.contains(row))
+    }
+
+    /// Whether each `must` order is among those `on_time`.
+    pub fn are_kept_by(&self, on_time: &RowSet) -> bool {
+        self.must.as_ref().is_none_or(|must| must.is_within(on_time))
     }
 
     #[inline]

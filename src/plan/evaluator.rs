@@ -6,7 +6,7 @@ use super::timetable::Timetable;
 use crate::columns::{Amount, RowSet};
 use crate::error::reject;
 use crate::model::{Case, Structure};
-use crate::parallel::{self, CHUNK};
+use crate::threads::{self, CHUNK};
 use crate::{Error, Result};
 
 /// A plan, and what it loses.
@@ -70,7 +70,7 @@ pub fn evaluate_placed(
 fn in_slots(case: &Case, sequence: Vec<i64>) -> Result<Score> {
     let timetable = Timetable::new(case, &sequence, 0)?;
     let due = case.due(timetable.horizon());
-    let verdicts = parallel::map(parallel::ranges(sequence.len(), CHUNK), |places| {
+    let verdicts = threads::map(threads::ranges(sequence.len(), CHUNK), |places| {
         let slots = timetable.slots(places.clone()).zip(&sequence[places]);
         slots.map(|(slot, &row)| slot.finish <= due.of_row(row as usize)).collect::<Vec<_>>()
     });

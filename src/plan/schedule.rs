@@ -120,17 +120,17 @@ impl Schedule {
     }
 
     /// Each machine's rows in running sequence, without those that lose their whole value.
-    pub fn routes(&self) -> Result<Vec<Vec<u32>>> {
+    pub fn sequences(&self) -> Result<Vec<Vec<u32>>> {
         let machines = self.timetable()?.machines(0..self.case.len());
-        let mut routes =
+        let mut sequences =
             vec![Vec::new(); machines.iter().max().map_or(0, |&last| last as usize + 1)];
         for (&row, machine) in self.sequence().iter().zip(machines) {
             let row = row as usize;
             if self.on_time.contains(row) || self.loss_of(row) < self.case.values.get(row) {
-                routes[machine as usize].push(row as u32);
+                sequences[machine as usize].push(row as u32);
             }
         }
-        Ok(routes)
+        Ok(sequences)
     }
 
     /// When an order is finished, as elapsed time.

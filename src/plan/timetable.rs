@@ -7,7 +7,7 @@ use crate::columns::Stamps;
 use crate::error::reject;
 use crate::model::{Capacity, Case, Shop, Slot, Structure};
 use crate::time::{Clock, Micros, to_hours};
-use crate::{Result, memory, parallel};
+use crate::{Result, memory, threads};
 
 /// The slots of a sequence. Any part of it can be had without the rest.
 pub struct Timetable<'a> {
@@ -45,7 +45,7 @@ impl<'a> Timetable<'a> {
             _ => {
                 let time = |at: usize| case.sole_duration(sequence[at] as usize);
                 let mut marks =
-                    parallel::tabulate(sequence.len() + 1, |at| at.checked_sub(1).map_or(0, time));
+                    threads::tabulate(sequence.len() + 1, |at| at.checked_sub(1).map_or(0, time));
                 (1..marks.len()).for_each(|at| marks[at] += marks[at - 1]);
                 Slots::OneMachine(marks)
             }
@@ -151,7 +151,7 @@ impl<'a> Timetable<'a> {
         item: impl Fn(Slot) -> T + Sync,
     ) -> Vec<T> {
         let mut items = memory::zeroed(places.len());
-        parallel::map(parallel::chunks(&mut items), |(part, out)| {
+        threads::map(threads::chunks(&mut items), |(part, out)| {
             let part = places.start + part.start..places.start + part.end;
             // The common case needs no call through a pointer.
             if let Slots::Equal { capacity, skip } = &self.slots

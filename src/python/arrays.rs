@@ -4,7 +4,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use super::convert::{Object, array};
-use crate::parallel;
+use crate::threads;
 
 /// The items at `rows`, or a copy of all.
 #[pyfunction]
@@ -15,8 +15,8 @@ pub fn gather<'py>(
 ) -> PyResult<Object<'py>> {
     let (items, rows) = (items.as_slice()?, rows.as_ref().map(|it| it.as_slice()).transpose()?);
     let taken = py.detach(|| match rows {
-        Some(rows) => parallel::convert(rows, |row| items[row as usize]),
-        None => parallel::convert(items, |item| item),
+        Some(rows) => threads::convert(rows, |row| items[row as usize]),
+        None => threads::convert(items, |item| item),
     });
     Ok(array(py, taken))
 }

@@ -4,19 +4,35 @@ use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 
 use super::convert::Object;
 use crate::model::Settings;
 use crate::{Monitor, Result};
 
 const POLL: Duration = Duration::from_millis(20);
+/// Python's `logging.DEBUG`.
+const DEBUG: u8 = 10;
+static LOGGER: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 
 /// Calls `report(done, total, (loss, bound))` every few moments until `work` is done.
 pub fn in_background<T: Send>(
     report: &Object,
     work: impl FnOnce(&Monitor) -> Result<T> + Send,
 ) -> PyResult<T> {
-    let (py, monitor) = (report.py(), &Monitor::default());
+    let py = report.py();
+    let logger = LOGGER
+        .get_or_try_init(py, || {
+            py.import("logging")?.call_method1("getLogger", ("venus",)).map(Bound::unbind)
+        })?
+        .bind(py);
+    let monitor = &Monitor::new(logger.call_method1("isEnabledFor", (DEBUG,))?.is_truthy()?);
+    let log = || {
+        monitor
+            .take_log()
+            .iter()
+            .try_for_each(|line| logger.call_method1("debug", (line,)).map(drop))
+    };
     let (alive, gone) = mpsc::channel::<()>();
     let gone = Mutex::new(gone);
     let is_running = || {
@@ -33,12 +49,13 @@ pub fn in_background<T: Send>(
             let progress = *monitor.progress();
             let poll = || {
                 py.check_signals()
+                    .and_then(|()| log())
                     .and_then(|()| report.call1((progress.done, progress.total, progress.search)))
             };
             stopped = stopped.and_then(|()| poll().map(drop)).inspect_err(|_| monitor.interrupt());
         }
         let outcome = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        stopped.and_then(|()| Ok(outcome?))
+        stopped.and_then(|()| log()).and_then(|()| Ok(outcome?))
     })
 }
 

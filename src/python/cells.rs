@@ -91,7 +91,7 @@ impl PyCells {
     }
 
     fn blanks<'py>(&self, py: Python<'py>) -> Object<'py> {
-        array(py, crate::parallel::tabulate(self.0.len(), |row| self.0.trimmed(row).is_empty()))
+        array(py, crate::threads::tabulate(self.0.len(), |row| self.0.trimmed(row).is_empty()))
     }
 
     fn witnesses(&self, py: Python<'_>) -> Vec<usize> {

@@ -10,7 +10,7 @@ use crate::columns::{Amount, RowSet, Stamps};
 use crate::error::{quoted, reject};
 use crate::io::read::numbers::{self, Mark};
 use crate::time::Zone;
-use crate::{Result, parallel};
+use crate::{Result, threads};
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -34,7 +34,7 @@ pub fn spans(py: Python<'_>, micros: Vec<i64>) -> Object<'_> {
 }
 
 pub fn flags<'py>(py: Python<'py>, set: &RowSet) -> Object<'py> {
-    array(py, parallel::tabulate(set.rows(), |row| set.contains(row)))
+    array(py, threads::tabulate(set.rows(), |row| set.contains(row)))
 }
 
 /// An array of `int64`, of `float64`, or of Python integers too large for either.
@@ -44,10 +44,10 @@ pub fn amounts(
     amount: impl Fn(usize) -> Amount + Sync,
 ) -> PyResult<Object<'_>> {
     if len > 0 && amount(0).to_whole().is_none() {
-        return Ok(array(py, parallel::tabulate(len, |at| amount(at).to_f64())));
+        return Ok(array(py, threads::tabulate(len, |at| amount(at).to_f64())));
     }
     let whole = |at| amount(at).to_whole().and_then(|whole| i64::try_from(whole).ok()).ok_or(());
-    match parallel::try_tabulate(len, whole) {
+    match threads::try_tabulate(len, whole) {
         Ok(wholes) => Ok(array(py, wholes)),
         Err(()) => {
             Ok(array(py, (0..len).map(|at| amount(at).into_py_any(py)).collect::<PyResult<_>>()?))

@@ -35,7 +35,7 @@ pub fn widen<'py>(narrow: numpy::PyReadonlyArray1<'py, f32>) -> PyResult<Object<
         whole if whole.fract() == 0.0 => whole.into(),
         other => other.to_string().parse().unwrap_or(f64::NAN),
     };
-    Ok(array(py, crate::parallel::tabulate(narrow.len(), wide)))
+    Ok(array(py, crate::threads::tabulate(narrow.len(), wide)))
 }
 
 /// The items as typed cells. An item of an unknown type is an error if `strict`, and else its `str`.

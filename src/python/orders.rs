@@ -10,7 +10,7 @@ use super::convert::{self, Numbers, Object, array};
 use crate::columns::{Amount, Coding, Column, Decimal, Scale, Stamps, Times, Values};
 use crate::io::read::{amounts, contest, times};
 use crate::time::Zoning;
-use crate::{Result, parallel};
+use crate::{Result, threads};
 
 #[pyclass(frozen, name = "Values", module = "venus._core")]
 pub struct PyValues(pub Arc<Values>);
@@ -61,7 +61,7 @@ impl PyValues {
                 let float = move |key| Decimal { units: u128::from(key as u64), scale }.to_f64();
                 Ok(array(py, self.0.keys.map(float)))
             }
-            _ => Ok(array(py, parallel::tabulate(self.0.len(), |row| self.0.get(row).to_f64()))),
+            _ => Ok(array(py, threads::tabulate(self.0.len(), |row| self.0.get(row).to_f64()))),
         }
     }
 

@@ -17,7 +17,7 @@ use crate::io::write;
 use crate::model::Case;
 use crate::plan::{self, Claim, End, Placement, Schedule, Timetable};
 use crate::time::Micros;
-use crate::{Result, parallel};
+use crate::{Result, threads};
 
 #[pyclass(frozen, name = "Schedule", module = "venus._core")]
 pub struct PySchedule {
@@ -172,8 +172,8 @@ impl PySchedule {
     /// The rows at some places in the sequence, and whether each is on time.
     fn part<'py>(&self, py: Python<'py>, first: usize, end: usize) -> [Object<'py>; 2] {
         let (rows, on_time) = (&self.schedule.sequence()[first..end], &self.schedule.on_time);
-        let flags = parallel::convert(rows, |row| on_time.contains(row as usize));
-        [array(py, parallel::convert(rows, |row| row as u32)), array(py, flags)]
+        let flags = threads::convert(rows, |row| on_time.contains(row as usize));
+        [array(py, threads::convert(rows, |row| row as u32)), array(py, flags)]
     }
 
     fn losses<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {

@@ -10,7 +10,7 @@ use crate::columns::Stamps;
 use crate::io::read::{calendar, dates, durations};
 use crate::model::{Machine, Machines, Shop};
 use crate::time::{Calendar, Micros, Origin};
-use crate::{Result, analyse, parallel, plan};
+use crate::{Result, analyse, plan, threads};
 
 #[pyfunction]
 pub fn duration(text: &str) -> Result<Micros> {
@@ -98,7 +98,7 @@ impl PyShop {
         let (times, zero) = (&times.0, self.0.origin.zero(&times.0));
         array(
             py,
-            parallel::tabulate(times.len(), |row| {
+            threads::tabulate(times.len(), |row| {
                 (times.get(row) - zero).clamp(-1 << 62, 1 << 62) as i64
             }),
         )

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::numbers::{self, Mark, Numbers};
 use crate::columns::{Cells, Coding, Column, Decimal, Kind, Values};
 use crate::error::quoted;
-use crate::{Error, Result, parallel};
+use crate::{Error, Result, threads};
 
 /// Exact values from text such as `1.234,50 lei`, all in one currency.
 pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
@@ -25,7 +25,7 @@ pub fn values(cells: &Cells, mark: Option<Mark>) -> Result<Values> {
     let pack = |Decimal { units, scale }| {
         if units < 1 << 53 { (units as u64) << 10 | u64::from(scale) } else { UNPACKED }
     };
-    let packed = parallel::try_tabulate(cells.len(), |row| match amounts.numbers.plain(row) {
+    let packed = threads::try_tabulate(cells.len(), |row| match amounts.numbers.plain(row) {
         Some(number) => Ok(pack(number)),
         None => amounts.read(row).map(pack),
     })?;

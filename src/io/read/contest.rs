@@ -11,7 +11,7 @@ use crate::columns::{Column, Decimal, Scale, Times, Values};
 use crate::error::{quoted, reject};
 use crate::model::{Case, Durations, Shop};
 use crate::time::{DAY, HOUR, Micros, Zoning, midnight};
-use crate::{Error, Result, parallel};
+use crate::{Error, Result, threads};
 
 /// 1 January 2020, 00:00.
 pub const START: i64 = 18_262 * DAY;
@@ -67,7 +67,7 @@ pub fn parse(text: &str) -> Result<Contest> {
 
     // The header is only a claim, so memory grows with the lines that are really there.
     crate::memory::ensure(4 * text.len())?;
-    let parts = parallel::map(stretches(text.as_bytes(), lines.at).into_iter(), |stretch| {
+    let parts = threads::map(stretches(text.as_bytes(), lines.at).into_iter(), |stretch| {
         Part::read(Lines { text: &text[..stretch.end], at: stretch.start })
     });
     let parts = parts.into_iter().collect::<std::result::Result<Vec<_>, _>>();
@@ -185,7 +185,7 @@ pub fn deadlines(
     hour: Option<&Cells>,
     year: Option<&Cells>,
 ) -> Result<Times> {
-    let keys = parallel::try_tabulate(day.len(), |row| {
+    let keys = threads::try_tabulate(day.len(), |row| {
         let part = |cells: Option<_>, default| {
             cells.map_or(default, |cells: &Cells| cells.trimmed(row).trim_end_matches(".0"))
         };

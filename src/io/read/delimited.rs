@@ -10,7 +10,7 @@ use super::table::{Header, PREAMBLE, Table};
 use super::{lines, regular};
 use crate::columns::{Cell, Cells};
 use crate::error::reject;
-use crate::{Result, memory, parallel};
+use crate::{Result, memory, threads};
 
 pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
     let (mut splitter, mut names, padded) = find_header(&text, wanted)?;
@@ -144,7 +144,7 @@ impl Part<'_> {
 fn split_body(splitter: &mut Splitter, shape: Shape) -> Result<(Vec<Vec<Cell>>, Vec<u32>)> {
     let bytes = splitter.text.as_bytes();
     let stretches = lines::stretches(bytes, splitter.at);
-    let counts = parallel::map(stretches.iter(), |stretch| lines::count(&bytes[stretch.clone()]));
+    let counts = threads::map(stretches.iter(), |stretch| lines::count(&bytes[stretch.clone()]));
     let rooms: Vec<_> = (stretches.iter().zip(&counts))
         .map(|(stretch, &count)| {
             count.min(Part::most_cells(stretch.len()) / shape.columns.max(1) + 2)
@@ -156,11 +156,11 @@ fn split_body(splitter: &mut Splitter, shape: Shape) -> Result<(Vec<Vec<Cell>>, 
     let mut columns: Vec<_> = (0..shape.columns).map(|_| Cell::empty(room)).collect();
     let mut lines = memory::zeroed(room);
 
-    let mut parts: Vec<_> = (parallel::pieces(&mut lines, rooms.iter().copied()).into_iter())
+    let mut parts: Vec<_> = (threads::pieces(&mut lines, rooms.iter().copied()).into_iter())
         .map(|lines| Part { columns: Vec::new(), lines })
         .collect();
     for column in &mut columns {
-        let pieces = parallel::pieces(column, rooms.iter().copied());
+        let pieces = threads::pieces(column, rooms.iter().copied());
         parts.iter_mut().zip(pieces).for_each(|(part, piece)| part.columns.push(piece));
     }
     let mut line = splitter.line;
@@ -169,7 +169,7 @@ fn split_body(splitter: &mut Splitter, shape: Shape) -> Result<(Vec<Vec<Cell>>, 
         line = line.saturating_add(count as u32);
         (part, ahead, stretch.end)
     });
-    let bets = parallel::map(tasks, |(part, mut ahead, end)| {
+    let bets = threads::map(tasks, |(part, mut ahead, end)| {
         part.read(&mut ahead, end, shape.fields).ok().map(|rows| (rows, ahead))
     });
     let (mut filled, mut first) = (Vec::new(), 0);

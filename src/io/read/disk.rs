@@ -8,7 +8,7 @@ use super::archive::{self, PARQUET};
 use super::limits::{FILE_BYTES, LINE_BYTES};
 use super::splitter;
 use crate::error::reject;
-use crate::{Error, Result, memory, parallel};
+use crate::{Error, Result, memory, threads};
 
 /// Looks at the head of a file first, so that a huge one of the wrong kind is refused at once.
 /// Of Parquet, only the head is read.
@@ -55,7 +55,7 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
 fn load_in_parts(path: &Path, size: usize) -> io::Result<Vec<u8>> {
     const PART: usize = 4 << 20;
     let mut content = memory::zeroed(size);
-    let outcomes = parallel::map(content.chunks_mut(PART).enumerate(), |(at, part)| {
+    let outcomes = threads::map(content.chunks_mut(PART).enumerate(), |(at, part)| {
         let mut file = File::open(path)?;
         file.seek(SeekFrom::Start((at * PART) as u64))?;
         file.read_exact(part)

@@ -3,7 +3,7 @@
 use super::digits::Word;
 use super::numbers::{Mark, Numbers, split_sign};
 use crate::columns::{Cells, Kind};
-use crate::parallel;
+use crate::threads;
 
 pub enum Inferred {
     Whole(Vec<i64>),
@@ -25,7 +25,7 @@ pub fn identifiers(cells: &Cells) -> Option<Vec<i64>> {
             None => cells.raw(row).parse().map_err(drop),
         },
     };
-    parallel::try_tabulate(cells.len(), whole).ok()
+    threads::try_tabulate(cells.len(), whole).ok()
 }
 
 /// A type that every cell has beyond doubt. Text that merely looks like a date stays text.
@@ -75,5 +75,5 @@ fn fill<T: Copy + Default + Send + Sync>(
     read: impl Fn(usize) -> Option<T> + Sync,
 ) -> Option<Vec<T>> {
     let item = |row| if cells.trimmed(row).is_empty() { Ok(blank) } else { read(row).ok_or(()) };
-    parallel::try_tabulate(cells.len(), item).ok()
+    threads::try_tabulate(cells.len(), item).ok()
 }

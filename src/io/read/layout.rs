@@ -4,7 +4,7 @@ use super::amounts;
 use super::names::{self, Wanted};
 use super::table::Table;
 use super::words::{self, COUNTED, SIGN_OFFS, TOTALS};
-use crate::parallel::{self, CHUNK};
+use crate::threads::{self, CHUNK};
 
 /// Drops empty columns that have no name, and rows that are not orders.
 pub fn tidy(mut table: Table, wanted: &Wanted) -> Table {
@@ -62,7 +62,7 @@ impl Rows<'_> {
     /// The rows that are not orders, and what each is.
     fn strangers(&self) -> Vec<(usize, &'static str)> {
         let (len, deadlines) = (self.table.lines.len(), &self.table.columns[self.deadline]);
-        let odd = parallel::map(parallel::ranges(len, CHUNK), |rows| {
+        let odd = threads::map(threads::ranges(len, CHUNK), |rows| {
             let is_odd = |&row: &usize| {
                 !deadlines.bytes(row).iter().any(u8::is_ascii_digit) || row + 1 == len
             };

@@ -11,7 +11,7 @@ use crate::columns::{Cells, Kind};
 use crate::columns::{Column, Scale, Times};
 use crate::error::quoted;
 use crate::time::{DAY, HOUR, Zone, Zoning, midnight};
-use crate::{Error, Result, parallel};
+use crate::{Error, Result, threads};
 
 /// How to read a number that has no unit: its decimal mark, and the microseconds in one.
 #[derive(Clone, Copy)]
@@ -95,12 +95,12 @@ fn hours(
     let typed = |row| matches!(cells.kind(row), Kind::Text | Kind::Number).then_some(()).ok_or(());
     let whole = |row| typed(row).and_then(|()| cells.trimmed(row).parse().map_err(drop));
     if unit == HOUR
-        && let Ok(hours) = parallel::try_tabulate(cells.len(), whole)
+        && let Ok(hours) = threads::try_tabulate(cells.len(), whole)
     {
         return Ok((Times::from_whole_hours(&hours), None));
     }
     let numbers = Numbers::new(cells, mark, |text| numbers::split_sign(text).1);
-    let keys = parallel::try_tabulate(cells.len(), |row| {
+    let keys = threads::try_tabulate(cells.len(), |row| {
         let text = cells.trimmed(row);
         let (negative, digits) = numbers::split_sign(text);
         if let Some(hours) = numbers.read(row, digits)? {
@@ -132,7 +132,7 @@ fn overflowed_clock(cells: &Cells, row: usize) -> Option<i128> {
 
 /// Dates at 00:00, each moved on by the time of day in its row. `None` if some cell is not one.
 pub fn with_times_of_day(dates: &Times, cells: &Cells) -> Option<Times> {
-    let joined = parallel::try_tabulate(dates.len(), |row| {
+    let joined = threads::try_tabulate(dates.len(), |row| {
         let time = match (cells.kind(row), cells.trimmed(row)) {
             (_, "") => Some(0),
             (Kind::Span, text) => text.parse().ok().filter(|time| (0..=DAY).contains(time)),
@@ -217,7 +217,7 @@ fn dated(cells: &Cells, day_first: Option<bool>) -> Result<Times> {
             }),
         }
     };
-    let keys = parallel::try_tabulate(cells.len(), instant)?;
+    let keys = threads::try_tabulate(cells.len(), instant)?;
     let zoning = match first_offset {
         None => Zoning::Naive,
         Some(_) if mixed.into_inner() => Zoning::Offsets,

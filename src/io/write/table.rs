@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use crate::columns::Field;
-use crate::parallel;
+use crate::threads;
 
 /// Named columns of one length.
 pub type Columns<'a> = [(String, Field<'a>)];
@@ -38,15 +38,15 @@ pub fn each_row(
             Ok(())
         }
     };
-    let blocks = 8 * parallel::workers();
+    let blocks = 8 * threads::workers();
     let [mut ready, mut next] = [(); 2].map(|()| vec![Vec::new(); blocks]);
-    for lot in parallel::ranges(rows(columns), blocks * BLOCK).chain([Range::default()]) {
+    for lot in threads::ranges(rows(columns), blocks * BLOCK).chain([Range::default()]) {
         next.iter_mut().for_each(Vec::clear);
-        let parts = parallel::ranges(lot.len(), BLOCK).zip(&mut next);
+        let parts = threads::ranges(lot.len(), BLOCK).zip(&mut next);
         let shows = parts
             .map(|(part, text)| Task::Show(lot.start + part.start..lot.start + part.end, text));
         let tasks: Vec<_> = [Task::Write(&ready, &mut *out)].into_iter().chain(shows).collect();
-        parallel::map(tasks.into_iter(), run).into_iter().collect::<io::Result<()>>()?;
+        threads::map(tasks.into_iter(), run).into_iter().collect::<io::Result<()>>()?;
         std::mem::swap(&mut ready, &mut next);
     }
     Ok(())

@@ -8,7 +8,7 @@ use crate::columns::bands::{BANDS, Bands};
 use crate::columns::sort;
 use crate::columns::{Column, RowSet};
 use crate::memory;
-use crate::parallel::{self, CHUNK};
+use crate::threads::{self, CHUNK};
 
 /// The best set of rows that can be on time. O(n).
 pub fn select(values: &Column, deadlines: &Column, limits: &Limits) -> RowSet {
@@ -109,7 +109,7 @@ fn serve<C: Claim>(mut claims: Vec<C>, mut free: FreeSlots, mut accept: impl FnM
 /// The rule for orders whose values never rise, which rank by row alone.
 pub fn select_ranked(deadlines: &Column, limits: &Limits) -> RowSet {
     let (mut chosen, mut free) = (RowSet::none(deadlines.len()), all_slots(deadlines, limits));
-    for rows in parallel::ranges(deadlines.len(), CHUNK) {
+    for rows in threads::ranges(deadlines.len(), CHUNK) {
         if free.full() == u32::MAX {
             break;
         }
@@ -153,7 +153,7 @@ fn select_by_bands(values: &Column, deadlines: &Column, limits: &Limits) -> RowS
     let rounds = serve_bands(&bands, all_slots(deadlines, limits));
 
     let mut chosen = RowSet::none(len);
-    parallel::map(chosen.words.chunks_mut(CHUNK / 64).enumerate(), |(chunk, words)| {
+    threads::map(chosen.words.chunks_mut(CHUNK / 64).enumerate(), |(chunk, words)| {
         let mut flags = [0; CHUNK];
         for (band, round) in rounds.iter().enumerate().filter(|(_, round)| round.spare) {
             for &[limit, row] in bands.run(chunk, band) {
@@ -167,7 +167,7 @@ fn select_by_bands(values: &Column, deadlines: &Column, limits: &Limits) -> RowS
             *word = flags.iter().rev().fold(0, |word, flags| word << 8 | bits(flags));
         }
     });
-    let winners = parallel::map(rounds.iter().enumerate(), |(band, round)| {
+    let winners = threads::map(rounds.iter().enumerate(), |(band, round)| {
         let mut winners = Vec::with_capacity(round.taken.len());
         if let Some(&size) = round.taken.iter().max() {
             let mut claims = Vec::with_capacity(bands.size(band));

@@ -50,7 +50,7 @@ impl<'a> Limits<'a> {
         let (least, most) = (case.deadlines.keys.min(), case.deadlines.keys.max());
         let count = most.abs_diff(least) as usize;
         if line.is_none() && count < case.len() / 2 {
-            let table = crate::parallel::tabulate(count + 1, |at| limits.of_key(least + at as i64));
+            let table = crate::threads::tabulate(count + 1, |at| limits.of_key(least + at as i64));
             limits.table = Some((least, table));
         }
         Ok(limits)

@@ -10,7 +10,7 @@ use super::walls::Walls;
 use super::{Limits, greedy};
 use crate::columns::Column;
 use crate::columns::bands::sample;
-use crate::parallel::{self, CHUNK};
+use crate::threads::{self, CHUNK};
 
 /// The rows that may be on time, or `None` if the sample promises little gain.
 pub fn survivors(values: &Column, deadlines: &Column, limits: &Limits) -> Option<Vec<u32>> {
@@ -22,7 +22,7 @@ pub fn survivors(values: &Column, deadlines: &Column, limits: &Limits) -> Option
     let blocked = last_deadline(deadlines, |deadline| limits.of_key(deadline) <= last_full)?;
     let bar = |limit| walls.gatekeeper(limit).map_or(0, |(value, _)| value);
     let bars: Vec<_> = (0..=last_full + 1).map(bar).collect();
-    let kept = parallel::map(parallel::ranges(len, CHUNK), |rows| {
+    let kept = threads::map(threads::ranges(len, CHUNK), |rows| {
         let beaten = weakest - i64::from(rows.start <= weakest_row as usize);
         let mut flags = vec![0; rows.len()];
         values.flag_above(rows.start, beaten, &mut flags);

@@ -8,7 +8,7 @@ use crate::columns::sorting::sorted_rows;
 use crate::error::reject;
 use crate::model::Case;
 use crate::time::Micros;
-use crate::{Monitor, Result, parallel};
+use crate::{Monitor, Result, threads};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Order {
@@ -56,14 +56,14 @@ impl Book {
             _ => (time / tick) as i64,
         };
         // Built in row order and then moved, which costs one cache miss for each, not three.
-        let by_row = parallel::tabulate(len, |row| {
+        let by_row = threads::tabulate(len, |row| {
             let (duration, deadline) = (ticks(time(row)), ticks(due.of_row(row).min(total)));
             Order { value: values[row], duration, deadline }
         });
         monitor.check()?;
         let rows = sorted_rows(&case.deadlines.keys, &hopeful);
         monitor.check()?;
-        let orders = parallel::tabulate(rows.len(), |at| by_row[rows[at] as usize]);
+        let orders = threads::tabulate(rows.len(), |at| by_row[rows[at] as usize]);
         Ok(Self { orders, rows, weights })
     }
 }

@@ -10,7 +10,7 @@ use crate::columns::{Decimal, RowSet, Scale, Times, Values};
 use crate::model::{
     self, Allowed, Case, Changeovers, Charge, Durations, Families, Penalties, Terms,
 };
-use crate::solve::instance::Instance;
+use crate::solve::parallel::instance::Instance;
 use crate::time::{Calendar, MINUTE, Origin, Zone};
 
 pub const DAY: i64 = 1440;
@@ -29,6 +29,24 @@ pub struct Order {
     /// The one machine that it needs, if any.
     pub only: Option<usize>,
     pub must: bool,
+}
+
+impl Order {
+    pub fn new(value: i64, duration: i64, deadline: i64) -> Self {
+        Self { value, duration, deadline, ..Self::default() }
+    }
+
+    pub fn released(self, release: i64) -> Self {
+        Self { release, ..self }
+    }
+
+    pub fn paying(self, penalty: i64) -> Self {
+        Self { penalty: Some(penalty), ..self }
+    }
+
+    pub fn of_family(self, family: usize) -> Self {
+        Self { family, ..self }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -89,6 +107,13 @@ impl Book {
             start: CHANGES[0].0,
             change: CHANGES[0],
         }
+    }
+
+    /// The same book, with one time between any two families.
+    pub fn switching(self, time: i64) -> Self {
+        let changeovers =
+            std::array::from_fn(|a| std::array::from_fn(|b| time * i64::from(a != b)));
+        Self { changeovers, ..self }
     }
 
     pub fn draw(seed: u64, orders: RangeInclusive<usize>) -> Self {

@@ -6,3 +6,12 @@ mod properties;
 
 pub use book::{Book, Order};
 pub use oracle::Oracle;
+
+use std::sync::LazyLock;
+
+use crate::{Cutoff, Monitor};
+
+pub fn unlimited() -> Cutoff<'static> {
+    static MONITOR: LazyLock<Monitor> = LazyLock::new(Monitor::default);
+    Cutoff::new(None, &MONITOR)
+}

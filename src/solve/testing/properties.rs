@@ -7,16 +7,17 @@ use fastrand::Rng;
 
 use super::book::{Book, Units};
 use super::oracle::Oracle;
+use super::unlimited;
 use crate::columns::Decimal;
 use crate::model::Settings;
 use crate::plan::{Schedule, evaluate};
-use crate::solve::bounds::{Dual, Routed, pooled};
-use crate::solve::exact::Exact;
-use crate::solve::instance::Instance;
-use crate::solve::search::by_deadline;
+use crate::solve::parallel::beam::Beam;
+use crate::solve::parallel::bounds::{Lagrangian, PathBound, surrogate};
+use crate::solve::parallel::branch_price::Tree;
+use crate::solve::parallel::instance::Instance;
+use crate::solve::parallel::search::by_deadline;
 use crate::solve::solve;
-use crate::solve::tree::Tree;
-use crate::{Cutoff, Error, Monitor, Result, parallel};
+use crate::{Error, Monitor, Result, threads};
 
 /// One seed in this many draws a book that is beyond the oracle's brute force.
 const LARGER: u64 = 40;
@@ -29,7 +30,7 @@ fn no_bound_exceeds_any_plan() {
     let given = std::env::var("VENUS_BOOKS").unwrap_or_else(|_| "0..6000".to_owned());
     let (from, to) = given.split_once("..").expect("VENUS_BOOKS is FROM..TO");
     let seeds: Range<u64> = from.parse().unwrap()..to.parse().unwrap();
-    let batches = parallel::map(parallel::ranges(seeds.clone().count(), 100), |batch| {
+    let batches = threads::map(threads::ranges(seeds.clone().count(), 100), |batch| {
         let mut reached = Reached::new();
         for seed in batch.map(|at| seeds.start + at as u64) {
             let check = if seed.is_multiple_of(LARGER) { larger } else { tiny };
@@ -46,8 +47,17 @@ fn no_bound_exceeds_any_plan() {
         .flatten()
         .for_each(|(name, count)| *reached.entry(name).or_default() += count);
     println!("{reached:#?}");
-    let names =
-        ["pooled", "prices", "paths", "passes", "tree", "proven", "unproven", "conflict", "tiny"];
+    let names = [
+        "surrogate",
+        "prices",
+        "paths",
+        "passes",
+        "tree",
+        "proven",
+        "unproven",
+        "conflict",
+        "tiny",
+    ];
     for name in names.into_iter().filter(|_| seeds.clone().count() >= 6000) {
         assert!(reached.contains_key(name), "no book reached: {name}");
     }
@@ -75,7 +85,7 @@ fn tiny(seed: u64) -> Vec<&'static str> {
     let (instance, least) = (book.instance(), least as f64 / book.per as f64);
     for (name, bound) in bounds(&instance, seed, true) {
         let bound = instance.money.amount(bound).to_f64();
-        assert!(bound <= least, "{name}");
+        assert!(bound <= least, "{name}: {bound} is above {least} for {book:?}");
         assert!(bound == least || !["passes", "tree"].contains(&name), "{name}");
     }
     vec!["tiny"]
@@ -139,26 +149,26 @@ fn solved(book: &Book, units: Units, settings: &Settings) -> Result<(Schedule, i
 
 /// Each method's own bound, with no good plan to hide behind. The exact ones may go on `to_proof`.
 fn bounds(instance: &Instance, seed: u64, to_proof: bool) -> Vec<(&'static str, i128)> {
-    let monitor = Monitor::default();
-    let (cutoff, first) = (Cutoff::new(None, &monitor), by_deadline(instance));
+    let (cutoff, first) = (unlimited(), by_deadline(instance));
     if instance.open.is_empty() {
         return vec![("settled", instance.settled)];
     }
-    let mut bounds = Vec::from_iter(pooled(instance, &cutoff).map(|it| ("pooled", it.bound)));
-    let mut dual = Dual::new(instance, &first);
-    (0..seed % 3 * 4).for_each(|_| _ = dual.advance(&cutoff));
-    let prices = dual.prices();
+    let mut bounds =
+        Vec::from_iter(surrogate(instance, &cutoff).ok().map(|it| ("surrogate", it.bound)));
+    let mut ascent = Lagrangian::new(instance, &first);
+    (0..seed % 3 * 4).for_each(|_| _ = ascent.advance(&cutoff));
+    let prices = ascent.prices();
     bounds.push(("prices", prices.bound));
-    let mut paths = Routed::new(instance, &prices).filter(|_| seed % 4 == 1);
+    let mut paths = PathBound::new(instance, &prices).ok().filter(|_| seed % 4 == 1);
     if let Some(paths) = &mut paths {
         paths.advance(first.cost, &cutoff);
         bounds.push(("paths", paths.bound()));
     }
-    let exact = Exact::new(instance, &prices, paths.as_ref());
+    let exact = Beam::new(instance, &prices, paths.as_ref());
     let pass = |width| exact.pass(first.cost + 1, (width, u64::MAX), &cutoff).unwrap().bound;
     bounds
         .extend([("narrow pass", pass(1)), ("passes", pass(if to_proof { 1 << 20 } else { 32 }))]);
-    if let (Some(mut tree), _) = Tree::new(instance, first.cost, &cutoff) {
+    if let Ok(mut tree) = Tree::new(instance, first.cost, &cutoff) {
         for _ in 0..if to_proof { usize::MAX } else { 2 } {
             if tree.is_done() {
                 break;

@@ -1,0 +1,172 @@
+//! Explains why the `must` orders cannot all be on time.
+
+use super::instance::Instance;
+use super::shared::Shared;
+use super::{policy, search};
+use crate::columns::RowSet;
+use crate::model::{Case, Settings, Structure, Terms};
+use crate::solve::equal;
+use crate::solve::portfolio::{Goal, tuning};
+use crate::time::{Micros, to_hours};
+use crate::{Conflict, Cutoff, Error, Monitor, Result};
+
+// A smaller set is only a courtesy, so these keep the wait for it short.
+tuning! {
+    /// Each order of a set up to this size is tried for whether the conflict needs it.
+    most_tried: usize = 64,
+    effort: f64 = 0.01,
+}
+
+fn promised(case: &Case) -> Vec<u32> {
+    case.terms().must.iter().flat_map(RowSet::members).map(|row| row as u32).collect()
+}
+
+/// Whether some `must` orders can all be on time.
+pub enum Verdict {
+    Possible(Vec<Vec<u32>>),
+    Impossible,
+    Unknown,
+}
+
+pub fn promises_alone(
+    case: &Case,
+    settings: &Settings,
+    cutoff: &Cutoff,
+    monitor: &Monitor,
+) -> Result<Verdict> {
+    probe(case, (&promised(case), false), settings, cutoff, monitor)
+}
+
+/// The error for a search that ended with `must` orders among those `left_out`.
+pub fn not_found(case: &Case, mut left_out: Vec<u32>) -> Error {
+    left_out.retain(|&row| case.terms().must(row as usize));
+    Error::Infeasible(describe(case, &left_out, false))
+}
+
+/// Plans the rising rows `asked` with whatever a previous plan holds in place, and alone unless the
+/// others `may_help`.
+fn probe(
+    case: &Case,
+    (asked, may_help): (&[u32], bool),
+    settings: &Settings,
+    cutoff: &Cutoff,
+    monitor: &Monitor,
+) -> Result<Verdict> {
+    let held = case.terms().turns().iter().filter(|turn| turn.held).map(|turn| turn.row);
+    let helpers = 0..if may_help { case.len() as u32 } else { 0 };
+    let mut rows: Vec<_> = asked.iter().copied().chain(held).chain(helpers).collect();
+    rows.sort_unstable();
+    rows.dedup();
+    let is_asked: Vec<_> = rows.iter().map(|row| asked.binary_search(row).is_ok()).collect();
+    let part = case.take(&rows).requiring(RowSet::of_flags(&is_asked))?;
+    if let Structure::Equal(duration) = part.structure() {
+        let is_possible = part.terms().are_kept_by(&equal::select(&part, duration)?);
+        if !is_possible || case.structure() != Structure::General {
+            return Ok(if is_possible { Verdict::Unknown } else { Verdict::Impossible });
+        }
+    }
+    let instance = Instance::new(&part, monitor)?;
+    let mut shared = Shared::new(&instance, search::by_deadline(&instance));
+    policy::run(&mut shared, (settings, Goal::Feasible), cutoff, monitor);
+    monitor.check()?;
+    let whole = |sequence: Vec<u32>| sequence.into_iter().map(|at| rows[at as usize]).collect();
+    Ok(match shared.best.cost < instance.big_m {
+        true => Verdict::Possible(shared.best.sequences.into_iter().map(whole).collect()),
+        false if shared.bound >= instance.big_m => Verdict::Impossible,
+        false => Verdict::Unknown,
+    })
+}
+
+/// The error for a case whose `must` orders are proven not to fit.
+pub fn infeasible(case: &Case, settings: &Settings, cutoff: &Cutoff, monitor: &Monitor) -> Error {
+    conflict(case, settings, cutoff, monitor).map_or_else(|error| error, Error::Infeasible)
+}
+
+fn conflict(
+    case: &Case,
+    settings: &Settings,
+    cutoff: &Cutoff,
+    monitor: &Monitor,
+) -> Result<Conflict> {
+    let (brief, all) = (Settings { effort: Some(TUNING.effort), ..*settings }, promised(case));
+    let fails = |case: &Case, rows: &[u32], may_help| {
+        Ok(matches!(probe(case, (rows, may_help), &brief, cutoff, monitor)?, Verdict::Impossible))
+    };
+    let shrunk =
+        |case: &Case, may_help| shrink(case, all.clone(), |rows| fails(case, rows, may_help));
+    let described = |rows: &[u32]| describe(case, rows, true);
+    let rows = shrunk(case, false)?;
+    if !may_have_short_cuts(case) {
+        return Ok(described(&rows));
+    }
+    let plain =
+        case.clone().with_terms(Some(Terms { families: None, ..case.terms().clone() }.into()))?;
+    Ok(if fails(&plain, &rows, false)? || fails(case, &rows, true)? {
+        described(&rows)
+    } else if fails(&plain, &all, false)? {
+        described(&shrunk(&plain, false)?)
+    } else if fails(case, &all, true)? {
+        described(&shrunk(case, true)?)
+    } else {
+        Conflict { has_short_cut: true, ..described(&all) }
+    })
+}
+
+/// Shrinks `rows`, for which `is_infeasible` holds, to a small set for which it still does.
+fn shrink(
+    case: &Case,
+    mut rows: Vec<u32>,
+    is_infeasible: impl Fn(&[u32]) -> Result<bool>,
+) -> Result<Vec<u32>> {
+    let is_infeasible = |rows: &[u32]| {
+        let mut rows = rows.to_vec();
+        rows.sort_unstable();
+        is_infeasible(&rows)
+    };
+    // Most conflicts are too much work between some release and some deadline.
+    let keys: [&dyn Fn(usize) -> Micros; 3] =
+        [&|row| case.deadline(row), &|row| -case.terms().release(row), &|row| {
+            -case.shortest_duration(row)
+        }];
+    for key in keys {
+        rows.sort_by_cached_key(|&row| key(row as usize));
+        let (mut low, mut high) = (1, rows.len());
+        while low < high {
+            let middle = (low + high) / 2;
+            if is_infeasible(&rows[..middle])? { high = middle } else { low = middle + 1 }
+        }
+        rows.truncate(high);
+    }
+    let tried = if rows.len() <= TUNING.most_tried { rows.len() } else { 0 };
+    for at in (0..tried).rev() {
+        let row = rows.remove(at);
+        if rows.is_empty() || !is_infeasible(&rows)? {
+            rows.insert(at, row);
+        }
+    }
+    rows.sort_unstable();
+    Ok(rows)
+}
+
+/// The work that `rows` need, and the time from their first release to their last deadline.
+fn describe(case: &Case, rows: &[u32], proven: bool) -> Conflict {
+    let rows: Vec<_> = rows.iter().map(|&row| row as usize).collect();
+    let from = rows.iter().map(|&row| case.terms().release(row)).min().unwrap_or(0);
+    let to = rows.iter().map(|&row| case.deadline(row)).max().unwrap_or(0).clamp(from, 1 << 62);
+    let open = |machine| {
+        to_hours(case.shop.open_between(machine, from.max(case.shop.ready(machine)).min(to)..to))
+    };
+    let can_help = |&machine: &usize| rows.iter().any(|&row| case.duration(row, machine).is_some());
+    let time = (0..case.useful_machines()).filter(can_help).map(open).sum();
+    let work = to_hours(rows.iter().map(|&row| case.shortest_duration(row)).sum());
+    Conflict { rows, proven, has_short_cut: false, work, time }
+}
+
+/// Whether an order that runs before a `must` order could make that one finish sooner. Then a set
+/// that conflicts alone may fit among other orders.
+fn may_have_short_cuts(case: &Case) -> bool {
+    let terms = case.terms();
+    let Some(table) = terms.changeovers().filter(|table| table.longest() > 0) else { return false };
+    // A changeover waits for its order's release, unless another order has seen to it.
+    (0..case.len()).any(|row| terms.release(row) > 0) || !table.obeys_triangle()
+}

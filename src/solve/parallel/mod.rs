@@ -1,0 +1,18 @@
+//! The engine for orders of one step, on any machines and with any terms.
+//!
+//! A case becomes an [`instance`] in integers. [`search`] finds plans, [`bounds`] show how good they
+//! are, and [`beam`] and [`branch_price`] do both on the way to a proof. [`policy`] shares the work.
+
+pub(super) mod beam;
+pub(super) mod bounds;
+pub(super) mod branch_price;
+mod conflict;
+mod engine;
+pub(super) mod instance;
+mod policy;
+mod replan;
+pub(super) mod search;
+mod shared;
+
+pub use conflict::infeasible;
+pub use engine::solve;

@@ -1,0 +1,329 @@
+//! Each method's turn, and its share of the work beside the search's 1.
+
+use super::beam::{self, Beam};
+use super::bounds::{Lagrangian, PathBound, surrogate};
+use super::branch_price::Tree;
+use super::search::{self, Search};
+use super::shared::Shared;
+use crate::model::Settings;
+use crate::solve::portfolio::{Goal, Incumbent, Method, Portfolio, Stop, Turn, tuning};
+use crate::{Cutoff, Monitor, threads};
+
+// Shares and thresholds are from trials on the benchmarks' random books.
+tuning! {
+    /// Up to this many orders a proof takes a moment, so a run has at least that effort to wait.
+    tiny: usize = 12,
+    tiny_effort: f64 = 10.0,
+    /// A proof is in sight up to this many orders, or up to that many within that gap.
+    few: usize = 50,
+    some: (usize, f64) = (75, 0.07),
+    /// The steps of search after which the plan and the prices are good enough to start on paths.
+    warm: u64 = 3_000_000,
+    /// After this many steps of search for each order, a fresh plan has no chance against the best.
+    seasoned: u64 = 3000,
+    /// The share of the time left that a bound may take at once, and that the first prices may.
+    bound_time: f64 = 0.7,
+    rough_time: f64 = 0.5,
+    /// The first prices may take this share of the patience. Beside a surrogate bound they take
+    /// only that many steps, and that many more for each order.
+    rough_patience: f64 = 0.25,
+    rough_steps: (f64, f64) = (1e6, 100.0),
+    /// The least, the first and the greatest share of the prices.
+    pricing: [f64; 3] = [0.2, 2.0, 4.0],
+    /// The same for the beam, and its multiples where a proof is wanted and where the book is tiny.
+    beam: [f64; 3] = [0.1, 1.0, 3.0],
+    beam_factors: (f64, f64) = (2.0, 30.0),
+    /// A turn that closes this share of the gap multiplies its method's share by that, and any other
+    /// turn by the third.
+    reward: (f64, f64, f64) = (0.03, 2.0, 0.6),
+    /// The search is stuck after this many times the steps that its best plan took, and that many
+    /// more. Only a proof can then close the gap, and may if it is that narrow.
+    stuck: (u64, u64, f64) = (3, 20_000_000, 0.15),
+    /// The beam's first width and its growth, which keeps all earlier passes to half of the last.
+    widths: (usize, usize) = (8, 3),
+    /// A pass waits until it has saved this many times the last one's steps. It gives up after that
+    /// many times, and that many more.
+    pass_steps: (u64, u64, u64) = (2, 6, 500_000),
+    /// The tree's share if a proof is in sight. If one is only wanted, it grows by 1 with that many
+    /// steps of search, so a short time limit still ends with a good plan.
+    branching: f64 = 20.0,
+    ripening: f64 = 2e7,
+    /// The tree's first gains are hidden below the other bounds, so it gets longer to show them.
+    tree_urgency: f64 = 1.0 / 6.0,
+}
+
+/// Runs every method. Returns why they stopped, and the portfolio's trace.
+pub fn run(
+    shared: &mut Shared,
+    (settings, goal): (&Settings, Goal),
+    cutoff: &Cutoff,
+    monitor: &Monitor,
+) -> (Stop, Vec<[f64; 3]>) {
+    let (orders, wants_proof) = (shared.orders(), settings.effort.is_none());
+    let least = if orders <= TUNING.tiny { TUNING.tiny_effort } else { 0.0 };
+    let settings = Settings { effort: settings.effort.map(|it| it.max(least)), ..*settings };
+    let mut portfolio = Portfolio::new(settings, goal, orders, monitor);
+    let factor = match TUNING.beam_factors {
+        (_, factor) if orders <= TUNING.tiny => factor,
+        (factor, _) if wants_proof => factor,
+        _ => 1.0,
+    };
+    shared.has_beam = orders.max(shared.instance.class_of.len()) <= beam::MOST_ORDERS;
+    let methods: &mut [&mut dyn Method<_>] = &mut [
+        &mut Searching(Search::new(shared.instance, settings.seed, !shared.is_settled)),
+        &mut Pooling,
+        &mut Pricing { ascent: None, share: Share(TUNING.pricing), patience: portfolio.patience() },
+        &mut Pathing,
+        &mut Beaming {
+            share: Share(TUNING.beam.map(|it| it * factor)),
+            width: TUNING.widths.0,
+            last_pass: 0,
+            wants_proof,
+        },
+        &mut Branching { tree: None, is_in_sight: false, wants_proof },
+    ];
+    (portfolio.run(shared, methods, cutoff), portfolio.trace)
+}
+
+/// The least, the present and the greatest share of a method that is paid by its gains.
+struct Share([f64; 3]);
+
+impl Share {
+    fn follow(&mut self, gap_closed: f64) {
+        let ([least, now, most], (good, up, down)) = (self.0, TUNING.reward);
+        self.0[1] = (now * if gap_closed > good { up } else { down }).clamp(least, most);
+    }
+}
+
+fn is_warm(shared: &Shared) -> bool {
+    shared.orders() > TUNING.tiny && shared.searched > TUNING.warm
+}
+
+struct Searching<'a>(Search<'a>);
+
+impl<'a> Method<Shared<'a>> for Searching<'a> {
+    fn name(&self) -> &'static str {
+        "local search"
+    }
+
+    fn share(&mut self, shared: &Shared) -> f64 {
+        if shared.starts.is_empty() { 1.0 } else { f64::INFINITY }
+    }
+
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+        let (prices, cost) = (shared.prices.as_ref(), shared.best.cost);
+        let mut start = shared.starts.pop();
+        let steps = match &mut start {
+            Some(start) => self.0.polish(start, prices, cutoff),
+            None => self.0.round(&mut shared.best, prices, cutoff),
+        };
+        shared.searched += steps;
+        shared.found_at = if shared.best.cost < cost { shared.searched } else { shared.found_at };
+        start.into_iter().for_each(|polished| shared.offer(polished));
+        Turn::took(steps)
+    }
+}
+
+struct Pooling;
+
+impl Method<Shared<'_>> for Pooling {
+    fn name(&self) -> &'static str {
+        "surrogate bound"
+    }
+
+    fn share(&mut self, _: &Shared) -> f64 {
+        f64::INFINITY
+    }
+
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+        let instance = shared.instance;
+        let found = match surrogate(instance, &cutoff.part(TUNING.bound_time)) {
+            Ok(found) => found,
+            Err(reason) => return Turn::declined(reason),
+        };
+        shared.raise(found.bound);
+        shared.is_bounded = instance.changeovers.is_none() && instance.classes.len() == 1;
+        shared.propose(search::in_turn(instance, found.kept));
+        Turn { steps: shared.orders() as u64, retires: Some("one turn is all that it takes") }
+    }
+}
+
+struct Pricing<'a> {
+    ascent: Option<Lagrangian<'a>>,
+    share: Share,
+    patience: Option<f64>,
+}
+
+impl<'a> Pricing<'a> {
+    /// The first, rough prices, and the steps that they took.
+    fn begin(&self, shared: &Shared<'a>, cutoff: &Cutoff) -> (Lagrangian<'a>, u64) {
+        let (fixed, each) = TUNING.rough_steps;
+        let most = if shared.is_bounded { fixed + each * shared.orders() as f64 } else { f64::MAX };
+        let most = most.min(self.patience.map_or(f64::MAX, |it| it * TUNING.rough_patience));
+        let mut ascent = Lagrangian::new(shared.instance, &search::by_deadline(shared.instance));
+        let (early, mut steps) = (cutoff.part(TUNING.rough_time), 0);
+        while ascent.is_rough() && early.check().is_ok() && (steps as f64) < most {
+            steps += ascent.advance(&early);
+        }
+        (ascent, steps)
+    }
+}
+
+impl<'a> Method<Shared<'a>> for Pricing<'a> {
+    fn name(&self) -> &'static str {
+        "time prices"
+    }
+
+    fn share(&mut self, shared: &Shared) -> f64 {
+        match self.ascent {
+            None => f64::INFINITY,
+            Some(_) if shared.is_bounded && !shared.has_beam => 0.0,
+            Some(_) => self.share.0[1],
+        }
+    }
+
+    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
+        let (ascent, steps) = match self.ascent.take() {
+            Some(mut ascent) => {
+                let steps = ascent.advance(&cutoff.part(TUNING.bound_time));
+                (ascent, steps)
+            }
+            None => self.begin(shared, cutoff),
+        };
+        let (ascent, turn) = (self.ascent.insert(ascent), Turn::took(steps));
+        if cutoff.check().is_err() {
+            return turn;
+        }
+        let (prices, before) = (ascent.prices(), shared.prices.as_ref().map(|it| it.bound));
+        shared.raise(prices.bound);
+        if let Some(before) = before {
+            self.share.follow((prices.bound - before) as f64 / (shared.best.cost - before) as f64);
+        }
+        if before <= Some(prices.bound) {
+            shared.prices = Some(prices);
+        }
+        if shared.searched <= TUNING.seasoned * shared.orders() as u64 && cutoff.check().is_ok() {
+            shared.propose(search::in_turn(shared.instance, ascent.chosen()));
+        }
+        turn.retiring_if(ascent.is_done(), "its prices are as fine as they get")
+    }
+}
+
+struct Pathing;
+
+impl Method<Shared<'_>> for Pathing {
+    fn name(&self) -> &'static str {
+        "path bound"
+    }
+
+    fn share(&mut self, shared: &Shared) -> f64 {
+        f64::from(is_warm(shared))
+    }
+
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+        let Some(prices) = &shared.prices else { return Turn::declined("there are no prices") };
+        let paths =
+            match shared.paths.take().map_or_else(|| PathBound::new(shared.instance, prices), Ok) {
+                Ok(paths) => shared.paths.insert(paths),
+                Err(reason) => return Turn::declined(reason),
+            };
+        let turn = Turn::took(paths.advance(shared.best.cost, cutoff));
+        shared.bound = shared.bound.max(paths.bound());
+        turn.retiring_if(paths.is_done(), "its duals have settled")
+    }
+}
+
+struct Beaming {
+    share: Share,
+    width: usize,
+    last_pass: u64,
+    wants_proof: bool,
+}
+
+impl Method<Shared<'_>> for Beaming {
+    fn name(&self) -> &'static str {
+        "beam search"
+    }
+
+    fn share(&mut self, shared: &Shared) -> f64 {
+        let ([_, now, most], (times, more, narrow)) = (&mut self.share.0, TUNING.stuck);
+        let is_in_reach = shared.standing().gap() < narrow || shared.orders() <= TUNING.few;
+        if self.wants_proof && is_in_reach && shared.searched > times * shared.found_at + more {
+            *now = *most;
+        }
+        // A tree does what wide passes would.
+        *now = if shared.has_tree { now.min(1.0) } else { *now };
+        *now
+    }
+
+    fn deposit(&self) -> u64 {
+        TUNING.pass_steps.0 * self.last_pass
+    }
+
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+        let Some(prices) = shared.prices.as_ref().filter(|_| shared.has_beam) else {
+            return Turn::declined("there are over 2,048 orders or machines");
+        };
+        let ((_, times, more), before) = (TUNING.pass_steps, shared.standing());
+        let (allowance, pace) =
+            (times * self.last_pass + more, beam::pace(self.width, threads::workers()));
+        let beam = Beam::new(shared.instance, prices, shared.paths.as_ref());
+        let Ok(outcome) =
+            beam.pass(before.cost, (self.width, (allowance as f64 / pace) as u64), cutoff)
+        else {
+            shared.has_beam = false;
+            return Turn::took(1).retiring_if(cutoff.check().is_ok(), "it is out of memory");
+        };
+        let steps = (outcome.work as f64 * pace) as u64 + beam.setup_steps();
+        shared.raise(outcome.bound);
+        outcome.solution.into_iter().for_each(|solution| shared.offer(solution));
+        self.share.follow(shared.standing().closed(before));
+        self.last_pass = if outcome.is_whole { steps } else { steps / 2 };
+        self.width *= if outcome.is_whole { TUNING.widths.1 } else { 1 };
+        Turn::took(if outcome.is_whole { steps } else { steps.min(allowance) })
+    }
+}
+
+struct Branching<'a> {
+    tree: Option<Tree<'a>>,
+    is_in_sight: bool,
+    wants_proof: bool,
+}
+
+impl<'a> Method<Shared<'a>> for Branching<'a> {
+    fn name(&self) -> &'static str {
+        "branch and price"
+    }
+
+    fn share(&mut self, shared: &Shared) -> f64 {
+        let (orders, (some, close)) = (shared.orders(), TUNING.some);
+        self.is_in_sight |=
+            orders <= TUNING.few || orders <= some && shared.standing().gap() < close;
+        match (self.is_in_sight, self.wants_proof) {
+            _ if !is_warm(shared) => 0.0,
+            (true, _) => TUNING.branching,
+            (_, true) => (shared.searched as f64 / TUNING.ripening).clamp(1.0, TUNING.branching),
+            _ => 1.0,
+        }
+    }
+
+    fn urgency(&self, _: &Shared) -> f64 {
+        if self.is_in_sight { TUNING.tree_urgency } else { 1.0 }
+    }
+
+    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
+        let (instance, target) = (shared.instance, shared.best.cost.min(shared.big_m()));
+        if instance.class_of.len() == 1 && instance.changeovers.is_none() {
+            return Turn::declined("the beam does better on one machine without changeovers");
+        }
+        let tree = match self.tree.take().map_or_else(|| Tree::new(instance, target, cutoff), Ok) {
+            Ok(tree) => self.tree.insert(tree),
+            Err(reason) => return Turn::declined(reason),
+        };
+        let (solution, steps) = tree.advance(target, cutoff);
+        shared.raise(tree.bound());
+        shared.has_tree = !tree.is_done();
+        solution.into_iter().for_each(|solution| shared.offer(solution));
+        Turn::took(steps).retiring_if(tree.is_done(), "no node is left")
+    }
+}
