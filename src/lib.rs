@@ -17,6 +17,6 @@ pub mod time;
 
 use base::cutoff::Cutoff;
 pub use base::cutoff::Shortfall;
-pub use base::error::{Conflict, Error, Result};
+pub use base::error::{Conflict, Error, Obstacle, Result};
 pub use base::monitor::{Monitor, Progress};
 use base::{error, memory, threads};

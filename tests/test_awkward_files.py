@@ -10,14 +10,16 @@ import polars as pl
 import pytest
 import venus
 
-FOLDER = Path(__file__).parent / "data/awkward"
-with open(FOLDER / "expected.csv", encoding="utf-8") as file:
-    CASES = list(csv.DictReader(file))
+CASES = [
+    row | {"folder": path.parent}
+    for path in sorted(Path(__file__).parent.glob("data/awkward*/expected.csv"))
+    for row in csv.DictReader(path.read_text("utf-8").splitlines())
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_the_right_loss_or_a_word_about_it(case, monkeypatch):
-    monkeypatch.chdir(FOLDER)
+    monkeypatch.chdir(case["folder"])
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:

@@ -74,6 +74,20 @@ def test_the_small_classes_of_the_first_release_open():
         assert (order, quote, len(problem.orders)) == ((1, 90, 236), (True, 70, 4), 4)
 
 
+def test_stored_hours_keep_their_meaning():
+    """The second release took these for a shift of 20 hours, and for an early one on Friday."""
+    stored = pickle.loads((ROOT / "tests/data/hours-2.pickle").read_bytes())
+    for schedule, finishes in stored:
+        assert schedule.finish_times.tolist() == finishes
+        assert pickle.loads(pickle.dumps(schedule)).finish_times.tolist() == finishes
+
+
+def test_a_stored_plan_with_an_overlap_opens_with_a_warning():
+    with pytest.warns(UserWarning, match="two orders at once"):
+        schedule = pickle.loads((ROOT / "tests/data/overlap-2.pickle").read_bytes())
+    assert (schedule.machine.tolist(), schedule.status) == ([1, 0, 1], "feasible")
+
+
 def test_a_frames_columns_survive():
     frame = pd.DataFrame(EXAMPLE, columns=["value", "due"]).assign(k=pd.Categorical(list("abab")))
     fresh = venus.solve(frame, 25)

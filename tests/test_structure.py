@@ -13,8 +13,18 @@ import venus
 from venus._cli import main
 
 ROOT = Path(__file__).parent.parent
-PYTHON_LAYERS = ["_core", "_base", "_frames", "_io", "_model", "_results", "plot", "_api"]
-PYTHON_LAYERS += ["_stored", "dask", "_cli", "__init__", "__main__"]
+PYTHON_LAYERS = [
+    "_core",
+    "_base",
+    "_frames",
+    "_io",
+    "_reading",
+    "_model",
+    "_results",
+    "plot",
+    "_api",
+]
+PYTHON_LAYERS += ["_migrations", "_stored", "dask", "_cli", "__init__", "__main__"]
 RUST_LAYERS = ["base", "time", "columns", "model", "plan", "solve", "analyse", "io", "python"]
 
 

@@ -8,7 +8,7 @@ use venus::time::{HOUR, Zone};
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut parts = text.split('|').map(str::to_owned);
     let hours = parts.next().unwrap_or_default();
-    if let Ok(calendar) = calendar::parse(&hours, &parts.collect::<Vec<_>>()) {
+    if let Ok((calendar, _)) = calendar::parse(&hours, &parts.collect::<Vec<_>>()) {
         let mut shop = Shop::robot(Some(venus::time::midnight(2026, 3, 27).unwrap()));
         (shop.calendar, shop.origin.zone) =
             (Some(calendar.into()), Zone::new("Europe/Bucharest").ok());

@@ -30,16 +30,20 @@ from ._frames.columns import (
 )
 from ._frames.inputs import Named
 from ._frames.table import Table
+from ._migrations import upgraded
+from ._model import changeovers
 from ._model.calendar import Calendar
 from ._model.case import Case
-from ._model.changeovers import Changeovers
+from ._model.changeovers import Changeovers, Setup
 from ._model.machine import Machine
 from ._model.options import Settings
 from ._model.orders import Order, Orders
 from ._model.shop import Shop, Station
-from ._model.terms import NONE, Coded, Penalties, Terms
+from ._model.terms import NONE, Coded, Terms
+from ._reading.money import Penalties
+from ._reading.source import Habits
 
-FORMAT = 2
+FORMAT = 3
 State = dict[str, Any]
 
 
@@ -51,18 +55,7 @@ def reduce(item: Any) -> Any:
 def load(format: int, kind: str, state: State) -> Any:
     if format > FORMAT:
         raise InputError(f"this {kind} was stored by a later version of Venus; upgrade to open it")
-    return _KINDS[kind][2](_from_format_1(kind, state) if format == 1 else state)
-
-
-def _from_format_1(kind: str, state: State) -> State:
-    """Format 1 had no terms, only a speed for each machine, and a sequence for a plan."""
-    if "shop" not in state:
-        return state
-    shop = state["shop"]
-    if not isinstance(shop["machines"], int):
-        shop = shop | {"machines": [(speed, None, 0, (), None) for speed in shop["machines"]]}
-    plan: State = {"placements": None if kind == "Schedule" else [], "trace": []}
-    return state | plan | {"shop": shop, "terms": None, "settings": (state["time_limit"], 1, 0, 0)}
+    return _KINDS[kind][2](upgraded(format, kind, state))
 
 
 def _dump_column(column: Column) -> tuple[Any, ...]:
@@ -127,6 +120,7 @@ def _dump_orders(orders: Orders) -> State:
         "names": orders._names,
         "start": orders._start,
         "remarks": orders._remarks,
+        "habits": tuple(orders._habits),
         "place": (place.file, place.sheet, place.numbers, place.unit),
     }
 
@@ -140,6 +134,7 @@ def _load_orders(state: State) -> Orders:
         names=state["names"],
         start=state["start"],
         remarks=state.get("remarks", ()),
+        habits=Habits(*state.get("habits", ())),
         place=Place(*state["place"]),
     )
 
@@ -149,7 +144,7 @@ def _dump_calendar(calendar: Calendar | None) -> Any:
 
 
 def _load_calendar(state: Any) -> Calendar | None:
-    return Calendar(*state) if state else None
+    return Calendar._stored(*state) if state else None
 
 
 def _dump_shop(shop: Shop) -> State:
@@ -158,6 +153,7 @@ def _dump_shop(shop: Shop) -> State:
     return state | {
         "calendar": _dump_calendar(shop.calendar),
         "machines": stations or shop.machines,
+        "habits": tuple(shop.habits),
     }
 
 
@@ -166,6 +162,7 @@ def _load_shop(state: State) -> Shop:
     if not isinstance(machines, int):
         machines = [Station(speed, _load_calendar(own), *rest) for speed, own, *rest in machines]
     own: State = {"calendar": _load_calendar(state["calendar"]), "machines": machines}
+    own["habits"] = Habits(*state.get("habits", ()))
     return Shop(**state | own)
 
 
@@ -174,7 +171,10 @@ def _dump_terms(terms: Terms) -> State | None:
         return None
     state = {name: tuple(it) if isinstance(it, tuple) else it for name, it in terms.state().items()}
     penalty = terms.penalty and (terms.penalty.charges, _dump_values(terms.penalty.amounts))
-    return state | {"penalty": penalty}
+    table: Any = terms.changeover
+    table = table and ([*map(tuple, table.tables)], table.table_of)
+    setups = {machine: tuple(it) for machine, it in terms.setups.items()}
+    return state | {"penalty": penalty, "changeover": table, "setups": setups}
 
 
 def _load_terms(state: State | None) -> Terms:
@@ -187,7 +187,10 @@ def _load_terms(state: State | None) -> Terms:
         own[name] = state[name] and Coded(native(state[name][0]), state[name][1])
     penalty, changeover = state["penalty"], state["changeover"]
     own["penalty"] = penalty and Penalties(native(penalty[0]), _load_values(*penalty[1]))
-    own["changeover"] = changeover and Changeovers(*changeover)
+    if changeover:
+        tables = [changeovers.Table(it[0], *map(native, it[1:])) for it in changeover[0]]
+        own["changeover"] = Changeovers(tables, changeover[1])
+    own["setups"] = {machine: Setup(*it) for machine, it in state.get("setups", {}).items()}
     return Terms(**state | own)
 
 
@@ -267,8 +270,12 @@ _KINDS: dict[str, tuple[type, Any, Any]] = {
     ),
     "Calendar": (
         Calendar,
-        lambda calendar: {"hours": calendar._hours, "closed": calendar._closed},
-        lambda state: Calendar(**state),
+        lambda calendar: {
+            "hours": calendar._hours,
+            "closed": calendar._closed,
+            "is_text": calendar._is_text,
+        },
+        lambda state: Calendar._stored(**state),
     ),
     "Machine": (Machine, lambda machine: dict(vars(machine)), lambda state: Machine(**state)),
     "InfeasibleError": (

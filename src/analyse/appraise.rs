@@ -4,7 +4,7 @@ use crate::columns::{Amount, RowSet};
 use crate::model::{Case, Settings};
 use crate::plan::{Claim, Schedule, evaluate};
 use crate::solve::solve;
-use crate::{Error, Monitor, Result};
+use crate::{Error, Monitor, Obstacle, Result};
 
 /// Scores a plan, as [`evaluate`] does, and solves the case for a bound.
 ///
@@ -24,7 +24,11 @@ pub fn appraise(
     let bound = match solve(relaxed, settings, monitor) {
         Ok(best) => best.lower_bound,
         // The search found no way to keep the promises, though this plan does.
-        Err(Error::Infeasible(conflict)) if !conflict.proven || conflict.has_short_cut => zero,
+        Err(Error::Infeasible(conflict))
+            if !conflict.proven || conflict.obstacle == Obstacle::LostLast =>
+        {
+            zero
+        }
         Err(error) => return Err(error),
     };
     let bound = match (score.loss, bound) {

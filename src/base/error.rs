@@ -35,11 +35,21 @@ pub struct Conflict {
     pub rows: Vec<usize>,
     /// False if the search only failed to find a way.
     pub proven: bool,
-    /// True if the proof covers only plans that run lost orders last, and another may be possible.
-    pub has_short_cut: bool,
+    pub obstacle: Obstacle,
     /// The least hours of work that they need, and the hours that their machines have for them.
     pub work: f64,
     pub time: f64,
+}
+
+/// What keeps them from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    Work,
+    /// The proof covers only plans that run lost orders last, and another may be possible.
+    LostLast,
+    /// What an earlier plan holds in place, because it begins soon or because it has begun.
+    Frozen,
+    Running,
 }
 
 impl Error {

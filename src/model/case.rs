@@ -243,7 +243,10 @@ impl Case {
     pub(crate) fn useful_machines(&self) -> usize {
         let (terms, machines) = (self.terms(), &self.shop.machines);
         let allowed = terms.allowed.iter().flat_map(|all| all.sets.iter().flatten().copied());
-        let named = allowed.chain(terms.turns().iter().map(|turn| turn.machine)).max();
+        let set_up = terms.changeovers().map(|it| it.initial.len().max(it.table_of.len()));
+        let set_up = set_up.and_then(|count| (count as u32).checked_sub(1));
+        let named =
+            allowed.chain(terms.turns().iter().map(|turn| turn.machine)).chain(set_up).max();
         let plain = self.len().max(1) + named.map_or(0, |last| last as usize + 1);
         let count = match &self.durations {
             Durations::PerMachine(lists) => lists.len().max(1),

@@ -12,7 +12,7 @@ mod terms;
 pub(crate) use capacity::{Capacity, Slot};
 pub(crate) use case::Due;
 pub use case::{Case, Structure};
-pub use changeovers::Changeovers;
+pub use changeovers::{ChangeoverTable, Changeovers};
 pub use durations::Durations;
 pub use settings::Settings;
 pub use shop::{Machine, Machines, Shop};

@@ -45,10 +45,28 @@ pub fn evaluate(case: &Case, sequence: Vec<i64>, machines: Option<&[u32]>) -> Re
     let mut placed = sequence.into_iter().map(place).collect::<Result<Vec<_>>>()?;
     placed.sort_by_key(|(_, placed)| (placed.finish, placed.machine));
     let (sequence, placements) = placed.into_iter().unzip();
-    evaluate_placed(case, sequence, placements)
+    let score = evaluate_placed(case, sequence, placements)?;
+    score.check_overlaps().map(|()| score)
 }
 
-/// Scores a plan whose times are given, as a stored one's are.
+impl Score {
+    /// Fails if a machine has two orders at once.
+    pub fn check_overlaps(&self) -> Result<()> {
+        let mut last = foldhash::HashMap::default();
+        for (&row, placed) in self.sequence.iter().zip(self.placements.iter().flatten()) {
+            if let Some((other, finish)) = last.insert(placed.machine, (row, placed.finish))
+                && placed.start < finish
+            {
+                let cause =
+                    "these orders run at once on one machine; correct the plan that they come from";
+                return Err(Error::rows([other as usize, row as usize], cause));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Scores a plan whose times are given, as a stored one's are. See [`Score::check_overlaps`].
 pub fn evaluate_placed(
     case: &Case,
     sequence: Vec<i64>,

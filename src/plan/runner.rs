@@ -67,7 +67,8 @@ impl<'a> Runner<'a> {
         }
         let (duration, release) = (self.case.duration(row, machine)?, terms.release(row));
         let switch = terms.changeovers().zip(terms.family(row));
-        let changeover = switch.map_or(0, |(table, family)| table.between(state.family, family));
+        let changeover =
+            switch.map_or(0, |(all, family)| all.on(machine).between(state.family, family));
         let begins = state.free.max(clock.working(release)) + Micros::from(changeover);
         let ends = begins + duration;
         let done = if ends > 0 { clock.finish(ends) } else { 0 };

@@ -8,6 +8,7 @@ use super::convert::{self, Object, array};
 use super::objects;
 use crate::columns::{Cells, CellsBuilder, Kind};
 use crate::io::read::infer::{self, Inferred};
+use crate::io::read::numbers::{self, Mark};
 use crate::io::read::{patterns, times};
 
 #[pyclass(frozen, name = "Cells", module = "venus._core")]
@@ -92,6 +93,14 @@ impl PyCells {
 
     fn blanks<'py>(&self, py: Python<'py>) -> Object<'py> {
         array(py, crate::threads::tabulate(self.0.len(), |row| self.0.trimmed(row).is_empty()))
+    }
+
+    fn day_order(&self) -> Option<bool> {
+        times::day_order(&self.0)
+    }
+
+    fn mark(&self) -> Option<&'static str> {
+        numbers::usual_mark(&self.0).map(|mark| if mark == Mark::Comma { "," } else { "." })
     }
 
     fn witnesses(&self, py: Python<'_>) -> Vec<usize> {

@@ -1,4 +1,4 @@
-//! Reading and writing files, and finding columns by name.
+//! Reading and writing files.
 
 use std::path::PathBuf;
 use std::sync::mpsc::channel;
@@ -12,19 +12,39 @@ use pyo3::types::{PyCFunction, PyDict};
 use super::cells::PyCells;
 use super::convert::array;
 use super::field::PyField;
+use super::headers::{self, Names};
 use super::orders::{PyTimes, PyValues};
 use crate::Result;
 use crate::columns::Field;
-use crate::io::read::names::{self, Deadline, Roles};
+use crate::io::read::header::names::Form;
 use crate::io::read::{self, Document, Options, Sheet, Wanted};
 use crate::io::write;
 
-type Names = (Option<String>, Option<String>, Option<String>);
+/// The names that the user chose for a table of orders, or the forms of another table's header.
+#[derive(FromPyObject)]
+pub enum PyWanted {
+    Orders(Names),
+    Other(Vec<(String, Vec<String>)>),
+}
 
-type PyRoles = (usize, Vec<Option<usize>>, Option<usize>, [Vec<usize>; 2], [bool; 2]);
-
-fn wanted((value, deadline, id): Names) -> Wanted {
-    Wanted { value, deadline, id, is_plain: false }
+impl PyWanted {
+    fn wanted(self) -> PyResult<Wanted> {
+        let form = |(kind, words): (String, Vec<String>)| match &*kind {
+            "names" => Ok(Form::Names(words)),
+            _ => words
+                .iter()
+                .map(|word| headers::topic(word))
+                .collect::<PyResult<_>>()
+                .map(Form::Topics),
+        };
+        Ok(match self {
+            Self::Orders(names) => headers::wanted(names),
+            Self::Other(forms) => Wanted {
+                others: Some(forms.into_iter().map(form).collect::<PyResult<_>>()?),
+                ..Wanted::default()
+            },
+        })
+    }
 }
 
 #[derive(FromPyObject)]
@@ -34,14 +54,12 @@ pub enum PySheet {
 }
 
 /// Reads `path`, or `content` under that name. The result is empty for Parquet.
-///
-/// Without `names`, the table need not hold orders.
 #[pyfunction]
 pub fn read_file<'py>(
     py: Python<'py>,
     path: PathBuf,
     content: Option<&[u8]>,
-    names: Option<Names>,
+    names: PyWanted,
     sheet: Option<PySheet>,
     encoding: Option<String>,
 ) -> PyResult<Bound<'py, PyDict>> {
@@ -49,11 +67,7 @@ pub fn read_file<'py>(
         PySheet::Named(name) => Sheet::Named(name),
         PySheet::At(at) => Sheet::At(at),
     });
-    let options = Options {
-        wanted: names.map_or(Wanted { is_plain: true, ..Wanted::default() }, wanted),
-        sheet,
-        encoding,
-    };
+    let options = Options { wanted: names.wanted()?, sheet, encoding };
     let document = py.detach(|| match content {
         Some(content) => read::bytes(content.to_vec(), &path.to_string_lossy(), &options),
         None => read::file(&path, &options),
@@ -68,6 +82,7 @@ pub fn read_file<'py>(
         Document::Table(table) => {
             found.set_item("noun", table.noun())?;
             found.set_item("units", table.units)?;
+            found.set_item("titles", table.titles)?;
             found.set_item("names", table.names)?;
             found
                 .set_item("columns", table.columns.into_iter().map(PyCells).collect::<Vec<_>>())?;
@@ -78,23 +93,6 @@ pub fn read_file<'py>(
         Document::Parquet => {}
     }
     Ok(found)
-}
-
-/// The positions of the value, the deadline (one, or day, month, hour and year) and the id. Then for
-/// the value and the deadline, their rivals and whether their names are usual.
-#[pyfunction]
-pub fn find_roles(columns: Vec<String>, names: Names) -> Result<PyRoles> {
-    let Roles { value, deadline, id, rivals, is_usual } = names::roles(&columns, &wanted(names))?;
-    let deadline = match deadline {
-        Deadline::Whole(column) => vec![Some(column)],
-        Deadline::Parts { day, month, hour, year } => vec![Some(day), Some(month), hour, year],
-    };
-    Ok((value, deadline, id, rivals, is_usual))
-}
-
-#[pyfunction]
-pub fn find_column(columns: Vec<String>, name: &str, option: &str) -> Result<usize> {
-    names::find(&columns, name, option)
 }
 
 #[pyfunction]

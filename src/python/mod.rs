@@ -8,6 +8,7 @@ mod convert;
 mod field;
 mod files;
 mod groups;
+mod headers;
 mod objects;
 mod orders;
 mod schedule;
@@ -38,7 +39,7 @@ pyo3::create_exception!(
     venus._core,
     Conflict,
     PyException,
-    "Promises that cannot be kept: (their rows, whether that is proven, whether a lost order may help, hours of work, hours of time)."
+    "Promises that cannot be kept: (their rows, whether that is proven, the obstacle, hours of work, hours of time)."
 );
 
 impl From<Error> for PyErr {
@@ -46,9 +47,13 @@ impl From<Error> for PyErr {
         match error {
             Error::Input(message) => InputError::new_err(message),
             Error::Rows { rows, count, cause } => RowError::new_err((rows, count, cause)),
-            Error::Infeasible(it) => {
-                Conflict::new_err((it.rows, it.proven, it.has_short_cut, it.work, it.time))
-            }
+            Error::Infeasible(it) => Conflict::new_err((
+                it.rows,
+                it.proven,
+                format!("{:?}", it.obstacle),
+                it.work,
+                it.time,
+            )),
             Error::Memory(_) => PyMemoryError::new_err(error.to_string()),
             Error::Internal(_) => PyRuntimeError::new_err(error.to_string()),
             Error::Interrupted => PyKeyboardInterrupt::new_err(()),
@@ -80,11 +85,9 @@ mod _core {
         case::{PyCase, sweep},
         cells::PyCells,
         field::to_cells,
-        files::{
-            ensure_memory, find_column, find_roles, read_file, write_bytes, write_pieces,
-            write_table,
-        },
+        files::{ensure_memory, read_file, write_bytes, write_pieces, write_table},
         groups::{PyGrouping, PyGroups},
+        headers::{find_column, find_roles, header_unit, header_words, names_orders, yes_or_no},
         objects::{numbers, widen},
         orders::{PyTimes, PyValues, plain_order},
         schedule::PySchedule,

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use numpy::ndarray::ArrayView1;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 
 use super::background::{PySettings, in_background};
@@ -76,8 +77,14 @@ impl Stored<'_> {
             ),
             None => plan::evaluate(&case, self.sequence, None),
         };
-        let claim = Claim { trace: self.trace, ..Claim::bound(convert::parse_amount(self.bound)?) };
-        Ok(Schedule::new(case, score?, claim)?)
+        let (score, mut bound) = (score?, convert::parse_amount(self.bound)?);
+        // An earlier release could store such a plan, and whatever was stored has to open.
+        if score.check_overlaps().is_err() {
+            let doubt = c"this stored plan runs two orders at once on one machine; solve it again";
+            Python::attach(|py| PyErr::warn(py, &py.get_type::<PyUserWarning>(), doubt, 1))?;
+            bound = bound.minus(bound);
+        }
+        Ok(Schedule::new(case, score, Claim { trace: self.trace, ..Claim::bound(bound) })?)
     }
 }
 

@@ -35,13 +35,24 @@ pub fn origin(
 }
 
 #[pyclass(frozen, name = "Calendar", module = "venus._core")]
-pub struct PyCalendar(Arc<Calendar>);
+pub struct PyCalendar(Arc<Calendar>, Vec<String>);
 
 #[pymethods]
 impl PyCalendar {
     #[new]
     fn new(hours: &str, closed: Vec<String>) -> Result<Self> {
-        Ok(Self(calendar::parse(hours, &closed)?.into()))
+        let (calendar, doubts) = calendar::parse(hours, &closed)?;
+        Ok(Self(calendar.into(), doubts))
+    }
+
+    fn __eq__(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+
+    /// The shifts that were taken to end in the afternoon.
+    #[getter]
+    fn doubts(&self) -> Vec<String> {
+        self.1.clone()
     }
 }
 

@@ -1,6 +1,5 @@
 //! `Terms`: what each order asks for. Python checks them, and passes plain arrays.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use numpy::{PyArrayMethods, PyReadonlyArray1};
@@ -8,12 +7,16 @@ use pyo3::prelude::*;
 
 use super::orders::PyValues;
 use crate::columns::RowSet;
-use crate::model::{Allowed, Changeovers, Charge, Families, Penalties, Previous, Terms, Turn};
+use crate::model::{
+    Allowed, ChangeoverTable, Changeovers, Charge, Families, Penalties, Previous, Terms, Turn,
+};
 use crate::time::Micros;
 
 type Array<'py, T> = PyReadonlyArray1<'py, T>;
-/// The times to each family, those of listed pairs, and each machine's family.
-type Table = (Vec<i64>, HashMap<(Option<u32>, u32), i64>, Vec<Option<u32>>);
+/// The times to each family; and of listed pairs the family before, or -1, the one after and the time.
+type Table<'py> = (Vec<i64>, Array<'py, i32>, Array<'py, i32>, Array<'py, i64>);
+/// The tables, each machine's table, and each machine's family.
+type Tables<'py> = (Vec<Table<'py>>, Vec<u32>, Vec<Option<u32>>);
 /// The row, the machine, whether it is held, and its start and finish if it is running.
 type PyTurn = (u32, u32, bool, Option<(Micros, Micros)>);
 
@@ -29,7 +32,7 @@ impl PyTerms {
         must: Option<Array<bool>>,
         allowed: Option<(Array<u32>, Vec<Vec<u32>>)>,
         penalties: Option<(Array<u8>, PyRef<PyValues>, Micros)>,
-        families: Option<(Array<u32>, Table)>,
+        families: Option<(Array<u32>, Tables)>,
         previous: Option<(Vec<PyTurn>, Vec<u32>)>,
     ) -> PyResult<Self> {
         let mut terms =
@@ -46,9 +49,17 @@ impl PyTerms {
             let charges = charges.as_slice()?.iter().map(charge).collect();
             terms.penalties = Some(Penalties { amounts: amounts.0.clone(), charges, per });
         }
-        if let Some((codes, (to, pairs, initial))) = families {
-            let changeovers =
-                Changeovers { to, pairs: pairs.into_iter().collect(), initial }.into();
+        if let Some((codes, (tables, table_of, initial))) = families {
+            let table = |(to, before, after, times): Table| -> PyResult<_> {
+                crate::memory::ensure(32 * times.len()?)?;
+                let pairs = before.as_slice()?.iter().zip(after.as_slice()?).zip(times.as_slice()?);
+                Ok(ChangeoverTable::new(
+                    to,
+                    pairs.map(|((&a, &b), &time)| (u32::try_from(a).ok(), b as u32, time)),
+                ))
+            };
+            let tables = tables.into_iter().map(table).collect::<PyResult<_>>()?;
+            let changeovers = Changeovers { tables, table_of, initial }.into();
             terms.families = Some(Families { codes: codes.to_vec()?, changeovers });
         }
         if let Some((turns, touched)) = previous {

@@ -9,14 +9,14 @@ use super::units::{DAY, Micros, WEEK, div_rem};
 /// Weekly shifts, less the closed days.
 ///
 /// Both directions cost two binary searches, however far the time is and however long a closure.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Calendar {
     shifts: Vec<Shift>,
     weekly: i64,
     closures: Vec<Closure>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 struct Shift {
     /// Counted from Monday 00:00.
     span: Range<i64>,
@@ -24,7 +24,7 @@ struct Shift {
     before: i64,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 struct Closure {
     span: Range<Micros>,
     /// The open time when it begins.

@@ -96,7 +96,7 @@ def _cases(
     book: Orders, options: Options, times: list[Any], machines: list[Any]
 ) -> Iterator[tuple[tuple[float, int], _core.Case]]:
     """Each combination's hours and count of machines, and its case."""
-    base = Shop.of(options, book._deadlines, book._start)
+    base = Shop.of(options, book)
     shops = [(shop, shop.core()) for shop in map(base.with_machines, machines)]
     for time in times:
         case = None

@@ -225,7 +225,7 @@ class Schedule(Plan):
         if isinstance(t, Mapping):
             time = durations.read(Orders([0], [0]), t, case.shop)[0]
         elif t is not None:
-            time = arguments.duration(t)
+            time = durations.one(t, case.shop)
         elif isinstance(case.durations, int) or slot is not None:
             time = slot or case.durations
         else:

@@ -16,8 +16,7 @@ from .._model.case import Case
 from .._model.options import Keywords, Options, Settings, SolveKeywords, takes
 from .._model.orders import Orders
 from .._model.previous import following
-from .._model.shop import Roster
-from .._model.terms import per_order
+from .._model.roster import Roster
 from .._results.progress import IMMEDIATE, Progress, Promises, search
 from .schedule import Schedule
 
@@ -57,7 +56,7 @@ def solve(orders: OrdersLike, t: Duration, **keywords: "Unpack[SolveKeywords]") 
     settings = options.settings() if keywords else _USUAL
     case = Case.of(Orders._of(orders, options, t), t, options)
     if "previous" in keywords or "freeze" in keywords:
-        case = following(case, options.previous, options.freeze)
+        case = following(case, options)
     return Schedule(case, search(case, settings), settings)
 
 
@@ -104,10 +103,10 @@ def _rows(sequence: Iterable[int]) -> Array:
 
 
 def _machines(case: Case, given: PerOrder) -> Array:
-    (name, column), roster = per_order(case.orders, given, "machine"), Roster(case.shop)
-    codes, items, firsts = labels.distinct(column)
+    source, roster = case.orders._source(given, "machine", case.shop.style()), Roster(case.shop)
+    codes, items, firsts = labels.distinct(source.column)
     found = [roster.find(item) for item in items]
     if None in found:
         at = found.index(None)
-        raise case.orders._place.error(firsts[at], name, roster.unknown(items[at]))
+        raise source.error(firsts[at], roster.unknown(items[at]))
     return np.array(found, np.uint32)[codes]

@@ -1,6 +1,7 @@
 """From the command's flags to the arguments of `solve`."""
 
 import argparse
+import os
 from typing import Any
 
 from .._core import InputError
@@ -16,6 +17,9 @@ def keywords(args: argparse.Namespace) -> dict[str, Any]:
         raise InputError('--closed needs opening hours, such as --calendar "Daily 00:00-24:00"')
     if "calendar" in given:
         given["calendar"] = Calendar(given["calendar"], args.closed)
+    if "=" in given.get("changeover", "") and not os.path.exists(given["changeover"]):
+        parts = given["changeover"].split(",")
+        given["changeover"] = dict(pair(part, "--changeover") for part in parts)
     if any(getattr(args, flag) for flag in MACHINE_FLAGS):
         given["machines"] = _machines(args, given.get("machines", 1))
     return given
@@ -46,9 +50,7 @@ def _machines(args: argparse.Namespace, given: Any) -> Any:
         for name, text in (pair(item, flag) for item in getattr(args, field)):
             if name not in own:
                 raise InputError(f"{flag}: there is no machine {name!r}; add it to --machines")
-            if field == "machine_calendar":
-                own[name]["calendar"] = Calendar(text, args.closed)
-            elif field != "down":
+            if field != "down":
                 own[name][field.removeprefix("machine_")] = text
             elif text.count("..") == 1:
                 own[name]["down"].append(text.split(".."))

@@ -11,7 +11,7 @@ from .columns import Column, as_cells, native, plain_numbers
 
 def values(column: Column, decimal: str | None) -> _core.Values:
     source = column.source()
-    if isinstance(source, np.ndarray) and (numbers := plain_numbers(source)) is not None:
+    if isinstance(source, np.ndarray) and (numbers := plain_numbers(widened(source))) is not None:
         return _core.Values.from_numbers(numbers)
     return _core.Values.from_cells(_cells(source), decimal)
 
@@ -68,10 +68,14 @@ def cells(column: Column) -> _core.Cells:
     return as_cells(source, column.zone, strict=True) if isinstance(source, np.ndarray) else source
 
 
+def widened(data: Array) -> Array:
+    """A narrow float counts as the decimal that it prints as."""
+    is_narrow = data.dtype.kind == "f" and data.itemsize < 8
+    return _core.widen(native(data, np.float32)) if is_narrow else data
+
+
 def _hours(source: Array, unit: int) -> Array | None:
-    if source.dtype.kind == "f" and source.itemsize < 8:
-        source = _core.widen(native(source, np.float32))
-    numbers = plain_numbers(source)
+    numbers = plain_numbers(widened(source))
     if numbers is None or unit == HOUR:
         return numbers
     with np.errstate(over="ignore"):

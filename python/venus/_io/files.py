@@ -1,6 +1,7 @@
 """Reads a file into columns."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -24,12 +25,19 @@ class Contents(NamedTuple):
 
     columns: Named
     place: Place
+    titles: Sequence[str] = ()
+    """The texts above a file's header."""
+
+
+Forms = list[tuple[Literal["names", "topics"], list[str]]]
+"""What a header may have: each of some names, or a name that speaks of each of some topics."""
 
 
 def read(
     path: str, content: bytes | None, names: Any, decimal: str | None, sheet: Any, encoding: Any
 ) -> Contest | Contents:
-    """Read `path`, or `content` under that name. `names` are the columns that the user chose."""
+    """Read `path`, or `content` under that name. `names` are the columns that the user chose, or
+    the `Forms` of a table that holds no orders."""
     if isinstance(sheet, bool) or not isinstance(sheet, str | int | np.integer | None):
         raise wrong_type("sheet", "a name or a position from 0", sheet)
     if not isinstance(encoding, str | None):
@@ -55,7 +63,7 @@ def read(
         FileColumn(it, decimal, unit) for it, unit in zip(found["columns"], units, strict=True)
     ]
     place = Place(path, found["sheet"], found["lines"], found["noun"])
-    return Contents(list(zip(found["names"], columns, strict=True)), place)
+    return Contents(list(zip(found["names"], columns, strict=True)), place, found["titles"])
 
 
 def _recoded(path: str, content: bytes | None, encoding: str, unknown: InputError) -> bytes:
@@ -73,11 +81,3 @@ def _recoded(path: str, content: bytes | None, encoding: str, unknown: InputErro
         ) from None
     except (LookupError, ValueError):
         raise unknown from None
-
-
-def read_table(path: str, decimal: str | None) -> Contents:
-    """Read a table that need not hold orders."""
-    found = read(path, None, None, decimal, None, None)
-    if isinstance(found, Contest):
-        raise InputError(f"{path}: this is contest text; give a table with a row of column names")
-    return found

@@ -1,5 +1,6 @@
 """Opening hours."""
 
+import copy
 import datetime as dt
 from collections.abc import Iterable
 from itertools import chain
@@ -9,8 +10,10 @@ import numpy as np
 
 from .. import _core
 from .._base.arguments import is_sequence, text, unwrapped
-from .._base.messages import wrong_type
+from .._base.messages import warn, wrong_type
 from .._base.storage import stored_form
+
+_YEARS = range(2000, 2100)
 
 
 class Calendar:
@@ -19,6 +22,7 @@ class Calendar:
     `hours` are local wall time in the deadlines' zone. A shift may cross midnight.
     Each of `closed` is a date, or a range that includes both ends: a pair, a `date_range`,
     or text such as `"2026-12-24..2026-12-31"`. A closed day is closed from 00:00 to 24:00.
+    `closed` may also be a calendar of the package `holidays`, or of pandas.
 
     >>> shop = venus.Calendar("Mon-Fri 08:00-12:00,13:00-17:00", closed=["2026-03-03"])
     >>> schedule = venus.solve([(90, "2026-03-05")], t=10, start="2026-03-02", calendar=shop)
@@ -26,29 +30,60 @@ class Calendar:
     2026-03-04T10:00:00.000000
     """
 
+    _is_text = False
+    """Whether it stands for a machine's hours alone."""
+
     def __init__(self, hours: str, closed: Iterable[Any] | None = ()) -> None:
         if not isinstance(hours, str):
             raise wrong_type("calendar", 'a Calendar, or text such as "Mon-Fri 08:00-16:00"', hours)
         if isinstance(closed, str | dt.date | np.datetime64):
             closed = [closed]
-        if not isinstance(closed, Iterable | None):
+        if not isinstance(days := _listed(closed), Iterable | None):
             raise wrong_type("closed", "an iterable of dates", closed)
-        self._hours = text(hours)
-        self._closed = tuple(chain(*map(_closures, () if closed is None else closed)))
-        self._core = _core.Calendar(self._hours, self._closed)
+        self._set(text(hours), tuple(chain(*map(_closures, () if days is None else days))))
+        self._names_closed = bool(self._closed) or isinstance(closed, list)
+        for shift in dict.fromkeys(self._core.doubts):
+            warn(
+                f'calendar: "{shift}" is taken to end in the afternoon; write hours like '
+                "09:00-17:00, or 09:00-05:00 for a shift that ends the next morning"
+            )
+
+    def _set(self, hours: str, closed: tuple[str, ...]) -> None:
+        self._hours, self._closed, self._names_closed = hours, closed, True
+        self._core, self._hash = _core.Calendar(hours, closed), hash((hours, closed))
+
+    @classmethod
+    def _stored(cls, hours: str, closed: Iterable[str], is_text: bool = False) -> "Calendar":
+        """One that has been read before, and so gives no warning."""
+        calendar = cls.__new__(cls)
+        calendar._set(hours, tuple(closed))
+        calendar._is_text = is_text
+        return calendar
 
     def __repr__(self) -> str:
         closed = f", closed={list(self._closed)!r}" if self._closed else ""
         return f"Calendar({self._hours!r}{closed})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Calendar) and repr(self) == repr(other)
+        own = self._hours, self._closed
+        return isinstance(other, Calendar) and own == (other._hours, other._closed)
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return self._hash
 
     def __reduce__(self) -> Any:
         return stored_form(self)
+
+
+def _listed(closed: Any) -> Any:
+    """The days of a holiday calendar, which may work out a year only when it is asked about it."""
+    if getattr(closed, "expand", False) is True and hasattr(closed, "years"):
+        closed = copy.deepcopy(closed)
+        for year in _YEARS:
+            closed.get(dt.date(year, 1, 1))
+        return sorted(closed)
+    days = getattr(closed, "holidays", closed)
+    return days(f"{_YEARS[0]}-01-01", f"{_YEARS[-1]}-12-31") if callable(days) else days
 
 
 def _closures(item: Any) -> list[str]:

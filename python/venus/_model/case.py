@@ -8,7 +8,6 @@ from .._base.arguments import HOUR
 from .._base.messages import Reading, warn
 from .._base.types import Array, Duration
 from .._core import InputError
-from .._frames import convert
 from .._frames.columns import (
     ArrayColumn,
     CodedColumn,
@@ -19,11 +18,14 @@ from .._frames.columns import (
     positions,
 )
 from .._frames.table import Columns, joined
+from .._reading import money
+from .._reading.source import Source
+from .._reading.times import LEAST_DISGUISED
 from . import durations
 from .durations import Durations
 from .options import Options
 from .orders import Orders
-from .shop import Shop, single
+from .shop import Shop
 from .terms import NONE, Terms
 
 
@@ -66,7 +68,7 @@ class Case:
         is_part: bool = False,
     ) -> "Case":
         """Check the arguments against each other. A part of a book says nothing of the whole."""
-        shop = shop or Shop.of(options, orders._deadlines, orders._start)
+        shop = shop or Shop.of(options, orders)
         deadlines = orders._deadlines
         if shop.due_time is not None and "hours" in deadlines.scale and len(orders):
             raise InputError(
@@ -84,21 +86,25 @@ class Case:
             case = cls(orders, deadlines, times, shop, terms)
         if name not in (None, "t"):
             case.timing = f't "{name}"' + (f" in {unit}" if unit else "")
-        if not options.is_quiet and (is_assumed or shop.start is not None) and not is_part:
+        if not options.is_quiet and not is_part and len(orders):
             case._doubt(name if is_assumed else None)
         return case
 
     def _doubt(self, unitless: str | None) -> None:
-        """Warn if no order can be on time for a reason that suggests a misreading."""
-        orders, start = self.orders, self.shop.start
-        if not len(orders):
-            return
+        """Warn if no order can be on time, or be late, for a reason that suggests a misreading."""
+        orders, (first, last) = self.orders, self.deadlines.range()
         is_dated = "hours" not in self.deadlines.scale
-        last = self.deadlines.range()[1] - ((start or 0) / HOUR if is_dated else 0)
+        last -= (self.shop.start or 0) / HOUR if is_dated else 0
         if is_dated and last < 0:
             warn(
                 f"{orders._place.within('every deadline is before the start')}; check `start` and "
                 "`due_time`, and if the dates were misread, pass `dayfirst` or `deadline_format`"
+            )
+        elif not is_dated and first >= LEAST_DISGUISED and self._looks_like_codes(first, last):
+            warn(
+                f"{orders._place.rows([0], 1, orders._names[1])}: the deadlines are read as hours "
+                f"after the start, so the first is {first / 8766:,.0f} years off; pass "
+                '`deadline_format="hours"` if so, or the format in which they are dates'
             )
         elif unitless and last > 0 and isinstance(self.durations, _core.Times):
             speed = max((float(station.speed) for station in self.shop.stations), default=1)
@@ -107,6 +113,18 @@ class Case:
                     f'column "{unitless}" is read as hours, so no order can be on time; if it '
                     f'has another unit, rename it like "{unitless} (min)"'
                 )
+
+    def _looks_like_codes(self, first: float, last: float) -> bool:
+        """Whether whole deadlines lie close together, far beyond the work, and are not "never"."""
+        orders, t = self.orders, self.durations
+        if orders._is_doubted or orders._habits.format or orders._remarks or isinstance(t, list):
+            return False
+        longest = t / HOUR if isinstance(t, int) else t.range()[1]
+        is_round = (
+            first % 1000 == 0 or not int(first) & int(first) - 1 or not int(first) & int(first) + 1
+        )
+        is_far = last < min(1.5 * first, 1e15) and 10 * longest * len(orders) < first
+        return is_far and first % 1 == 0 == last % 1 and not is_round
 
     def sources(self) -> list[str]:
         """Which columns and units were used."""
@@ -125,13 +143,15 @@ class Case:
     def new_order(self, value: Any, deadline: Any) -> tuple[_core.Values, _core.Times]:
         """One more order, read as the others were."""
         plain = type(value) in (int, float) and type(deadline) in (int, float)
-        if plain and 0 <= value < 2**53 and abs(deadline) < 2**53:
+        most = 2**53 if self.shop.start is None else LEAST_DISGUISED
+        if plain and 0 <= value < 2**53 and abs(deadline) < most:
             # Reading costs more than the quote itself, so plain numbers take a short cut.
             return _core.plain_order(value, deadline)
-        with Reading("`value`"):
-            worth = convert.values(single(value), self.shop.decimal)
-        with Reading("`deadline`", noun="deadline"):
-            return worth, self.shop.time(deadline, self.shop.due_time)
+        shop, style = self.shop, self.shop.style()
+        worth = money.amounts(Source.single(value, "`value`", style))
+        return worth, shop.times(
+            Source.single(deadline, "`deadline`", style), "deadline", shop.due_time
+        )
 
     def table(self, rows: Array, result: Callable[[str], Array], *, timed: bool = True) -> Columns:
         """The result's columns for `rows`. `result` gives those that come from the plan."""

@@ -1,130 +1,163 @@
-"""The time to switch between families, from any of the forms that `changeover` takes."""
+"""The time to switch between families, as plain data. Times are microseconds."""
 
-import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .. import _core
-from .._base import arguments
-from .._base.messages import Place, Reading
-from .._core import InputError
-from .._frames import convert, labels
-from .._frames.inputs import Named, named_columns
-from .._io import files
-from .shop import FAR, Shop
+import numpy as np
 
-MOST_PAIRS = 25_000_000
+from .._base.types import Array
+from .._core import InputError
+from .._frames import labels
+from .._reading import names
+from .shop import Shop
+
+ANY = "*"
+NO_FAMILY = ""
+# Beside the numbers of the families.
+_NONE, _WILD, _UNUSED = -1, -2, -3
+
+
+class Setup(NamedTuple):
+    """What a machine is set up for."""
+
+    family: str
+    left: int | None = None
+    """If all that is known is the time that it still needs for that family: that time."""
+
+
+class Table(NamedTuple):
+    """Pairs of places in `labels`, each with a time. No pair comes twice."""
+
+    labels: list[str]
+    before: Array
+    after: Array
+    times: Array
+
+    @classmethod
+    def of(cls, pairs: Mapping[tuple[str, str], int]) -> "Table":
+        places = dict[str, int]()
+        codes = [places.setdefault(label, len(places)) for pair in pairs for label in pair]
+        before, after = np.array(codes, np.int32).reshape(-1, 2).T.copy()
+        return cls(list(places), before, after, np.array(list(pairs.values()), np.int64))
+
+    def core(self, families: list[str], count: int, setups: list[Setup], where: str) -> Any:
+        """The first `count` of the `families` are the orders'. `setups` are numbered after them."""
+        (before, after, times), size = self._numbered(families), len(families)
+        to, leaving = np.full(size, -1, np.int64), np.full(size, -1, np.int64)
+        for end, other, side in (before, after, to), (after, before, leaving):
+            wild = np.flatnonzero((end == _WILD) & (other >= 0))
+            side[other[wild]] = times[wild]
+        usual = times[(before == _WILD) & (after == _WILD)].max(initial=-1)
+        if not (is_used := (before >= _NONE) & (after >= 0)).all():
+            before, after, times = before[is_used], after[is_used], times[is_used]
+        # Later pairs replace earlier ones.
+        rows = [_row(at, np.maximum(to, leaving[at]), at) for at in np.flatnonzero(leaving >= 0)]
+        if usual < 0:
+            _check_whole(families, (to[:count] < 0, leaving < 0), before, after, where)
+        to = np.where(to < 0, max(usual, 0), to)
+        before, after, times = _joined([*rows, (before, after, times)])
+        rows, worst = [], to.copy()
+        if setups:
+            np.maximum.at(worst, after, times)
+        for at, (family, left) in enumerate(setups, size):
+            own, row = families.index(family), worst.copy()
+            if not left:
+                row = to.copy()
+                row[after[before == own]] = times[before == own]
+            row[own] = left or 0
+            rows.append(_row(at, row, row == to))
+        return [*to.tolist(), *[0] * len(setups)], *_joined([(before, after, times), *rows])
+
+    def tells_apart(self, a: str, b: str) -> bool:
+        """Whether it takes time to switch between two labels."""
+        if a == b or a not in self.labels or b not in self.labels:
+            return False
+        ends = [self.labels.index(a), self.labels.index(b)]
+        is_between = np.isin(self.before, ends) & np.isin(self.after, ends)
+        return bool(self.times[is_between & (self.before != self.after)].any())
+
+    def _numbered(self, families: list[str]) -> tuple[Array, Array, Array]:
+        """The pairs by family. A label may be spelled another way, but an exact one wins."""
+        known = {NO_FAMILY: _NONE, ANY: _WILD} | {name: at for at, name in enumerate(families)}
+        exact = np.array([known.get(label, _UNUSED) for label in self.labels], np.int32)
+        codes, index = exact.copy(), names.Index(families)
+        for at in np.flatnonzero(exact == _UNUSED).tolist():
+            family = index.find(self.labels[at])
+            if family is not None and not self.tells_apart(self.labels[at], families[family]):
+                codes[at] = family
+        before, after = codes[self.before], codes[self.after]
+        if (is_loose := (codes != exact).astype(np.int8)).any():
+            order = np.argsort(is_loose[self.before] + is_loose[self.after], kind="stable")
+            pairs = (before.astype(np.int64) << 32) + after
+            kept = order[np.unique(pairs[order], return_index=True)[1]]
+            return before[kept], after[kept], self.times[kept]
+        return before, after, self.times
+
+
+def _row(before: Any, times: Array, skipped: Any) -> tuple[Array, Array, Array]:
+    after = np.delete(np.arange(len(times), dtype=np.int32), skipped)
+    return np.full(len(after), before, np.int32), after, times[after]
+
+
+def _joined(parts: list[tuple[Array, Array, Array]]) -> tuple[Array, ...]:
+    return parts[0] if len(parts) == 1 else tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _check_whole(
+    families: list[str], lacking: tuple[Array, Array], before: Array, after: Array, where: str
+) -> None:
+    """`lacking` marks the families that have no time from any other, and none to any other."""
+    needs_to, needs_from = lacking
+    counts = np.bincount(
+        after[(before >= 0) & (before != after) & needs_from[before]], None, len(families)
+    )
+    wanted = needs_from.sum() - needs_from
+    for family in np.flatnonzero(needs_to & (counts < wanted)[: len(needs_to)]).tolist():
+        missing = np.setdiff1d(np.flatnonzero(needs_from), [family, *before[after == family]])
+        pair = f"{families[missing[0]]!r} to {families[family]!r}"
+        raise InputError(f"{where} has no time from {pair}; add that pair")
 
 
 class Changeovers(NamedTuple):
-    """Microseconds. Families are keys, as `labels.key` gives them."""
+    tables: list[Table]
+    table_of: list[int]
+    """Each machine's table. Those past the end have the first."""
 
-    usual: int | None
-    to: dict[str, int]
-    pairs: dict[tuple[str | None, str], int]
+    def tells_apart(self, a: Any, b: Any) -> bool:
+        return any(it.tells_apart(labels.key(a), labels.key(b)) for it in self.tables)
 
-    @classmethod
-    def read(cls, given: Any, shop: Shop) -> "Changeovers":
-        if isinstance(given, Mapping):
-            return _of_dict(given)
-        if isinstance(given, os.PathLike) or (isinstance(given, str) and _names_file(given)):
-            found = files.read_table(arguments.path_text(given), shop.decimal)
-            return _of_table(found.columns, found.place, shop)
-        if hasattr(given, "columns") and not arguments.is_number(given):
-            return _of_table(_labelled(given), Place("`changeover`"), shop)
-        if arguments.is_sequence(given):
-            return _of_rows(list(given))
-        return cls(arguments.span(given, "changeover"), {}, {})
-
-    def core(self, families: list[str], shop: Shop) -> Any:
-        """The table for the orders' `families`, which are numbered in that order."""
-        initial = [station.family for station in shop.stations]
-        names = dict.fromkeys([*families, *(family for family in initial if family is not None)])
-        codes: dict[str | None, Any] = {None: None} | {name: at for at, name in enumerate(names)}
-        for after in families:
-            if self.usual is None and after not in self.to:
-                missing = (a for a in names if a != after and (a, after) not in self.pairs)
-                if (before := next(missing, None)) is not None:
-                    raise InputError(
-                        f"`changeover` has no time from {before!r} to {after!r}; add that pair"
-                    )
-        known = ((a, b, time) for (a, b), time in self.pairs.items() if a in codes and b in codes)
-        return (
-            [self.to.get(name, self.usual or 0) for name in names],
-            {(codes[before], codes[after]): time for before, after, time in known},
-            [codes[family] for family in initial],
+    def knows(self, family: str) -> bool:
+        """Whether every table says what it takes to leave that family."""
+        return all(
+            ANY in it.labels or names.Index(it.labels).find(family) is not None
+            for it in self.tables
         )
 
+    def core(self, families: list[str], shop: Shop, remembered: Mapping[int, Setup]) -> Any:
+        """The tables for the orders' `families`, which are numbered in that order."""
+        given = {
+            at: Setup(it.family) for at, it in enumerate(shop.stations) if it.family is not None
+        }
+        known, index, states = list(families), names.Index(families), dict[int, Setup]()
+        for machine, (family, left) in (given | dict(remembered)).items():
+            at = index.find(family)
+            if at is not None and (known[at] == family or not self.tells_apart(family, known[at])):
+                family = known[at]
+            elif family not in known[len(families) :]:
+                known.append(family)
+            states[machine] = Setup(family, left)
+        partial = list(dict.fromkeys(it for it in states.values() if it.left is not None))
+        codes = {Setup(name): at for at, name in enumerate(known)}
+        codes |= {setup: at for at, setup in enumerate(partial, len(known))}
+        initial = [states.get(at) for at in range(max(states, default=-1) + 1)]
+        tables = [
+            table.core(known, len(families), partial, self._name(at, shop))
+            for at, table in enumerate(self.tables)
+        ]
+        return tables, self.table_of, [it and codes[it] for it in initial]
 
-def _names_file(text: str) -> bool:
-    try:
-        _core.duration(arguments.text(text))
-    except InputError:
-        return os.path.splitext(text)[1][1:].isalpha() or os.path.exists(text)
-    return False
-
-
-def _of_dict(given: Mapping[Any, Any]) -> Changeovers:
-    table, times = Changeovers(None, {}, {}), dict[Any, int]()
-    for key, time in given.items():
-        if type(time) not in (int, float) or time not in times:
-            micros = arguments.span(time, f"changeover[{key!r}]")
-            times.update({time: micros} if type(time) in (int, float) else {})
-        else:
-            micros = times[time]
-        if not isinstance(key, tuple):
-            table.to[labels.key(key)] = micros
-        elif len(key) == 2:
-            table.pairs[None if key[0] is None else labels.key(key[0]), labels.key(key[1])] = micros
-        else:
-            raise InputError(f"`changeover` has the key {key!r}; give a family, or (before, after)")
-    return table
-
-
-def _of_rows(rows: list[Any]) -> Changeovers:
-    """A matrix, whose families are 0, 1, 2 and so on."""
-    for at, row in enumerate(rows):
-        if not arguments.is_sequence(row) or len(row) != len(rows):
-            raise InputError(
-                f"`changeover` has {len(rows)} rows, but row {at} does not have {len(rows)} times; "
-                "give a square table"
-            )
-    return _of_dict({(a, b): time for a, row in enumerate(rows) for b, time in enumerate(row)})
-
-
-def _labelled(frame: Any) -> Named:
-    """A frame's columns, after one that has the family before."""
-    columns = named_columns(frame)
-    if hasattr(frame, "index") and len(columns) == len(frame.columns):
-        names, first = {labels.key(name) for name, _ in columns}, columns[:1]
-        is_square = len(columns) == len(frame) or not any(len(it) for _, it in first)
-        if is_square or set(map(labels.key, frame.index)) <= names:
-            return named_columns({"": frame.index}) + columns
-    return columns
-
-
-def _of_table(columns: Named, place: Place, shop: Shop) -> Changeovers:
-    """The first column has the family before, unless the table is square without it."""
-    if len(columns) * len(columns[0][1] if columns else ()) > MOST_PAIRS:
-        raise InputError(place.within("the table is over the limit of 25 million pairs"))
-    befores = labels.items(columns[0][1]) if columns else []
-    afters = [labels.key(name) for name, _ in columns]
-    if len(befores) == len(columns) and set(afters[1:]).isdisjoint(map(labels.key, befores)):
-        befores = afters
-    else:
-        columns, afters = columns[1:], afters[1:]
-    befores = [None if labels.is_missing(it) else labels.key(it) for it in befores]
-    for names, kind in (befores, "row"), (afters, "column"):
-        if len(set(names)) < len(names):
-            twice = next(name for at, name in enumerate(names) if name in names[:at])
-            raise InputError(place.within(f"two {kind}s are for {twice!r}; remove one"))
-    table = Changeovers(None, {}, {})
-    for after, (name, column) in zip(afters, columns, strict=True):
-        rows, cells = labels.filled(column)
-        with Reading(place.of(rows), name):
-            times = shop.elapsed(convert.durations(cells, shop.decimal)[0]).tolist()
-        for row, time in zip(rows.tolist(), times, strict=True):
-            if not 0 <= time < FAR // 4:
-                raise place.error(row, name, "a changeover must be 0 or more, and finite")
-            table.pairs[befores[row], after] = time
-    return table
+    def _name(self, table: int, shop: Shop) -> str:
+        if not table:
+            return "`changeover`"
+        machine = self.table_of.index(table)
+        return f"`changeover` of machine {shop.name_of(machine)!r}"

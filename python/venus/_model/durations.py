@@ -1,7 +1,6 @@
 """How long the orders take, from any of the forms that `t` takes."""
 
 import contextlib
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,20 +9,21 @@ import numpy as np
 from .. import _core
 from .._base import arguments
 from .._base.arguments import HOUR
-from .._base.messages import Place, Reading, warn
+from .._base.messages import Reading
 from .._base.types import Array, Duration
 from .._core import InputError
 from .._frames import convert, labels
-from .._frames.columns import ArrayColumn, Column, as_column
-from . import headers, roles
-from .deadlines import has_units
+from .._frames.columns import ArrayColumn
+from .._reading import money, spans
+from .._reading.source import Source, Style
+from .._reading.times import has_units
+from . import roles
 from .orders import Orders
-from .shop import FAR, Roster, Shop
+from .roster import Roster
+from .shop import FAR, Shop
 
 Durations: TypeAlias = int | _core.Times | list[Array]
 """Microseconds for all; one for each order; or for each machine, with -1 for "not here"."""
-
-_DAYS = re.compile(r"[1-9]\d*(\.\d+)?\s*(d|days?|zi|zile|w|wks?|weeks?)\b|\.\d+\s*d", re.I)
 
 
 class Found(NamedTuple):
@@ -37,8 +37,14 @@ class Found(NamedTuple):
 def read(orders: Orders, t: Duration, shop: Shop, *, is_quiet: bool = False) -> Found:
     if type(t) is int and 0 < t < 2**30:
         return Found(t * HOUR)
-    reader = _Reader(orders, shop, is_quiet)
+    reader = _Reader(orders, shop, shop.style(is_quiet))
     return Found(reader.per_machine(t)) if isinstance(t, Mapping) else reader.shared(t)
+
+
+def one(t: Duration, shop: Shop, *, is_quiet: bool = False) -> int:
+    if isinstance(t, str) and shop.has_short_days and not is_quiet:
+        spans.doubt_days("`t`", t)
+    return arguments.duration(t)
 
 
 def take(durations: Durations, rows: Array) -> Durations:
@@ -63,95 +69,57 @@ def positions(names: list[str], t: str) -> list[int]:
 class _Reader(NamedTuple):
     orders: Orders
     shop: Shop
-    is_quiet: bool
+    style: Style
 
     def shared(self, t: Duration) -> Found:
-        if columns := self._columns(t, "t"):
-            return self._product(columns, self.orders._place, isinstance(t, str))
-        if isinstance(t, str):
-            self._doubt_days("`t`", t)
-        return Found(arguments.duration(t))
+        if factors := self._factors(t, "t"):
+            return self._product(factors)
+        return Found(one(t, self.shop, is_quiet=self.style.is_quiet))
 
     def per_machine(self, t: Mapping[Any, Any]) -> list[Array]:
-        roster, lists, place = Roster(self.shop), dict[int, Array](), self.orders._place
+        roster, lists = Roster(self.shop), dict[int, Array]()
         for machine, given in t.items():
             if (at := roster.find(machine)) is None:
                 raise InputError(f"`t`: {roster.unknown(machine)}, or add it to `machines`")
             if at in lists:
                 raise InputError(f"`t` gives machine {machine!r} twice; remove one")
             lists[at] = times = np.full(len(self.orders), -1, np.int64)
-            if not (columns := self._columns(given, option := f"t[{machine!r}]")):
+            if not (factors := self._factors(given, option := f"t[{machine!r}]")):
                 times[:] = -1 if labels.is_missing(given) else arguments.span(given, option)
                 continue
             rows = np.arange(len(times))
-            for _, column in columns:
-                rows = np.intersect1d(rows, labels.filled(column)[0], assume_unique=True)
+            for source in factors:
+                rows = np.intersect1d(rows, labels.filled(source.column)[0], assume_unique=True)
             if len(rows):
-                some = [(name, labels.some(column, rows)) for name, column in columns]
-                found = self._product(some, place.of(rows), isinstance(given, str))
+                found = self._product([source.rows(rows) for source in factors])
                 assert isinstance(found.durations, _core.Times)
                 times[rows] = micros = self.shop.elapsed(found.durations)
                 if len(bad := rows[(micros < 0) | (micros >= FAR)]):
                     cause = "a duration must be 0 or more; leave it empty to rule the machine out"
-                    raise place.error(bad[0], found.name, cause)
+                    raise self.orders._place.error(bad[0], found.name, cause)
         return [lists.get(at, np.empty(0, np.int64)) for at in range(max(lists, default=0) + 1)]
 
-    def _columns(self, t: Duration, option: str) -> list[tuple[str, Column]]:
+    def _factors(self, t: Duration, option: str) -> list[Source]:
         if isinstance(t, str):
             named = self.orders._named()
-            return [named[at] for at in positions([name for name, _ in named], t)]
-        if not arguments.is_sequence(t):
-            return []
-        column, count = as_column(t, option), len(self.orders)
-        if len(column) != count:
-            raise InputError(
-                f"`{option}` has {len(column)} durations for {count} orders; give one each"
-            )
-        return [(option, column)]
+            found = positions([name for name, _ in named], t)
+            return [Source(*named[at], self.orders._place, self.style) for at in found]
+        return [self.orders._source(t, option, self.style)] if arguments.is_sequence(t) else []
 
-    def _product(self, columns: list[tuple[str, Column]], place: Place, is_named: bool) -> Found:
+    def _product(self, factors: list[Source]) -> Found:
         """The factor that has a unit, or else the last, is the duration. The others are counts."""
-        units = [
-            headers.unit(n, c.unit, of_duration=True) if is_named else None for n, c in columns
-        ]
-        is_span = [len(column) > 0 and has_units(column) for _, column in columns]
-        at = max(range(len(columns)), key=lambda at: (is_span[at], units[at] is not None, at))
-        (name, column), unit = columns[at], units[at]
-        with Reading(place, name):
-            times, rounded = convert.durations(
-                column, self.shop.decimal, (unit and unit.micros) or HOUR
-            )
-        if len(columns) > 1:
-            others = [other for other in range(len(columns)) if other != at]
-            counts = roles.values(columns, others, place, self.shop.decimal).array().astype(float)
-            name = " * ".join(name for name, _ in columns)
-            with Reading(place, name):
-                times = convert.durations(ArrayColumn(times.array() * counts), None)[0]
-        if rounded is not None:
-            where = place.rows([rounded], 1, name)
-            warn(f"{where}: durations such as this one are rounded to a whole microsecond")
-        if is_span[at]:
-            if self._has_short_days():
-                texts = (item for item in labels.distinct(column)[1] if isinstance(item, str))
-                self._doubt_days(f'column "{name}"', next(filter(_DAYS.search, texts), ""))
-            return Found(times, name)
-        if unit and not unit.micros and not self.is_quiet:
-            warn(
-                f'column "{name}" is read as hours, since "{unit.name}" has no fixed length; '
-                "convert it, and rename it to end with (hours)"
-            )
-        self._doubt_days(f'column "{name}"', f"1 {unit.name}" if unit else "")
-        return Found(
-            times, name, unit.name if unit and unit.micros else "hours", is_named and not unit
+
+        def rank(at: int) -> tuple[bool, bool, int]:
+            column = factors[at].column
+            return len(column) > 0 and has_units(column), spans.unit_of(factors[at]) is not None, at
+
+        own = factors[max(range(len(factors)), key=rank) if len(factors) > 1 else 0]
+        times, unit, is_assumed = spans.read(
+            own, spans.unit_of(own), has_short_days=self.shop.has_short_days
         )
-
-    def _has_short_days(self) -> bool:
-        calendars = [self.shop.calendar, *(station.calendar for station in self.shop.stations)]
-        return any(it and "00:00-24:00" not in it._hours for it in calendars)
-
-    def _doubt_days(self, where: str, text: str) -> None:
-        if _DAYS.search(text) and self._has_short_days() and not self.is_quiet:
-            warn(
-                f"{where}: a day counts as 24 working hours, which is more than one day of the "
-                "calendar; give the duration in hours"
-            )
+        name = " * ".join(str(source.name) for source in factors)
+        if counts := [source for source in factors if source is not own]:
+            hours = times.array() * money.product(counts).array().astype(float)
+            with Reading(own.place, name):
+                times = convert.durations(ArrayColumn(hours), None)[0]
+        return Found(times, name, unit, is_assumed)

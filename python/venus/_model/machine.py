@@ -14,8 +14,9 @@ from .calendar import Calendar
 class Machine:
     """A machine with hours or a state of its own. Times are dates, or hours after the start.
 
-    `calendar` replaces the shop's. `ready` is when it is first free, `down` lists the `(from, to)`
-    times at which it is closed, and `family` is what it is set up for.
+    `calendar` replaces the shop's; as text, it keeps the shop's closed days. `ready` is when it is
+    first free, `down` lists the `(from, to)` times at which it is closed, where a bare date counts
+    in full, and `family` is what it is set up for.
 
     >>> machines = {"old": 1, "new": venus.Machine(2, ready=1, down=[(2, 4)])}
     >>> venus.solve([(9, 4), (8, 5)], t=4, machines=machines).finish_times.tolist()
@@ -33,7 +34,8 @@ class Machine:
         if not arguments.is_number(self.speed):
             raise wrong_type("speed", "a number", self.speed)
         if not isinstance(self.calendar, Calendar | None):
-            object.__setattr__(self, "calendar", Calendar(self.calendar))
+            object.__setattr__(self, "calendar", calendar := Calendar(self.calendar))
+            calendar._is_text = True
         if not (self.down is None or arguments.is_sequence(self.down)):
             raise wrong_type("down", "a list of (from, to) pairs", self.down)
         object.__setattr__(self, "down", tuple(map(_pair, () if self.down is None else self.down)))
@@ -45,6 +47,8 @@ class Machine:
 
 
 def _pair(given: Any) -> tuple[Any, ...]:
+    if type(given) is tuple and len(given) == 2:
+        return given
     if not arguments.is_sequence(given) or len(pair := tuple(given)) != 2:
         raise InputError(f"`down` holds {given!r}; give a list of pairs, such as [(8, 12)]")
     return pair

@@ -35,7 +35,8 @@ class ReadingKeywords(TypedDict, total=False):
     dayfirst: Annotated[bool | None, Option("", "Whether 3/10/2026 is in October.")]
     decimal: Annotated[str | None, Option("MARK", "The decimal mark, a point or a comma.")]
     deadline_format: Annotated[
-        str | None, Option("FORMAT", "hours, excel, epoch, epoch_ms or a strftime pattern.")
+        str | None,
+        Option("FORMAT", "hours, excel, epoch, epoch_ms, day_of_year or a strftime pattern."),
     ]
     default_deadline: Annotated[Any, Option("WHEN", "The deadline for an empty cell.")]
 
@@ -62,7 +63,7 @@ class TermKeywords(TypedDict, total=False):
     penalty_per: Annotated[Duration, Option("TIME", "The lateness that costs one penalty.", "1h")]
     family: Annotated[PerOrder, Option("COLUMN", "Each order's family.")]
     changeover: Annotated[
-        Any, Option("TIME", "The time to switch families, or a table of such times.")
+        Any, Option("TIME", "The time to switch families, a table, or one for each machine.")
     ]
 
 

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .. import _core
-from .._base.messages import Place, Reading
+from .._base import arguments
+from .._base.messages import Place, Reading, wrong_type
 from .._base.types import Amount, Array
 from .._core import InputError
 from .._frames import convert
@@ -15,12 +16,14 @@ from .._frames.columns import (
     FileColumn,
     TimesColumn,
     ValuesColumn,
+    as_column,
 )
 from .._frames.inputs import Named, named_columns
 from .._frames.scalars import python_items
 from .._frames.table import Columns, Table, Tabular, joined, preview
+from .._reading import money, times
+from .._reading.source import Habits, Source, Style, day_order, decimal_mark
 from . import roles
-from .deadlines import Reader
 from .options import Options
 
 CONTEST_START = "2020-01-01"
@@ -55,7 +58,9 @@ class Orders(Tabular):
     _place: Place
     _remarks: tuple[str, ...] = ()
     """How the deadlines were read."""
-    _format: str | None = None
+    _habits = Habits()
+    _is_doubted = False
+    """Whether the deadlines have had a warning."""
     _plain_shop: tuple[Any, _core.Shop] | None = None
 
     def __init__(self, values: Any, deadlines: Any, ids: Any = None) -> None:
@@ -98,6 +103,7 @@ class Orders(Tabular):
             _others=fields.get("others", []),
             _names=fields.get("names", ("value", "deadline", None)),
             _remarks=fields.get("remarks", ()),
+            _habits=fields.get("habits", Habits()),
             _start=fields.get("start"),
             _place=fields.get("place", NOWHERE),
         )
@@ -110,17 +116,29 @@ class Orders(Tabular):
         found = roles.Roles.find(columns, options, place)
         (value, parts, id, *_), factors = found, roles.factors(names, options.names[0], "value")
         deadline = parts[0] or 0
-        self._values = roles.values(columns, factors or [value], place, options.decimal)
-        reader = Reader(names[deadline], place, options)
+        style = Style(options.dayfirst, options.decimal, is_quiet=options.is_quiet)
+        self._values = money.product(
+            [Source(*columns[at], place, style) for at in factors or [value]]
+        )
+        beside = times.clocks(names[deadline], columns) if len(columns) > 2 else []
+        source = Source(*columns[deadline], place, style, beside=beside)
+        reader = times.Reader(source, "deadline", options.deadline_format)
         if len(parts) == 1:
-            self._deadlines = reader.read(columns[deadline][1], columns)
+            try:
+                self._deadlines = reader.read(options.default_deadline)
+            except InputError as error:
+                remedy = ", or pass `default_deadline`" * ("the time is missing" in str(error))
+                raise InputError(f"{error}{remedy}") from None
         else:
             with Reading(place):
                 split = [None if at is None else columns[at][1] for at in parts]
                 self._deadlines = convert.deadline_parts(split)
         if names != ["value", "deadline"] and not options.is_quiet:
             roles.doubt(columns, found, options, place, "hours" not in self._deadlines.scale)
-        self._remarks, self._format = tuple(reader.remarks), reader.format
+        dayfirst = day_order(source.column) if options.dayfirst is None else options.dayfirst
+        decimal = options.decimal or decimal_mark(columns[value][1])
+        self._habits = Habits(dayfirst, decimal, reader.format)
+        self._remarks, self._is_doubted = tuple(reader.remarks), reader.is_doubted
         ids = CountColumn(len(self._values)) if id is None else columns[id][1].owned()
         self._ids = ids.as_ids() if isinstance(ids, FileColumn) else ids
         used = {None if factors else value, id, *parts}
@@ -142,6 +160,22 @@ class Orders(Tabular):
     def _column(self, name: str, option: str) -> tuple[str, Column]:
         named = self._named()
         return named[_core.find_column([name for name, _ in named], name, option)]
+
+    def _source(self, given: Any, option: str, style: Style) -> Source:
+        """The column that `given` names, or that it is."""
+        if isinstance(given, str):
+            name, column = self._column(arguments.text(given), option)
+            beside = times.clocks(name, self._others)
+            return Source(name, column, self._place, style, beside=beside)
+        if not arguments.is_sequence(given):
+            kinds = "a column's name, or a sequence with an item for each order"
+            raise wrong_type(option, kinds, given)
+        if len(column := as_column(given, option)) != len(self):
+            noun = "durations" if option.startswith("t") else "items"
+            raise InputError(
+                f"`{option}` has {len(column)} {noun} for {len(self)} orders; give one each"
+            )
+        return Source(option, column, self._place, style, is_named=False)
 
     def _changed(self, **fields: Any) -> "Orders":
         own = {name: getattr(self, f"_{name}") for name in _FIELDS}
@@ -201,4 +235,4 @@ class Orders(Tabular):
         return preview(self._columns()).html([("Orders", f"{len(self):,}")], self._sources())
 
 
-_FIELDS = ("values", "deadlines", "ids", "others", "names", "start", "place", "remarks")
+_FIELDS = ("values", "deadlines", "ids", "others", "names", "start", "place", "remarks", "habits")

@@ -1,138 +1,102 @@
-"""An earlier plan, and what it still holds in place."""
+"""What an earlier plan still holds in place."""
 
-import os
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._base import arguments
-from .._base.messages import Place, Reading, warn, wrong_type
-from .._base.types import Array
+from .._base.arguments import HOUR
+from .._base.messages import warn
 from .._core import InputError
-from .._frames import convert, labels
-from .._frames.columns import Column
-from .._frames.inputs import named_columns
-from .._frames.table import Columns, Tabular
-from .._io import files
+from .._frames import labels
+from .._frames.display import counted
+from . import setups
 from .case import Case
-from .shop import Roster, Shop
-from .terms import Turn, read_term
-
-_NEEDED = ("id", "value", "deadline", "machine", "start", "finish", "on_time")
-TOLERANCE = 1000
-"""A workbook holds times to the millisecond."""
+from .earlier import Earlier
+from .options import Options
+from .terms import Turn
 
 
-class Earlier(NamedTuple):
-    """A plan's table, read for today's shop. Times are microseconds after today's start."""
-
-    columns: Columns
-    places: dict[str, int]
-    """The row of each id's key."""
-    machines: list[int | None]
-    """`None` for one that is gone."""
-    start: Array
-    finish: Array
-    on_time: Array
-    place: Place
-
-    @classmethod
-    def read(cls, source: Any, shop: Shop) -> "Earlier":
-        columns, place = _table(source)
-        if missing := [name for name in _NEEDED if name not in columns]:
-            cause = f'there is no column "{missing[0]}"; give a plan that Venus made or wrote'
-            raise InputError(place.within(cause))
-        roster = Roster(shop)
-        codes, names, _ = labels.distinct(columns["machine"])
-        found = [roster.find(name) for name in names]
-        start, finish = (elapsed(columns[end], place, end, shop) for end in ("start", "finish"))
-        on_time = read_term("must", columns["on_time"], place, "on_time", shop)
-        places = places_of(columns["id"], place)
-        return cls(columns, places, [found[at] for at in codes], start, finish, on_time, place)
-
-
-def _table(source: Any) -> tuple[Columns, Place]:
-    place = Place("`previous`")
-    if isinstance(source, Tabular):
-        return source._columns(), place
-    if isinstance(source, str | os.PathLike):
-        named, place = files.read_table(arguments.path_text(source), ".")
-    elif hasattr(source, "columns"):
-        named = named_columns(source)
-    else:
-        raise wrong_type("previous", "a Schedule, or a file that one wrote", source)
-    return dict(reversed(named)), place
-
-
-def elapsed(column: Column, place: Place, name: str, shop: Shop) -> Array:
-    with Reading(place, name, "previous"):
-        micros: Array = shop.elapsed(replace(shop, decimal=".").times(column))
-    return micros
-
-
-def places_of(ids: Column, place: Place) -> dict[str, int]:
-    keys = [labels.key(id) for id in labels.items(ids)]
-    places = {key: row for row, key in enumerate(keys)}
-    if len(places) < len(keys):
-        row = next(row for row, key in enumerate(keys) if places[key] != row)
-        where = place.rows([row, places[keys[row]]], 2, None)
-        raise InputError(f"{where}: the id {keys[row]!r} repeats; plans match by id, so change one")
-    return places
-
-
-def following(case: Case, source: Any, freeze: Any) -> Case:
-    """`case`, bound by the plan `source`."""
-    frozen_until = arguments.span(freeze, "freeze")
-    if source is None:
+def following(case: Case, options: Options) -> Case:
+    """`case`, bound by the plan in `options.previous`."""
+    frozen_until = arguments.span(options.freeze, "freeze")
+    if options.previous is None:
         if frozen_until:
             raise InputError("`freeze` holds orders of an earlier plan; add `previous`")
         return case
-    old, shop = Earlier.read(source, case.shop), case.shop.core()
-    rows = places_of(case.orders._ids, case.orders._place)
-    ids, turns = list(old.places), list[Turn]()
+    old, shop, turns = Earlier(options.previous, case), case.shop.core(), list[Turn]()
+    ids, busy = list(map(labels.key, labels.items(old.ids))), dict[int, int]()
+    _doubt_matches(old)
     for at in np.lexsort((old.finish, old.start)).tolist():
-        row, machine = rows.get(ids[at]), old.machines[at]
+        row, machine = int(old.rows[at]), old.machines[at]
         start, finish = int(old.start[at]), int(old.finish[at])
-        if row is None or (finish <= 0 and start < 0):
+        if row < 0 or (finish <= 0 and start < 0):
             continue
-        fault = start < 0 and _fault(case, shop, (row, machine), start, finish)
-        if fault:
-            warn(f"order {ids[at]} was running, but {fault}; it is planned again in full")
-        elif machine is not None:
-            running = (start, finish) if start < 0 else None
-            turns.append((row, machine, start < frozen_until, running))
-    return case.with_terms(replace(case.terms, previous=(turns, _touched(case, old, rows))))
+        if start < 0 and not _goes_on(old, shop, at, f"order {ids[at]}"):
+            continue
+        if machine is not None:
+            if start < 0 and (other := busy.setdefault(machine, at)) != at:
+                raise InputError(
+                    f"{old.place.rows([other, at], 2, None)}: orders {ids[other]} and {ids[at]} "
+                    "are both running on one machine; correct the machine or the times of one"
+                )
+            turns.append(
+                (row, machine, start < frozen_until, (start, finish) if start < 0 else None)
+            )
+    states = setups.left_by(old, options) if case.terms.changeover else {}
+    return case.with_terms(replace(case.terms, previous=(turns, _touched(old)), setups=states))
 
 
-def _fault(
-    case: Case, shop: _core.Shop, turn: tuple[int, int | None], start: int, finish: int
-) -> str | None:
-    """Why an order that is running cannot go on."""
-    row, machine = turn
+def _doubt_matches(old: Earlier) -> None:
+    matched, is_open = old.rows >= 0, old.finish > 0
+    is_other = matched & ~old.has_same_value & ~old.has_same_deadline
+    if old.is_by_row and 2 * is_other.sum() > matched.sum():
+        warn(
+            "the book has no ids, so its orders match those of `previous` by row number, and most "
+            "of them differ; name the column of ids with `id`"
+        )
+    elif 2 * (count := int(matched.sum())) < min(is_open.sum(), len(old.case.orders)):
+        warn(
+            f"only {count:,} of the {counted(len(matched), 'order')} in `previous` match one in "
+            "the book, so the others count as new; check that `id` names the same column in both"
+        )
+
+
+def _goes_on(old: Earlier, shop: _core.Shop, at: int, name: str) -> bool:
+    """Whether an order that is running keeps its times. It warns of any doubt."""
+    case, machine, start, finish = (
+        old.case,
+        old.machines[at],
+        int(old.start[at]),
+        int(old.finish[at]),
+    )
     if machine is None:
-        return "its machine is gone"
-    if (duration := case.core.duration(row, machine)) is None:
-        return "its machine can no longer make it"
-    down = case.shop.stations[machine].down if case.shop.stations else ()
-    is_hit = any(begin < finish and end > 0 for begin, end in down)
-    is_short = is_hit and shop.open_between(machine, start, finish) + TOLERANCE < duration
-    return "its machine is down" if is_short else None
+        fault = "its machine is gone"
+    elif (duration := case.core.duration(int(old.rows[at]), machine)) is None:
+        fault = "its machine can no longer make it"
+    else:
+        down = case.shop.stations[machine].down if case.shop.stations else ()
+        work = shop.open_between(machine, start, finish)
+        if work + old.tolerance >= duration or not any(a < finish and b > 0 for a, b in down):
+            if abs(work - duration) > old.tolerance:
+                warn(
+                    f"{name} is running, and keeps its finish, but its duration is now "
+                    f"{duration / HOUR:.6g} hours where the plan has {work / HOUR:.6g}; correct "
+                    "its finish in `previous`, or remove it there to plan it again"
+                )
+            return True
+        fault = "its machine is down"
+    warn(f"{name} was running, but {fault}; it is planned again in full")
+    return False
 
 
-def _touched(case: Case, old: Earlier, rows: dict[str, int]) -> list[int]:
+def _touched(old: Earlier) -> list[int]:
     """The rows that are new, that have another value or deadline, or that followed one now gone."""
-    today = np.array([rows.get(key, -1) for key in old.places], np.int64)
-    kept, due = today >= 0, elapsed(old.columns["deadline"], old.place, "deadline", case.shop)
-    with Reading(old.place, "value"):
-        values = convert.values(old.columns["value"], ".").array().astype(float)
-    is_same = np.zeros(len(rows), bool)
-    is_same[today[kept]] = np.isclose(
-        values[kept], case.orders.values.astype(float)[today[kept]], rtol=1e-12, atol=0
-    ) & np.isclose(due[kept], case.shop.elapsed(case.deadlines)[today[kept]], 0, TOLERANCE)
+    today, is_same = old.rows, np.zeros(len(old.case.orders), bool)
+    is_same[today[old.has_same_value & old.has_same_deadline]] = True
     turns = np.lexsort((old.start, np.array([-1 if it is None else it for it in old.machines])))
-    after_gaps = today[turns[1:][~kept[turns[:-1]] & (old.finish[turns[:-1]] > 0)]]
+    after_gaps = today[turns[1:][(today[turns[:-1]] < 0) & (old.finish[turns[:-1]] > 0)]]
     is_same[after_gaps[after_gaps >= 0]] = False
     touched: list[int] = np.flatnonzero(~is_same).tolist()
     return touched

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._base.messages import Place, Reading, warn
+from .._base.messages import Place, warn
 from .._core import InputError, RowError
 from .._frames import convert, labels
 from .._frames.columns import Column
 from .._frames.inputs import Named
-from . import headers
+from .._reading import headers
 from .options import Options
 
 
@@ -46,18 +46,6 @@ def factors(names: list[str], given: str | None, option: str) -> list[int]:
     if given is None or given in names or len(parts := re.split("[*×]", given)) < 2:
         return []
     return [_core.find_column(names, part.strip(), option) for part in parts]
-
-
-def values(columns: Named, places: list[int], place: Place, decimal: str | None) -> _core.Values:
-    """The product of these columns."""
-    product = None
-    for at in places:
-        name, column = columns[at]
-        with Reading(place, name):
-            factor = convert.values(column, decimal)
-            product = factor if product is None else product.times(factor)
-    assert product is not None
-    return product
 
 
 def _with_suggestions(message: str, columns: Named) -> str:
@@ -95,16 +83,16 @@ def doubt(columns: Named, roles: Roles, options: Options, place: Place, is_dated
 def _value_doubt(names: list[str], roles: Roles) -> str | None:
     own = names[roles.value]
     others = [name for name in names if name != own]
-    if headers.says(own, headers.COUNT | {"count"}):
+    if headers.says(own, "quantity") or headers.says(own, "count"):
         return f'"{own}" is taken for the value, but looks like a count; choose with `value`'
-    if headers.says(own, headers.PRICE) and not headers.says(own, headers.TOTAL):
+    if headers.says(own, "price") and not headers.says(own, "total"):
         taken = f'"{own}" is taken for the whole value of an order; if it is a unit price, pass'
         settled = f'and if not, `value="{own}"`'
-        for rival in (names[at] for at in roles.rivals[0] if not headers.says(names[at], {"unit"})):
+        for rival in (names[at] for at in roles.rivals[0] if not headers.says(names[at], "unit")):
             return f'{taken} `value="{rival}"`, {settled}'
-        for count in (name for name in others if headers.says(name, headers.COUNT)):
+        for count in (name for name in others if headers.says(name, "quantity")):
             return f'{taken} `value="{count} * {own}"`, {settled}'
-    rivals = [names[at] for at in roles.rivals[0] if not headers.says(names[at], headers.PRICE)]
+    rivals = [names[at] for at in roles.rivals[0] if not headers.says(names[at], "price")]
     if rivals and not roles.is_usual[0]:
         return f'"{own}" is taken for the value, and not "{rivals[0]}"; choose with `value`'
     return None
@@ -115,18 +103,14 @@ def _deadline_doubt(names: list[str], roles: Roles, is_dated: bool) -> str | Non
     taken = f"the deadline is taken from {own}"
     if roles.rivals[1] and not (roles.is_usual[1] and is_dated):
         return f'{taken}, and not "{names[roles.rivals[1][0]]}"; choose with `deadline`'
-    if (
-        own.lower() == '"due"'
-        and not is_dated
-        and any(headers.says(n, headers.PAID) for n in names)
-    ):
+    if own.lower() == '"due"' and not is_dated and any(headers.says(n, "paid") for n in names):
         return f"{taken}, as hours, but it looks like money that is due; choose with `deadline`"
     return None
 
 
 def _currency_doubt(columns: Named) -> str | None:
     for name, column in columns:
-        if headers.says(name, headers.CURRENCY) and len(headers.words(name)) < 3:
+        if headers.says(name, "currency") and len(headers.words(name, "currency")) < 3:
             found = {it.strip().upper() for it in labels.distinct(column)[1] if isinstance(it, str)}
             if len(found := {it for it in found if not re.search(r"\d", it)}) > 1:
                 listed = ", ".join(sorted(found)[:5])

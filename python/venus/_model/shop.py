@@ -1,24 +1,33 @@
 """Where and when the work is done, as plain data."""
 
+import datetime as dt
 import numbers
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress, islice
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .. import _core
 from .._base import arguments
-from .._base.messages import Reading, wrong_type
+from .._base.arguments import HOUR
+from .._base.messages import Reading, warn, wrong_type
 from .._base.types import Machines
 from .._core import InputError
-from .._frames import convert, labels
-from .._frames.columns import Column, as_column
+from .._frames import labels
+from .._frames.columns import as_column
+from .._reading.source import Habits, Source, Style
+from .._reading.times import LEAST_DISGUISED, Reader
 from .calendar import Calendar
 from .machine import Machine
 from .options import Options
+from .orders import Orders
 
 FAR = 2**62
 """The core cuts times off at this many microseconds from the start."""
-MOST_DOWNTIMES = 1_000_000
+MOST_MACHINES, MOST_DOWNTIMES = 100_000, 1_000_000
 
 
 class Station(NamedTuple):
@@ -41,17 +50,25 @@ class Shop:
     due_time: int | None
     dayfirst: bool | None
     decimal: str | None
+    habits: Habits = Habits()  # noqa: RUF009
 
     @classmethod
-    def of(cls, options: Options, deadlines: _core.Times, start: str | None) -> "Shop":
-        """`start` is the orders' own, which the option replaces."""
-        text = start if options.start is None else arguments.start_text(options.start)
-        begin, zone = _core.origin(text, deadlines, options.dayfirst)
+    def of(cls, options: Options, orders: Orders) -> "Shop":
+        """The option `start` replaces the orders' own."""
+        text = orders._start if options.start is None else arguments.start_text(options.start)
+        try:
+            begin, zone = _core.origin(text, orders._deadlines, options.dayfirst)
+        except InputError:
+            if options.dayfirst is not None or orders._habits.dayfirst is None:
+                raise
+            begin, zone = _core.origin(text, orders._deadlines, orders._habits.dayfirst)
         calendar = options.calendar
         if not (calendar is None or isinstance(calendar, Calendar)):
             calendar = Calendar(calendar)
         due = arguments.due_time(options.due_time)
-        shop = cls(begin, zone, 1, None, calendar, due, options.dayfirst, options.decimal)
+        shop = cls(
+            begin, zone, 1, None, calendar, due, options.dayfirst, options.decimal, orders._habits
+        )
         return shop.with_machines(options.machines) if "machines" in options.given else shop
 
     def core(self) -> _core.Shop:
@@ -72,12 +89,25 @@ class Shop:
         """The machines that were given one by one."""
         return [] if isinstance(self.machines, int) else self.machines
 
-    def time(self, given: Any, due_time: int | None = None) -> _core.Times:
-        """One number of hours, or one date in the shop's zone."""
-        return self.times(single(given), due_time)
+    @property
+    def has_short_days(self) -> bool:
+        calendars = {self.calendar, *(station.calendar for station in self.stations)}
+        return any(it and "00:00-24:00" not in it._hours for it in calendars)
 
-    def times(self, column: Column, due_time: int | None = None) -> _core.Times:
-        return self.aligned(convert.deadlines(column, self.dayfirst, self.decimal), due_time)
+    def name_of(self, machine: int) -> Any:
+        return self.machine_names[machine] if self.machine_names else machine
+
+    def style(self, is_quiet: bool = False) -> Style:
+        return Style(self.dayfirst, self.decimal, self.habits, is_quiet)
+
+    def times(self, source: Source, noun: str, due_time: int | None = None) -> _core.Times:
+        """Hours, or dates in the shop's zone."""
+        if self.start is None and not source.is_named:
+            # Without a start, no number can stand for a date.
+            source = replace(source, style=source.style._replace(is_quiet=True))
+        times = Reader(source, noun).read()
+        with Reading(source.place if source.name else str(source.place.file), source.name, noun):
+            return self.aligned(times, due_time)
 
     def aligned(self, times: _core.Times, due_time: int | None = None) -> _core.Times:
         return times if "hours" in times.scale else self._origin().align(times, due_time)
@@ -99,56 +129,86 @@ class Shop:
             raise wrong_type("machines", "a count, a list of speeds or a dict of speeds", given)
         names = list(given) if isinstance(given, Mapping) else None
         named = given.items() if isinstance(given, Mapping) else enumerate(given)  # type: ignore[arg-type]
-        stations = [self._station(name, machine) for name, machine in named]
-        if sum(len(station.down) for station in stations) > MOST_DOWNTIMES:
+        if len(listed := list(islice(named, MOST_MACHINES + 1))) > MOST_MACHINES:
+            raise InputError(
+                "`machines` lists over the limit of 100,000; give a count of like ones"
+            )
+        if sum(len(it.down) for _, it in listed if isinstance(it, Machine)) > MOST_DOWNTIMES:  # type: ignore[arg-type,misc]
             raise InputError("`machines` has over the limit of a million downtimes; use a calendar")
-        return replace(self, machines=stations, machine_names=names)
+        reader = _Stations(self)
+        return replace(self, machines=[reader.read(*it) for it in listed], machine_names=names)
 
-    def _station(self, name: Any, machine: Any) -> Station:
+
+class _Stations:
+    """Reads machines. Many may share a calendar, which is then read once."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop, self.calendars = shop, dict[tuple[Calendar, bool], Calendar]()
+
+    def read(self, name: Any, machine: Any) -> Station:
         if not isinstance(machine, Machine):
             if not arguments.is_number(machine):
                 kind = type(machine).__name__
                 raise TypeError(f"`machines`: a speed must be a number or a Machine, not {kind}")
             return Station(str(arguments.as_decimal(machine)))
-
-        def elapsed(given: Any, option: str) -> int:
-            where = f"machine {name!r}, `{option}`"
-            with Reading(where, noun="time"):
-                micros = int(self.elapsed(self.time(given))[0])
-            if micros >= FAR:
-                raise InputError(f"{where}: the machine never opens; leave it out of `machines`")
-            return micros
-
-        down = tuple((elapsed(a, "down"), elapsed(b, "down")) for a, b in machine.down)
-        for (a, b), (begin, end) in zip(machine.down, down, strict=True):
-            if end < begin:
-                raise InputError(f"machine {name!r} is down from {a} to {b}; put the earlier first")
-        ready = 0 if machine.ready is None else elapsed(machine.ready, "ready")
+        where = f"machine {name!r}"
+        ready = (
+            0 if machine.ready is None else self._elapsed([machine.ready], f"{where}, `ready`")[0]
+        )
+        down = self._downtimes(list(machine.down), where)
         family = None if machine.family is None else labels.key(machine.family)
-        calendar = machine.calendar if isinstance(machine.calendar, Calendar) else None
+        own = machine.calendar
+        calendar = self._calendar(own, where) if isinstance(own, Calendar) else None
         return Station(str(arguments.as_decimal(machine.speed)), calendar, ready, down, family)
 
+    def _calendar(self, own: Calendar, where: str) -> Calendar:
+        """Hours alone keep the shop's closed days."""
+        closed = self.shop.calendar._closed if self.shop.calendar else ()
+        if (key := (own, own._is_text)) not in self.calendars:
+            self.calendars[key] = Calendar._stored(own._hours, closed) if own._is_text else own
+            if closed and not (own._is_text or own._names_closed):
+                warn(
+                    f"{where} has a Calendar of its own, so it works on the shop's closed days; "
+                    "give its hours as text to keep those, or pass `closed=[]` if that is meant"
+                )
+        return self.calendars[key]
 
-class Roster:
-    """Finds machines by name, or else by position from 0."""
+    def _downtimes(self, spans: list[tuple[Any, Any]], where: str) -> tuple[tuple[int, int], ...]:
+        is_day = [
+            _is_bare_date(b) or (isinstance(b, dt.date | np.datetime64) and a == b)
+            for a, b in spans
+        ]
+        firsts, lasts = ([span[at] for span in spans] for at in (0, 1))
+        begins, ends = (self._elapsed(it, f"{where}, `down`") for it in (firsts, lasts))
+        days = iter(self._elapsed(list(compress(lasts, is_day)), f"{where}, `down`", 24 * HOUR))
+        ends = [next(days) if is_whole else end for end, is_whole in zip(ends, is_day, strict=True)]
+        for (first, last), begin, end in zip(spans, begins, ends, strict=True):
+            if end < begin:
+                raise InputError(f"{where} is down from {first} to {last}; put the earlier first")
+        return tuple(zip(begins, ends, strict=True))
 
-    def __init__(self, shop: Shop) -> None:
-        self.count, self.names = shop.machine_count, shop.machine_names or []
-        self.places = {labels.key(name): at for at, name in enumerate(self.names)}
+    def _elapsed(self, items: list[Any], where: str, due_time: int | None = None) -> list[int]:
+        """They are read as one column if they can be. Dates and hours together cannot."""
+        if all(type(it) is int and abs(it) < LEAST_DISGUISED for it in items):
+            return [it * HOUR for it in items]
+        shop, source = self.shop, Source.single(items[0], where, self.shop.style())
+        try:
+            if len(items) > 1:
+                source.column = as_column(list(map(arguments.unwrapped, items)), "item")
+            micros: list[int] = shop.elapsed(shop.times(source, "time", due_time)).tolist()
+        except InputError:
+            if len(items) == 1:
+                raise
+            halves = items[: len(items) // 2], items[len(items) // 2 :]
+            return [it for half in halves for it in self._elapsed(half, where, due_time)]
+        if max(micros) >= FAR:
+            raise InputError(f"{where}: the machine never opens; leave it out of `machines`")
+        return micros
 
-    def find(self, given: Any) -> int | None:
-        key = labels.key(given)
-        if key in self.places:
-            return self.places[key]
-        number = key.removesuffix(".0")
-        is_position = number.isascii() and number.isdigit() and len(number) < 7
-        return int(number) if is_position and int(number) < self.count else None
 
-    def unknown(self, given: Any) -> str:
-        names = ", ".join(map(repr, self.names[:20]))
-        known = f"one of {names}, or a position" if names else "a position"
-        return f"there is no machine {given!r}; give {known} from 0 to {min(self.count, 10**6) - 1}"
-
-
-def single(item: Any) -> Column:
-    return as_column([arguments.unwrapped(item)], "item")
+def _is_bare_date(given: Any) -> bool:
+    if isinstance(given, np.datetime64):
+        return np.datetime_data(given.dtype)[0] == "D"
+    if isinstance(given, str):
+        return not re.search(r":|\dT\d|\d\s*[ap]\.?m", given, re.I)
+    return isinstance(given, dt.date) and not isinstance(given, dt.datetime)

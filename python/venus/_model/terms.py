@@ -2,28 +2,26 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, replace
-from decimal import Decimal
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._base import arguments
-from .._base.messages import Place, Reading, wrong_type
 from .._base.types import Array
 from .._core import InputError
-from .._frames import convert, labels
-from .._frames.columns import Column, as_column, plain_numbers, positions
-from .changeovers import Changeovers
-from .deadlines import Reader
+from .._frames import labels
+from .._frames.columns import positions
+from .._reading import headers, money, names
+from .._reading.money import Penalties
+from .._reading.source import Source
+from . import changeover_forms
+from .changeovers import Changeovers, Setup
 from .options import PER_ORDER, Options
 from .orders import Orders
-from .shop import FAR, Roster, Shop, single
-
-_YES = {"true", "1", "yes", "y", "da", "x"}
-_NO = {"false", "0", "no", "n", "nu"}
-WHOLE, MONEY, PERCENT = range(3)
+from .roster import Roster
+from .shop import FAR, Shop
 
 
 class Coded(NamedTuple):
@@ -31,11 +29,6 @@ class Coded(NamedTuple):
 
     codes: Array
     items: list[Any]
-
-
-class Penalties(NamedTuple):
-    charges: Array
-    amounts: _core.Values
 
 
 Turn = tuple[int, int, bool, tuple[int, int] | None]
@@ -55,28 +48,33 @@ class Terms:
     changeover: Changeovers | None = None
     previous: tuple[list[Turn], list[int]] | None = None
     """The earlier plan's turns, and the rows where the book has changed since."""
+    setups: dict[int, Setup] = field(default_factory=dict)
+    """What the earlier plan has left each machine set up for."""
+    has_one_penalty: bool = False
 
     @classmethod
     def read(cls, orders: Orders, options: Options, shop: Shop) -> "Terms":
-        found: dict[str, Any] = {}
+        found, sources = dict[str, Any](), dict[str, Source]()
+        style = shop.style(options.is_quiet)
         for option in PER_ORDER:
-            given = getattr(options, option)
-            if (
-                option == "penalty"
-                and given is not None
-                and is_one_penalty(orders._headers(), given)
-            ):
-                one = read_term(option, single(given), Place("`penalty`", unit=""), None, shop)
-                found[option] = _take(one, np.zeros(len(orders), np.uint32))
-            elif given is not None:
-                name, column = per_order(orders, given, option)
-                found[option] = read_term(option, column, orders._place, name, shop)
+            if (given := getattr(options, option)) is None:
+                continue
+            if option == "penalty" and is_one_penalty(orders._headers(), given):
+                found[option] = _for_all(_one(option, given, shop), len(orders))
+                found["has_one_penalty"] = True
+            else:
+                sources[option] = orders._source(given, option, style)
+                found[option] = _READERS[option](sources[option], shop)
         if options.changeover is not None:
             if options.family is None:
                 raise InputError("`changeover` needs each order's family; add `family`")
-            found["changeover"] = Changeovers.read(options.changeover, shop)
-        if "penalty_per" in options.given:
-            found["penalty_per"] = arguments.span(options.penalty_per, "penalty_per", least=1)
+            table = changeover_forms.read(options.changeover, found["family"].items, shop)
+            found |= {
+                "changeover": table,
+                "family": _merged(found["family"], table, sources["family"]),
+            }
+        if "penalty_per" in options.given or "penalty" in sources:
+            found["penalty_per"] = _penalty_per(options, sources.get("penalty"))
         return cls(**found) if found else NONE
 
     def core(self, shop: Shop) -> _core.Terms | None:
@@ -88,7 +86,9 @@ class Terms:
             self.must,
             self.allowed,
             self.penalty and (*self.penalty, self.penalty_per),
-            (family.codes, table.core(family.items, shop)) if family and table else None,
+            (family.codes, table.core(family.items, shop, self.setups))
+            if family and table
+            else None,
             self.previous,
         )
 
@@ -104,15 +104,16 @@ class Terms:
         joined: dict[str, Any] = {}
         for option in PER_ORDER:
             old, new = getattr(self, option), given.get(option)
-            if old is None and (new is None or option == "family"):
-                continue
-            place = Place(f"`{option}`", unit="")
-            if old is None:
-                old = read_term(option, single(None), place, None, shop)
-                old = _take(old, np.zeros(count, np.uint32))
-            if option != "family" or self.changeover:
-                new = read_term(option, single(new), place, None, shop)
-            joined[option] = _append(old, new) if new is not None else None
+            if option == "family" and not self.changeover:
+                joined[option] = None
+            elif option == "penalty" and new is None and self.has_one_penalty and count:
+                joined[option] = _append(old, _for_all(old, 1))
+            elif old is not None or new is not None:
+                old = _for_all(_one(option, None, shop), count) if old is None else old
+                if option == "family" and (at := names.Index(old.items).find(new)) is not None:
+                    is_own = self.changeover and self.changeover.tells_apart(new, old.items[at])
+                    new = new if is_own else old.items[at]
+                joined[option] = _append(old, _one(option, new, shop))
         return replace(self, **joined) if joined else self
 
     def state(self) -> dict[str, Any]:
@@ -140,119 +141,90 @@ def _append(term: Any, one: Any) -> Any:
     return np.append(term, one)
 
 
-def per_order(orders: Orders, given: Any, option: str) -> tuple[str, Column]:
-    """The column that `given` names, or that it is."""
-    if isinstance(given, str):
-        return orders._column(arguments.text(given), option)
-    if not arguments.is_sequence(given):
-        raise wrong_type(
-            option, "a column's name, or a sequence with an item for each order", given
-        )
-    column = as_column(given, option)
-    if len(column) != len(orders):
-        raise InputError(
-            f"`{option}` has {len(column)} items for {len(orders)} orders; give one each"
-        )
-    return option, column
-
-
 def is_one_penalty(names: list[str], given: Any) -> bool:
     if isinstance(given, str):
         return given not in names and bool(re.fullmatch(r"\W*[\d.,\s]+(%|[^\d]{0,3})\s*", given))
     return not arguments.is_sequence(given)
 
 
-def read_term(option: str, column: Column, place: Place, name: str | None, shop: Shop) -> Any:
-    return _READERS[option](column, place, name, shop)
+def _one(option: str, given: Any, shop: Shop) -> Any:
+    """The term of a single order."""
+    return _READERS[option](Source.single(given, f"`{option}`", shop.style()), shop)
 
 
-def _release(column: Column, place: Place, name: str | None, shop: Shop) -> Array:
-    rows, cells = labels.filled(column)
-    times, cells.unit = np.zeros(len(column), np.int64), column.unit
+def _for_all(term: Any, count: int) -> Any:
+    return _take(term, np.zeros(count, np.uint32))
+
+
+def _release(source: Source, shop: Shop) -> Array:
+    (rows, filled), times = source.filled(), np.zeros(len(source.column), np.int64)
     if len(rows):
-        options = Options({"dayfirst": shop.dayfirst, "decimal": shop.decimal})
-        options.is_quiet = name in (None, "release")
-        read = Reader(name or "", place.of(rows), options, "release").read(cells, [])
-        with Reading(place.of(rows), name, "release"):
-            times[rows] = shop.elapsed(shop.aligned(read))
+        times[rows] = shop.elapsed(shop.times(filled, "release"))
     if len(far := np.flatnonzero(times >= FAR)):
-        raise place.error(far[0], name, "the release is over 146,000 years away; check its unit")
+        raise source.error(far[0], "the release is over 146,000 years away; check its unit")
     return times
 
 
-def _must(column: Column, place: Place, name: str | None, shop: Shop) -> Array:
-    source = column.source()
-    if isinstance(source, np.ndarray) and source.dtype == bool:
-        return source.copy()
-    codes, items, firsts = labels.distinct(column)
-    words = ["no" if it is None else labels.key(it).lower().removesuffix(".0") for it in items]
-    for word, item, row in zip(words, items, firsts, strict=True):
-        if word not in _YES | _NO:
-            raise place.error(row, name, f"{item!r} is neither yes nor no; write one of those")
-    return np.array([word in _YES for word in words], bool)[codes]
-
-
-def _allowed(column: Column, place: Place, name: str | None, shop: Shop) -> Coded:
-    codes, items, firsts = labels.distinct(column)
+def _allowed(source: Source, shop: Shop) -> Coded:
+    codes, items, firsts = labels.distinct(source.column)
     roster, sets = Roster(shop), list[list[int]]()
     for item, row in zip(items, firsts, strict=True):
-        if item is None or isinstance(item, tuple | frozenset):
-            names = list(item or ())
-        elif isinstance(item, str) and roster.find(item) is None:
-            names = [part.strip() for part in re.split("[,;|]", item) if part.strip()]
-        else:
-            names = [item]
-        if not names and item is not None:
+        listed = [] if item is None else names.listed(item, roster.knows)
+        if not listed and item is not None:
             cause = "no machine can make this order; name one, or leave the cell empty for any"
-            raise place.error(row, name, cause)
-        found = [roster.find(machine) for machine in names]
+            raise source.error(row, cause)
+        found = [roster.find(machine) for machine in listed]
         if None in found:
-            raise place.error(row, name, roster.unknown(names[found.index(None)]))
+            raise source.error(row, roster.unknown(listed[found.index(None)]))
         sets.append(sorted({at for at in found if at is not None}))
     return Coded(codes, sets)
 
 
-def _penalty(column: Column, place: Place, name: str | None, shop: Shop) -> Penalties:
-    source = column.source()
-    if not isinstance(source, np.ndarray) and "p" in (kinds := source.kinds()):
-        # A workbook holds 2% as 0.02.
-        typed = zip(source.texts().tolist(), kinds, strict=True)
-        cells = [
-            f"{Decimal(it):%}" if kind == "p" else Decimal(it) if kind == "n" else it
-            for it, kind in typed
-        ]
-        return _penalty(as_column(cells, "penalty"), place, name, replace(shop, decimal="."))
-    numbers = plain_numbers(source) if isinstance(source, np.ndarray) else None
-    if numbers is not None:
-        blank = numbers != numbers
-        with Reading(place, name, "penalty"):
-            amounts = _core.Values.from_numbers(np.where(blank, 0, numbers))
-        return Penalties(np.where(blank, WHOLE, MONEY).astype(np.uint8), amounts)
-    codes, items, firsts = labels.distinct(column)
-    shares = [isinstance(item, str) and item.rstrip().endswith("%") for item in items]
-    charges = [
-        WHOLE if it is None else MONEY + share for it, share in zip(items, shares, strict=True)
-    ]
-    bare = [it.rstrip(" %") if share else it or 0 for it, share in zip(items, shares, strict=True)]
-    with Reading(place.of(firsts), name, "penalty"):
-        amounts = convert.values(as_column(bare, "penalty"), shop.decimal)
-    return Penalties(np.array(charges, np.uint8)[codes], amounts.take(codes))
+def _penalty_per(options: Options, source: Source | None) -> int:
+    """The option, or else what the penalties' header says."""
+    unit = source and headers.unit(source.header, source.column.unit, "rate")
+    if "penalty_per" in options.given:
+        per = arguments.span(options.penalty_per, "penalty_per", least=1)
+        if source and unit and unit.micros not in (None, per):
+            source.warn(0, f"the header speaks of {unit.name}, but `penalty_per` counts; check it")
+        return per
+    if source and unit and not unit.micros:
+        cause = f'"{unit.name}" has no fixed length, so the penalty is taken for each hour'
+        source.warn(0, f"{cause}; pass `penalty_per`")
+    return (unit and unit.micros) or arguments.HOUR
 
 
-def _family(column: Column, place: Place, name: str | None, shop: Shop) -> Coded:
-    codes, items, firsts = labels.distinct(column)
+def _family(source: Source, shop: Shop) -> Coded:
+    codes, items, firsts = labels.distinct(source.column)
     if None in items:
-        row = firsts[items.index(None)]
-        raise place.error(row, name, "the family is missing; fill it in")
+        raise source.error(firsts[items.index(None)], "the family is missing; fill it in")
     numbers = dict[str, int]()
     merged = [numbers.setdefault(labels.key(item), len(numbers)) for item in items]
     return Coded(np.array(merged, np.uint32)[codes], list(numbers))
 
 
-_READERS: dict[str, Callable[[Column, Place, str | None, Shop], Any]] = {
+def _merged(family: Coded, table: Changeovers, source: Source) -> Coded:
+    """Labels that differ only in case or spaces are one family, unless the table has both."""
+    firsts, kept, numbers = dict[str, int](), list[str](), list[int]()
+    for label in family.items:
+        at = firsts.setdefault(names.folded(label), len(kept))
+        if at == len(kept) or table.tells_apart(label, kept[at]):
+            at = len(kept)
+            kept.append(label)
+        elif len(kept) == len(numbers):
+            source.warn(
+                int(np.argmax(family.codes == len(numbers))),
+                f"{label!r} and {kept[at]!r} differ only in case or spaces, and are taken for one "
+                "family; write them alike, or give them other names",
+            )
+        numbers.append(at)
+    return Coded(np.array(numbers, np.uint32)[family.codes], kept)
+
+
+_READERS: dict[str, Callable[[Source, Shop], Any]] = {
     "release": _release,
-    "must": _must,
+    "must": lambda source, _: names.flags(source),
     "allowed": _allowed,
-    "penalty": _penalty,
+    "penalty": lambda source, _: money.penalties(source),
     "family": _family,
 }

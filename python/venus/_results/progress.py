@@ -80,12 +80,22 @@ class Promises:
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         if not isinstance(error, _core.Conflict):
             return
-        (rows, proven, has_short_cut, work, time), orders = error.args, self.case.orders
+        (rows, proven, obstacle, work, time), orders = error.args, self.case.orders
         ids = python_items(orders._ids.take(np.array(rows, np.int64)))
         more = f" and {len(ids) - 10:,} more" if len(ids) > 10 else ""
         named = f"order{'s' * (len(ids) > 1)} {', '.join(map(label, ids[:10]))}{more}"
         group = orders._place.group_of and f"group {orders._place.group_of(rows[0])!r}: "
-        if has_short_cut:
+        if obstacle == "Frozen":
+            cause = (
+                f"the `must` {named} cannot be on time with the work that `freeze` holds in "
+                "place; shorten `freeze`, move a deadline or drop a `must`"
+            )
+        elif obstacle == "Running":
+            cause = (
+                f"the `must` {named} cannot be on time with the work that is running in "
+                "`previous`; remove that there, move a deadline or drop a `must`"
+            )
+        elif obstacle == "LostLast":
             cause = (
                 f"no plan that runs lost orders last has the `must` {named} on time, though a "
                 "lost order might shorten a changeover for them; give such an order a `penalty` "

@@ -18,12 +18,13 @@ from .._core import InputError
 from .._frames import convert
 from .._frames.columns import ArrayColumn, as_column
 from .._frames.inputs import named_columns
-from .._model import durations, headers, roles
+from .._model import durations, roles
 from .._model.case import Case
 from .._model.options import PER_ORDER, Options
 from .._model.orders import Orders
 from .._model.shop import Shop
 from .._model.terms import is_one_penalty
+from .._reading import headers
 
 # A sample has this many rows from all over the frame, beside those that are unlike any before.
 _USUAL_ROWS = 40
@@ -90,12 +91,8 @@ def reader_for(
     # A made-up row has no valid date in parts, and no valid terms.
     surveyed |= len(deadline) > 1 or any(given is not None for _, given in terms)
     # Whether numbers are dates has to be settled once, for all partitions.
-    surveyed |= kinds[deadline[0] or 0] in "iuf" and headers.says(
-        names[deadline[0] or 0], headers.DATE
-    )
-    text += [
-        at for at, name in enumerate(names) if surveyed and headers.says(name, headers.CURRENCY)
-    ]
+    surveyed |= kinds[deadline[0] or 0] in "iuf" and headers.says(names[deadline[0] or 0], "date")
+    text += [at for at, name in enumerate(names) if surveyed and headers.says(name, "currency")]
     sample = _survey(frame, text) if surveyed else meta_nonempty(frame._meta).iloc[:1]
     # Doubts are voiced once, from the sample, or else by each partition that has cause.
     first = options if surveyed else options.quiet()
@@ -104,7 +101,7 @@ def reader_for(
         # A worker's warning reaches only its log, and names alone are enough for these.
         roles.doubt(named_columns(sample), found, options, Place(), "M" in kinds.values())
     shop = Case.of(book, t, first).shop
-    options = options.quiet(deadline_format=book._format) if surveyed else options
+    options = options.quiet(deadline_format=book._habits.format) if surveyed else options
     witnesses = {at: sample.iloc[:, at] for at in range(len(names)) if surveyed}
     return Reader(options, t, shop, witnesses), sample
 

@@ -14,6 +14,7 @@ from .._base.messages import Reading, wrong_type
 from .._base.types import Array
 from .._core import InputError
 from .._model.shop import Shop
+from .._reading.source import Source
 from .._results.plan import Plan
 
 LOST, PARTLY_LOST, KEPT = range(3)
@@ -35,7 +36,14 @@ class Timeline:
         if not arguments.is_sequence(window) or len(ends := list(window)) != 2:
             raise wrong_type("window", "a pair (from, to) of dates or of hours", window)
         with Reading("`window`", noun="time"):
-            begin, end = (float(_hours(shop.time(time), shop)[0]) for time in ends)
+            begin, end = (
+                float(
+                    _hours(shop.times(Source.single(time, "`window`", shop.style()), "time"), shop)[
+                        0
+                    ]
+                )
+                for time in ends
+            )
         if not begin < end:
             raise InputError(f"`window` runs from {ends[0]} to {ends[1]}; put the earlier first")
         return cls(shop, begin, end)

@@ -5,24 +5,37 @@ use std::ops::Range;
 use super::dates::{moment, time_of_day, weekday_number};
 use crate::Result;
 use crate::error::{quoted, reject};
-use crate::time::{Calendar, DAY, Moment, WEEK};
+use crate::time::{Calendar, DAY, HOUR, Moment, WEEK};
 
 const EXAMPLE: &str = "write it like \"Mon-Fri 08:00-12:00,13:00-17:00; Sat 09:00-13:00\"";
 
-/// Each of `closed` is a date, or two joined by `..` for a range that includes both.
-pub fn parse(hours: &str, closed: &[String]) -> Result<Calendar> {
+/// The longest that a night's shifts can span together. Three shifts in a row span more.
+const NIGHT: i64 = 13 * HOUR;
+
+/// Each of `closed` is a date, or two joined by `..` for a range that includes both. It comes with
+/// the shifts that were read as a clock of 12 hours shows them.
+pub fn parse(hours: &str, closed: &[String]) -> Result<(Calendar, Vec<String>)> {
     let hours = hours.replace(['–', '—'], "-");
-    let mut shifts = Vec::new();
+    let (mut shifts, mut doubts) = (Vec::new(), Vec::new());
     for rule in hours.split([';', '\n']).map(str::trim).filter(|rule| !rule.is_empty()) {
         let Some(first_digit @ 1..) = rule.find(|c: char| c.is_ascii_digit()) else {
             reject!("calendar: {} needs days and then hours; {EXAMPLE}", quoted(rule));
         };
         let days = weekdays(&rule[..first_digit])?;
+        // From the start of the rule's first shift to the end of its last so far.
+        let mut run = None::<Range<i64>>;
         for text in rule[first_digit..].split(',').map(str::trim) {
-            let shift = shift(text)?;
+            let plain = shift(text)?;
+            let night = run.clone().and_then(|run| after_midnight(&plain, run));
+            let afternoon = in_afternoon(text, &plain, run.clone()).filter(|_| night.is_none());
+            doubts.extend(afternoon.as_ref().map(|_| text.to_owned()));
+            let first = run.filter(|_| night.is_some() || afternoon.is_some()).map(|run| run.start);
+            let shift = night.or(afternoon).unwrap_or(plain);
+            run = Some(first.unwrap_or(shift.start)..shift.end);
             for day in &days {
                 // A night shift on Sunday ends at the beginning of the week.
-                let (start, end) = (day * DAY + shift.start, day * DAY + shift.end);
+                let start = (day * DAY + shift.start) % WEEK;
+                let end = start + shift.end - shift.start;
                 shifts.push((start..end.min(WEEK), text));
                 shifts.extend((end > WEEK).then_some((0..end - WEEK, text)));
             }
@@ -44,7 +57,7 @@ pub fn parse(hours: &str, closed: &[String]) -> Result<Calendar> {
         );
     }
     let closed = closed.iter().map(|text| closure(text)).collect::<Result<_>>()?;
-    Ok(Calendar::new(shifts.into_iter().map(|(span, _)| span).collect(), closed))
+    Ok((Calendar::new(shifts.into_iter().map(|(span, _)| span).collect(), closed), doubts))
 }
 
 fn weekdays(text: &str) -> Result<Vec<i64>> {
@@ -76,6 +89,31 @@ fn shift(text: &str) -> Result<Range<i64>> {
         }
         Some((start @ ..DAY, end)) => Ok(start..if end < start { end + DAY } else { end }),
         _ => reject!("calendar: {} is not a shift; {EXAMPLE}", quoted(text)),
+    }
+}
+
+/// A shift that goes on with the `night` so far, after a break, is on the next day.
+fn after_midnight(shift: &Range<i64>, night: Range<i64>) -> Option<Range<i64>> {
+    let next = shift.start + DAY..shift.end + DAY;
+    (next.start >= night.end && next.end - night.start <= NIGHT).then_some(next)
+}
+
+/// `9-5`, and the second of `8-12,1-5`. An hour of two digits marks a clock of 24 hours.
+fn in_afternoon(text: &str, shift: &Range<i64>, before: Option<Range<i64>>) -> Option<Range<i64>> {
+    const NOON: i64 = 12 * HOUR;
+    let is_open = |end: &str| {
+        let hour = end.trim().split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
+        hour.len() == 1 && hour != "0" && !end.contains(['m', 'M'])
+    };
+    let (from, to) = text.split_once('-')?;
+    (is_open(to) && shift.start < NOON + HOUR).then_some(())?;
+    let follows =
+        |it: Range<i64>| shift.start < it.start && it.end <= shift.start + NOON && it.end < DAY;
+    if shift.end > DAY {
+        Some(shift.start..shift.end - NOON).filter(|it| it.end > it.start)
+    } else {
+        (is_open(from) && shift.end < NOON && before.is_some_and(follows))
+            .then(|| shift.start + NOON..shift.end + NOON)
     }
 }
 

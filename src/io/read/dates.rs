@@ -2,7 +2,7 @@
 
 use jiff::civil::{ISOWeekDate, Weekday};
 
-use super::words::{self, fold};
+use super::header::words::{self, fold};
 use crate::Result;
 use crate::error::{quoted, reject};
 use crate::time::{DAY, HOUR, MINUTE, Moment, SECOND, Zone, midnight};

@@ -3,17 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::header::names::{self, Wanted};
+use super::header::{Header, PREAMBLE};
 use super::limits::COLUMNS;
-use super::names::{self, Wanted};
 use super::splitter::Splitter;
-use super::table::{Header, PREAMBLE, Table};
+use super::table::Table;
 use super::{lines, regular};
 use crate::columns::{Cell, Cells};
 use crate::error::reject;
 use crate::{Result, memory, threads};
 
 pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
-    let (mut splitter, mut names, padded) = find_header(&text, wanted)?;
+    let (mut splitter, Header { mut names, titles, .. }, padded) = find_header(&text, wanted)?;
     let fields = names.len().max(padded);
     while names.last().is_some_and(String::is_empty) {
         names.pop();
@@ -27,12 +28,12 @@ pub fn read(text: String, wanted: &Wanted) -> Result<Table> {
     let buffer = Arc::new(text);
     let columns =
         columns.into_iter().map(|cells| Cells { buffer: buffer.clone(), cells }).collect();
-    Ok(Table { names, columns, lines, ..Table::default() })
+    Ok(Table { names, titles, columns, lines, ..Table::default() })
 }
 
 /// A splitter that stands after the header, the header, and the fields that the next rows all have
 /// if they end with an empty one.
-fn find_header<'a>(text: &'a str, wanted: &Wanted) -> Result<(Splitter<'a>, Vec<String>, usize)> {
+fn find_header<'a>(text: &'a str, wanted: &Wanted) -> Result<(Splitter<'a>, Header, usize)> {
     let (start, delimiters) = match text.as_bytes() {
         [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter @ ..128, b'\r' | b'\n', ..] => {
             (5, vec![*delimiter])
@@ -44,7 +45,7 @@ fn find_header<'a>(text: &'a str, wanted: &Wanted) -> Result<(Splitter<'a>, Vec<
     for delimiter in delimiters {
         let mut splitter = Splitter { text, delimiter, at: start, line: 1 };
         let (mut rows, mut ends, mut cells) = (Vec::<Vec<String>>::new(), Vec::new(), Vec::new());
-        while rows.len() < PREAMBLE && splitter.at < text.len() {
+        while rows.len() <= PREAMBLE && splitter.at < text.len() {
             cells.clear();
             if let Err(error) = splitter.record(&mut cells) {
                 failure = failure.or(rows.is_empty().then_some(error));
@@ -59,13 +60,13 @@ fn find_header<'a>(text: &'a str, wanted: &Wanted) -> Result<(Splitter<'a>, Vec<
         if matches!(best, Some(((2, _), _))) && rows.iter().all(|row| row.len() < 2) {
             continue;
         }
-        let Some(Header { row, fit, names }) = Header::find(&rows, wanted) else { continue };
+        let Some(header @ Header { row, fit, .. }) = Header::find(&rows, wanted) else { continue };
         if best.as_ref().is_none_or(|(best, _)| fit > *best) {
             let padded = |row: &Vec<String>| {
                 if row.last().is_some_and(String::is_empty) { row.len() } else { 0 }
             };
             let padded = rows[row + 1..].iter().map(padded).min().unwrap_or(0);
-            best = Some((fit, (ends[row], names, padded)));
+            best = Some((fit, (ends[row], header, padded)));
         }
     }
     match (best, failure) {

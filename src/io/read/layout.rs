@@ -1,9 +1,9 @@
 //! Rows that a report has among its orders. One is skipped only on evidence that it is no order.
 
 use super::amounts;
-use super::names::{self, Wanted};
+use super::header::names::{self, Wanted};
+use super::header::words::{self, COUNTED, SIGN_OFFS, TOTALS};
 use super::table::Table;
-use super::words::{self, COUNTED, SIGN_OFFS, TOTALS};
 use crate::threads::{self, CHUNK};
 
 /// Drops empty columns that have no name, and rows that are not orders.
@@ -20,7 +20,9 @@ pub fn tidy(mut table: Table, wanted: &Wanted) -> Table {
     }
     // The caller reports a missing column, as it does for a frame.
     let roles = names::roles(&table.names, wanted).ok();
-    let Some(roles) = roles.filter(|_| !wanted.is_plain && !table.is_listed) else { return table };
+    let Some(roles) = roles.filter(|_| !table.is_listed) else {
+        return table;
+    };
     let rows =
         Rows { table: &table, value: roles.value, deadline: roles.deadline.column(), id: roles.id };
     let skipped = rows.strangers();
@@ -105,6 +107,8 @@ impl Rows<'_> {
         }
         if self.is_total(row, sums) {
             Some("a total with no deadline")
+        } else if self.heads_group(row) {
+            Some("a heading with its group's total")
         } else if all(&|_, text| text.chars().all(|c| "-=_*+|:—–─ ".contains(c))) && first.len() > 1
         {
             Some("a line of dashes")
@@ -153,6 +157,30 @@ impl Rows<'_> {
         }
     }
 
+    /// Whether its value is the sum of the orders right below it, and it has less to say than they.
+    fn heads_group(&self, row: usize) -> bool {
+        let amounts = |row| amounts::either_way(self.text(self.value, row));
+        let is_order =
+            |&row: &usize| self.text(self.deadline, row).contains(|c: char| c.is_ascii_digit());
+        let (own, mut sums, mut count) = (amounts(row), [0.0; 2], 0);
+        if own == [None; 2] {
+            return false;
+        }
+        for below in (row + 1..self.table.lines.len()).take_while(is_order) {
+            sums = std::array::from_fn(|at| sums[at] + amounts(below)[at].unwrap_or(0.0));
+            count += 1;
+        }
+        // One order with no deadline may well be worth as much as the next.
+        let is_bare = || {
+            self.filled(row).count() + 1 < self.filled(row + 1).count()
+                || self.id.is_some_and(|id| {
+                    !self.text(id, row).contains(|c: char| c.is_ascii_digit())
+                        && self.text(id, row + 1).contains(|c: char| c.is_ascii_digit())
+                })
+        };
+        (count > 1 || count == 1 && is_bare()) && (0..2).any(|at| is_sum(own[at], sums[at]))
+    }
+
     fn is_footer(&self, row: usize) -> bool {
         let mut cells = self.filled(row);
         let (Some((_, text)), None) = (cells.next(), cells.next()) else { return false };
@@ -185,6 +213,10 @@ impl Rows<'_> {
             || is_wordy
             || below().any(totals_it)
     }
+}
+
+fn is_sum(amount: Option<f64>, sum: f64) -> bool {
+    amount.is_some_and(|own| (own - sum).abs() <= 0.011 + 1e-9 * sum)
 }
 
 fn is_unit(text: &str) -> bool {
@@ -225,13 +257,10 @@ impl Sums {
     fn matches(&mut self, rows: &Rows, row: usize, least: usize) -> bool {
         self.advance(rows, row);
         let amounts = amounts::either_way(rows.text(rows.value, row));
-        let is_sum = |at: usize| {
-            let is_near =
-                |sum: f64| amounts[at].is_some_and(|own| (own - sum).abs() <= 0.011 + 1e-9 * sum);
-            self.count >= least && is_near(self.recent[at])
-                || row > self.count && is_near(self.all[at])
-        };
-        is_sum(0) || is_sum(1)
+        (0..2).any(|at| {
+            self.count >= least && is_sum(amounts[at], self.recent[at])
+                || row > self.count && is_sum(amounts[at], self.all[at])
+        })
     }
 
     fn restart(&mut self, rows: &Rows, skipped: usize) {

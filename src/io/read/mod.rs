@@ -11,12 +11,12 @@ mod digits;
 mod disk;
 mod document;
 pub mod durations;
+pub mod header;
 pub mod infer;
 mod json;
 mod layout;
 mod limits;
 mod lines;
-pub mod names;
 pub mod numbers;
 pub mod patterns;
 mod regular;
@@ -26,11 +26,10 @@ mod table;
 #[cfg(test)]
 mod tests;
 pub mod times;
-mod words;
 mod workbook;
 
 pub use contest::Contest;
 pub use document::{Document, Options, bytes, file};
-pub use names::Wanted;
+pub use header::Wanted;
 pub use table::Table;
 pub use workbook::Sheet;

@@ -111,6 +111,14 @@ pub(super) fn evidence(digits: &str) -> Option<Mark> {
     }
 }
 
+/// The decimal mark that the first rows of a column of text show, if any does.
+pub fn usual_mark(cells: &Cells) -> Option<Mark> {
+    let texts = (0..cells.len().min(1000)).filter(|&row| cells.kind(row) == Kind::Text);
+    texts
+        .filter_map(|row| evidence(cells.trimmed(row).trim_matches(|c: char| !c.is_ascii_digit())))
+        .next()
+}
+
 /// Reads the numbers of one column with one decimal mark.
 pub(super) struct Numbers<'a> {
     cells: &'a Cells,

@@ -61,6 +61,13 @@ pub fn witnesses(cells: &Cells) -> Vec<usize> {
     (0..cells.len()).filter(|&row| seen.insert(shape(row))).collect()
 }
 
+/// Whether the day comes first, if the dates leave that open and some row settles it.
+pub fn day_order(cells: &Cells) -> Option<bool> {
+    let mut open =
+        (0..cells.len()).map_while(|row| written(cells, row).filter(|it| it.order == Order::Open));
+    open.find_map(|date| date.evidence())
+}
+
 #[inline(always)]
 fn written(cells: &Cells, row: usize) -> Option<Written> {
     dates::date(cells.trimmed(row)).filter(|_| matches!(cells.kind(row), Kind::Text | Kind::Date))

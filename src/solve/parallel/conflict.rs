@@ -8,7 +8,7 @@ use crate::model::{Case, Settings, Structure, Terms};
 use crate::solve::equal;
 use crate::solve::portfolio::{Goal, tuning};
 use crate::time::{Micros, to_hours};
-use crate::{Conflict, Cutoff, Error, Monitor, Result};
+use crate::{Conflict, Cutoff, Error, Monitor, Obstacle, Result};
 
 // A smaller set is only a courtesy, so these keep the wait for it short.
 tuning! {
@@ -96,6 +96,20 @@ fn conflict(
         |case: &Case, may_help| shrink(case, all.clone(), |rows| fails(case, rows, may_help));
     let described = |rows: &[u32]| describe(case, rows, true);
     let rows = shrunk(case, false)?;
+    if case.terms().turns().iter().any(|turn| turn.held) {
+        let (mut thawed, mut free) = (case.terms().clone(), case.terms().clone());
+        thawed
+            .previous
+            .iter_mut()
+            .flat_map(|it| &mut it.turns)
+            .for_each(|it| it.held = it.running.is_some());
+        free.previous = None;
+        for (terms, obstacle) in [(thawed, Obstacle::Frozen), (free, Obstacle::Running)] {
+            if !fails(&case.clone().with_terms(Some(terms.into()))?, &rows, false)? {
+                return Ok(Conflict { obstacle, ..described(&rows) });
+            }
+        }
+    }
     if !may_have_short_cuts(case) {
         return Ok(described(&rows));
     }
@@ -108,7 +122,7 @@ fn conflict(
     } else if fails(case, &all, true)? {
         described(&shrunk(case, true)?)
     } else {
-        Conflict { has_short_cut: true, ..described(&all) }
+        Conflict { obstacle: Obstacle::LostLast, ..described(&all) }
     })
 }
 
@@ -159,14 +173,15 @@ fn describe(case: &Case, rows: &[u32], proven: bool) -> Conflict {
     let can_help = |&machine: &usize| rows.iter().any(|&row| case.duration(row, machine).is_some());
     let time = (0..case.useful_machines()).filter(can_help).map(open).sum();
     let work = to_hours(rows.iter().map(|&row| case.shortest_duration(row)).sum());
-    Conflict { rows, proven, has_short_cut: false, work, time }
+    Conflict { rows, proven, obstacle: Obstacle::Work, work, time }
 }
 
 /// Whether an order that runs before a `must` order could make that one finish sooner. Then a set
 /// that conflicts alone may fit among other orders.
 fn may_have_short_cuts(case: &Case) -> bool {
     let terms = case.terms();
-    let Some(table) = terms.changeovers().filter(|table| table.longest() > 0) else { return false };
+    let Some(all) = terms.changeovers().filter(|all| all.longest() > 0) else { return false };
     // A changeover waits for its order's release, unless another order has seen to it.
-    (0..case.len()).any(|row| terms.release(row) > 0) || !table.obeys_triangle()
+    (0..case.len()).any(|row| terms.release(row) > 0)
+        || !all.tables.iter().all(|it| it.obeys_triangle())
 }

@@ -41,7 +41,7 @@ pub fn solve(
                 shared.offer(search::from_sequences(&instance, sequences))
             }
             // With changeovers, another order may be a short cut between two of these.
-            Verdict::Impossible if instance.changeovers.is_none() => shared.raise(instance.big_m),
+            Verdict::Impossible if !instance.has_changeovers => shared.raise(instance.big_m),
             _ => {}
         }
     }

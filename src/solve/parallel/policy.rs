@@ -142,7 +142,7 @@ impl Method<Shared<'_>> for Pooling {
             Err(reason) => return Turn::declined(reason),
         };
         shared.raise(found.bound);
-        shared.is_bounded = instance.changeovers.is_none() && instance.classes.len() == 1;
+        shared.is_bounded = !instance.has_changeovers && instance.classes.len() == 1;
         shared.propose(search::in_turn(instance, found.kept));
         Turn { steps: shared.orders() as u64, retires: Some("one turn is all that it takes") }
     }
@@ -313,7 +313,7 @@ impl<'a> Method<Shared<'a>> for Branching<'a> {
 
     fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
         let (instance, target) = (shared.instance, shared.best.cost.min(shared.big_m()));
-        if instance.class_of.len() == 1 && instance.changeovers.is_none() {
+        if instance.class_of.len() == 1 && !instance.has_changeovers {
             return Turn::declined("the beam does better on one machine without changeovers");
         }
         let tree = match self.tree.take().map_or_else(|| Tree::new(instance, target, cutoff), Ok) {

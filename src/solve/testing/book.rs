@@ -8,7 +8,8 @@ use fastrand::Rng;
 use crate::Monitor;
 use crate::columns::{Decimal, RowSet, Scale, Times, Values};
 use crate::model::{
-    self, Allowed, Case, Changeovers, Charge, Durations, Families, Penalties, Terms,
+    self, Allowed, Case, ChangeoverTable, Changeovers, Charge, Durations, Families, Penalties,
+    Terms,
 };
 use crate::solve::parallel::instance::Instance;
 use crate::time::{Calendar, MINUTE, Origin, Zone};
@@ -53,6 +54,8 @@ impl Order {
 pub struct Machine {
     /// It takes twice as long.
     pub is_slow: bool,
+    /// A changeover takes it twice as long as the reverse one takes the others.
+    pub is_awkward: bool,
     pub ready: i64,
     pub down: Vec<Range<i64>>,
     /// Each day's shifts by the wall clock. With none it is always open.
@@ -167,6 +170,7 @@ impl Book {
         for machine in &mut book.machines {
             *machine = Machine {
                 is_slow: some(random),
+                is_awkward: some(random),
                 ready: if some(random) { pauses.at(random, 0..=reach / 2) } else { 0 },
                 down: if some(random) { vec![down(random)] } else { closed.clone() },
                 shifts: if some(random) { shifts(random) } else { shared.clone() },
@@ -212,12 +216,16 @@ impl Book {
             let amount = |row| Decimal { units: amount(row), ..units.money };
             Arc::new(Values::from_decimals(self.orders.len(), amount).unwrap())
         };
-        let pairs = (0..FAMILIES * FAMILIES).map(|at| (at / FAMILIES, at % FAMILIES));
+        let table = |changeovers: &[[i64; FAMILIES]; FAMILIES]| {
+            let pairs = (0..FAMILIES * FAMILIES).map(|at| (at / FAMILIES, at % FAMILIES));
+            let pairs =
+                pairs.map(|(a, b)| (Some(a as u32), b as u32, changeovers[a][b] * units.minute));
+            ChangeoverTable::new(vec![0; FAMILIES], pairs)
+        };
+        let reversed = std::array::from_fn(|a| std::array::from_fn(|b| 2 * self.changeovers[b][a]));
         let changeovers = Changeovers {
-            to: vec![0; FAMILIES],
-            pairs: pairs
-                .map(|(a, b)| ((Some(a as u32), b as u32), self.changeovers[a][b] * units.minute))
-                .collect(),
+            tables: vec![table(&self.changeovers), table(&reversed)],
+            table_of: self.machines.iter().map(|it| it.is_awkward.into()).collect(),
             initial: self.machines.iter().map(|it| it.family.map(|family| family as u32)).collect(),
         };
         let charge = |order: &Order| order.penalty.map_or(Charge::Whole, |_| Charge::Money);

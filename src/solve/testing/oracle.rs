@@ -14,7 +14,7 @@ type Last = (i64, Option<usize>);
 impl<'a> Oracle<'a> {
     pub fn new(book: &'a Book) -> Self {
         let switch = book.changeovers.iter().flatten().max().unwrap();
-        let work: i64 = book.orders.iter().map(|order| 2 * order.duration + switch).sum();
+        let work: i64 = book.orders.iter().map(|order| 2 * (order.duration + switch)).sum();
         let released = book.orders.iter().map(|order| order.release).max().unwrap_or(0);
         let open = |machine: &Machine| {
             let is_open = |minute: &i64| {
@@ -35,7 +35,10 @@ impl<'a> Oracle<'a> {
     }
 
     fn next(&self, machine: usize, (free, family): Last, order: &Order) -> Last {
-        let changeover = family.map_or(0, |family| self.book.changeovers[family][order.family]);
+        let changeover = family.map_or(0, |family| match self.book.machines[machine].is_awkward {
+            true => 2 * self.book.changeovers[order.family][family],
+            false => self.book.changeovers[family][order.family],
+        });
         let work =
             changeover + order.duration * (1 + i64::from(self.book.machines[machine].is_slow));
         let (open, begins) = (&self.open[machine], free.max(order.release));

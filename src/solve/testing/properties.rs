@@ -17,7 +17,7 @@ use crate::solve::parallel::branch_price::Tree;
 use crate::solve::parallel::instance::Instance;
 use crate::solve::parallel::search::by_deadline;
 use crate::solve::solve;
-use crate::{Error, Monitor, Result, threads};
+use crate::{Error, Monitor, Obstacle, Result, threads};
 
 /// One seed in this many draws a book that is beyond the oracle's brute force.
 const LARGER: u64 = 40;
@@ -76,9 +76,10 @@ fn tiny(seed: u64) -> Vec<&'static str> {
             .iter_mut()
             .enumerate()
             .for_each(|(row, it)| it.must = conflict.rows.contains(&row));
+        let has_short_cut = conflict.obstacle == Obstacle::LostLast;
         assert!(conflict.proven);
-        assert_eq!(Oracle::new(&asked).least(true).is_some(), conflict.has_short_cut);
-        return vec!["tiny", if conflict.has_short_cut { "short cut" } else { "conflict" }];
+        assert_eq!(Oracle::new(&asked).least(true).is_some(), has_short_cut);
+        return vec!["tiny", if has_short_cut { "short cut" } else { "conflict" }];
     };
     let (schedule, loss) = found.unwrap();
     assert_eq!((loss, schedule.is_optimal()), (least, true));

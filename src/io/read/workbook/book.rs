@@ -10,9 +10,10 @@ use super::{ods, xlsx};
 use crate::Result;
 use crate::error::{quoted, reject};
 use crate::io::read::archive::{COMPOUND, Zip};
+use crate::io::read::header::Header;
+use crate::io::read::header::names::Wanted;
 use crate::io::read::limits::WORKBOOK_CELLS;
-use crate::io::read::names::Wanted;
-use crate::io::read::table::{Header, Table};
+use crate::io::read::table::Table;
 
 #[derive(Clone, Debug)]
 pub enum Sheet {
@@ -65,10 +66,13 @@ fn read_best(book: &mut Book, sheet: Option<&Sheet>, wanted: &Wanted) -> Result<
     let sheet = format!("sheet {}", quoted(&name));
     let mut table = Table { sheet: Some(name), ..grid.into_table(header, wanted) };
     if !others.is_empty() {
-        let others = others.join(", ");
-        table.notes.push(format!(
-            "read {sheet}, though there are orders in {others} too; choose with `sheet`"
-        ));
+        let (others, what) =
+            (others.join(", "), if wanted.others.is_some() { "such tables" } else { "orders" });
+        let remedy =
+            if wanted.others.is_some() { "put the right one first" } else { "choose with `sheet`" };
+        table
+            .notes
+            .push(format!("read {sheet}, though there are {what} in {others} too; {remedy}"));
     }
     table.notes.extend(failure.map(|error| format!("read {sheet}, and passed over {error}")));
     Ok(table)

@@ -7,9 +7,10 @@ use calamine::{Data, Dimensions};
 
 use crate::columns::{Cell, Cells, Kind};
 use crate::error::quoted;
+use crate::io::read::header::{Header, PREAMBLE, names};
 use crate::io::read::limits::{UNPACKED_BYTES, WORKBOOK_CELLS, check_range, too_large};
-use crate::io::read::table::{Header, PREAMBLE, Table};
-use crate::io::read::{Wanted, dates, durations, names};
+use crate::io::read::table::Table;
+use crate::io::read::{Wanted, dates, durations};
 use crate::{Result, memory};
 
 /// A row and a column, from 0.
@@ -92,14 +93,18 @@ impl Grid {
 
     pub fn header(&self, wanted: &Wanted) -> Option<Header> {
         let text = |cell: &Cell| cell.raw(&self.buffer).trim().chars().take(1000).collect();
-        let rows: Vec<_> =
-            self.rows.values().take(PREAMBLE).map(|row| row.iter().map(text).collect()).collect();
+        let rows: Vec<_> = self
+            .rows
+            .values()
+            .take(PREAMBLE + 1)
+            .map(|row| row.iter().map(text).collect())
+            .collect();
         Header::find(&rows, wanted)
     }
 
     pub fn into_table(
         self,
-        Header { row: header, mut names, .. }: Header,
+        Header { row: header, mut names, titles, .. }: Header,
         wanted: &Wanted,
     ) -> Table {
         names.resize(self.width as usize, String::new());
@@ -114,6 +119,7 @@ impl Grid {
         Table {
             columns: (0..names.len()).map(column).collect(),
             names,
+            titles,
             lines,
             notes,
             ..Table::default()

@@ -101,7 +101,7 @@ impl Model<'_> {
             children.work += 2;
             if let Some((State { free: finish, .. }, cost)) = instance.step(class, state, row) {
                 reach = reach.max(finish);
-                if instance.changeovers.is_none() && cost == 0 {
+                if !instance.has_changeovers && cost == 0 {
                     // One of no duration must not rule out another with the same release.
                     soonest = soonest.min(finish - i64::from(class.durations[row as usize] > 0));
                 }
@@ -208,9 +208,9 @@ impl Model<'_> {
 
     /// The machines that closing `machine` closes.
     pub fn closed_with(&self, machine: usize) -> Range<usize> {
-        match self.instance.changeovers {
-            Some(_) => machine..machine + 1,
-            None => self.machines_of[self.class_of[machine]].clone(),
+        match self.instance.has_changeovers {
+            true => machine..machine + 1,
+            false => self.machines_of[self.class_of[machine]].clone(),
         }
     }
 

@@ -9,7 +9,6 @@ pub struct Grid {
     pub cells: usize,
     /// For each class that rests, the elapsed ticks that it has not worked when each cell begins.
     rested: Vec<Vec<i64>>,
-    changeovers: Vec<i64>,
 }
 
 /// The finishes that one order can have on one class, and a floor under what each costs.
@@ -36,7 +35,7 @@ impl Grid {
             firsts.map(|work| rested(work).min(1 << 61) as i64).collect()
         };
         let rested = instance.classes.iter().map(rested).collect();
-        Self { shift, cells, rested, changeovers: instance.least_changeovers() }
+        Self { shift, cells, rested }
     }
 
     pub fn end(&self) -> i64 {
@@ -47,7 +46,7 @@ impl Grid {
     pub fn span(&self, instance: &Instance, class: usize, row: u32) -> Option<Span<'_>> {
         let (own, job) = (&instance.classes[class], &instance.jobs[row as usize]);
         let (window, work) = (own.windows[row as usize], own.durations[row as usize]);
-        let duration = work + self.changeovers[job.family as usize];
+        let duration = work + own.least_changeovers[job.family as usize];
         let (first, latest) = match &instance.precedence {
             Some(known) => known.finishes[row as usize],
             None => (window.release.max(own.start.free) + duration, window.latest),

@@ -45,7 +45,7 @@ pub struct PathBound<'a> {
 impl<'a> PathBound<'a> {
     /// It starts from the duals that `prices` imply.
     pub fn new(instance: &'a Instance, prices: &Prices) -> Result<Self, Reason> {
-        instance.changeovers.as_ref().ok_or("there are no changeovers")?;
+        instance.has_changeovers.then_some(()).ok_or("there are no changeovers")?;
         (instance.open.len() < 1 << 16).then_some(()).ok_or("there are over 65,535 orders")?;
         let rows = || instance.open.iter().map(|&row| row as usize);
         let mut families: Vec<_> = rows().map(|row| instance.jobs[row].family).collect();

@@ -58,7 +58,7 @@ impl Paths {
             |row: usize| scale.families.partition_point(|&it| it < instance.jobs[row].family);
         let families: Vec<_> = rows().map(number).collect();
         let from = |&before: &u32| {
-            scale.families.iter().map(|&after| cells(instance.changeover(before, after))).collect()
+            scale.families.iter().map(|&after| cells(class.changeover(before, after))).collect()
         };
         let mut changeovers: Vec<Vec<_>> =
             scale.families.iter().chain([&class.start.family]).map(from).collect();

@@ -28,12 +28,14 @@ pub fn surrogate(instance: &Instance, cutoff: &Cutoff) -> Result<Surrogate, Reas
         return Err("releases or penalties would make it weak");
     }
     rows.sort_by_cached_key(|&row| instance.due_rank(row));
-    let (weights, changeovers) = (weights(instance), instance.least_changeovers());
-    let classes = || instance.classes.iter().zip(&weights);
+    let weights = weights(instance);
+    let time_on = |class: &MachineClass, row: u32| {
+        let work = Some(class.durations[row as usize]).filter(|&work| work >= 0)?;
+        Some(work + class.least_changeovers[job(row).family as usize])
+    };
     let work = |row: u32| {
-        let least = changeovers[job(row).family as usize];
-        let times = classes().map(|(class, weight)| (class.durations[row as usize], weight));
-        times.filter(|&(time, _)| time >= 0).map(|(time, w)| i128::from(time + least) * w).min()
+        let classes = instance.classes.iter().zip(&weights);
+        classes.filter_map(|(class, weight)| Some(i128::from(time_on(class, row)?) * weight)).min()
     };
     let total: i128 = rows.iter().filter_map(|&row| work(row)).sum();
     // Rounding all down keeps the bound true, as a sum of floors is at most the floor of the sum.
@@ -43,9 +45,7 @@ pub fn surrogate(instance: &Instance, cutoff: &Cutoff) -> Result<Surrogate, Reas
     let unit = common * (((total / common) >> 60) + 1);
     // A machine can only be busy for a multiple of what divides all its orders' times.
     let grain = |class: &MachineClass| {
-        let times = rows.iter().filter(|&&row| class.durations[row as usize] >= 0);
-        let times =
-            times.map(|&row| class.durations[row as usize] + changeovers[job(row).family as usize]);
+        let times = rows.iter().filter_map(|&row| time_on(class, row));
         one_machine::common_factor(times.map(|time| time as u128)) as i64
     };
     let grains: Vec<_> = instance.classes.iter().map(grain).collect();
@@ -67,7 +67,7 @@ pub fn surrogate(instance: &Instance, cutoff: &Cutoff) -> Result<Surrogate, Reas
     let takes_time = |order: &Order| order.duration > 0 && order.duration <= order.deadline;
     let orders: Vec<_> = all.iter().copied().filter(takes_time).collect();
     // On one machine this is the whole problem.
-    let is_exact = instance.class_of.len() == 1 && instance.changeovers.is_none();
+    let is_exact = instance.class_of.len() == 1 && !instance.has_changeovers;
     let budget = if is_exact { usize::MAX } else { WORK.min(orders.len().pow(2) << 10) };
     let outcome = one_machine::run(&orders, cutoff, budget, |_, _| true);
 

@@ -30,7 +30,7 @@ pub fn lay_out(scale: &mut Scale, most: usize, cutoff: &Cutoff) -> Result<Networ
         let ways = Ways::new(instance, class)
             .ok_or("an order takes no time, which would close a circle")?;
         let root =
-            (class.start.free, if instance.changeovers.is_some() { class.start.family } else { 0 });
+            (class.start.free, if instance.has_changeovers { class.start.family } else { 0 });
         let (mut labels, mut queue) = (HashMap::default(), BinaryHeap::new());
         network.roots.push(numbers.len() as u32);
         queue.push(Reverse((root, numbers.len())));
@@ -79,7 +79,7 @@ impl<'a> Ways<'a> {
         let released = rows().map(|row| window(row).release).fold(class.start.free, i64::max);
         let last_start = |row: u32| {
             let level = released + (work - duration(row)) / class.machines.len() as i64;
-            let is_level = !is_by_deadline && instance.changeovers.is_none();
+            let is_level = !is_by_deadline && !instance.has_changeovers;
             (window(row).latest - duration(row)).min(if is_level { level } else { i64::MAX })
         };
         let able = (0..WAIT).zip(&instance.open).filter(|&(_, &row)| duration(row) > 0);

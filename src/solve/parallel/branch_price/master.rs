@@ -47,7 +47,7 @@ impl<'a> Master<'a> {
         };
         let losses: Vec<_> = (0..scale.orders()).map(loss).collect();
         // Only with changeovers can it pay to make an order twice.
-        let over = if instance.changeovers.is_some() { BARRED as f64 / UNIT } else { 0.0 };
+        let over = if instance.has_changeovers { BARRED as f64 / UNIT } else { 0.0 };
         let orders = losses.iter().zip(&can_make).map(|(&loss, &can_make)| match can_make {
             true => Row { demand: 1.0, short: loss as f64 / UNIT, over },
             false => Row { demand: 1.0, short: 0.0, over: 0.0 },

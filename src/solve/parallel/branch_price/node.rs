@@ -54,7 +54,7 @@ impl Node {
             depth: 0,
             memory: NgMemory::new(instance.open.len()).into(),
             // Without changeovers, a repeated order hardly lowers the bound.
-            refine_below: if instance.changeovers.is_some() { usize::MAX } else { 0 },
+            refine_below: if instance.has_changeovers { usize::MAX } else { 0 },
             refined_from: None,
             start: Start { basis: Vec::new(), duals: [0; 256] }.into(),
             origin: None,

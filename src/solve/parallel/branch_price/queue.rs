@@ -35,7 +35,7 @@ impl<'a> Tree<'a> {
     pub fn new(instance: &'a Instance, target: i128, cutoff: &Cutoff) -> Result<Self, Reason> {
         match instance.open.len() {
             ..=ng_memory::MOST_ORDERS => {}
-            _ if instance.changeovers.is_some() => {
+            _ if instance.has_changeovers => {
                 return Err("there are over 128 orders, with changeovers");
             }
             orders if orders > WAIT.into() => return Err("there are over 255 orders"),

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use num_integer::Integer;
 
 use super::costs::{Cost, costs};
 use super::types::{Instance, Instants, Job, MachineClass, NO_FAMILY, Precedence, State, Window};
 use crate::columns::RowSet;
 use crate::error::reject;
-use crate::model::{Case, Durations};
+use crate::model::{Case, Changeovers, Durations};
 use crate::plan::Runner;
 use crate::time::{Clock, Micros};
 use crate::{Monitor, Result, threads};
@@ -76,12 +76,13 @@ impl Instance {
             (costs[row].value, costs[row].rate, costs[row].grace) = (big_m, 0, 0);
         }
         monitor.check()?;
+        let changeovers = terms.changeovers().filter(|all| all.longest() > 0);
         let jobs = threads::tabulate(len, |row| Job {
             value: costs[row].value,
             rate: costs[row].rate,
             deadline: case.deadline(row).div_euclid(tick),
             release: ticks(terms.release(row), tick),
-            family: terms.family(row).unwrap_or(0),
+            family: changeovers.and(terms.family(row)).unwrap_or(0),
         });
         let windows: HashMap<_, _> = (clocks.iter())
             .map(|(&at, clock)| (at, Arc::new(windows(case, (at, clock), &costs, tick, work))))
@@ -100,12 +101,14 @@ impl Instance {
                 clock: (!clock.never_rests()).then(|| clock.clone()),
                 windows: windows[&kind.hours_of].clone(),
                 durations: threads::tabulate(len, duration),
+                changeovers: None,
+                least_changeovers: [0].into(),
                 machines: kind.machines,
             })
         };
         let mut instance = Self {
             classes: kinds.into_iter().map(class).collect::<Result<_>>()?,
-            changeovers: terms.families.as_ref().map(|all| all.changeovers.clone()),
+            has_changeovers: changeovers.is_some(),
             open: Vec::new(),
             settled: 0,
             has_penalties: false,
@@ -123,13 +126,41 @@ impl Instance {
             tick,
             money,
         };
-        instance.changeovers.take_if(|table| table.longest() == 0);
-        if instance.changeovers.is_none() {
-            instance.jobs.iter_mut().for_each(|job| job.family = 0);
-        }
         instance.settle(case, &costs, &finishes);
+        changeovers.into_iter().for_each(|all| instance.set_changeovers(all));
         instance.precedence = Precedence::new(&instance);
         Ok(instance)
+    }
+
+    fn set_changeovers(&mut self, all: &Changeovers) {
+        let mut members = vec![0u32; all.tables[0].families()];
+        self.open.iter().for_each(|&row| members[self.jobs[row as usize].family as usize] += 1);
+        let is_present: Vec<_> = members.iter().map(|&count| count > 0).collect();
+        let mut users: Vec<_> = all.tables.iter().map(|_| Vec::new()).collect();
+        self.classes
+            .iter_mut()
+            .for_each(|it| users[all.table_of(it.machines[0] as usize)].push(it));
+        for (table, classes) in all.tables.iter().zip(users).filter(|it| !it.1.is_empty()) {
+            let table = Arc::new(table.in_units(self.tick as i64));
+            let firsts: HashSet<_> = classes
+                .iter()
+                .map(|it| Some(it.start.family).filter(|&it| it != NO_FAMILY))
+                .collect();
+            let least = |(family, from_others): (u32, i64)| {
+                let own = (members[family as usize] > 1).then_some(Some(family));
+                firsts
+                    .iter()
+                    .copied()
+                    .chain(own)
+                    .map(|it| table.between(it, family))
+                    .fold(from_others, i64::min)
+            };
+            let least: Arc<[_]> =
+                (0..).zip(table.least_from_others(&is_present)).map(least).collect();
+            for class in classes {
+                (class.changeovers, class.least_changeovers) = (Some(table.clone()), least.clone());
+            }
+        }
     }
 
     /// Counts the loss of the held orders and of the hopeless ones, and opens the rest.
@@ -188,8 +219,10 @@ fn kinds(case: &Case, runner: &Runner, count: usize) -> (Vec<Kind>, Vec<u32>) {
         };
         let state = runner.state(at);
         let (free, finish, family) = (state.free, state.finish, state.family);
-        let number =
-            *known.entry((hours_of, pace, sets, free, finish, family)).or_insert(kinds.len());
+        let table = case.terms().changeovers().map(|all| all.table_of(at));
+        let number = *known
+            .entry((hours_of, pace, sets, free, finish, family, table))
+            .or_insert(kinds.len());
         if number == kinds.len() {
             let family = family.unwrap_or(NO_FAMILY);
             kinds.push(Kind { machines: Vec::new(), free, finish, family, hours_of });
@@ -221,7 +254,12 @@ fn tick(
         join(kind.free);
         rows().filter_map(|row| case.duration(row, kind.machines[0] as usize)).for_each(&mut join);
     }
-    terms.changeovers().iter().flat_map(|table| table.times()).for_each(|time| join(time.into()));
+    terms
+        .changeovers()
+        .iter()
+        .flat_map(|all| &all.tables)
+        .flat_map(|table| table.times())
+        .for_each(|time| join(time.into()));
     for clock in clocks.values().filter(|_| terms.release.is_some()) {
         rows().for_each(|row| join(clock.working(terms.release(row))));
     }

@@ -32,7 +32,7 @@ impl<'a> ListScheduler<'a> {
     /// A machine for `row`, and whether the order would keep some value there.
     pub fn choose(&self, row: u32) -> Option<(usize, bool)> {
         let instance = self.instance;
-        let tried = if instance.changeovers.is_some() { TRIED } else { 1 };
+        let tried = if instance.has_changeovers { TRIED } else { 1 };
         let classes = instance.classes.iter().zip(&self.queues);
         let options = classes.filter(|(class, _)| class.durations[row as usize] >= 0).flat_map(
             |(class, queue)| {

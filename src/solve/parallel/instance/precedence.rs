@@ -25,8 +25,7 @@ impl Instance {
     /// Whether one machine works without a gap, and each tick of lateness costs an order the same.
     pub fn is_tardiness(&self) -> bool {
         let [class] = &self.classes[..] else { return false };
-        let switch =
-            self.changeovers.as_ref().map_or(0, |table| table.longest() / self.tick as i64);
+        let switch = class.changeovers.as_ref().map_or(0, |table| table.longest);
         let end = self
             .open
             .iter()
@@ -47,7 +46,7 @@ impl Instance {
 impl Precedence {
     pub(super) fn new(instance: &Instance) -> Option<Self> {
         let (class, len) = (&instance.classes[0], instance.open.len());
-        (len <= MOST_ORDERS && instance.changeovers.is_none() && instance.is_tardiness())
+        (len <= MOST_ORDERS && !instance.has_changeovers && instance.is_tardiness())
             .then_some(())?;
         let end = class.start.free
             + instance.open.iter().map(|&row| class.durations[row as usize]).sum::<i64>();

@@ -30,7 +30,7 @@ pub fn complete(
     loop {
         let before = lost.len();
         lost = scheduler.offer(lost);
-        if lost.len() == before || instance.changeovers.is_none() {
+        if lost.len() == before || !instance.has_changeovers {
             break;
         }
     }
@@ -53,7 +53,7 @@ pub fn complete(
     for (machine, (mut sequence, (count, state))) in
         scheduler.sequences.into_iter().zip(kept).enumerate()
     {
-        if instance.changeovers.is_some() {
+        if instance.has_changeovers {
             keep_lost(instance, machine, state, &mut sequence[count..]);
         }
         for &row in instance.held[machine].iter().chain(&sequence) {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::costs::Money;
-use crate::model::Changeovers;
+use crate::model::ChangeoverTable;
 use crate::time::{Clock, Micros};
 
 pub const NO_FAMILY: u32 = u32::MAX;
@@ -23,7 +23,7 @@ pub struct Instance {
     /// The cost of a late `must` order. It exceeds all other costs together.
     pub big_m: i128,
     pub tick: Micros,
-    pub changeovers: Option<Arc<Changeovers>>,
+    pub has_changeovers: bool,
     /// Whether some open order can lose a part of its value.
     pub has_penalties: bool,
     pub money: Money,
@@ -76,6 +76,18 @@ pub struct MachineClass {
     pub windows: Arc<Vec<Window>>,
     /// By row. An order that cannot be made here has a negative one.
     pub durations: Vec<i64>,
+    /// In ticks. Classes with the same table share it.
+    pub changeovers: Option<Arc<ChangeoverTable>>,
+    /// The least changeover that each family can meet, whatever comes before it.
+    pub least_changeovers: Arc<[i64]>,
+}
+
+impl MachineClass {
+    #[inline]
+    pub fn changeover(&self, before: u32, after: u32) -> i64 {
+        let before = Some(before).filter(|&family| family != NO_FAMILY);
+        self.changeovers.as_ref().map_or(0, |table| table.between(before, after))
+    }
 }
 
 /// What a machine's next order depends on. A lesser one of the same family is never worse.
@@ -108,21 +120,12 @@ impl Instance {
         &self.classes[self.class_of[machine] as usize]
     }
 
-    #[inline]
-    pub fn changeover(&self, before: u32, after: u32) -> i64 {
-        self.changeovers.as_ref().map_or(0, |table| {
-            table.between(Some(before).filter(|&f| f != NO_FAMILY), after) / self.tick as i64
-        })
-    }
-
     /// When `row` finishes on a machine in that state.
     #[inline]
     pub fn finish(&self, class: &MachineClass, State { free, family, .. }: State, row: u32) -> i64 {
         let row = row as usize;
-        let changeover = match self.changeovers {
-            Some(_) => self.changeover(family, self.jobs[row].family),
-            None => 0,
-        };
+        let changeover =
+            if self.has_changeovers { class.changeover(family, self.jobs[row].family) } else { 0 };
         match class.durations[row] {
             ..0 => i64::MAX,
             duration => free.max(class.windows[row].release) + changeover + duration,
@@ -192,7 +195,7 @@ impl Instance {
 
     /// Whether a machine does best to make its orders by deadline.
     pub fn goes_by_deadline(&self) -> bool {
-        self.changeovers.is_none()
+        !self.has_changeovers
             && self.instants.is_none()
             // Each rule keeps some best plan, but not the same one.
             && self.precedence.is_none()
@@ -202,29 +205,5 @@ impl Instance {
     /// A key that sorts orders by their due time on every class at once.
     pub fn due_rank(&self, row: u32) -> i128 {
         self.classes.iter().map(|class| i128::from(class.windows[row as usize].due)).sum()
-    }
-
-    /// The least changeover that each family can meet, whatever comes before it.
-    pub fn least_changeovers(&self) -> Vec<i64> {
-        let Some(table) = &self.changeovers else { return vec![0] };
-        let mut members = vec![0u32; table.to.len()];
-        self.open.iter().for_each(|&row| members[self.jobs[row as usize].family as usize] += 1);
-        // The times in `to` count only if some family before is missing from `pairs`.
-        let present = members.iter().filter(|&&count| count > 0).count();
-        let (mut least, mut listed) = (vec![i64::MAX; members.len()], vec![1; members.len()]);
-        for (&(before, after), &time) in &table.pairs {
-            if before.is_some_and(|before| before != after && members[before as usize] > 0) {
-                least[after as usize] = least[after as usize].min(time);
-                listed[after as usize] += 1;
-            }
-        }
-        let least = |family: usize| {
-            let own = (members[family] > 1).then_some(family as u32);
-            let befores = self.classes.iter().map(|class| class.start.family).chain(own);
-            let other = if listed[family] < present { table.to[family] } else { i64::MAX };
-            let other = other.min(least[family]) / self.tick as i64;
-            befores.map(|before| self.changeover(before, family as u32)).fold(other, i64::min)
-        };
-        (0..members.len()).map(least).collect()
     }
 }

@@ -54,8 +54,8 @@ impl Sequence {
         let jobs: Vec<_> = instance.open.iter().map(job).collect();
         let families = || instance.open.iter().map(|&row| instance.jobs[row as usize].family);
         let from =
-            |before| families().map(|after| instance.changeover(before, after) as f32).collect();
-        let befores = families().take(if instance.changeovers.is_some() { len } else { 0 });
+            |before| families().map(|after| class.changeover(before, after) as f32).collect();
+        let befores = families().take(if instance.has_changeovers { len } else { 0 });
         let changeovers: Vec<Vec<_>> = befores.chain([class.start.family]).map(from).collect();
         let usual_changeover = changeovers.iter().flatten().sum::<f32>() / (len * len) as f32;
         let zeros = || vec![0.0; len + 1 + LANES];

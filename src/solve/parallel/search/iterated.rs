@@ -33,8 +33,7 @@ pub struct IteratedSearch {
 
 impl IteratedSearch {
     pub fn new(instance: &Instance, random: fastrand::Rng) -> Option<Self> {
-        let most =
-            if instance.changeovers.is_some() { TUNING.few_orders } else { TUNING.most_orders };
+        let most = if instance.has_changeovers { TUNING.few_orders } else { TUNING.most_orders };
         ((8..=most).contains(&instance.open.len()) && instance.is_tardiness()).then_some(())?;
         let sequence = Sequence::new(instance);
         let home = sequence.orders.clone();

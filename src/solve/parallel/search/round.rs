@@ -49,7 +49,7 @@ impl<'a> Search<'a> {
         let steps = walked.iter().map(|walked| walked.1).max().unwrap_or(0);
         walked.into_iter().for_each(|walked| solution.adopt(walked.0));
         // With changeovers annealing adds little. Without them, each finds what the other misses.
-        let share = if instance.changeovers.is_some() { 32 } else { 4 };
+        let share = if instance.has_changeovers { 32 } else { 4 };
         steps + self.run(solution, prices, cutoff, work / share)
     }
 

@@ -4,9 +4,11 @@
 //! are left out. A line ends at a *guard*: the next order on its machine, which must not finish so
 //! late that anything after it costs more.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 
-use crate::solve::parallel::instance::{Instance, MachineClass, State};
+use crate::solve::parallel::instance::{Instance, MachineClass, NO_FAMILY, State};
 
 /// Where a line begins and ends, and the rows that it has.
 #[derive(Clone)]
@@ -86,18 +88,19 @@ impl<'a> Subproblem<'a> {
     ) -> (Self, Vec<Line>) {
         let rows: Vec<_> = segments.iter().flat_map(|s| &s.rows).chain(pool).copied().collect();
         let (mut numbers, mut families) = (HashMap::default(), Vec::new());
-        let mut number = |family: u32| match instance.changeovers {
-            None => 0,
-            Some(_) => *numbers.entry(family).or_insert_with(|| {
-                families.push(family);
+        // A family has a number for each table, so that one square serves every line.
+        let mut number = |class: &'a MachineClass, family: u32| {
+            let Some(table) = &class.changeovers else { return 0 };
+            *numbers.entry((Arc::as_ptr(table), family)).or_insert_with(|| {
+                families.push((class, family));
                 families.len() as u32 - 1
-            }),
+            })
         };
         let values: Vec<_> = rows.iter().map(|&row| value(row)).collect();
         let (mut tracks, mut lines, mut first) = (Vec::<Track>::new(), Vec::new(), 0);
         for segment in segments {
             let class = instance.class(segment.machine);
-            let family = number(segment.state.family);
+            let family = number(class, segment.state.family);
             let mut task = |row: u32, value: f64| {
                 let (job, window) = (&instance.jobs[row as usize], class.windows[row as usize]);
                 let duration = class.durations[row as usize];
@@ -109,7 +112,7 @@ impl<'a> Subproblem<'a> {
                     rate: job.rate as f64,
                     deadline: job.deadline as f64,
                     value,
-                    family: number(job.family),
+                    family: number(class, job.family),
                 }
             };
             let tasks = match tracks.iter().find(|track| std::ptr::eq(track.class, class)) {
@@ -123,11 +126,10 @@ impl<'a> Subproblem<'a> {
             lines.push(Line { orders, visits });
             first += segment.rows.len() as u16;
         }
-        let from = |&before: &u32| {
-            let known = |&after: &u32| after != crate::solve::parallel::instance::NO_FAMILY;
-            families.iter().map(
-                move |after| if known(after) { instance.changeover(before, *after) } else { 0 },
-            )
+        let from = |&(class, before): &(&'a MachineClass, u32)| {
+            let time =
+                move |after| if after == NO_FAMILY { 0 } else { class.changeover(before, after) };
+            families.iter().map(move |&(_, after)| time(after))
         };
         let changeovers = families.iter().flat_map(from).collect();
         let has_penalties =
@@ -362,7 +364,7 @@ impl<'a> Current<'a> {
     #[inline(always)]
     pub fn time_on(&self, from: usize, time: i64, to: usize) -> i64 {
         let (own, other) = (self.part.tracks[from].class, self.part.tracks[to].class);
-        if std::sync::Arc::ptr_eq(&own.windows, &other.windows) {
+        if Arc::ptr_eq(&own.windows, &other.windows) {
             return time;
         }
         let instance = self.part.instance;

@@ -52,7 +52,7 @@ pub fn look_ahead(instance: &Instance, segment: &Segment) -> Vec<Ahead> {
         let is_flat = instance.jobs[order.row as usize].rate == 0;
         let own = if is_flat { window.latest } else { window.due.max(order.finish) };
         order.limit = next.map_or(own, |(row, limit)| {
-            let changeover = instance.changeover(family(order.row), family(row));
+            let changeover = class.changeover(family(order.row), family(row));
             own.min(limit - class.durations[row as usize] - changeover)
         });
         next = Some((order.row, order.limit));

@@ -1,5 +1,8 @@
 //! Which column is which.
 
+use foldhash::HashSet;
+
+use super::meaning::Topic;
 use super::words::{self, DAY, DEADLINE, HOUR, ID, MONTH, VALUE, YEAR, fold};
 use crate::error::{quoted, reject};
 use crate::{Error, Result};
@@ -13,8 +16,40 @@ pub struct Wanted {
     pub value: Option<String>,
     pub deadline: Option<String>,
     pub id: Option<String>,
-    /// The table is not of orders, so no column has a role.
-    pub is_plain: bool,
+    /// If the table is not of orders: the forms that its header may take. No column then has a role.
+    pub others: Option<Vec<Form>>,
+}
+
+/// What a header has, if it is of one form.
+#[derive(Clone, Debug)]
+pub enum Form {
+    /// Each of these names.
+    Names(Vec<String>),
+    /// A name of its own that speaks of each of these.
+    Topics(Vec<Topic>),
+}
+
+impl Form {
+    /// How many of its parts `row` has, and how many there are.
+    pub(super) fn matches(&self, row: &[String]) -> (usize, usize) {
+        match self {
+            Self::Names(names) => {
+                let own: HashSet<_> = row.iter().map(|name| fold(name)).collect();
+                let wanted = names.iter().map(|name| fold(name)).filter(|name| !name.is_empty());
+                wanted.fold((0, 0), |(found, all), it| {
+                    (found + usize::from(own.contains(&it)), all + 1)
+                })
+            }
+            Self::Topics(topics) => {
+                let alone =
+                    |name: &String, topic| topics.iter().all(|&it| it.is_in(name) == (it == topic));
+                let has_all =
+                    topics.iter().all(|&topic| row.iter().take(20).any(|name| alone(name, topic)));
+                // A title may well speak of one of them.
+                (if has_all { topics.len() } else { 0 }, topics.len())
+            }
+        }
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -88,7 +123,7 @@ fn named(names: &[String], name: &str) -> Vec<usize> {
     (0..names.len()).filter(|&at| fold(&names[at]) == folded).collect()
 }
 
-pub(super) fn is_own(names: &[String]) -> bool {
+pub fn is_own(names: &[String]) -> bool {
     names.len() >= OWN.len() && names[..OWN.len()] == OWN
 }
 

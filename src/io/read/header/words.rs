@@ -4,6 +4,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::time::{self, MINUTE, SECOND, WEEK};
+
 /// The usual names, and then those that are tried only if none of these is there, best first.
 pub const VALUE: [&str; 2] = [
     "value values ordervalue price prices amount revenue profit total totalvalue totalprice \
@@ -49,6 +51,84 @@ pub const COUNTED: &str = "row rows record records line lines result results ord
     datensatze lignes filas registros righe randuri";
 pub const SIGN_OFFS: &str =
     "page seite pagina generated exported printed end confidential copyright";
+
+/// What shops call an order, what they add to that for its number, and names for such numbers.
+pub const ORDERS: &str = "order job workorder worksorder wo productionorder prodorder shoporder \
+    salesorder so manufacturingorder mo po ticket task issue batch lot comanda auftrag auftrags \
+    fertigungsauftrag fa commande ordre of orden ordine commessa pedido";
+pub const NUMBERS: &str = "id no nr n num number nummer numero numar key code ref cod";
+pub const KEYS: &str = "key ref reference no nr number nummer numero uuid";
+
+/// Each unit's name, its length, the words for it, and those that mean it only as a length.
+pub const UNITS: [(&str, i64, &str, &str); 6] = [
+    ("milliseconds", SECOND / 1000, "ms msec millis millisecond milliseconds", ""),
+    (
+        "seconds",
+        SECOND,
+        "s sec secs second seconds secunde sek sekunden secondes segundos secondi",
+        "",
+    ),
+    ("minutes", MINUTE, "min mins minute minutes minuten minutos minuti mn", "minut minuto"),
+    (
+        "hours",
+        time::HOUR,
+        "h hr hrs hour hours ore std stunden heures horas",
+        "ora stunde heure hora",
+    ),
+    ("days", time::DAY, "d days zile tage jours dias giorni", "day zi tag jour dia giorno"),
+    (
+        "weeks",
+        WEEK,
+        "w wk wks weeks saptamani wochen semaines semanas settimane",
+        "week saptamana woche semaine semana settimana",
+    ),
+];
+pub const VAGUE_UNITS: &str = "m month months year years shift shifts kw cw workdays points";
+pub const PIECES: &str = "pc pcs piece pieces unit units item items";
+pub const PER: &str = "per pro je par por pe al";
+pub const WORKING: &str = "working business workday workdays werktag arbeitstag ouvre laborable";
+pub const RATES: [(&str, &str); 4] = [
+    ("hour", "hourly stundlich"),
+    ("day", "daily taglich zilnica journaliere diaria giornaliera"),
+    ("week", "weekly wochentlich"),
+    ("month", "monthly monatlich"),
+];
+
+/// What a word in a name can speak of.
+pub const TOPICS: [(&str, &str); 13] = [
+    ("date", "date datum data fecha timestamp datetime liefertermin lieferdatum falligkeitsdatum"),
+    ("time", "time hour ora uhrzeit zeit heure hora orario"),
+    (
+        "quantity",
+        "qty quantity quantities pcs pieces units menge anzahl stk quantite qte cantidad quantita \
+         cantitate buc",
+    ),
+    ("count", "count"),
+    ("unit", "unit"),
+    ("price", "price pret pretul preis prix precio prezzo"),
+    ("total", "total amount value extended net gross valoare betrag montant importe importo"),
+    ("paid", "paid balance payment payments outstanding received"),
+    ("currency", "currency ccy curr moneda valuta wahrung devise divisa"),
+    ("percent", "percent percentage pct prozent procent pourcentage porcentaje percentuale"),
+    (
+        "from",
+        "from before previous prev predecessor old source von vorher vorganger avant desde origen din",
+    ),
+    (
+        "to",
+        "to after next successor new target nach nachher nachfolger apres vers hacia hasta destino spre",
+    ),
+    (
+        "machine",
+        "machine line resource centre center workcenter maschine linie masina maquina macchina",
+    ),
+];
+
+/// As people, spreadsheets and databases write them. Dutch, Polish and Portuguese are here too.
+pub const YES: &str = "true t yes y x on checked da adevarat ja j wahr waar oui vrai si s verdadero \
+    vero sim verdadeiro tak prawda ✓ ✔ ☑ ☒ ✅";
+pub const NO: &str = "false f no n off unchecked nu fals nein falsch nee onwaar non faux falso nao nie \
+    fałsz - – — ☐";
 
 /// From January on. English and Romanian are in `dates`.
 pub const MONTHS: [&str; 12] = [

@@ -1,0 +1,188 @@
+"""An earlier plan's table, read for today's book."""
+
+import contextlib
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._base.messages import Place, wrong_type
+from .._base.types import Array
+from .._core import InputError
+from .._frames import labels
+from .._frames.columns import Column, FileColumn
+from .._frames.table import Tabular
+from .._reading import money, names, tables
+from .._reading.source import Habits, Source, Style
+from .case import Case
+from .roster import Roster
+
+_NEEDED = ["id", "value", "deadline", "machine", "start", "finish", "on_time"]
+_MILLISECOND, _MINUTE = 1000, 60_000_000
+
+
+class Figures(NamedTuple):
+    """Times are microseconds after today's start."""
+
+    value: Array
+    deadline: Array
+    start: Array
+    finish: Array
+
+
+class Earlier:
+    rows: Array
+    """Today's row for each order, or -1."""
+    ids: Column
+    """What the orders were matched by, and the same in today's book."""
+    today_ids: Column
+    machines: list[int | None]
+    """`None` for one that is gone."""
+
+    def __init__(self, given: Any, case: Case) -> None:
+        if not (isinstance(given, str) or tables.is_table(given)):
+            raise wrong_type("previous", "a Schedule, or a file that one wrote", given)
+        self.case = case
+        self.columns, self.place, _ = tables.read(given, "previous", [("names", _NEEDED)], None)
+        for name in (name for name in _NEEDED if self.find(name) is None):
+            cause = f'there is no column "{name}"; give a plan that Venus made or wrote'
+            raise InputError(self.place.within(cause))
+        self.value, self.deadline, self.start, self.finish = self._figures()
+        self.on_time = names.flags(self.source("on_time", Style()))
+        codes, items, _ = labels.distinct(self.source("machine", Style()).column)
+        found = list(map(Roster(case.shop).strictly, items))
+        self.machines = [found[at] for at in codes]
+        # A workbook holds times to the millisecond, and may save them as text to the minute.
+        offset = (case.shop.start or 0) % _MINUTE
+        is_cut = not isinstance(given, Tabular) and not ((self.finish + offset) % _MINUTE).any()
+        self.tolerance = _MINUTE if is_cut else _MILLISECOND
+        self._match()
+
+    def find(self, name: str, first: int = 0) -> Column | None:
+        """The column of that name, from the `first` on."""
+        own = [name for name, _ in self.columns[first:]]
+        if name in own:
+            return self.columns[first + own.index(name)][1]
+        with contextlib.suppress(InputError):
+            return self.columns[first + _core.find_column(own, name, "previous")][1]
+        return None
+
+    def users(self, name: str) -> Column | None:
+        """One of the columns that came along from the earlier book."""
+        found = self.find(f"{name}_input")
+        return self.find(name, len(_NEEDED)) if found is None else found
+
+    def source(self, name: str, style: Style) -> Source:
+        column = self.find(name)
+        assert column is not None
+        return Source(name, column, self.place, style._replace(is_quiet=True), is_named=False)
+
+    def _read(self, dayfirst: bool | None, decimal: str | None) -> Figures:
+        # A plan with a start has dates, which a spreadsheet may have left as serial numbers.
+        shop = self.case.shop
+        self.style = Style(
+            dayfirst, decimal, Habits(format=None if shop.start is None else "excel")
+        )
+        times = (shop.times(self.source(it, self.style), "time") for it in Figures._fields[1:])
+        value = money.amounts(self.source("value", self.style)).array().astype(float)
+        return Figures(value, *map(shop.elapsed, times))
+
+    def _figures(self) -> Figures:
+        """Where a spreadsheet has left two readings open, the one that agrees with the book."""
+        shop = self.case.shop
+        try:
+            return self._read(None, None)
+        except InputError as error:
+            doubt = error
+        usual = shop.habits.dayfirst if shop.dayfirst is None else shop.dayfirst
+        today = self.case.orders.values.astype(float), shop.elapsed(self.case.deadlines)
+        readings = []
+        for how in product((True, False), ".,"):
+            with contextlib.suppress(InputError):
+                found = self._read(*how)
+                agreement = sum(
+                    int(np.isin(a, b).sum()) for a, b in zip(found, today, strict=False)
+                )
+                readings.append(
+                    (
+                        (agreement, how[0] == usual, how[1] == (shop.habits.decimal or ".")),
+                        how,
+                        found,
+                    )
+                )
+        readings.sort(key=lambda it: it[0], reverse=True)
+        if not readings or any(
+            it[0] == readings[0][0] and (it[2].start != readings[0][2].start).any()
+            for it in readings
+        ):
+            raise doubt
+        return self._read(*readings[0][1])
+
+    def _match(self) -> None:
+        self.ids, self.today_ids = self._keys()
+        old, new = (
+            _places(*it)
+            for it in ((self.ids, self.place), (self.today_ids, self.case.orders._place))
+        )
+        self.rows = np.array([new.pop(key, -1) for key in old], np.int64)
+        values, dues = (
+            self.case.orders.values.astype(float),
+            self.case.shop.elapsed(self.case.deadlines),
+        )
+
+        def agrees(at: Any, row: Any) -> tuple[Any, Any]:
+            return (
+                np.isclose(self.value[at], values[row], rtol=1e-12, atol=0),
+                np.isclose(self.deadline[at], dues[row], 0, self.tolerance),
+            )
+
+        # A spreadsheet may have respelled an id. The order's figures have to bear that out.
+        index, keys, rest = names.Index(new), list(old), list(new.values())
+        for at in np.flatnonzero(self.rows < 0).tolist() if rest else []:
+            place = index.find(keys[at])
+            if place is not None and rest[place] >= 0 and any(agrees(at, rest[place])):
+                self.rows[at], rest[place] = rest[place], -1
+        kept = np.flatnonzero(self.rows >= 0)
+        self.has_same_value, self.has_same_deadline = np.zeros((2, len(keys)), bool)
+        self.has_same_value[kept], self.has_same_deadline[kept] = agrees(kept, self.rows[kept])
+
+    def _keys(self) -> tuple[Column, Column]:
+        """A book with no id may still number its orders, in a column that plans carry along."""
+        orders, ids = self.case.orders, self.source("id", Style()).column
+        self.is_by_row = False
+        if name := orders._names[2]:
+            along = None if name == "id" else self.users(name)
+            return ids if along is None else along, orders._ids
+        for name, column in orders._others:
+            own = _keys(column) if _core.names_orders(name) else []
+            if own and len(set(own) - {""}) == len(own):
+                along = self.users(name)
+                if along is not None and len(set(_keys(along))) == len(along):
+                    return along, column
+                if along is None and not _is_count(_keys(ids)):
+                    return ids, column
+        self.is_by_row = True
+        return ids, orders._ids
+
+
+def as_ids(column: Column) -> Column:
+    return column.as_ids() if isinstance(column, FileColumn) else column
+
+
+def _keys(ids: Column) -> list[str]:
+    return ["" if labels.is_missing(id) else labels.key(id) for id in labels.items(ids)]
+
+
+def _is_count(keys: list[str]) -> bool:
+    return set(keys) == {str(at + 1) for at in range(len(keys))}
+
+
+def _places(ids: Column, place: Place) -> dict[str, int]:
+    keys = _keys(ids)
+    places = {key: row for row, key in enumerate(keys)}
+    if len(places) < len(keys):
+        row = next(row for row, key in enumerate(keys) if places[key] != row)
+        where = place.rows([row, places[keys[row]]], 2, None)
+        raise InputError(f"{where}: the id {keys[row]!r} repeats; plans match by id, so change one")
+    return places

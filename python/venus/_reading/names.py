@@ -1,0 +1,101 @@
+"""Labels, lists of them, and yes or no."""
+
+import contextlib
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base.arguments import text
+from .._base.types import Array
+from .._frames import labels
+from .source import Source
+
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d(e[-+]?\d{1,2})?")
+_DATE = re.compile(r"(\d{1,4})[-./](\d\d?)[-./](\d{1,4})(?:[ t]0?0:00(?::00)?)?")
+
+
+def flags(source: Source) -> Array:
+    """An empty cell means no."""
+    cells = source.column.source()
+    if isinstance(cells, np.ndarray) and cells.dtype == bool:
+        return cells.copy()
+    codes, items, firsts = labels.distinct(source.column)
+    # Some databases hand over a bit as a byte.
+    plain = [it[0] if isinstance(it, bytes) and len(it) == 1 else it for it in items]
+    found = [it is not None and _core.yes_or_no(text(labels.key(it))) for it in plain]
+    if None in found:
+        at = found.index(None)
+        raise source.error(firsts[at], f"{items[at]!r} is neither yes nor no; write one of those")
+    return np.array(found, bool)[codes]
+
+
+def folded(label: Any) -> str:
+    """What two labels share if they differ only in case, spaces or how accents are encoded."""
+    return " ".join(unicodedata.normalize("NFKC", labels.key(label)).casefold().split())
+
+
+def forms(label: Any) -> set[Any]:
+    """What a label may have been, or may become, when a spreadsheet opens and saves it."""
+    own = folded(label).removeprefix("'")
+    found: set[Any] = {own}
+    if date := _DATE.fullmatch(own):
+        a, b, c = map(int, date.groups())
+        found |= {(a % 100, b, c)} if a > 31 else {(c % 100, a, b), (c % 100, b, a)}
+    elif len(own) < 40 and _NUMBER.fullmatch(own):
+        for mark, other in ".,", ",.":
+            with contextlib.suppress(InvalidOperation):
+                found.add(Decimal(own.replace(other, "").replace(mark, ".")))
+    elif len(own) > 3 and (truth := _core.yes_or_no(text(own))) is not None:
+        found.add(("flag", truth))
+    return found
+
+
+class Index:
+    """Finds a label among `known` ones: as written, or else by a form that only one of them has."""
+
+    def __init__(self, known: Iterable[Any]) -> None:
+        self.places = {labels.key(label): at for at, label in enumerate(known)}
+        self._loose: dict[Any, set[int]] | None = None
+
+    def find(self, label: Any) -> int | None:
+        if (key := labels.key(label)) in self.places:
+            return self.places[key]
+        if self._loose is None:
+            self._loose = {}
+            for known, at in self.places.items():
+                for form in forms(known):
+                    self._loose.setdefault(form, set()).add(at)
+        found = self._loose.get(folded(label))
+        found = found or {at for form in forms(label) for at in self._loose.get(form, ())}
+        return min(found) if len(found) == 1 else None
+
+
+def listed(item: Any, is_known: Callable[[str], bool]) -> list[Any]:
+    """The labels in a cell: a list, one that was printed, or text with signs between them."""
+    if isinstance(item, tuple | frozenset):
+        return list(item)
+    if not isinstance(item, str) or is_known(item):
+        return [item]
+    own = item.strip()
+    if own[0] + own[-1] in ("[]", "()", "{}"):
+        own = own[1:-1]
+        quoted = re.findall(r"""(['"])(.*?)\1""", own)
+        if quoted and not re.sub(r"""(['"]).*?\1|np\.str_|[\s,()]""", "", own):
+            return [name for _, name in quoted]
+    return _split(
+        own, ["[\r\n]", "[,;|]", r"[/\\+&]|\s(?:or|and|oder|und|ou|sau)\s", r"\s"], is_known
+    )
+
+
+def _split(own: str, signs: list[str], is_known: Callable[[str], bool]) -> list[str]:
+    """By the plainest signs first, so that a name may hold the others."""
+    own = own.strip().strip('"')
+    if not own or not signs or is_known(own):
+        return [own] * bool(own)
+    parts = [name for part in re.split(signs[0], own) for name in _split(part, signs[1:], is_known)]
+    return parts if len(signs) > 1 or all(map(is_known, parts)) else [own]
