@@ -18,7 +18,7 @@ pub enum Shortfall {
 #[derive(Clone, Copy)]
 pub struct Cutoff<'a> {
     until: Option<Instant>,
-    monitor: &'a Monitor,
+    pub monitor: &'a Monitor,
 }
 
 impl<'a> Cutoff<'a> {

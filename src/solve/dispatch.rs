@@ -40,12 +40,7 @@ pub fn solve_from(
         Structure::Equal(duration) => {
             let on_time = equal::select(&case, duration)?;
             if !case.terms().are_kept_by(&on_time) {
-                return Err(parallel::infeasible(
-                    &case,
-                    settings,
-                    &Cutoff::new(None, monitor),
-                    monitor,
-                ));
+                return Err(parallel::infeasible(&case, settings, &Cutoff::new(None, monitor)));
             }
             return Schedule::of_slots(case, on_time);
         }

@@ -8,7 +8,7 @@ use crate::model::{Case, Settings, Structure, Terms};
 use crate::solve::equal;
 use crate::solve::portfolio::{Goal, tuning};
 use crate::time::{Micros, to_hours};
-use crate::{Conflict, Cutoff, Error, Monitor, Obstacle, Result};
+use crate::{Conflict, Cutoff, Error, Obstacle, Result};
 
 // A smaller set is only a courtesy, so these keep the wait for it short.
 tuning! {
@@ -28,13 +28,8 @@ pub enum Verdict {
     Unknown,
 }
 
-pub fn promises_alone(
-    case: &Case,
-    settings: &Settings,
-    cutoff: &Cutoff,
-    monitor: &Monitor,
-) -> Result<Verdict> {
-    probe(case, (&promised(case), false), settings, cutoff, monitor)
+pub fn promises_alone(case: &Case, settings: &Settings, cutoff: &Cutoff) -> Result<Verdict> {
+    probe(case, (&promised(case), false), settings, cutoff)
 }
 
 /// The error for a search that ended with `must` orders among those `left_out`.
@@ -50,7 +45,6 @@ fn probe(
     (asked, may_help): (&[u32], bool),
     settings: &Settings,
     cutoff: &Cutoff,
-    monitor: &Monitor,
 ) -> Result<Verdict> {
     let held = case.terms().turns().iter().filter(|turn| turn.held).map(|turn| turn.row);
     let helpers = 0..if may_help { case.len() as u32 } else { 0 };
@@ -65,10 +59,10 @@ fn probe(
             return Ok(if is_possible { Verdict::Unknown } else { Verdict::Impossible });
         }
     }
-    let instance = Instance::new(&part, monitor)?;
+    let instance = Instance::new(&part, cutoff.monitor)?;
     let mut shared = Shared::new(&instance, search::by_deadline(&instance));
-    policy::run(&mut shared, (settings, Goal::Feasible), cutoff, monitor);
-    monitor.check()?;
+    policy::run(&mut shared, (settings, Goal::Feasible), cutoff);
+    cutoff.monitor.check()?;
     let whole = |sequence: Vec<u32>| sequence.into_iter().map(|at| rows[at as usize]).collect();
     Ok(match shared.best.cost < instance.big_m {
         true => Verdict::Possible(shared.best.sequences.into_iter().map(whole).collect()),
@@ -78,19 +72,14 @@ fn probe(
 }
 
 /// The error for a case whose `must` orders are proven not to fit.
-pub fn infeasible(case: &Case, settings: &Settings, cutoff: &Cutoff, monitor: &Monitor) -> Error {
-    conflict(case, settings, cutoff, monitor).map_or_else(|error| error, Error::Infeasible)
+pub fn infeasible(case: &Case, settings: &Settings, cutoff: &Cutoff) -> Error {
+    conflict(case, settings, cutoff).map_or_else(|error| error, Error::Infeasible)
 }
 
-fn conflict(
-    case: &Case,
-    settings: &Settings,
-    cutoff: &Cutoff,
-    monitor: &Monitor,
-) -> Result<Conflict> {
+fn conflict(case: &Case, settings: &Settings, cutoff: &Cutoff) -> Result<Conflict> {
     let (brief, all) = (Settings { effort: Some(TUNING.effort), ..*settings }, promised(case));
     let fails = |case: &Case, rows: &[u32], may_help| {
-        Ok(matches!(probe(case, (rows, may_help), &brief, cutoff, monitor)?, Verdict::Impossible))
+        Ok(matches!(probe(case, (rows, may_help), &brief, cutoff)?, Verdict::Impossible))
     };
     let shrunk =
         |case: &Case, may_help| shrink(case, all.clone(), |rows| fails(case, rows, may_help));

@@ -36,7 +36,7 @@ pub fn solve(
     };
     let mended = earlier.map(|_| shared.best.clone()).filter(|old| old.cost < instance.big_m);
     if shared.best.cost >= instance.big_m {
-        match conflict::promises_alone(case, settings, &cutoff.part(0.5), monitor)? {
+        match conflict::promises_alone(case, settings, &cutoff.part(0.5))? {
             Verdict::Possible(sequences) => {
                 shared.offer(search::from_sequences(&instance, sequences))
             }
@@ -45,11 +45,11 @@ pub fn solve(
             _ => {}
         }
     }
-    let (stop, trace) = policy::run(&mut shared, (settings, Goal::LeastLoss), &cutoff, monitor);
+    let (stop, trace) = policy::run(&mut shared, (settings, Goal::LeastLoss), &cutoff);
     monitor.check()?;
     let Shared { mut best, bound, .. } = shared;
     if bound >= instance.big_m {
-        return Err(conflict::infeasible(case, settings, &cutoff, monitor));
+        return Err(conflict::infeasible(case, settings, &cutoff));
     } else if best.cost >= instance.big_m {
         return Err(conflict::not_found(case, best.left_out(&instance)));
     }

@@ -7,7 +7,7 @@ use super::search::{self, Search};
 use super::shared::Shared;
 use crate::model::Settings;
 use crate::solve::portfolio::{Goal, Incumbent, Method, Portfolio, Stop, Turn, tuning};
-use crate::{Cutoff, Monitor, threads};
+use crate::{Cutoff, threads};
 
 // Shares and thresholds are from trials on the benchmarks' random books.
 tuning! {
@@ -57,30 +57,29 @@ pub fn run(
     shared: &mut Shared,
     (settings, goal): (&Settings, Goal),
     cutoff: &Cutoff,
-    monitor: &Monitor,
 ) -> (Stop, Vec<[f64; 3]>) {
     let (orders, wants_proof) = (shared.orders(), settings.effort.is_none());
     let least = if orders <= TUNING.tiny { TUNING.tiny_effort } else { 0.0 };
     let settings = Settings { effort: settings.effort.map(|it| it.max(least)), ..*settings };
-    let mut portfolio = Portfolio::new(settings, goal, orders, monitor);
+    let mut portfolio = Portfolio::new(settings, goal, orders);
     let factor = match TUNING.beam_factors {
         (_, factor) if orders <= TUNING.tiny => factor,
         (factor, _) if wants_proof => factor,
         _ => 1.0,
     };
     shared.has_beam = orders.max(shared.instance.class_of.len()) <= beam::MOST_ORDERS;
-    let methods: &mut [&mut dyn Method<_>] = &mut [
-        &mut Searching(Search::new(shared.instance, settings.seed, !shared.is_settled)),
-        &mut Pooling,
-        &mut Pricing { ascent: None, share: Share(TUNING.pricing), patience: portfolio.patience() },
-        &mut Pathing,
-        &mut Beaming {
-            share: Share(TUNING.beam.map(|it| it * factor)),
-            width: TUNING.widths.0,
-            last_pass: 0,
-            wants_proof,
-        },
-        &mut Branching { tree: None, is_in_sight: false, wants_proof },
+    let mut search = Searching(Search::new(shared.instance, settings.seed, !shared.is_settled));
+    let (share, patience) = (Share(TUNING.pricing), portfolio.patience());
+    let mut prices = Pricing { ascent: None, share, patience };
+    let share = Share(TUNING.beam.map(|it| it * factor));
+    let mut beam = Beaming { share, width: TUNING.widths.0, last_pass: 0, wants_proof };
+    let methods: &mut [(_, &mut dyn Method<_>)] = &mut [
+        ("local search", &mut search),
+        ("surrogate bound", &mut Pooling),
+        ("time prices", &mut prices),
+        ("path bound", &mut Pathing(None)),
+        ("beam search", &mut beam),
+        ("branch and price", &mut Branching { tree: None, is_in_sight: false, wants_proof }),
     ];
     (portfolio.run(shared, methods, cutoff), portfolio.trace)
 }
@@ -102,10 +101,6 @@ fn is_warm(shared: &Shared) -> bool {
 struct Searching<'a>(Search<'a>);
 
 impl<'a> Method<Shared<'a>> for Searching<'a> {
-    fn name(&self) -> &'static str {
-        "local search"
-    }
-
     fn share(&mut self, shared: &Shared) -> f64 {
         if shared.starts.is_empty() { 1.0 } else { f64::INFINITY }
     }
@@ -127,10 +122,6 @@ impl<'a> Method<Shared<'a>> for Searching<'a> {
 struct Pooling;
 
 impl Method<Shared<'_>> for Pooling {
-    fn name(&self) -> &'static str {
-        "surrogate bound"
-    }
-
     fn share(&mut self, _: &Shared) -> f64 {
         f64::INFINITY
     }
@@ -170,10 +161,6 @@ impl<'a> Pricing<'a> {
 }
 
 impl<'a> Method<Shared<'a>> for Pricing<'a> {
-    fn name(&self) -> &'static str {
-        "time prices"
-    }
-
     fn share(&mut self, shared: &Shared) -> f64 {
         match self.ascent {
             None => f64::INFINITY,
@@ -209,26 +196,22 @@ impl<'a> Method<Shared<'a>> for Pricing<'a> {
     }
 }
 
-struct Pathing;
+struct Pathing<'a>(Option<PathBound<'a>>);
 
-impl Method<Shared<'_>> for Pathing {
-    fn name(&self) -> &'static str {
-        "path bound"
-    }
-
+impl<'a> Method<Shared<'a>> for Pathing<'a> {
     fn share(&mut self, shared: &Shared) -> f64 {
         f64::from(is_warm(shared))
     }
 
-    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
         let Some(prices) = &shared.prices else { return Turn::declined("there are no prices") };
-        let paths =
-            match shared.paths.take().map_or_else(|| PathBound::new(shared.instance, prices), Ok) {
-                Ok(paths) => shared.paths.insert(paths),
-                Err(reason) => return Turn::declined(reason),
-            };
+        let paths = match self.0.take().map_or_else(|| PathBound::new(shared.instance, prices), Ok)
+        {
+            Ok(paths) => self.0.insert(paths),
+            Err(reason) => return Turn::declined(reason),
+        };
         let turn = Turn::took(paths.advance(shared.best.cost, cutoff));
-        shared.bound = shared.bound.max(paths.bound());
+        shared.raise(paths.bound());
         turn.retiring_if(paths.is_done(), "its duals have settled")
     }
 }
@@ -241,10 +224,6 @@ struct Beaming {
 }
 
 impl Method<Shared<'_>> for Beaming {
-    fn name(&self) -> &'static str {
-        "beam search"
-    }
-
     fn share(&mut self, shared: &Shared) -> f64 {
         let ([_, now, most], (times, more, narrow)) = (&mut self.share.0, TUNING.stuck);
         let is_in_reach = shared.standing().gap() < narrow || shared.orders() <= TUNING.few;
@@ -267,7 +246,7 @@ impl Method<Shared<'_>> for Beaming {
         let ((_, times, more), before) = (TUNING.pass_steps, shared.standing());
         let (allowance, pace) =
             (times * self.last_pass + more, beam::pace(self.width, threads::workers()));
-        let beam = Beam::new(shared.instance, prices, shared.paths.as_ref());
+        let beam = Beam::new(shared.instance, prices);
         let Ok(outcome) =
             beam.pass(before.cost, (self.width, (allowance as f64 / pace) as u64), cutoff)
         else {
@@ -291,10 +270,6 @@ struct Branching<'a> {
 }
 
 impl<'a> Method<Shared<'a>> for Branching<'a> {
-    fn name(&self) -> &'static str {
-        "branch and price"
-    }
-
     fn share(&mut self, shared: &Shared) -> f64 {
         let (orders, (some, close)) = (shared.orders(), TUNING.some);
         self.is_in_sight |=

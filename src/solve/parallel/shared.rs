@@ -1,6 +1,6 @@
 //! What the methods know together.
 
-use super::bounds::{PathBound, Prices};
+use super::bounds::Prices;
 use super::instance::{Instance, Solution};
 use crate::solve::portfolio::{Incumbent, Standing};
 
@@ -15,7 +15,6 @@ pub struct Shared<'a> {
     pub starts: Vec<Solution>,
     /// The best so far.
     pub prices: Option<Prices>,
-    pub paths: Option<PathBound<'a>>,
     /// The steps of search in all, and when `best` was found.
     pub searched: u64,
     pub found_at: u64,
@@ -35,7 +34,6 @@ impl<'a> Shared<'a> {
             is_settled: false,
             starts: Vec::new(),
             prices: None,
-            paths: None,
             searched: 0,
             found_at: 0,
             is_bounded: false,

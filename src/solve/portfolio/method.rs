@@ -34,8 +34,6 @@ pub trait Incumbent {
 
 /// A way to find plans or bounds, a short turn at a time.
 pub trait Method<Shared> {
-    fn name(&self) -> &'static str;
-
     /// Its share of the work beside the others'. With 0 it waits, and with infinity it goes next.
     fn share(&mut self, shared: &Shared) -> f64;
 

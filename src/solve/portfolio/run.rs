@@ -8,18 +8,17 @@ use super::stop::{Criteria, Goal, Stop};
 use crate::model::Settings;
 use crate::{Cutoff, Monitor};
 
-pub struct Portfolio<'a> {
+pub struct Portfolio {
     criteria: Criteria,
-    monitor: &'a Monitor,
     began: Instant,
     /// The seconds, the loss and the bound at each gain.
     pub trace: Vec<[f64; 3]>,
 }
 
-impl<'a> Portfolio<'a> {
-    pub fn new(settings: Settings, goal: Goal, orders: usize, monitor: &'a Monitor) -> Self {
+impl Portfolio {
+    pub fn new(settings: Settings, goal: Goal, orders: usize) -> Self {
         let criteria = Criteria::new(settings, goal, orders);
-        Self { criteria, monitor, began: Instant::now(), trace: Vec::new() }
+        Self { criteria, began: Instant::now(), trace: Vec::new() }
     }
 
     /// The steps without gain after which a run ends.
@@ -31,17 +30,17 @@ impl<'a> Portfolio<'a> {
     pub fn run<Shared: Incumbent>(
         &mut self,
         shared: &mut Shared,
-        methods: &mut [&mut dyn Method<Shared>],
+        methods: &mut [(&str, &mut dyn Method<Shared>)],
         cutoff: &Cutoff,
     ) -> Stop {
         let mut statistics: Vec<_> = methods.iter().map(|_| Statistics::default()).collect();
         let mut steps = 0.0;
         let stop = loop {
-            self.report(shared);
+            self.report(shared, cutoff.monitor);
             if let Some(stop) = self.criteria.reason(shared, steps, cutoff) {
                 break stop;
             }
-            let bids = methods.iter_mut().zip(&mut statistics).filter_map(|(method, done)| {
+            let bids = methods.iter_mut().zip(&mut statistics).filter_map(|((_, method), done)| {
                 let share = if done.retired.is_some() { 0.0 } else { method.share(shared) };
                 (share > 0.0)
                     .then(|| ((1 + done.steps + method.deposit()) as f64 / share, method, done))
@@ -55,20 +54,22 @@ impl<'a> Portfolio<'a> {
             steps = turn.steps as f64 * method.urgency(shared);
         };
         if self.criteria.goal == Goal::LeastLoss {
-            for (method, done) in methods.iter().zip(&statistics) {
-                self.monitor.log(|| done.describe(method.name(), shared));
+            for ((name, _), done) in methods.iter().zip(&statistics) {
+                cutoff.monitor.log(|| done.describe(name, shared));
             }
             let gap = 100.0 * shared.standing().gap();
-            self.monitor.log(|| format!("stopped: {stop:?}, at a gap of {gap:.2}%").to_lowercase());
+            cutoff
+                .monitor
+                .log(|| format!("stopped: {stop:?}, at a gap of {gap:.2}%").to_lowercase());
         }
         stop
     }
 
-    fn report(&mut self, shared: &impl Incumbent) {
+    fn report(&mut self, shared: &impl Incumbent, monitor: &Monitor) {
         let Standing { cost, bound } = shared.standing();
         if self.criteria.goal == Goal::LeastLoss && cost < shared.big_m() {
             let (loss, bound) = (shared.loss(cost), shared.loss(bound));
-            self.monitor.progress().search = Some((loss, bound));
+            monitor.progress().search = Some((loss, bound));
             if self.trace.last().is_none_or(|last| last[1..] != [loss, bound]) {
                 self.trace.push([self.began.elapsed().as_secs_f64(), loss, bound]);
             }
@@ -99,10 +100,6 @@ mod tests {
     struct Steady(f64, i128, u64);
 
     impl Method<Standing> for Steady {
-        fn name(&self) -> &'static str {
-            "steady"
-        }
-
         fn share(&mut self, _: &Standing) -> f64 {
             self.0
         }
@@ -116,9 +113,9 @@ mod tests {
     fn run(settings: Settings, saving: i128) -> (Stop, [u64; 3]) {
         let monitor = Monitor::default();
         let mut methods = [1.0, 3.0, 0.0].map(|share| Steady(share, saving, 0));
-        let stop = Portfolio::new(settings, Goal::LeastLoss, 1, &monitor).run(
+        let stop = Portfolio::new(settings, Goal::LeastLoss, 1).run(
             &mut Standing { cost: 100, bound: 60 },
-            &mut methods.each_mut().map(|it| it as &mut dyn Method<_>),
+            &mut methods.each_mut().map(|it| ("steady", it as &mut dyn Method<_>)),
             &Cutoff::new(settings.time_limit, &monitor),
         );
         (stop, methods.map(|it| it.2))

@@ -160,12 +160,11 @@ fn bounds(instance: &Instance, seed: u64, to_proof: bool) -> Vec<(&'static str, 
     (0..seed % 3 * 4).for_each(|_| _ = ascent.advance(&cutoff));
     let prices = ascent.prices();
     bounds.push(("prices", prices.bound));
-    let mut paths = PathBound::new(instance, &prices).ok().filter(|_| seed % 4 == 1);
-    if let Some(paths) = &mut paths {
+    if let Some(mut paths) = PathBound::new(instance, &prices).ok().filter(|_| seed % 4 == 1) {
         paths.advance(first.cost, &cutoff);
         bounds.push(("paths", paths.bound()));
     }
-    let exact = Beam::new(instance, &prices, paths.as_ref());
+    let exact = Beam::new(instance, &prices);
     let pass = |width| exact.pass(first.cost + 1, (width, u64::MAX), &cutoff).unwrap().bound;
     bounds
         .extend([("narrow pass", pass(1)), ("passes", pass(if to_proof { 1 << 20 } else { 32 }))]);

@@ -245,19 +245,9 @@ impl Model<'_> {
         self.deliver(layer, label, count, children);
     }
 
-    fn deliver(&self, layer: &Layer, mut label: Label, decisions: usize, children: &mut Children) {
+    fn deliver(&self, layer: &Layer, label: Label, decisions: usize, children: &mut Children) {
         children.machines[self.machines_of[self.class_of[label.step.machine as usize]].clone()]
             .sort_unstable();
-        if let Some(paths) = self.paths {
-            let undecided = self.undecided(&children.decided).map(|order| self.rows[order]);
-            let states = self.class_of.iter().copied().zip(children.machines.iter().copied());
-            let least = label.cost + paths.rest(undecided, states).max(0);
-            label.paths = label.paths.max(least << self.prices.shift);
-            children.work += 10 * children.machines.len() as u64 + self.rows.len() as u64 / 4;
-            if label.paths > children.bar {
-                return;
-            }
-        }
         if children.layers.len() <= decisions {
             children.layers.resize(decisions + 1, layer.empty());
         }
@@ -276,7 +266,7 @@ mod tests {
     fn children(orders: &[Order], machines: usize, most: i128) -> Vec<Option<u32>> {
         let instance = Book::plain(orders.into(), machines).instance();
         let prices = Prices::of_ticks(&instance, &[0.0]);
-        let (model, crowded) = (Model::new(&instance, &prices, None), [i128::MAX; 9]);
+        let (model, crowded) = (Model::new(&instance, &prices), [i128::MAX; 9]);
         let mut children = Children::new(most << prices.shift, &crowded);
         model.branch(&model.root(), 0, 0, &mut children);
         let labels = children.layers.iter().flat_map(|layer| &layer.labels);
@@ -319,7 +309,7 @@ mod tests {
         for (changeover, closed) in [(0, 0..2), (1, 0..1)] {
             let instance = Book::plain(orders.clone(), 2).switching(changeover).instance();
             let prices = Prices::of_ticks(&instance, &[0.0]);
-            assert_eq!(Model::new(&instance, &prices, None).closed_with(0), closed);
+            assert_eq!(Model::new(&instance, &prices).closed_with(0), closed);
         }
     }
 }

@@ -28,8 +28,6 @@ pub struct Label {
     pub base: i128,
     /// At least `base`: a bound that knows which times have passed.
     pub bound: i128,
-    /// Another bound, which counts changeovers.
-    pub paths: i128,
     pub step: Step,
 }
 
@@ -142,7 +140,7 @@ impl Layer {
     /// Keeps the `count` best of the states whose bound is at most `bar`. Returns the least bound
     /// among the others that are.
     pub fn keep_best(&mut self, count: usize, bar: i128) -> i128 {
-        let bounds = self.labels.iter().map(|label| label.bound.max(label.paths)).zip(0u32..);
+        let bounds = self.labels.iter().map(|label| label.bound).zip(0u32..);
         let mut places: Vec<_> = bounds.filter(|&(bound, _)| bound <= bar).collect();
         let mut dropped = i128::MAX;
         if places.len() > count {

@@ -6,7 +6,7 @@
 //! Invariant: if some plan costs less than the target, a completion of a state that is kept or
 //! *dropped* does. It survives each of the three ways in which a state is discarded:
 //!
-//! - Its priced bound ([`completion`]), or with changeovers its path bound, reaches the target.
+//! - Its priced bound ([`completion`]) reaches the target.
 //! - Another state has the same orders and families, and is no later and no dearer ([`layer`]).
 //! - A branch is skipped for one that is never worse ([`branch`]).
 //!

@@ -5,13 +5,12 @@ use std::ops::Range;
 use super::completion::CompletionBound;
 use super::layer::{Label, Layer};
 use crate::columns::RowSet;
-use crate::solve::parallel::bounds::{PathBound, Prices};
+use crate::solve::parallel::bounds::Prices;
 use crate::solve::parallel::instance::{Instance, State};
 
 pub struct Model<'a> {
     pub instance: &'a Instance,
     pub prices: &'a Prices,
-    pub paths: Option<&'a PathBound<'a>>,
     /// The open rows by release, and then by deadline. An order is a place in this list.
     pub rows: Vec<u32>,
     completions: Vec<CompletionBound>,
@@ -45,7 +44,7 @@ impl Iterator for Undecided<'_> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(instance: &'a Instance, prices: &'a Prices, paths: Option<&'a PathBound>) -> Self {
+    pub fn new(instance: &'a Instance, prices: &'a Prices) -> Self {
         let by_deadline = instance.goes_by_deadline();
         let mut rows = instance.open.clone();
         rows.sort_by_key(|&row| {
@@ -72,17 +71,7 @@ impl<'a> Model<'a> {
             })
         });
         let firsts = firsts.collect();
-        Self {
-            instance,
-            prices,
-            paths,
-            rows,
-            completions,
-            machines_of,
-            class_of,
-            by_deadline,
-            firsts,
-        }
+        Self { instance, prices, rows, completions, machines_of, class_of, by_deadline, firsts }
     }
 
     pub fn root(&self) -> Layer {

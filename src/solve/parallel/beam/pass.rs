@@ -4,7 +4,7 @@ use super::branch::Children;
 use super::layer::{CLOSED, Layer, Step};
 use super::model::Model;
 use super::tuning::TUNING;
-use crate::solve::parallel::bounds::{PathBound, Prices};
+use crate::solve::parallel::bounds::Prices;
 use crate::solve::parallel::instance::{Instance, Solution};
 use crate::{Cutoff, Shortfall, threads};
 
@@ -32,8 +32,8 @@ pub struct Outcome {
 }
 
 impl<'a> Beam<'a> {
-    pub fn new(instance: &'a Instance, prices: &'a Prices, paths: Option<&'a PathBound>) -> Self {
-        Self { model: Model::new(instance, prices, paths), bytes: TUNING.bytes }
+    pub fn new(instance: &'a Instance, prices: &'a Prices) -> Self {
+        Self { model: Model::new(instance, prices), bytes: TUNING.bytes }
     }
 
     /// The steps that its completion bounds took.

@@ -41,7 +41,7 @@ fn precedence_keeps_a_best_plan() {
             ascent.advance(&cutoff);
         }
         let prices = ascent.prices();
-        let proof = Beam::new(&instance, &prices, None)
+        let proof = Beam::new(&instance, &prices)
             .pass(Solution::new(&instance, vec![Vec::new()]).cost + 1, (1 << 20, u64::MAX), &cutoff)
             .unwrap();
         let (least, loss) =
@@ -62,7 +62,7 @@ fn it_stops_at_its_memory_budget() {
     let prices =
         Lagrangian::new(&instance, &crate::solve::parallel::search::by_deadline(&instance))
             .prices();
-    let mut exact = Beam::new(&instance, &prices, None);
+    let mut exact = Beam::new(&instance, &prices);
     exact.bytes = 1 << 16;
     let outcome = exact.pass(1 << 30, (1 << 20, u64::MAX), &unlimited());
     assert_eq!(outcome.err(), Some(Shortfall::Memory));

@@ -7,7 +7,7 @@
 use super::paths::{Paths, Scale};
 use super::prices::Prices;
 use crate::Cutoff;
-use crate::solve::parallel::instance::{Instance, MachineClass, State};
+use crate::solve::parallel::instance::{Instance, MachineClass};
 use crate::solve::portfolio::{Reason, tuning};
 
 // From trials on the benchmarks' books with changeovers.
@@ -30,8 +30,6 @@ pub struct PathBound<'a> {
     steps: u64,
     /// The value of the open orders.
     at_stake: i128,
-    /// By row: the dual, or for an order that is on no path its reward.
-    refunds: Vec<i64>,
     is_brief: Vec<bool>,
     /// The best duals so far, and the most that they let a plan earn.
     duals: Vec<f64>,
@@ -85,7 +83,6 @@ impl<'a> PathBound<'a> {
                 .map(|class| Paths::new(instance, class, &scale, &is_brief))
                 .collect(),
             steps: (size / cell as f64) as u64 / 2 + 1000,
-            refunds: vec![0; instance.jobs.len()],
             duals: rows()
                 .zip(&is_brief)
                 .map(|(row, &brief)| if brief { 0.0 } else { dual(row) })
@@ -113,25 +110,6 @@ impl<'a> PathBound<'a> {
         self.instance.settled + (self.at_stake - self.scale.cost(self.most)).max(0)
     }
 
-    /// No way to go on loses less on the `undecided` rows, if each machine is in one of `states`: its
-    /// class, when it is free, and its family.
-    #[inline]
-    pub fn rest(
-        &self,
-        undecided: impl Iterator<Item = u32>,
-        states: impl Iterator<Item = (usize, State)>,
-    ) -> i128 {
-        let (mut at_stake, mut most) = (0, 0);
-        for row in undecided.map(|row| row as usize) {
-            (at_stake, most) = (at_stake + self.instance.jobs[row].value, most + self.refunds[row]);
-        }
-        for (class, State { free, family, .. }) in states.filter(|it| it.1.free < i64::MAX) {
-            let before = self.scale.families.binary_search(&family).ok();
-            most += self.paths[class].rest((free / self.scale.cell) as usize, before);
-        }
-        at_stake - self.scale.cost(most.into())
-    }
-
     /// Takes a turn, aiming at the `cost` of a known plan. Returns the steps that it took.
     pub fn advance(&mut self, cost: i128, cutoff: &Cutoff) -> u64 {
         let earned =
@@ -147,8 +125,6 @@ impl<'a> PathBound<'a> {
                 |(dual, slope): (&f64, f64)| (dual + step * slope).clamp(0.0, f64::from(1 << 26));
             self.read(self.duals.iter().zip(slopes).map(moved).collect());
         }
-        // The paths are left at the best duals, for `rest`.
-        self.read(self.duals.clone());
         TUNING.turn as u64 * self.steps
     }
 
@@ -158,8 +134,7 @@ impl<'a> PathBound<'a> {
         for ((&row, &dual), &is_brief) in self.instance.open.iter().zip(&whole).zip(&self.is_brief)
         {
             let value = self.instance.jobs[row as usize].value;
-            self.refunds[row as usize] = if is_brief { self.scale.reward(value) } else { dual };
-            most += i128::from(self.refunds[row as usize]);
+            most += i128::from(if is_brief { self.scale.reward(value) } else { dual });
         }
         let mut made = vec![0.0; duals.len()];
         for (paths, class) in self.paths.iter_mut().zip(&self.instance.classes) {

@@ -136,15 +136,6 @@ impl Paths {
         }
     }
 
-    /// At the duals of the last [`Self::longest`]: the most that a machine can still earn, if it is
-    /// free from `cell` and set up for `before`.
-    #[inline]
-    pub fn rest(&self, cell: usize, before: Option<usize>) -> i64 {
-        let count = self.changeovers.len() - 1;
-        let labels = (0..count).map(|after| self.after(cell, before.unwrap_or(count), after, None));
-        labels.fold(0, Label::max) >> 16
-    }
-
     /// The best sequence that goes on in family `after`, but not with the order `last`.
     #[inline(always)]
     fn after(&self, cell: usize, before: usize, after: usize, last: Option<u16>) -> Label {

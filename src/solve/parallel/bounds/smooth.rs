@@ -22,8 +22,6 @@ pub struct Smooth<'a> {
 #[derive(Default)]
 pub struct Reading {
     pub smooth: f64,
-    /// The bound itself, as far as floats and the ranges tell.
-    pub sharp: f64,
     pub slopes: Vec<f64>,
     /// The options that were looked at.
     pub work: u64,
@@ -78,7 +76,6 @@ impl Smooth<'_> {
         let mut edges = vec![(0.0, 0.0); table.len()];
         for (reading, own) in parts {
             all.smooth += reading.smooth;
-            all.sharp += reading.sharp;
             all.work += reading.work + table.len() as u64;
             all.choices.extend(reading.choices);
             edges.iter_mut().zip(own).for_each(|(sum, own)| *sum = (sum.0 + own.0, sum.1 + own.1));
@@ -88,7 +85,7 @@ impl Smooth<'_> {
             for (time, weight) in [(class.start.free, count), (self.grid.end(), -count)] {
                 let (cell, into) = self.locate(at, time);
                 let paid = weight * (table[cell].0 + table[cell].1 * into);
-                (all.smooth, all.sharp) = (all.smooth + paid, all.sharp + paid);
+                all.smooth += paid;
                 edges[cell] = (edges[cell].0 + weight, edges[cell].1 + weight * into);
             }
             let (edges, mut later) = (&edges[at * (cells + 1)..][..=cells], 0.0);
@@ -187,7 +184,6 @@ impl Reader<'_> {
         let places = earlier.get(at).unwrap_or(&choice).places;
         let all =
             made + if value < bar { places * falling((value - least) * hardness) } else { 0.0 };
-        self.reading.sharp += least;
         self.reading.smooth += least - softness * (all / places).ln();
         let scale = 1.0 / all;
         for &(weight, finish, duration, class) in &options {

@@ -62,8 +62,7 @@ fn it_agrees_with_the_passes_and_stays_true_without_room() {
         let (bound, Solution { cost, .. }) = grow(&instance, usize::MAX);
         if !instance.open.is_empty() {
             let prices = Lagrangian::new(&instance, &by_deadline(&instance)).prices();
-            let pass =
-                Beam::new(&instance, &prices, None).pass(cost + 1, (1 << 20, u64::MAX), &cutoff);
+            let pass = Beam::new(&instance, &prices).pass(cost + 1, (1 << 20, u64::MAX), &cutoff);
             let least = pass.unwrap().solution.unwrap().cost;
             assert_eq!((bound, cost), (least, least), "seed {seed}");
         }

@@ -111,12 +111,9 @@ impl<'a> Search<'a> {
 
     /// Each thread improves its own regions of the plan.
     fn sweep(&mut self, annealer: &Annealer, solution: &mut Solution, pace: Pace) -> u64 {
-        let (instance, prices) = (self.instance, annealer.prices);
-        let regions: Vec<_> = self
-            .regions(solution, prices)
-            .into_iter()
-            .map(|region| (region, self.random.fork()))
-            .collect();
+        let instance = self.instance;
+        let regions: Vec<_> =
+            self.regions(solution).into_iter().map(|region| (region, self.random.fork())).collect();
         let swept = threads::map(regions.into_iter(), |(mut region, mut random)| {
             let first: Vec<_> = region.segments.iter().map(|segment| segment.state.free).collect();
             let work = annealer.sweep(&mut region, pace, &mut random);
@@ -157,7 +154,7 @@ impl<'a> Search<'a> {
     }
 
     /// Cuts the plan by machines, and by time, into regions that can change apart.
-    fn regions(&mut self, solution: &Solution, prices: Option<&Prices>) -> Vec<Region> {
+    fn regions(&mut self, solution: &Solution) -> Vec<Region> {
         let instance = self.instance;
         let mut machines: Vec<_> = (0..solution.sequences.len()).collect();
         self.random.shuffle(&mut machines);
@@ -209,7 +206,7 @@ impl<'a> Search<'a> {
             }
         }
         for row in solution.left_out(instance) {
-            if let Some((machine, time)) = self.probe(row, prices) {
+            if let Some((machine, time)) = self.probe(row) {
                 let (first, cuts) = &cuts_of[team_of[machine]];
                 regions[first + cuts.partition_point(|&cut| cut < time)].pool.push((time, row));
             }
@@ -221,8 +218,8 @@ impl<'a> Search<'a> {
         regions
     }
 
-    /// A machine and an elapsed time at which to try an order: the cheaper of two at random.
-    fn probe(&mut self, row: u32, prices: Option<&Prices>) -> Option<(usize, i64)> {
+    /// A machine and an elapsed time at which to try an order, at random.
+    fn probe(&mut self, row: u32) -> Option<(usize, i64)> {
         let instance = self.instance;
         let classes = instance.classes.len();
         let first = instance.class_of[self.random.usize(..instance.class_of.len())] as usize;
@@ -239,18 +236,10 @@ impl<'a> Search<'a> {
         };
         let (at, soonest, window, duration) = (first..first + classes).find_map(fitting)?;
         let class = &instance.classes[at];
-        let draws = [
-            self.random.i64(soonest..=window.latest),
-            match self.random.bool() {
-                true => window.due.clamp(soonest, window.latest),
-                false => self.random.i64(soonest..=window.latest),
-            },
-        ];
-        let cost = |&finish: &i64| {
-            let cost = instance.cost(class, row, finish);
-            prices.map_or(cost, |p| (cost << p.shift) + p.between(at, finish - duration, finish))
+        let finish = match self.random.bool() {
+            true => window.due.clamp(soonest, window.latest),
+            false => self.random.i64(soonest..=window.latest),
         };
-        let finish = draws.into_iter().rev().min_by_key(cost)?;
         let machine = class.machines[self.random.usize(..class.machines.len())];
         Some((machine as usize, instance.elapsed(class, finish - duration / 2) as i64))
     }

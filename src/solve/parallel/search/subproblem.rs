@@ -329,8 +329,6 @@ pub struct Current<'a> {
     pub random: fastrand::Rng,
     /// Counts the visits that were looked at.
     pub work: u64,
-    /// The changeover time that a reordering may add, to be worth a trial.
-    pub tolerance: f64,
 }
 
 impl<'a> Current<'a> {
@@ -338,7 +336,7 @@ impl<'a> Current<'a> {
     pub fn new(part: &'a Subproblem<'a>, lines: Vec<Line>, random: fastrand::Rng) -> Self {
         let placed = lines.iter().map(|line| line.orders.len() as u16).sum();
         let pool = (placed..part.rows.len() as u16).collect();
-        Self { part, lines, pool, random, work: 0, tolerance: 0.0 }
+        Self { part, lines, pool, random, work: 0 }
     }
 
     /// A number below `count`, which is above 0. It is quicker than an unbiased draw.

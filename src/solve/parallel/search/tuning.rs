@@ -23,10 +23,6 @@ tuning! {
     /// The last temperature, and the steps in which it is reached.
     coldest: f64 = 0.005,
     coolings: u64 = 64,
-    /// Of 256 reorderings, this many are tried whatever changeovers they add.
-    unpicky: u8 = 24,
-    /// The share of the others that are drawn by their cuts.
-    by_cuts: f32 = 0.6,
     /// A ruin takes a run of up to this many orders from up to that many lines, and the third many
     /// from the pool. Each is put back within the fourth many places of the ruin.
     ruined_run: usize = 4,
