@@ -84,6 +84,23 @@ PROMPT = {
     "machines=range(1, 1100)))",
     "many downtimes": "venus.solve([(5, 9)] * 9, 1, release=[1] * 9, "
     "machines=[venus.Machine(down=[(2 * at, 2 * at + 1) for at in range(10**5)])])",
+    "machines with own hours": "fits(lambda: venus.solve([(5, 9)] * 50_000, [1, 2] * 25_000, "
+    "machines=[venus.Machine(ready=at) for at in range(1900)], time_limit=1))",
+    "JSON columns": "items = '1,' * 20_000_000 + '1]'; "
+    "open(path, 'w').write('{\"value\":[' + items + ',\"due\":[' + items + '}'); "
+    "fits(lambda: venus.parse_file(path))",
+    "a large matrix": "import numpy, pandas; "
+    "table = pandas.DataFrame(numpy.ones((4000, 4000))); "
+    "venus.solve([(5, 9)] * 4000, 1, family=range(4000), changeover=table, time_limit=0)",
+    "too large a matrix": "import numpy; refused(lambda: venus.solve([(5, 9)], 1, family=[0], "
+    "changeover=numpy.ones((5001, 5001), 'i1')))",
+    "too many machines": "refused(lambda: venus.solve([(5, 9)], 1, machines=[1] * 100_001))",
+    "too many downtimes": "refused(lambda: venus.solve([(5, 9)], 1, "
+    "machines=[venus.Machine(down=[(0.5, 1.5)] * 1_000_001)]))",
+    "a shared calendar": "import numpy; "
+    "days = numpy.datetime64('2027') + numpy.arange(3000, dtype='m8[D]'); "
+    "own = venus.Machine(calendar=venus.Calendar('Daily 8-16', days)); "
+    "venus.solve([(5, 9)], 1, machines=[own] * 10_000, start='2026-03-02')",
     "many families": "venus.solve([(5, at) for at in range(30_000)], 1, family=range(30_000), "
     "changeover=1, time_limit=2)",
 }
@@ -96,6 +113,11 @@ def refused(call):
     except venus.InputError:
         return
     sys.exit("it was not refused")
+def fits(call):
+    try:
+        call()
+    except MemoryError:
+        pass
 """
 
 

@@ -1,8 +1,11 @@
 //! What the fuzz targets share.
 
+use std::io::{Cursor, Write};
+
 use venus::Monitor;
 use venus::columns::{Cells, CellsBuilder, Kind};
 use venus::io::read::numbers::Mark;
+use venus::io::read::{self, Document, Options, infer};
 use venus::model::{Case, Settings};
 use venus::plan::End;
 use venus::solve::solve;
@@ -14,6 +17,29 @@ pub fn column(text: &str) -> Cells {
     let mut cells = CellsBuilder::default();
     text.split('\n').for_each(|line| cells.push(Kind::Text, line).unwrap());
     cells.finish()
+}
+
+/// A table has columns of one length, and its lines in order.
+pub fn check_reads(content: Vec<u8>) {
+    if let Ok(Document::Table(table)) = read::bytes(content, "a", &Options::default()) {
+        assert!(table.is_listed || table.lines.is_sorted_by(|a, b| a < b));
+        for column in &table.columns {
+            assert_eq!(column.len(), table.lines.len());
+            infer::column(column, None);
+        }
+    }
+}
+
+/// A zip file with those `names`, whose contents are parted by zero bytes.
+pub fn zipped(names: &[&str], contents: &[u8]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let plain =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, content) in names.iter().zip(contents.split(|&byte| byte == 0)) {
+        zip.start_file(name, plain).unwrap();
+        zip.write_all(content).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
 }
 
 /// Whatever was read must also solve, with each order in turn and none left out.

@@ -13,7 +13,9 @@ fn run() -> Result<()> {
         return Err(Error::Input("venus.in: the first line must be \"N T\"".to_owned()));
     };
     let schedule = solve(contest.into_case()?, &Settings::default(), &Monitor::default())?;
-    write::atomically(Path::new("venus.out"), |out| write::contest(&schedule, out))
+    write::atomically(Path::new("venus.out"), &Monitor::default(), |out| {
+        write::contest(&schedule, out)
+    })
 }
 
 fn main() -> ExitCode {

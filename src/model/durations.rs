@@ -19,7 +19,7 @@ pub enum Durations {
 
 impl Durations {
     /// The least and the greatest duration at a speed of 1.
-    pub(super) fn range(&self) -> Option<(Micros, Micros)> {
+    pub(crate) fn range(&self) -> Option<(Micros, Micros)> {
         match self {
             Self::Equal(duration) => Some((*duration, *duration)),
             Self::Each(times) if times.is_empty() => Some((HOUR.into(), HOUR.into())),

@@ -20,7 +20,15 @@ pub fn in_background<T: Send>(
     report: &Object,
     work: impl FnOnce(&Monitor) -> Result<T> + Send,
 ) -> PyResult<T> {
-    let py = report.py();
+    interruptibly(report.py(), Some(report), work)
+}
+
+/// Like [`in_background`], for work that may have nothing to report.
+pub fn interruptibly<T: Send>(
+    py: Python<'_>,
+    report: Option<&Object>,
+    work: impl FnOnce(&Monitor) -> Result<T> + Send,
+) -> PyResult<T> {
     let logger = LOGGER
         .get_or_try_init(py, || {
             py.import("logging")?.call_method1("getLogger", ("venus",)).map(Bound::unbind)
@@ -48,9 +56,11 @@ pub fn in_background<T: Send>(
         while py.detach(is_running) {
             let progress = *monitor.progress();
             let poll = || {
-                py.check_signals()
-                    .and_then(|()| log())
-                    .and_then(|()| report.call1((progress.done, progress.total, progress.search)))
+                py.check_signals().and_then(|()| log()).and_then(|()| {
+                    report
+                        .map(|it| it.call1((progress.done, progress.total, progress.search)))
+                        .transpose()
+                })
             };
             stopped = stopped.and_then(|()| poll().map(drop)).inspect_err(|_| monitor.interrupt());
         }

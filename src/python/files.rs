@@ -7,18 +7,19 @@ use std::{io, thread};
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::{PyCFunction, PyDict};
+use pyo3::types::{PyBytes, PyCFunction, PyDict};
 
+use super::background::interruptibly;
 use super::cells::PyCells;
 use super::convert::array;
 use super::field::PyField;
 use super::headers::{self, Names};
 use super::orders::{PyTimes, PyValues};
-use crate::Result;
 use crate::columns::Field;
 use crate::io::read::header::names::Form;
 use crate::io::read::{self, Document, Options, Sheet, Wanted};
 use crate::io::write;
+use crate::{Monitor, Result};
 
 /// The names that the user chose for a table of orders, or the forms of another table's header.
 #[derive(FromPyObject)]
@@ -69,7 +70,10 @@ pub fn read_file<'py>(
     });
     let options = Options { wanted: names.wanted()?, sheet, encoding };
     let document = py.detach(|| match content {
-        Some(content) => read::bytes(content.to_vec(), &path.to_string_lossy(), &options),
+        Some(content) => {
+            crate::memory::ensure(content.len())?;
+            read::bytes(content.to_vec(), &path.to_string_lossy(), &options)
+        }
         None => read::file(&path, &options),
     })?;
     let found = PyDict::new(py);
@@ -90,9 +94,17 @@ pub fn read_file<'py>(
             found.set_item("sheet", table.sheet)?;
             found.set_item("notes", table.notes)?;
         }
+        Document::Foreign(content, unknown) => {
+            found.set_item("foreign", (PyBytes::new(py, &content), unknown.to_string()))?;
+        }
         Document::Parquet => {}
     }
     Ok(found)
+}
+
+#[pyfunction]
+pub fn is_head_enough(name: &str, head: &[u8]) -> Result<bool> {
+    read::is_head_enough(head).map_err(|error| error.within(name))
 }
 
 #[pyfunction]
@@ -116,18 +128,18 @@ pub fn write_table(
     columns: Named,
 ) -> PyResult<()> {
     let (summary, columns) = (view(&summary)?, view(&columns)?);
-    Ok(py.detach(|| {
-        write::atomically(&path, |out| match format {
+    interruptibly(py, None, |monitor| {
+        write::atomically(&path, monitor, |out| match format {
             "csv" => write::csv(&columns, out),
-            "xlsx" => write::xlsx(&columns, out),
+            "xlsx" => write::xlsx(&columns, monitor, out),
             _ => write::json(&summary, &columns, out),
         })
-    })?)
+    })
 }
 
 #[pyfunction]
 pub fn write_bytes(py: Python<'_>, path: PathBuf, content: &[u8]) -> Result<()> {
-    py.detach(|| write::atomically(&path, |out| out.write_all(content)))
+    py.detach(|| write::atomically(&path, &Monitor::default(), |out| out.write_all(content)))
 }
 
 /// Writes the bytes that `fill` passes to its argument. They go to the disk while it makes more.
@@ -143,7 +155,7 @@ pub fn write_pieces(py: Python<'_>, path: PathBuf, fill: &Bound<'_, PyAny>) -> P
     })?;
     let pieces = Mutex::new(pieces);
     let drain = || {
-        write::atomically(&path, |out| {
+        write::atomically(&path, &Monitor::default(), |out| {
             for piece in &*pieces.lock().unwrap_or_else(PoisonError::into_inner) {
                 match piece {
                     Piece::Bytes(bytes) => out.write_all(&bytes)?,

@@ -85,7 +85,7 @@ mod _core {
         case::{PyCase, sweep},
         cells::PyCells,
         field::to_cells,
-        files::{ensure_memory, read_file, write_bytes, write_pieces, write_table},
+        files::{ensure_memory, is_head_enough, read_file, write_bytes, write_pieces, write_table},
         groups::{PyGrouping, PyGroups},
         headers::{find_column, find_roles, header_unit, header_words, names_orders, yes_or_no},
         objects::{numbers, widen},

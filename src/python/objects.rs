@@ -54,7 +54,7 @@ pub fn cells(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Cells> {
         if classes.push(&mut cells, &item)? {
             continue;
         }
-        if strict && let Some((kind, text)) = time_like(&item)? {
+        if strict && let Some((kind, text)) = time_like(&item, row)? {
             cells.push(kind, &text)?;
             continue;
         }
@@ -69,8 +69,8 @@ pub fn cells(items: &Bound<'_, PyList>, strict: bool) -> PyResult<Cells> {
     Ok(cells.finish())
 }
 
-/// A `datetime.time`, or a pandas `Period`. One of a day or more stands for its last day.
-fn time_like(item: &Object) -> PyResult<Option<(Kind, String)>> {
+/// A `datetime.time`, an Arrow interval or a pandas `Period`. A period of a day or more stands for its last day.
+fn time_like(item: &Object, row: usize) -> PyResult<Option<(Kind, String)>> {
     let number = |item: &Object, name| item.getattr(name)?.extract::<i64>();
     let clock = |item: &Object| -> PyResult<i64> {
         let seconds =
@@ -79,6 +79,14 @@ fn time_like(item: &Object) -> PyResult<Option<(Kind, String)>> {
     };
     Ok(match item.get_type().name()?.to_str()? {
         "time" => Some((Kind::Clock, clock(item)?.to_string())),
+        "MonthDayNano" if number(item, "months")? != 0 => {
+            let cause = "an interval of months has no fixed length; give it in days or hours";
+            return Err(crate::Error::row(row, cause).into());
+        }
+        "MonthDayNano" => {
+            let days = i128::from(number(item, "days")?) * i128::from(DAY);
+            Some((Kind::Span, (days + i128::from(number(item, "nanoseconds")? / 1000)).to_string()))
+        }
         "Period" => {
             let (start, end) = (item.getattr("start_time")?, item.getattr("end_time")?);
             let is_days = clock(&start)? == 0 && clock(&end)? == DAY - 1;

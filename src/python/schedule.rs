@@ -18,7 +18,7 @@ use crate::io::write;
 use crate::model::Case;
 use crate::plan::{self, Claim, End, Placement, Schedule, Timetable};
 use crate::time::Micros;
-use crate::{Result, threads};
+use crate::{Monitor, Result, threads};
 
 #[pyclass(frozen, name = "Schedule", module = "venus._core")]
 pub struct PySchedule {
@@ -256,7 +256,9 @@ impl PySchedule {
     }
 
     fn write_contest(&self, py: Python<'_>, path: PathBuf) -> Result<()> {
-        py.detach(|| write::atomically(&path, |out| write::contest(&self.schedule, out)))
+        py.detach(|| {
+            write::atomically(&path, &Monitor::default(), |out| write::contest(&self.schedule, out))
+        })
     }
 
     fn contest_text(&self) -> PyResult<String> {

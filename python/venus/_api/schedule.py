@@ -79,11 +79,11 @@ class Schedule(Plan):
         path = arguments.path_text(path)
         format = writing.format_of(path, ("out", "html"))
         if format == "out":
-            self._core.write_contest(path)
+            writing.write_contest(path, self._core)
         elif format == "html":
             from ..plot._page import page
 
-            _core.write_bytes(path, page(self).encode(errors="replace"))
+            writing.write_bytes(path, page(self).encode(errors="replace"))
         else:
             names = ("loss", "earned", "status", "lower_bound")
             writing.write(path, self._columns(), {name: getattr(self, name) for name in names})

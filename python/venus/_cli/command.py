@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .. import _core
 from .._api.groups import read_groups, solve_groups
 from .._api.parse import orders_in
 from .._api.schedule import Schedule
@@ -97,7 +96,7 @@ def _solve(words: list[str]) -> int:
     picture = _picture(schedule, args.plot) if args.plot else None
     _report(schedule, args.output, contest=t is not None)
     if picture:
-        _core.write_bytes(args.plot, picture)
+        writing.write_bytes(args.plot, picture)
     sys.stdout.writelines(f"\n{answer}\n" for answer in answers)
     return 0
 
@@ -149,7 +148,7 @@ def _report(schedule: Schedule, output: str | None, *, contest: bool) -> None:
     if output is None or output == "-":
         sys.stdout.write(schedule._core.contest_text() if contest else f"{schedule}\n")
     elif contest and not writing.is_table(output):
-        schedule._core.write_contest(arguments.path_text(output))
+        writing.write_contest(arguments.path_text(output), schedule._core)
     else:
         schedule.write(output)
         if not contest:

@@ -288,7 +288,7 @@ def as_column(data: Any, name: str) -> Column:
     if nw.dependencies.is_pandas_series(data) and PandasColumn.holds(data.dtype):
         return PandasColumn(data.values)
     if not isinstance(data, list | tuple):
-        series = nw.from_native(export.without_views(data), series_only=True, pass_through=True)
+        series = nw.from_native(export.in_plain_types(data), series_only=True, pass_through=True)
         if isinstance(series, nw.Series):
             return SeriesColumn(series)
         if hasattr(data, "to_pylist"):

@@ -118,7 +118,8 @@ def label(item: Any, longest: int | None = _LONGEST) -> str:
     if item is None or (isinstance(item, float) and item != item):
         return ""
     if isinstance(item, float):
-        return f"{item:.12g}"
+        # A long code that has passed through a float keeps every digit.
+        return f"{item:.0f}" if item.is_integer() and abs(item) < 2**53 else f"{item:.12g}"
     text = item.isoformat(" ") if isinstance(item, dt.datetime) else str(item)
     text = text if longest is None or len(text) <= longest else text[: longest - 1] + "…"
     return printable(text)

@@ -113,11 +113,22 @@ def instants(column: Any) -> Array:
     return found
 
 
-def without_views(data: Any) -> Any:
-    """Arrow cannot take rows from its view types, so those become plain ones."""
-    if not hasattr(data, "to_pylist") or "_view" not in str(getattr(data, "type", "")):
+def in_plain_types(data: Any) -> Any:
+    """Arrow cannot take rows from its view types, and other libraries lack its intervals."""
+    own = getattr(getattr(data, "dtype", None), "pyarrow_dtype", None)
+    name = str(getattr(data, "type", "") if hasattr(data, "to_pylist") else own)
+    if "_view" not in name and name != "month_day_nano_interval":
         return data
     pa = library("pyarrow")
+    if own is not None:
+        pd = library("pandas")
+        return pd.Series(pd.arrays.ArrowExtensionArray(in_plain_types(pa.array(data))))
+    if name == "month_day_nano_interval":
+        spans = data.to_pylist()
+        if any(it and it.months for it in spans):
+            return data
+        micros = [it and it.days * 86_400_000_000 + it.nanoseconds // 1000 for it in spans]
+        return pa.chunked_array([micros], pa.duration("us"))
 
     def plain(kind: Any) -> Any:
         if pa.types.is_dictionary(kind):

@@ -77,10 +77,13 @@ def _of_pandas(frame: Any) -> Named:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     named = _named((name, frame.index.get_level_values(name)) for name in levels)
     # A series for each column costs more than a small solve, and only a private method avoids it.
-    if not hasattr(frame, "_iter_column_arrays"):
+    try:
+        arrays = list(
+            zip(map(str, frame.columns.tolist()), frame._iter_column_arrays(), strict=True)
+        )
+    except (AttributeError, TypeError, ValueError):
         return named + _named(frame.items())
-    names = map(str, frame.columns.tolist())
-    for at, (name, data) in enumerate(zip(names, frame._iter_column_arrays(), strict=True)):
+    for at, (name, data) in enumerate(arrays):
         if not PandasColumn.holds(dtype := data.dtype):
             named.append((name, as_column(frame.iloc[:, at], name)))
         else:

@@ -11,7 +11,7 @@ from .._base.messages import Place, warn, wrong_type
 from .._core import InputError
 from .._frames.columns import FileColumn
 from .._frames.inputs import Named, named_columns
-from . import parquet
+from . import parquet, pipes
 
 
 class Contest(NamedTuple):
@@ -44,13 +44,12 @@ def read(
         raise wrong_type("encoding", 'a name such as "cp1250"', encoding)
     if not isinstance(sheet, str | None):
         sheet = max(-1, min(int(sheet), 2**62))
-    try:
-        found = _core.read_file(path, content, names, text(sheet), text(encoding))
-    except InputError as error:
-        if "is not a known encoding" not in str(error):
-            raise
+    if content is None and pipes.is_stream(path):
+        content = pipes.read(path)
+    found = _core.read_file(path, content, names, text(sheet), text(encoding))
+    if "foreign" in found:
         found = _core.read_file(
-            path, _recoded(path, content, str(encoding), error), names, None, "utf-8"
+            path, _recoded(path, str(encoding), *found["foreign"]), names, None, "utf-8"
         )
     if not found:
         return Contents(named_columns(parquet.load(path, content)), Place(path))
@@ -66,11 +65,8 @@ def read(
     return Contents(list(zip(found["names"], columns, strict=True)), place, found["titles"])
 
 
-def _recoded(path: str, content: bytes | None, encoding: str, unknown: InputError) -> bytes:
+def _recoded(path: str, encoding: str, content: bytes, unknown: str) -> bytes:
     """The file in UTF-8, from an encoding that Python knows and the core does not."""
-    if content is None:
-        with open(path, "rb") as file:
-            content = file.read()
     try:
         return content.decode(encoding).encode(errors="replace")
     except UnicodeDecodeError as error:
@@ -80,4 +76,4 @@ def _recoded(path: str, content: bytes | None, encoding: str, unknown: InputErro
             "its `encoding`"
         ) from None
     except (LookupError, ValueError):
-        raise unknown from None
+        raise InputError(unknown) from None

@@ -6,7 +6,7 @@ from typing import Any
 from .. import _core
 from .._core import InputError
 from .._frames.table import Columns
-from . import parquet
+from . import parquet, pipes
 
 _TABLES = ("csv", "json", "xlsx", "parquet")
 
@@ -26,10 +26,21 @@ def format_of(path: str, others: tuple[str, ...] = ()) -> str:
 
 def write(path: str, columns: Columns, summary: dict[str, Any]) -> None:
     format = format_of(path)
-    if format == "parquet":
-        parquet.write(path, columns)
-        return
-    facts: list[tuple[str, _core._Field]] = [
-        (name, _core.Cells.from_objects([fact], False)) for name, fact in summary.items()
-    ]
-    _core.write_table(path, format, facts, [(name, c.field()) for name, c in columns.items()])
+    with pipes.destination(path) as target:
+        if format == "parquet":
+            parquet.write(target, columns)
+            return
+        facts: list[tuple[str, _core._Field]] = [
+            (name, _core.Cells.from_objects([fact], False)) for name, fact in summary.items()
+        ]
+        _core.write_table(target, format, facts, [(name, c.field()) for name, c in columns.items()])
+
+
+def write_contest(path: str, schedule: _core.Schedule) -> None:
+    with pipes.destination(path) as target:
+        schedule.write_contest(target)
+
+
+def write_bytes(path: str, content: bytes) -> None:
+    with pipes.destination(path) as target:
+        _core.write_bytes(target, content)

@@ -24,8 +24,7 @@ _TITLES = {"on_time": "On time", "id": "Order"}
 
 def page(plan: Plan) -> str:
     columns, ours = plan._columns(), _own_names(plan)
-    if "loss" in ours and plan.loss >= 1:
-        columns["loss"] = ArrayColumn(columns["loss"].array().round(2))
+    _round(plan, columns, ours)
     chart = base64.b64encode(picture(plan, "svg", None if len(plan) <= 30 else "machine")).decode()
     facts = "".join(
         f"<div><dt>{name}</dt><dd>{escape(fact)}</dd></div>" for name, fact in plan._facts()[:3]
@@ -41,6 +40,26 @@ def page(plan: Plan) -> str:
         f"</div>\n{_late_orders(plan, columns, ours)}\n{_work_lists(plan, columns, ours)}"
         f"<script>{_UNFOLD}</script></body></html>\n"
     )
+
+
+def _round(plan: Plan, columns: Columns, ours: list[str]) -> None:
+    """Our figures, and fractions that never end, to what a reader has use for."""
+    lengths = plan._timing("finish hours") - plan._timing("start hours")
+    tick = 60_000_000 if len(plan) and np.median(lengths) > 0.1 else 1_000_000
+    for name, column in columns.items():
+        data = column.array()
+        if name == "changeover" and name in ours:
+            spans = [_span(it) if it else "" for it in data.tolist()]
+            columns[name] = ArrayColumn(np.array(spans, object))
+        elif name == "loss" and name in ours and plan.loss >= 1:
+            columns[name] = ArrayColumn(data.round(2))
+        elif name in ("start", "finish") and data.dtype.kind == "M":
+            micros = (data.astype("M8[us]").view(np.int64) + tick // 2) // tick * tick
+            columns[name] = ArrayColumn(micros.view("M8[us]"), column.zone)
+        elif name != "id" and data.dtype.kind == "f" and name != "loss":
+            with np.errstate(all="ignore"):
+                is_endless = (np.abs(data) >= 0.01) & (np.abs(data) < 1e9) & (data.round(6) != data)
+                columns[name] = ArrayColumn(np.where(is_endless, data.round(3), data))
 
 
 def _own_names(plan: Plan) -> list[str]:
@@ -88,7 +107,7 @@ def _work_lists(plan: Plan, columns: Columns, ours: list[str]) -> str:
         np.split(order, np.flatnonzero(np.diff(machines[order])) + 1) if len(plan) else []
     ):
         machine = int(machines[places[0]])
-        title = f"Machine {label(names[machine]) if names else machine}"
+        title = f"Machine {label(names[machine], None) if names else machine}"
         table = _table(_named(columns, shown, ours, places), is_late[places])
         sections.append(_section(title, len(places), table, len(plan)))
     return "\n".join(sections)

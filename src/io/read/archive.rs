@@ -30,8 +30,9 @@ pub fn unpack(content: Vec<u8>) -> Result<Vec<u8>> {
 /// A zip file that is not a workbook.
 fn plain_zip(content: &[u8]) -> Option<Zip<'_>> {
     let zip = Zip::new(Cursor::new(content)).ok().filter(|_| content.starts_with(ZIP))?;
-    let is_workbook =
-        zip.file_names().flatten().any(|name| name.starts_with("xl/") || name == "content.xml");
+    let is_workbook = zip.file_names().flatten().any(|name| {
+        name.to_lowercase().replace('\\', "/").starts_with("xl/") || name == "content.xml"
+    });
     (!is_workbook).then_some(zip)
 }
 

@@ -32,7 +32,7 @@ pub fn text(mut bytes: Vec<u8>, label: Option<&str>) -> Result<(String, Option<S
 }
 
 /// Knows Python's spellings too, such as `utf-8-sig` and `latin_1`.
-fn by_label(label: &str) -> Result<&'static Encoding> {
+pub fn by_label(label: &str) -> Result<&'static Encoding> {
     let dashed = label.to_lowercase().replace('_', "-").replace("-sig", "").replace("-16-", "-16");
     let windows =
         dashed.replace("cp932", "sjis").replace("cp949", "euc-kr").replace("cp936", "gbk");

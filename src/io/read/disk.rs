@@ -8,39 +8,41 @@ use super::archive::{self, PARQUET};
 use super::limits::{FILE_BYTES, LINE_BYTES};
 use super::splitter;
 use crate::error::reject;
-use crate::{Error, Result, memory, threads};
+use crate::{Error, Result, memory};
 
-/// Looks at the head of a file first, so that a huge one of the wrong kind is refused at once.
-/// Of Parquet, only the head is read.
-pub fn load(path: &Path) -> Result<Vec<u8>> {
+/// Whether a file begins as one that can be read does, or else more of it is needed to tell. So a
+/// huge one of the wrong kind is refused at once.
+pub fn is_head_enough(head: &[u8]) -> Result<bool> {
     // Room for a first line of the greatest length, in UTF-16.
     const HEAD: usize = 4 * LINE_BYTES;
+    // JSON needs no line ends. Byte-order marks and the zeros of UTF-16 may come before it.
+    let is_json =
+        head.iter().find(|byte| byte.is_ascii_graphic()).is_some_and(|it| b"[{".contains(it));
+    let has_line = || memchr::memchr2(b'\n', b'\r', head).is_some();
+    match is_json || archive::is_container(head) || head.starts_with(PARQUET) || has_line() {
+        false if head.len() >= HEAD => Err(splitter::too_long(1)),
+        is_enough => Ok(is_enough),
+    }
+}
+
+/// Through one handle, so that it is one file even if another takes its name. Of Parquet, only the
+/// head is read.
+pub fn load(path: &Path) -> Result<Vec<u8>> {
     const STEP: usize = 64 << 10;
     let io = Error::io(path);
     let mut file = File::open(path).map_err(&io)?;
     let size = file.metadata().map_err(&io)?.len();
     let mut content = Vec::new();
-    loop {
+    while !is_head_enough(&content)? {
         let read = (&mut file).take(STEP as u64).read_to_end(&mut content).map_err(&io)?;
         if read < STEP || content.starts_with(PARQUET) {
             return Ok(content);
-        }
-        let line_end = memchr::memchr2(b'\n', b'\r', &content[content.len() - read..]);
-        if line_end.is_some()
-            || archive::is_container(&content)
-            || content.starts_with(b"[")
-            || content.starts_with(b"{")
-        {
-            break;
-        }
-        if content.len() >= HEAD {
-            return Err(splitter::too_long(1));
         }
     }
     if size <= FILE_BYTES {
         if size > content.len() as u64 {
             memory::ensure(size as usize + (64 << 20))?;
-            content = load_in_parts(path, size as usize).map_err(&io)?;
+            content = load_in_parts(&file, size as usize).map_err(&io)?;
             file.seek(SeekFrom::Start(size)).map_err(&io)?;
         }
         // A pipe has no size, and a file may have grown.
@@ -52,13 +54,20 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
     Ok(content)
 }
 
-fn load_in_parts(path: &Path, size: usize) -> io::Result<Vec<u8>> {
+#[cfg(unix)]
+fn load_in_parts(file: &File, size: usize) -> io::Result<Vec<u8>> {
+    use std::os::unix::fs::FileExt;
     const PART: usize = 4 << 20;
     let mut content = memory::zeroed(size);
-    let outcomes = threads::map(content.chunks_mut(PART).enumerate(), |(at, part)| {
-        let mut file = File::open(path)?;
-        file.seek(SeekFrom::Start((at * PART) as u64))?;
-        file.read_exact(part)
-    });
+    let parts = content.chunks_mut(PART).enumerate();
+    let outcomes =
+        crate::threads::map(parts, |(at, part)| file.read_exact_at(part, (at * PART) as u64));
     outcomes.into_iter().collect::<io::Result<()>>().map(|()| content)
+}
+
+#[cfg(not(unix))]
+fn load_in_parts(mut file: &File, size: usize) -> io::Result<Vec<u8>> {
+    let mut content = memory::zeroed(size);
+    file.rewind()?;
+    file.read_exact(&mut content).map(|()| content)
 }

@@ -21,6 +21,8 @@ pub enum Document {
     Table(Table),
     /// Left to the caller, which has a Parquet library.
     Parquet,
+    /// Unpacked text in an encoding that the caller may know, and the error for if it does not.
+    Foreign(Vec<u8>, crate::Error),
 }
 
 /// Reads a file. Errors begin with its path.
@@ -41,6 +43,8 @@ pub fn bytes(content: Vec<u8>, name: &str, options: &Options) -> Result<Document
             workbook::read(&content, options.sheet.as_ref(), &options.wanted)?
         } else if options.sheet.is_some() {
             reject!("`sheet` is for workbooks, and this is text; leave it out");
+        } else if let Some(Err(unknown)) = options.encoding.as_deref().map(decode::by_label) {
+            return Ok(Document::Foreign(content, unknown.within(name)));
         } else {
             let (text, note) = decode::text(content, options.encoding.as_deref())?;
             check_text(&text)?;
@@ -48,8 +52,11 @@ pub fn bytes(content: Vec<u8>, name: &str, options: &Options) -> Result<Document
                 return contest::parse(&text).map(Document::Contest);
             }
             let is_json = json::is_json(&text);
-            let mut table =
-                if is_json { json::read(&text)? } else { delimited::read(text, &options.wanted)? };
+            let mut table = if is_json {
+                json::read(&text, &options.wanted)?
+            } else {
+                delimited::read(text, &options.wanted)?
+            };
             table.notes.extend(note);
             table
         };

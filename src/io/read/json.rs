@@ -5,9 +5,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::header::{Wanted, names};
 use super::limits::{COLUMNS, WORKBOOK_CELLS};
 use super::table::Table;
 use crate::columns::{Cell, Cells, Kind};
@@ -31,7 +32,7 @@ pub fn has_document(text: &str) -> bool {
 }
 
 /// Whatever is nested within a cell stays text, so no depth is too great.
-pub fn read(text: &str) -> Result<Table> {
+pub fn read(text: &str, wanted: &Wanted) -> Result<Table> {
     memory::ensure(8 * text.len())?;
     let documents = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
     let mut rows = documents.collect::<std::result::Result<Vec<_>, _>>().map_err(damaged)?;
@@ -44,7 +45,14 @@ pub fn read(text: &str) -> Result<Table> {
             |item: &RawValue| is_list(item) && item.get()[1..].trim_start().starts_with('{');
         let lists: Vec<_> = members.iter().filter(|(_, item)| holds_objects(item)).collect();
         let named = members.iter().find(|(name, item)| name == "orders" && is_list(item));
-        if let Some((_, list)) = named.or(lists.first().copied().filter(|_| lists.len() == 1)) {
+        let plain = members.iter().filter(|(_, item)| !item.get().starts_with(['[', '{']));
+        if names::recognised(&plain.map(|it| it.0.to_string()).collect::<Vec<_>>(), wanted) == 2
+            && named.is_none()
+        {
+            // It is an order itself, on the only line.
+        } else if let Some((_, list)) =
+            named.or(lists.first().copied().filter(|_| lists.len() == 1))
+        {
             rows = parse(list)?;
         } else if lists.len() > 1 {
             reject!("the JSON has several lists of objects; call the one to read \"orders\"");
@@ -78,22 +86,33 @@ struct Builder {
 impl Builder {
     /// Each column is a list, or an object with an item for each label, as pandas writes it.
     fn of_columns(mut self, members: Vec<(Cow<str>, &RawValue)>) -> Result<Table> {
-        let mut rows = HashMap::default();
+        let (mut labels, mut rows) = (HashMap::default(), 0);
+        let has_labels = members.iter().any(|(_, column)| column.get().starts_with('{'));
         for (name, column) in members {
-            let items = match column.get().starts_with('[') {
-                true => parse::<Vec<_>>(column)?
-                    .into_iter()
-                    .enumerate()
-                    .map(|(at, item)| (at.to_string().into(), item))
-                    .collect(),
-                false => parse::<Members>(column)?.0,
+            if has_labels {
+                // Each label takes a text, and a place in a list and in a map that double as they grow.
+                memory::ensure(200 * memchr::memchr_iter(b',', column.get().as_bytes()).count())?;
+            }
+            let mut put = |label: Option<Cow<str>>, at: usize, item: &RawValue| {
+                let next = labels.len();
+                let label = || label.map_or_else(|| at.to_string(), Cow::into_owned);
+                let row = if has_labels { *labels.entry(label()).or_insert(next) } else { at };
+                rows = rows.max(row + 1);
+                self.put(row, &name, item)
             };
-            for (label, item) in items {
-                let next = rows.len();
-                self.put(*rows.entry(label).or_insert(next), &name, item)?;
+            if column.get().starts_with('{') {
+                parse::<Members>(column)?
+                    .0
+                    .into_iter()
+                    .try_for_each(|(label, item)| put(Some(label), 0, item))?;
+            } else {
+                let (mut source, mut places) =
+                    (serde_json::Deserializer::from_str(column.get()), 0..);
+                let each = Items(|item| put(None, places.next().unwrap_or(0), item));
+                source.deserialize_seq(each).map_err(damaged)??;
             }
         }
-        self.finish(rows.len())
+        self.finish(rows)
     }
 
     fn put(&mut self, row: usize, name: &str, item: &RawValue) -> Result<()> {
@@ -108,15 +127,20 @@ impl Builder {
             [b'"', ..] => (Kind::Text, parse::<String>(item)?.into()),
             b"null" => (Kind::Text, Cow::from("")),
             b"true" | b"false" => (Kind::Flag, item.get().into()),
-            [b'[', ..] => (
-                Kind::Text,
-                parse::<Vec<String>>(item).map_or(item.get().into(), |all| all.join(", ").into()),
-            ),
+            [b'[', ..] => {
+                let is_plain =
+                    |all: &Vec<String>| !all.is_empty() && !all.iter().any(|it| it.contains(','));
+                let names = parse::<Vec<String>>(item).ok().filter(is_plain);
+                (Kind::Text, names.map_or(item.get().into(), |all| all.join(", ").into()))
+            }
             [b'{', ..] => (Kind::Text, item.get().into()),
             _ => (Kind::Number, item.get().into()),
         };
         let column = &mut self.columns[at];
-        column.resize(column.len().max(row + 1), Cell::default());
+        let more = (row + 1).saturating_sub(column.len());
+        column.try_reserve(more).map_err(|_| Error::Memory(size_of::<Cell>() * row))?;
+        column.resize(column.len() + more, Cell::default());
+        self.buffer.try_reserve(text.len()).map_err(|_| Error::Memory(self.buffer.len()))?;
         column[row] = Cell::push(&mut self.buffer, kind, &text)?;
         Ok(())
     }
@@ -140,6 +164,8 @@ impl Builder {
             (self.names, self.columns) =
                 (vec!["value".into(), "deadline".into()], vec![Vec::new(); 2]);
         }
+        let missing: usize = self.columns.iter().map(|cells| rows - cells.len()).sum();
+        memory::ensure(16 * missing + 4 * rows)?;
         let buffer = Arc::new(self.buffer);
         let column = |mut cells: Vec<Cell>| {
             cells.resize(rows, Cell::default());
@@ -172,6 +198,28 @@ impl<'de> Visitor<'de> for Members<'de> {
             self.0.push(member);
         }
         Ok(self)
+    }
+}
+
+/// Hands on each item of a list, which may be too long to hold.
+struct Items<F>(F);
+
+impl<'de, F: FnMut(&'de RawValue) -> Result<()>> Visitor<'de> for Items<F> {
+    type Value = Result<()>;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("a list")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(
+        mut self,
+        mut list: A,
+    ) -> std::result::Result<Result<()>, A::Error> {
+        let mut outcome = Ok(());
+        while let Some(item) = list.next_element()? {
+            outcome = outcome.and_then(|()| self.0(item));
+        }
+        Ok(outcome)
     }
 }
 

@@ -29,6 +29,7 @@ pub mod times;
 mod workbook;
 
 pub use contest::Contest;
+pub use disk::is_head_enough;
 pub use document::{Document, Options, bytes, file};
 pub use header::Wanted;
 pub use table::Table;

@@ -6,15 +6,16 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread;
 
-use crate::{Error, Result};
+use crate::{Error, Monitor, Result};
 
-/// Writes to a temporary file beside `path`, then renames it.
+/// Writes to a temporary file beside `path`, then renames it, unless the `monitor` interrupts.
 pub fn atomically(
     path: &Path,
+    monitor: &Monitor,
     write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
 ) -> Result<()> {
     let buffered = |file: &mut (dyn Write + Send)| {
-        let mut out = BufWriter::with_capacity(1 << 16, file);
+        let mut out = BufWriter::with_capacity(1 << 16, Watched(file, monitor));
         write(&mut out)?;
         out.flush()
     };
@@ -40,12 +41,34 @@ pub fn atomically(
             draft.as_file().set_permissions(existing.permissions())?;
         }
         synced(draft.as_file(), buffered)?;
-        draft.persist(&target).map(drop).map_err(|failure| failure.error)
+        monitor.check().map_err(io::Error::other)?;
+        draft.persist(&target).map_err(|failure| failure.error)?;
+        // The new name is on the disk only once its folder is. Some systems cannot sync a folder.
+        fs::File::open(folder).and_then(|folder| folder.sync_all()).or_else(|error| {
+            use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+            matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported)
+                .then_some(())
+                .ok_or(error)
+        })
     };
     attempt().map_err(|error| match error.downcast::<Error>() {
         Ok(ours) => ours.within(&path.display().to_string()),
         Err(error) => Error::io(path)(error),
     })
+}
+
+/// Fails once the monitor interrupts.
+struct Watched<'a>(&'a mut (dyn Write + Send), &'a Monitor);
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.1.check().map_err(io::Error::other)?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// Has all that `write` gives on the disk. A long file goes there while the rest is being made.

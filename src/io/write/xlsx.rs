@@ -5,18 +5,19 @@ use std::io::{self, Write};
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
 use super::table::{Columns, rows};
-use crate::Error;
 use crate::columns::{Field, Kind};
 use crate::error::quoted;
 use crate::io::read::dates;
 use crate::io::read::numbers::{self, Mark};
 use crate::time::DAY;
+use crate::{Error, Monitor};
 
 const MOST_ROWS: usize = (1 << 20) - 1;
 /// The serial number of 1 January 1970.
 const EPOCH: f64 = 25_569.0;
 
-pub fn xlsx(columns: &Columns, out: &mut (dyn Write + Send)) -> io::Result<()> {
+/// Rows go to a temporary file as they are made, so its memory does not grow with them.
+pub fn xlsx(columns: &Columns, monitor: &Monitor, out: &mut (dyn Write + Send)) -> io::Result<()> {
     let refuse = |cause: String| {
         io::Error::other(Error::Input(format!("{cause}; write a .csv file instead")))
     };
@@ -27,10 +28,12 @@ pub fn xlsx(columns: &Columns, out: &mut (dyn Write + Send)) -> io::Result<()> {
         )));
     }
     let mut book = Workbook::new();
-    let sheet = book.add_worksheet();
+    book.use_zip_large_file(rows(columns) * columns.len() > 20_000_000);
+    let sheet = book.add_worksheet_with_constant_memory().map_err(failure)?;
     head(sheet, columns).map_err(|error| refuse(error.to_string()))?;
     let date = Format::new().set_num_format("yyyy-mm-dd hh:mm");
     for row in 0..rows(columns) {
+        monitor.check().map_err(io::Error::other)?;
         for (at, (name, field)) in (0..).zip(columns) {
             let written = write_cell(sheet, field, row, at, &date);
             written.map_err(|error| {
@@ -38,7 +41,14 @@ pub fn xlsx(columns: &Columns, out: &mut (dyn Write + Send)) -> io::Result<()> {
             })?;
         }
     }
-    out.write_all(&book.save_to_buffer().map_err(io::Error::other)?)
+    book.save_to_writer(out).map_err(failure)
+}
+
+fn failure(error: XlsxError) -> io::Error {
+    match error {
+        XlsxError::IoError(error) => error,
+        other => io::Error::other(other),
+    }
 }
 
 fn head(sheet: &mut Worksheet, columns: &Columns) -> Result<(), XlsxError> {

@@ -128,7 +128,7 @@ pub fn is_own(names: &[String]) -> bool {
 }
 
 /// How many of the value and the deadline have a column among `names`.
-pub(super) fn recognised(names: &[String], wanted: &Wanted) -> usize {
+pub fn recognised(names: &[String], wanted: &Wanted) -> usize {
     let has = |wanted: Option<&str>, words: [&str; 2]| match wanted {
         Some(name) => !named(names, name).is_empty(),
         None => !usual(names, words[0]).is_empty() || !unusual(names, words).is_empty(),

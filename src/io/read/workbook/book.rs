@@ -2,17 +2,16 @@
 
 use std::io::Cursor;
 
-use calamine::{Reader, SheetType, SheetVisible, Xls, XlsOptions};
+use calamine::{Reader, SheetType, SheetVisible};
 
 use super::grid::Grid;
-use super::xml::{damaged, part};
-use super::{ods, xlsx};
+use super::xml::damaged;
+use super::{ods, xls, xlsx};
 use crate::Result;
 use crate::error::{quoted, reject};
 use crate::io::read::archive::{COMPOUND, Zip};
 use crate::io::read::header::Header;
 use crate::io::read::header::names::Wanted;
-use crate::io::read::limits::WORKBOOK_CELLS;
 use crate::io::read::table::Table;
 
 #[derive(Clone, Debug)]
@@ -23,9 +22,9 @@ pub enum Sheet {
 }
 
 enum Book<'a> {
-    Xls(Box<Xls<Cursor<&'a [u8]>>>),
+    Xls(Box<xls::Book<'a>>),
     Xlsx(Box<xlsx::Book<'a>>),
-    Ods(Vec<u8>),
+    Ods(ods::Book),
 }
 
 /// Reads the chosen sheet, or else the first visible one that has a value and a deadline column.
@@ -37,7 +36,7 @@ pub fn read(content: &[u8], sheet: Option<&Sheet>, wanted: &Wanted) -> Result<Ta
 
 fn read_best(book: &mut Book, sheet: Option<&Sheet>, wanted: &Wanted) -> Result<Table> {
     let (mut best, mut others, mut failure) = (None::<(Header, Grid, String)>, Vec::new(), None);
-    for name in candidates(book.sheets()?, sheet)? {
+    for name in candidates(book.sheets(), sheet)? {
         let is_settled = best.as_ref().is_some_and(|best| best.0.is_complete());
         let grid = match book.sheet(&name) {
             Ok(grid) => grid,
@@ -105,45 +104,33 @@ fn candidates(sheets: Vec<(String, bool)>, sheet: Option<&Sheet>) -> Result<Vec<
 impl<'a> Book<'a> {
     fn open(content: &'a [u8]) -> Result<Self> {
         if content.starts_with(COMPOUND) {
-            let mut options = XlsOptions::default();
-            options.max_cells = WORKBOOK_CELLS as usize;
-            let book = Xls::new_with_options(Cursor::new(content), options).map_err(damaged)?;
-            return Ok(Self::Xls(book.into()));
+            return Ok(Self::Xls(xls::Book::open(content)?.into()));
         }
         let mut zip = Zip::new(Cursor::new(content)).map_err(damaged)?;
         match zip.index_for_name("content.xml") {
-            Some(_) => part(&mut zip, "content.xml").map(Self::Ods),
+            Some(_) => ods::Book::open(&mut zip).map(Self::Ods),
             None => Ok(Self::Xlsx(xlsx::Book::open(content, zip)?.into())),
         }
     }
 
     /// The name of each sheet, and whether it is a visible one of cells.
-    fn sheets(&self) -> Result<Vec<(String, bool)>> {
+    fn sheets(&self) -> Vec<(String, bool)> {
         let sheets = match self {
-            Self::Xls(book) => book.sheets_metadata(),
+            Self::Xls(book) => book.values.sheets_metadata(),
             Self::Xlsx(book) => book.values.sheets_metadata(),
-            Self::Ods(content) => return ods::sheets(content),
+            Self::Ods(book) => return book.sheets.clone(),
         };
         let is_shown = |it: &calamine::Sheet| {
             it.typ == SheetType::WorkSheet && it.visible == SheetVisible::Visible
         };
-        Ok(sheets.iter().map(|sheet| (sheet.name.clone(), is_shown(sheet))).collect())
+        sheets.iter().map(|sheet| (sheet.name.clone(), is_shown(sheet))).collect()
     }
 
     fn sheet(&mut self, name: &str) -> Result<Grid> {
         let mut grid = match self {
             Self::Xlsx(book) => book.sheet(name)?,
-            Self::Ods(content) => ods::sheet(content, name)?,
-            Self::Xls(book) => {
-                let (mut grid, range) =
-                    (Grid::default(), book.worksheet_range(name).map_err(damaged)?);
-                let (top, left) = range.start().unwrap_or_default();
-                for (row, column, data) in range.used_cells() {
-                    grid.put((top + row as u32, left + column as u32), data)?;
-                }
-                grid.merged = book.merge_cells_by_sheet_name(name).unwrap_or_default();
-                grid
-            }
+            Self::Ods(book) => book.sheet(name)?,
+            Self::Xls(book) => book.sheet(name)?,
         };
         grid.unmerge()?;
         Ok(grid)

@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use calamine::{Data, Dimensions};
 
+use super::cell::{self, Epoch};
+use super::format::Format;
 use crate::columns::{Cell, Cells, Kind};
 use crate::error::quoted;
+use crate::io::read::Wanted;
 use crate::io::read::header::{Header, PREAMBLE, names};
 use crate::io::read::limits::{UNPACKED_BYTES, WORKBOOK_CELLS, check_range, too_large};
 use crate::io::read::table::Table;
-use crate::io::read::{Wanted, dates, durations};
 use crate::{Result, memory};
 
 /// A row and a column, from 0.
@@ -29,6 +31,8 @@ pub struct Grid {
     /// Formulas whose results the file does not hold.
     pub uncalculated: Vec<Position>,
     pub merged: Vec<Dimensions>,
+    /// The cells that repeat a merged one above them.
+    repeats: Vec<Position>,
     /// For each column, the currencies of its cells' formats, and where each is first.
     currencies: BTreeMap<u32, Vec<(String, u32)>>,
 }
@@ -60,8 +64,19 @@ impl Grid {
         Ok(())
     }
 
-    pub fn put(&mut self, position: Position, data: &Data) -> Result<()> {
-        let (kind, text) = describe(data);
+    pub fn put(
+        &mut self,
+        position: Position,
+        data: &Data,
+        format: Option<&Format>,
+        epoch: Epoch,
+    ) -> Result<()> {
+        let (kind, text) = cell::of_data(data, format.map(|it| it.shown), epoch);
+        if let Some(currency) =
+            format.and_then(|it| it.currency.as_ref()).filter(|_| kind == Kind::Number)
+        {
+            self.note_currency(position, currency);
+        }
         let cell = self.store(kind, &text)?;
         self.place(position, cell)
     }
@@ -73,19 +88,18 @@ impl Grid {
         }
     }
 
-    /// Repeats a merged cell down its rows. A number stays single, or it would count many times.
+    /// Repeats a merged cell down its rows.
     pub fn unmerge(&mut self) -> Result<()> {
         let mut spare = WORKBOOK_CELLS as usize;
         for Dimensions { start: (top, column), end: (bottom, _) } in
             std::mem::take(&mut self.merged)
         {
             let cell = self.rows.get(&top).and_then(|row| row.get(column as usize)).copied();
-            let cell = cell.filter(|cell| {
-                cell.kind() != Kind::Number && !cell.span().is_empty() && top < bottom
-            });
+            let cell = cell.filter(|cell| !cell.span().is_empty() && top < bottom);
             let below = cell.iter().flat_map(|_| self.rows.range(top + 1..=bottom));
             let rows: Vec<_> = below.map(|(&row, _)| row).take(spare).collect();
             spare -= rows.len();
+            self.repeats.extend(rows.iter().map(|&row| (row, column)));
             rows.into_iter().try_for_each(|row| self.place((row, column), cell))?;
         }
         Ok(())
@@ -103,14 +117,24 @@ impl Grid {
     }
 
     pub fn into_table(
-        self,
+        mut self,
         Header { row: header, mut names, titles, .. }: Header,
         wanted: &Wanted,
     ) -> Table {
         names.resize(self.width as usize, String::new());
+        let top = self.rows.keys().nth(header).copied().unwrap_or(0);
+        let value = names::roles(&names, wanted).ok().map(|roles| roles.value as u32);
+        let mut notes = self.notes(&names, top, value);
+        // A price or a quantity that is merged holds for each row.
+        let is_whole = |&at: &u32| {
+            !wanted
+                .value
+                .as_ref()
+                .is_some_and(|it| it.contains(['*', '×']) && *it != names[at as usize])
+        };
+        notes.extend(value.filter(is_whole).and_then(|column| self.count_once(column, top)));
         let body = || self.rows.iter().skip(header + 1);
         let lines: Vec<_> = body().map(|(row, _)| row + 1).collect();
-        let notes = self.notes(&names, &lines, wanted);
         let buffer = Arc::new(self.buffer);
         let column = |at: usize| {
             let cells = body().map(|(_, row)| row.get(at).copied().unwrap_or_default());
@@ -126,8 +150,24 @@ impl Grid {
         }
     }
 
-    fn notes(&self, names: &[String], lines: &[u32], wanted: &Wanted) -> Vec<String> {
-        let is_read = |row: u32| lines.binary_search(&(row + 1)).is_ok();
+    /// Leaves a merged amount to its first row, and gives a note of that.
+    fn count_once(&mut self, column: u32, header: u32) -> Option<String> {
+        let rows: Vec<_> = self
+            .repeats
+            .iter()
+            .filter(|it| it.1 == column && it.0 > header)
+            .map(|it| it.0)
+            .collect();
+        let (first, zero) = (rows.first()? + 1, self.store(Kind::Number, "0").ok()?);
+        rows.into_iter().try_for_each(|row| self.place((row, column), zero)).ok()?;
+        Some(format!(
+            "row {first} shares a merged value with the row above, which counts once, so this row is \
+             worth 0; give each order its own value"
+        ))
+    }
+
+    fn notes(&self, names: &[String], header: u32, value: Option<u32>) -> Vec<String> {
+        let is_read = |row: u32| row > header && self.rows.contains_key(&row);
         let name = |column: u32| quoted(names.get(column as usize).map_or("", String::as_str));
         let mut notes = Vec::new();
         let mut hidden = self.hidden.iter().filter(|&&row| is_read(row));
@@ -138,14 +178,14 @@ impl Grid {
             };
             notes.push(format!("row {} is hidden or filtered out, but is read{more}; delete rows that are not to be planned", first + 1));
         }
-        if let Some(&(row, column)) = self.uncalculated.iter().find(|cell| is_read(cell.0)) {
+        if let Some(&(row, column)) = self.uncalculated.iter().filter(|cell| cell.0 > header).min()
+        {
             notes.push(format!(
                 "row {}, column {}: the formula was never calculated, so the file lacks its result; open the file in a spreadsheet, and save it",
                 row + 1,
                 name(column)
             ));
         }
-        let value = names::roles(names, wanted).ok().map(|roles| roles.value as u32);
         if let Some(column) = value
             && let Some([(a, first), (b, second)]) =
                 self.currencies.get(&column).map(|all| &all[..])
@@ -156,34 +196,5 @@ impl Grid {
             ));
         }
         notes
-    }
-}
-
-pub fn describe(data: &Data) -> (Kind, String) {
-    match data {
-        Data::Int(_) | Data::Float(_) => (Kind::Number, data.to_string()),
-        Data::Bool(_) => (Kind::Flag, data.to_string()),
-        // A cell such as 1:30 is stored as a time on day zero.
-        Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => {
-            let kind = if time.is_duration() { Kind::Span } else { Kind::Clock };
-            (kind, format!("{:.0}", (time.as_f64() * 86_400_000.0).round() * 1000.0))
-        }
-        Data::DateTime(time) if time.as_f64() < 3e6 => {
-            let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
-            let fraction = if milli > 0 { format!(".{milli:03}") } else { String::new() };
-            (
-                Kind::Date,
-                format!(
-                    "{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}{fraction}"
-                ),
-            )
-        }
-        // A file can call any text a date, and dates are written out without a guard.
-        Data::DateTimeIso(text) if dates::date(text).is_some() => (Kind::Date, text.clone()),
-        Data::DurationIso(text) => match durations::with_units(text) {
-            Some(nanos) => (Kind::Span, (nanos / 1000).to_string()),
-            None => (Kind::Text, text.clone()),
-        },
-        _ => (Kind::Text, data.to_string()),
     }
 }

@@ -3,52 +3,127 @@
 //! calamine expands every sheet at once, though a few bytes can repeat a cell a billion times, and
 //! it stops at 2^20 rows. So this reader is our own.
 
-use calamine::{Data, Dimensions};
+use std::ops::Range;
+
+use calamine::Dimensions;
+use foldhash::{HashMap, HashSet};
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 
-use super::grid::{Grid, describe};
-use super::xml::{attribute, walk};
+use super::cell::{self, Content, Epoch};
+use super::format::Shown;
+use super::grid::Grid;
+use super::xml::{attribute, part, walk, walk_placed};
 use crate::Result;
 use crate::columns::{Cell, Kind};
+use crate::io::read::amounts::currency_name;
+use crate::io::read::archive::Zip;
 use crate::io::read::limits::{COLUMNS, LINE_BYTES, check_range, too_large};
+use crate::io::read::{dates, durations};
+use crate::time::DAY;
 
-/// The name of each sheet, and whether it is visible.
-pub fn sheets(content: &[u8]) -> Result<Vec<(String, bool)>> {
-    let (mut sheets, mut hidden, mut style) = (Vec::new(), Vec::new(), String::new());
-    walk(content, |event| {
-        let Event::Start(tag) = event else { return Ok(()) };
-        let text = |name| attribute(&tag, name).unwrap_or_default().into_owned();
-        match tag.name().0 {
-            "style:style" => style = text("style:name"),
-            "style:table-properties" if text("table:display") == "false" => {
-                hidden.push(style.clone())
-            }
-            "table:table" => {
-                sheets.push((text("table:name"), !hidden.contains(&text("table:style-name"))))
-            }
-            _ => {}
-        }
-        Ok(())
-    })?;
-    Ok(sheets)
+pub struct Book {
+    content: Vec<u8>,
+    /// The name of each sheet, and whether it is visible.
+    pub sheets: Vec<(String, bool)>,
+    /// Where each is in the content.
+    spans: HashMap<String, Range<usize>>,
+    styles: Styles,
 }
 
-pub fn sheet(content: &[u8], name: &str) -> Result<Grid> {
-    let (mut reader, mut is_inside, mut notes) = (Reader::default(), false, 0);
-    walk(content, |event| {
-        match &event {
-            Event::Start(tag) if tag.name().0 == "table:table" => {
-                is_inside = attribute(tag, "table:name").unwrap_or_default() == name;
+/// What the styles say of sheets and of times.
+#[derive(Default)]
+struct Styles {
+    hidden: HashSet<String>,
+    /// For a cell's style, the number style or the parent that it follows.
+    follows: HashMap<String, String>,
+    times: HashMap<String, Shown>,
+    /// The one that is being read.
+    name: String,
+    epoch: Option<Epoch>,
+}
+
+impl Styles {
+    fn take(&mut self, tag: &BytesStart) {
+        let text = |name| attribute(tag, name).map(|text| text.into_owned());
+        match tag.name().0 {
+            "style:style" => {
+                self.name = text("style:name").unwrap_or_default();
+                let other =
+                    text("style:data-style-name").or_else(|| text("style:parent-style-name"));
+                self.follows.extend(other.map(|other| (self.name.clone(), other)));
             }
-            Event::Start(tag) if tag.name().0 == "office:annotation" => notes += 1,
-            Event::End(tag) if tag.name().0 == "office:annotation" => notes -= 1,
-            _ if is_inside && notes == 0 => reader.take(event)?,
+            "number:time-style" => {
+                let is_span = text("number:truncate-on-overflow").is_some_and(|it| it == "false");
+                let shown = if is_span { Shown::Span } else { Shown::Clock };
+                self.times.extend(text("style:name").map(|name| (name, shown)));
+            }
+            "style:table-properties" if text("table:display").is_some_and(|it| it == "false") => {
+                self.hidden.insert(self.name.clone());
+            }
+            "table:null-date" => {
+                let day = text("table:date-value").and_then(|it| dates::date(&it)?.wall(true));
+                self.epoch = day.map(|wall| Epoch(wall / DAY));
+            }
             _ => {}
         }
-        Ok(())
-    })?;
-    Ok(reader.grid)
+    }
+
+    fn time_shown(&self, style: &String) -> Option<Shown> {
+        const DEEPEST: usize = 8;
+        let chain = std::iter::successors(Some(style), |style| self.follows.get(*style));
+        chain.take(DEEPEST).find_map(|style| self.times.get(style).copied())
+    }
+}
+
+impl Book {
+    pub fn open(zip: &mut Zip) -> Result<Self> {
+        let (mut styles, mut sheets, mut spans) =
+            (Styles::default(), Vec::new(), HashMap::default());
+        walk(&part(zip, "styles.xml")?, |event| {
+            if let Event::Start(tag) = event {
+                styles.take(&tag);
+            }
+            Ok(())
+        })?;
+        // A drawing may hold a table of its own.
+        let (content, mut begins) = (part(zip, "content.xml")?, Vec::new());
+        walk_placed(&content, |event, bytes| {
+            match event {
+                Event::Start(tag) if tag.name().0 == "table:table" => {
+                    let text = |name| attribute(&tag, name).unwrap_or_default().into_owned();
+                    begins.push((bytes.start, text("table:name"), text("table:style-name")));
+                }
+                Event::Start(tag) => styles.take(&tag),
+                Event::End(tag) if tag.name().0 == "table:table" => {
+                    if let Some((begin, name, style)) = begins.pop().filter(|_| begins.is_empty()) {
+                        spans.entry(name.clone()).or_insert(begin..bytes.end);
+                        sheets.push((name, !styles.hidden.contains(&style)));
+                    }
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+        Ok(Self { content, sheets, spans, styles })
+    }
+
+    pub fn sheet(&self, name: &str) -> Result<Grid> {
+        let is_aside = |name: &str| {
+            name.starts_with("draw:") || name.starts_with("dr3d:") || name == "office:annotation"
+        };
+        let (mut reader, mut asides) = (Reader::default(), 0);
+        walk(&self.content[self.spans.get(name).cloned().unwrap_or_default()], |event| {
+            match &event {
+                Event::Start(tag) if is_aside(tag.name().0) => asides += 1,
+                Event::End(tag) if is_aside(tag.name().0) => asides -= 1,
+                _ if asides == 0 => reader.take(event, &self.styles)?,
+                _ => {}
+            }
+            Ok(())
+        })?;
+        Ok(reader.grid)
+    }
 }
 
 #[derive(Default)]
@@ -61,22 +136,32 @@ struct Reader {
     /// The row's cells, by column.
     cells: Vec<(u32, Option<Cell>)>,
     /// The cell's content, unless that is its text.
-    typed: Option<(Kind, String)>,
+    typed: Option<Content>,
+    has_formula: bool,
+    /// The styles of cells that have none: the row's, and each column's.
+    row_style: Option<String>,
+    column_styles: Vec<Option<String>>,
     text: String,
     paragraphs: usize,
     is_in_paragraph: bool,
 }
 
 impl Reader {
-    fn take(&mut self, event: Event) -> Result<()> {
+    fn take(&mut self, event: Event, styles: &Styles) -> Result<()> {
         match event {
             Event::Start(tag) => match tag.name().0 {
+                "table:table-column" => {
+                    let (style, room) = (default_style(&tag), COLUMNS - self.column_styles.len());
+                    let count = count(&tag, "table:number-columns-repeated").min(room as u64);
+                    self.column_styles.extend(std::iter::repeat_n(style, count as usize));
+                }
                 "table:table-row" => {
+                    self.row_style = default_style(&tag);
                     (self.row.1, self.column) = (count(&tag, "table:number-rows-repeated"), (0, 0));
                     self.is_hidden =
                         attribute(&tag, "table:visibility").is_some_and(|it| it != "visible");
                 }
-                "table:table-cell" | "table:covered-table-cell" => self.begin_cell(&tag),
+                "table:table-cell" | "table:covered-table-cell" => self.begin_cell(&tag, styles),
                 "text:p" => {
                     self.text.extend((self.paragraphs > 0).then_some('\n'));
                     (self.paragraphs, self.is_in_paragraph) = (self.paragraphs + 1, true);
@@ -105,30 +190,44 @@ impl Reader {
         Ok(())
     }
 
-    fn begin_cell(&mut self, tag: &BytesStart) {
+    fn begin_cell(&mut self, tag: &BytesStart, styles: &Styles) {
         let text = |name| attribute(tag, name).map(|text| text.into_owned());
-        let (at, kind) = ((self.row.0 as u32, self.column.0 as u32), text("office:value-type"));
+        let (at, epoch) =
+            ((self.row.0 as u32, self.column.0 as u32), styles.epoch.unwrap_or(Epoch::USUAL));
         self.column.1 = count(tag, "table:number-columns-repeated");
         (self.text, self.paragraphs) = (String::new(), 0);
-        let number = text("office:value").and_then(|text| text.parse().ok()).map(Data::Float);
-        let data = number
-            .or_else(|| text("office:date-value").map(Data::DateTimeIso))
-            .or_else(|| text("office:time-value").map(Data::DurationIso))
+        self.has_formula = text("table:formula").is_some();
+        let number = |text: String| {
+            let is_share = attribute(tag, "office:value-type").is_some_and(|it| it == "percentage");
+            Some(cell::of_number(
+                text.parse().ok()?,
+                if is_share { Shown::Percent } else { Shown::Number },
+                epoch,
+            ))
+        };
+        let time = |own: String| {
+            let days = durations::with_units(&own)? as f64 / (1000 * DAY) as f64;
+            let column = || self.column_styles.get(at.1 as usize)?.clone();
+            let style = text("table:style-name").or_else(|| self.row_style.clone()).or_else(column);
+            let guess = if days < 1.0 { Shown::Clock } else { Shown::Span };
+            Some(cell::of_number(
+                days,
+                style.and_then(|it| styles.time_shown(&it)).unwrap_or(guess),
+                epoch,
+            ))
+        };
+        let flag = |text: String| (Kind::Flag, text.eq_ignore_ascii_case("true").to_string());
+        self.typed = (text("office:value").and_then(number))
+            .or_else(|| text("office:date-value").map(|text| cell::of_iso(&text, epoch)))
+            .or_else(|| text("office:time-value").and_then(time))
+            .or_else(|| text("office:boolean-value").map(flag))
             .or_else(|| {
-                text("office:boolean-value")
-                    .map(|text| Data::Bool(text.eq_ignore_ascii_case("true")))
+                text("office:string-value").filter(|it| !it.is_empty()).map(|it| (Kind::Text, it))
             })
-            .or_else(|| text("office:string-value").map(Data::String));
-        self.typed = data.as_ref().map(describe);
-        if let (Some((own @ Kind::Number, _)), Some("percentage")) =
-            (&mut self.typed, kind.as_deref())
-        {
-            *own = Kind::Percent;
-        }
-        text("office:currency").iter().for_each(|currency| self.grid.note_currency(at, currency));
-        if kind.is_none() && text("table:formula").is_some() {
-            self.grid.uncalculated.push(at);
-        }
+            .filter(|_| text("calcext:value-type").is_none_or(|it| it != "error"));
+        text("office:currency")
+            .iter()
+            .for_each(|it| self.grid.note_currency(at, &currency_name(it)));
         if let rows @ 2..=0xffff_ffff = count(tag, "table:number-rows-spanned") {
             self.grid
                 .merged
@@ -137,8 +236,18 @@ impl Reader {
     }
 
     fn end_cell(&mut self) -> Result<()> {
-        let (kind, text) =
-            self.typed.take().unwrap_or((Kind::Text, std::mem::take(&mut self.text)));
+        if self.has_formula && self.typed.is_none() && self.paragraphs == 0 {
+            self.grid.uncalculated.push((self.row.0 as u32, self.column.0 as u32));
+        }
+        // Some writers put 0 for the value of an error, such as #N/A or Err:502.
+        let is_error = self.has_formula
+            && (self.text.starts_with('#') && !self.text.starts_with("##")
+                || self.text.starts_with("Err:"));
+        let (kind, text) = self
+            .typed
+            .take()
+            .filter(|it| !is_error || it.1 != "0")
+            .unwrap_or((Kind::Text, std::mem::take(&mut self.text)));
         let (first, end) = (self.column.0, self.column.0.saturating_add(self.column.1));
         if let Some(cell) = self.grid.store(kind, &text)? {
             check_range(self.row.0.saturating_add(self.row.1), end)?;
@@ -161,6 +270,10 @@ impl Reader {
         self.row.0 = end;
         Ok(())
     }
+}
+
+fn default_style(tag: &BytesStart) -> Option<String> {
+    attribute(tag, "table:default-cell-style-name").map(|text| text.into_owned())
 }
 
 fn count(tag: &BytesStart, name: &str) -> u64 {

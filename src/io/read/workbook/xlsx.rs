@@ -8,9 +8,10 @@ use foldhash::HashMap;
 use memchr::memmem;
 use quick_xml::events::Event;
 
+use super::cell::Epoch;
+use super::format::Format;
 use super::grid::{Grid, Position};
-use super::styles::{self, Style};
-use super::xml::{attribute, damaged, local, part, walk};
+use super::xml::{attribute, damaged, local, part, prefixed, walk};
 use crate::columns::Kind;
 use crate::error::reject;
 use crate::io::read::archive::Zip;
@@ -22,7 +23,8 @@ pub struct Book<'a> {
     zip: Zip<'a>,
     /// The part that holds each sheet.
     parts: HashMap<String, String>,
-    styles: Vec<Style>,
+    /// By the number that cells refer to.
+    formats: Vec<Format>,
     /// Whether the program that wrote it asks for every formula to be calculated on opening.
     is_stale: bool,
 }
@@ -30,92 +32,64 @@ pub struct Book<'a> {
 impl<'a> Book<'a> {
     pub fn open(content: &'a [u8], mut zip: Zip<'a>) -> Result<Self> {
         check_size(&mut zip)?;
-        let (mut targets, mut parts, mut is_stale) =
-            (HashMap::default(), HashMap::default(), false);
-        for name in ["xl/_rels/workbook.xml.rels", "xl/workbook.xml"] {
-            walk(&part(&mut zip, name)?, |event| {
-                let Event::Start(tag) = event else { return Ok(()) };
-                let text = |name| attribute(&tag, name).unwrap_or_default().into_owned();
-                match local(tag.name().0) {
-                    "Relationship" => drop(targets.insert(text("Id"), text("Target"))),
-                    "sheet" => parts.extend(targets.get(&text("r:id")).map(|target: &String| {
-                        (
-                            text("name"),
-                            target
-                                .strip_prefix('/')
-                                .map_or_else(|| format!("xl/{target}"), str::to_owned),
-                        )
-                    })),
-                    "calcPr" => is_stale = is_true(&text("fullCalcOnLoad")),
-                    _ => {}
-                }
-                Ok(())
-            })?;
-        }
-        let styles = styles::read(&part(&mut zip, "xl/styles.xml")?)?;
+        let main =
+            relationships(&mut zip, "")?.into_values().find(|it| it.0.ends_with("/officeDocument"));
+        let main = main.map_or("xl/workbook.xml".to_owned(), |it| it.1);
+        let (targets, mut parts, mut is_stale) =
+            (relationships(&mut zip, &main)?, HashMap::default(), false);
+        walk(&part(&mut zip, &main)?, |event| {
+            let Event::Start(tag) = event else { return Ok(()) };
+            let text = |name| attribute(&tag, name).unwrap_or_default().into_owned();
+            match local(tag.name().0) {
+                "sheet" => parts.extend(
+                    prefixed(&tag, "id")
+                        .and_then(|id| Some((text("name"), targets.get(&id)?.1.clone()))),
+                ),
+                "calcPr" => is_stale = is_true(&text("fullCalcOnLoad")),
+                _ => {}
+            }
+            Ok(())
+        })?;
+        let styles = targets.values().find(|it| it.0.ends_with("/styles"));
+        let formats = formats(&part(&mut zip, styles.map_or("xl/styles.xml", |it| &it.1))?)?;
         let values = calamine::Reader::new(Cursor::new(content)).map_err(damaged)?;
-        Ok(Self { values, zip, parts, styles, is_stale })
+        Ok(Self { values, zip, parts, formats, is_stale })
     }
 
     pub fn sheet(&mut self, name: &str) -> Result<Grid> {
-        let mut grid = Grid::default();
-        let mut styled = self.survey(name, &mut grid)?.into_iter().peekable();
+        let (mut grid, epoch) = (Grid::default(), Epoch::new(self.values.has_1904_epoch()));
+        self.survey(name, &mut grid)?;
         // Cell by cell, so that one stray cell does not allocate a whole range.
         let mut cells = self.values.worksheet_cells_reader(name).map_err(damaged)?;
         let mut shared = HashMap::default();
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
-            let position = cell.get_position();
-            while styled.next_if(|&(other, _)| other < position).is_some() {}
-            let style =
-                styled.next_if(|&(other, _)| other == position).map(|(_, at)| &self.styles[at]);
-            let number = match (cell.get_value(), style) {
-                (DataRef::SharedString(text), _) if text.len() > 32 => {
+        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
+            match cell.get_value() {
+                DataRef::SharedString(text) if text.len() > 32 => {
                     let stored = match shared.get(&text.as_ptr()) {
                         Some(&stored) => stored,
                         None => grid.store(Kind::Text, text)?,
                     };
                     shared.insert(text.as_ptr(), stored);
-                    grid.place(position, stored)?;
-                    continue;
+                    grid.place(cell.get_position(), stored)?;
                 }
-                (DataRef::DateTime(time), Some(style)) if style.is_lettered_number => time.as_f64(),
-                (&DataRef::Float(number), Some(_)) => number,
-                (value, _) => {
-                    grid.put(position, &value.clone().into())?;
-                    continue;
-                }
-            };
-            style
-                .iter()
-                .flat_map(|style| &style.currency)
-                .for_each(|it| grid.note_currency(position, it));
-            let kind = if style.is_some_and(|style| style.is_percent) {
-                Kind::Percent
-            } else {
-                Kind::Number
-            };
-            let stored = grid.store(kind, &number.to_string())?;
-            grid.place(position, stored)?;
+                value => grid.put(
+                    cell.get_position(),
+                    &value.clone().into(),
+                    self.formats.get(style),
+                    epoch,
+                )?,
+            }
         }
         Ok(grid)
     }
 
-    /// Notes what calamine leaves out. Returns the cells whose style matters, in their order.
-    fn survey(&mut self, name: &str, grid: &mut Grid) -> Result<Vec<(Position, usize)>> {
+    /// Notes what calamine leaves out.
+    fn survey(&mut self, name: &str, grid: &mut Grid) -> Result<()> {
         let content = part(&mut self.zip, self.parts.get(name).map_or("", String::as_str))?;
-        let mut currencies = self.styles.iter().flat_map(|style| &style.currency);
-        let is_mixed =
-            currencies.next().is_some_and(|first| currencies.any(|other| other != first));
-        let matters = |style: &Style| {
-            style.is_percent || style.is_lettered_number || is_mixed && style.currency.is_some()
-        };
-        let marks: [&[u8]; 5] = [b"hidden=\"1", b"hidden=\"t", b"mergeCell", b"</f>", b":f>"];
-        let mut styled = Vec::new();
+        let marks = ["hidden=\"1", "hidden=\"t", "hidden='", "hidden ", "mergeCell", "</f>", ":f>"];
         // Most sheets have none of this, and searching is far quicker than parsing.
-        if !self.styles.iter().any(matters)
-            && marks.iter().all(|mark| memmem::find(&content, mark).is_none())
-        {
-            return Ok(styled);
+        if marks.iter().all(|mark| memmem::find(&content, mark.as_bytes()).is_none()) {
+            return Ok(());
         }
         let (mut row, mut at, mut formula) = (u32::MAX, (0, 0), None::<bool>);
         let (mut is_value, mut zeros, mut has_results) = (false, Vec::new(), false);
@@ -134,12 +108,6 @@ impl<'a> Book<'a> {
                         at = attribute(&tag, "r")
                             .and_then(|text| position(&text))
                             .unwrap_or((row, at.1.wrapping_add(1)));
-                        let style = attribute(&tag, "s").and_then(|text| text.parse().ok());
-                        styled.extend(
-                            style
-                                .filter(|&at| self.styles.get(at).is_some_and(matters))
-                                .map(|style: usize| (at, style)),
-                        );
                         // A formula may well give empty text.
                         formula = attribute(&tag, "t").filter(|kind| kind == "str").map(|_| false);
                     }
@@ -170,8 +138,58 @@ impl<'a> Book<'a> {
         if self.is_stale && !has_results {
             grid.uncalculated.extend(zeros);
         }
-        Ok(styled)
+        Ok(())
     }
+}
+
+/// By id: the type and the name of each part that the part `owner` refers to.
+fn relationships(zip: &mut Zip, owner: &str) -> Result<HashMap<String, (String, String)>> {
+    let (folder, name) = owner.split_at(owner.rfind('/').map_or(0, |at| at + 1));
+    let mut found = HashMap::default();
+    walk(&part(zip, &format!("{folder}_rels/{name}.rels"))?, |event| {
+        let Event::Start(tag) = event else { return Ok(()) };
+        let text = |name| attribute(&tag, name).unwrap_or_default().into_owned();
+        let target = text("Target");
+        let (base, mut path) = (if target.starts_with('/') { "" } else { folder }, Vec::new());
+        for step in base.split('/').chain(target.split(['/', '\\'])) {
+            match step {
+                "" | "." => {}
+                ".." => _ = path.pop(),
+                _ => path.push(step),
+            }
+        }
+        found.insert(text("Id"), (text("Type"), path.join("/")));
+        Ok(())
+    })?;
+    Ok(found)
+}
+
+fn formats(styles: &[u8]) -> Result<Vec<Format>> {
+    let (mut own, mut formats, mut is_listing) = (HashMap::default(), Vec::new(), false);
+    walk(styles, |event| {
+        match event {
+            Event::Start(tag) => {
+                let id = attribute(&tag, "numFmtId").and_then(|id| id.parse().ok()).unwrap_or(0);
+                match local(tag.name().0) {
+                    "numFmt" => {
+                        _ = own.insert(
+                            id,
+                            Format::of(&attribute(&tag, "formatCode").unwrap_or_default()),
+                        )
+                    }
+                    "cellXfs" => is_listing = true,
+                    "xf" if is_listing && formats.len() < 1 << 20 => {
+                        formats.push(own.get(&id).cloned().unwrap_or_else(|| Format::built_in(id)));
+                    }
+                    _ => {}
+                }
+            }
+            Event::End(tag) if local(tag.name().0) == "cellXfs" => is_listing = false,
+            _ => {}
+        }
+        Ok(())
+    })?;
+    Ok(formats)
 }
 
 fn is_true(text: &str) -> bool {

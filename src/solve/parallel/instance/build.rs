@@ -11,6 +11,7 @@ use crate::columns::RowSet;
 use crate::error::reject;
 use crate::model::{Case, Changeovers, Durations};
 use crate::plan::Runner;
+use crate::solve::one_machine::common_factor;
 use crate::time::{Clock, Micros};
 use crate::{Monitor, Result, threads};
 
@@ -28,6 +29,8 @@ struct Kind {
     family: u32,
     /// The first machine with the same hours.
     hours_of: usize,
+    /// The first machine with the same durations.
+    pace_of: usize,
 }
 
 impl Instance {
@@ -49,9 +52,13 @@ impl Instance {
                 kinds.len()
             );
         }
-        crate::memory::ensure(len * (500 + 16 * kinds.len()))?;
+        let hours = kinds.iter().map(|kind| kind.hours_of).collect::<HashSet<_>>().len();
+        crate::memory::ensure(
+            len * (500 + 12 * paces(&kinds).len() + size_of::<Window>() * hours),
+        )?;
         let first = |kind: &Kind| kind.machines[0] as usize;
-        let works = threads::map(kinds.iter(), |kind| case.horizon(first(kind)));
+        let paces = paces(&kinds);
+        let works = threads::map(paces.iter(), |&machine| case.horizon(machine));
         let work = works.iter().copied().max().unwrap_or(0) + 1;
         let mut clocks = HashMap::default();
         for kind in &kinds {
@@ -87,10 +94,14 @@ impl Instance {
         let windows: HashMap<_, _> = (clocks.iter())
             .map(|(&at, clock)| (at, Arc::new(windows(case, (at, clock), &costs, tick, work))))
             .collect();
+        let durations = |&machine: &usize| {
+            let duration = |row| case.duration(row, machine).map_or(-1, |time| ticks(time, tick));
+            monitor.check().map(|()| (machine, Arc::new(threads::tabulate(len, duration))))
+        };
+        let durations = paces.iter().map(durations).collect::<Result<HashMap<_, _>>>()?;
         let class = |kind: Kind| {
             monitor.check()?;
             let (machine, clock) = (first(&kind), &clocks[&kind.hours_of]);
-            let duration = |row| case.duration(row, machine).map_or(-1, |time| ticks(time, tick));
             Ok(MachineClass {
                 start: State {
                     free: ticks(kind.free, tick),
@@ -100,7 +111,7 @@ impl Instance {
                 ready: ticks(ready(machine), tick),
                 clock: (!clock.never_rests()).then(|| clock.clone()),
                 windows: windows[&kind.hours_of].clone(),
-                durations: threads::tabulate(len, duration),
+                durations: durations[&kind.pace_of].clone(),
                 changeovers: None,
                 least_changeovers: [0].into(),
                 machines: kind.machines,
@@ -208,6 +219,7 @@ fn kinds(case: &Case, runner: &Runner, count: usize) -> (Vec<Kind>, Vec<u32>) {
         });
     }
     let (mut kinds, mut known, mut hours) = (Vec::new(), HashMap::default(), HashMap::default());
+    let mut paces = HashMap::default();
     let class = |(at, sets): (usize, Vec<usize>)| {
         let own = listed.get(at).filter(|machine| machine.has_own_hours());
         let own = own.map(|own| (own.calendar.as_ref().map(Arc::as_ptr), own.ready, &own.down));
@@ -217,21 +229,26 @@ fn kinds(case: &Case, runner: &Runner, count: usize) -> (Vec<Kind>, Vec<u32>) {
             Durations::PerMachine(lists) => (None, lists.get(at)),
             _ => (speed, None),
         };
+        let pace_of = *paces.entry((pace, sets)).or_insert(at);
         let state = runner.state(at);
         let (free, finish, family) = (state.free, state.finish, state.family);
         let table = case.terms().changeovers().map(|all| all.table_of(at));
-        let number = *known
-            .entry((hours_of, pace, sets, free, finish, family, table))
-            .or_insert(kinds.len());
+        let number =
+            *known.entry((hours_of, pace_of, free, finish, family, table)).or_insert(kinds.len());
         if number == kinds.len() {
             let family = family.unwrap_or(NO_FAMILY);
-            kinds.push(Kind { machines: Vec::new(), free, finish, family, hours_of });
+            kinds.push(Kind { machines: Vec::new(), free, finish, family, hours_of, pace_of });
         }
         kinds[number].machines.push(at as u32);
         number as u32
     };
     let class_of = named_in.into_iter().enumerate().map(class).collect();
     (kinds, class_of)
+}
+
+/// A machine for each list of durations.
+fn paces(kinds: &[Kind]) -> Vec<usize> {
+    kinds.iter().filter(|it| it.pace_of == it.machines[0] as usize).map(|it| it.pace_of).collect()
 }
 
 /// The longest span that divides every finish, and with penalties every lateness.
@@ -250,10 +267,13 @@ fn tick(
         };
         tick = if divides { tick } else { tick.gcd(&span) };
     };
-    for kind in kinds {
-        join(kind.free);
-        rows().filter_map(|row| case.duration(row, kind.machines[0] as usize)).for_each(&mut join);
-    }
+    kinds.iter().for_each(|kind| join(kind.free));
+    let common = |machine| {
+        let times = rows().filter_map(|row| case.duration(row, machine)).filter(|&time| time > 0);
+        let mut times = times.map(|time| time as u128).peekable();
+        times.peek().copied().map_or(0, |_| common_factor(times) as Micros)
+    };
+    threads::map(paces(kinds).into_iter(), common).into_iter().for_each(&mut join);
     terms
         .changeovers()
         .iter()
@@ -279,6 +299,9 @@ fn tick(
 /// 0, and then the times in closed hours until which an order of no duration may have to wait.
 fn waits(case: &Case, kinds: &[Kind], clocks: &HashMap<usize, Arc<Clock>>) -> Vec<Micros> {
     let mut waits = vec![0];
+    if case.durations.range().is_some_and(|(least, _)| least > 0) {
+        return waits;
+    }
     for kind in kinds.iter().filter(|kind| !clocks[&kind.hours_of].never_rests()) {
         let (clock, machine) = (&clocks[&kind.hours_of], kind.machines[0] as usize);
         let instant = (0..case.len()).filter(|&row| case.duration(row, machine) == Some(0));

@@ -75,7 +75,7 @@ pub struct MachineClass {
     /// By row. Classes with the same hours share them.
     pub windows: Arc<Vec<Window>>,
     /// By row. An order that cannot be made here has a negative one.
-    pub durations: Vec<i64>,
+    pub durations: Arc<Vec<i64>>,
     /// In ticks. Classes with the same table share it.
     pub changeovers: Option<Arc<ChangeoverTable>>,
     /// The least changeover that each family can meet, whatever comes before it.

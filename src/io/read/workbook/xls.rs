@@ -1,0 +1,143 @@
+//! xls. calamine reads the values, and this reads the records that it leaves out: hidden rows,
+//! formulas without results, and number formats. Their layout is in Microsoft's [MS-XLS].
+
+use std::io::Cursor;
+
+use calamine::{Reader, Xls, XlsOptions};
+use foldhash::HashMap;
+
+use super::cell::Epoch;
+use super::format::Format;
+use super::grid::{Grid, Position};
+use super::xml::damaged;
+use crate::Result;
+use crate::io::read::archive;
+use crate::io::read::limits::WORKBOOK_CELLS;
+
+const BOF: u16 = 0x0809;
+const EOF: u16 = 0x000A;
+const BOUND_SHEET: u16 = 0x0085;
+const FORMAT: u16 = 0x041E;
+const XF: u16 = 0x00E0;
+const ROW: u16 = 0x0208;
+const NUMBER: u16 = 0x0203;
+const RK: u16 = 0x027E;
+const MUL_RK: u16 = 0x00BD;
+const FORMULA: u16 = 0x0006;
+
+pub struct Book<'a> {
+    pub values: Xls<Cursor<&'a [u8]>>,
+    stream: Vec<u8>,
+    /// Where each sheet's records begin.
+    starts: HashMap<String, usize>,
+    /// By the number that cells refer to.
+    formats: Vec<Format>,
+}
+
+impl<'a> Book<'a> {
+    pub fn open(content: &'a [u8]) -> Result<Self> {
+        let mut options = XlsOptions::default();
+        options.max_cells = WORKBOOK_CELLS as usize;
+        let values = Xls::new_with_options(Cursor::new(content), options).map_err(damaged)?;
+        let mut file = cfb::CompoundFile::open(Cursor::new(content)).map_err(damaged)?;
+        let name = if file.is_stream("Workbook") { "Workbook" } else { "Book" };
+        let stream = archive::read_all(file.open_stream(name).map_err(damaged)?, damaged)?;
+        let (mut own, mut ids, mut starts, mut is_unicode) =
+            (HashMap::default(), Vec::new(), Vec::new(), true);
+        for (kind, data) in records(&stream) {
+            match kind {
+                BOF => is_unicode = word(data, 0) >= 0x0600,
+                FORMAT => _ = own.insert(word(data, 0), Format::of(&format_code(data, is_unicode))),
+                XF => ids.push(word(data, 2)),
+                BOUND_SHEET => starts.push((word(data, 0) | word(data, 2) << 16) as usize),
+                _ => {}
+            }
+        }
+        let format = |id| own.get(&id).cloned().unwrap_or_else(|| Format::built_in(id));
+        let starts = values.sheet_names().into_iter().zip(starts).collect();
+        Ok(Self { formats: ids.into_iter().map(format).collect(), values, stream, starts })
+    }
+
+    pub fn sheet(&mut self, name: &str) -> Result<Grid> {
+        let (mut grid, epoch) = (Grid::default(), Epoch::new(self.values.has_1904_epoch()));
+        let styles = self.survey(name, &mut grid);
+        let range = self.values.worksheet_range(name).map_err(damaged)?;
+        let (top, left) = range.start().unwrap_or_default();
+        for (row, column, data) in range.used_cells() {
+            let position = (top + row as u32, left + column as u32);
+            let format = styles.get(&position).and_then(|&at| self.formats.get(at as usize));
+            grid.put(position, data, format, epoch)?;
+        }
+        grid.merged = self.values.merge_cells_by_sheet_name(name).unwrap_or_default();
+        Ok(grid)
+    }
+
+    /// Notes what calamine leaves out. Returns the style of each cell that can hold a number.
+    fn survey(&self, name: &str, grid: &mut Grid) -> HashMap<Position, u32> {
+        let own = self.starts.get(name).and_then(|&start| self.stream.get(start..));
+        let (mut styles, mut has_results) = (HashMap::default(), false);
+        for (kind, data) in records(own.unwrap_or_default()) {
+            let (row, column) = (word(data, 0), word(data, 2));
+            match kind {
+                ROW if word(data, 12) & 0x20 != 0 => grid.hidden.push(row),
+                NUMBER | RK | FORMULA => _ = styles.insert((row, column), word(data, 4)),
+                MUL_RK => {
+                    let cells = data.get(4..).unwrap_or_default().chunks_exact(6).zip(column..);
+                    styles.extend(cells.map(|(cell, column)| ((row, column), word(cell, 0))));
+                }
+                _ => {}
+            }
+            match data.get(6..14).filter(|_| kind == FORMULA) {
+                Some([3, .., 0xFF, 0xFF]) if !has_empty_text(data) => {
+                    grid.uncalculated.push((row, column))
+                }
+                result => has_results |= result.is_some(),
+            }
+        }
+        // A writer that calculates nothing puts empty text for every result.
+        if has_results {
+            grid.uncalculated.clear();
+        }
+        styles
+    }
+}
+
+/// The kind and the data of each record of one substream, without those of charts within it.
+fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
+    let mut depth = 0;
+    std::iter::from_fn(move || {
+        loop {
+            let (kind, end) = (word(stream, 0) as u16, 4 + word(stream, 2) as usize);
+            let data = stream.get(4..end)?;
+            stream = &stream[end..];
+            depth += i32::from(kind == BOF) - i32::from(kind == EOF);
+            match depth {
+                ..=0 => return None,
+                1 => return Some((kind, data)),
+                _ => {}
+            }
+        }
+    })
+}
+
+/// Whether a formula has `""` in it, and so may really give that.
+fn has_empty_text(formula: &[u8]) -> bool {
+    formula.get(22..).is_some_and(|tokens| tokens.windows(2).any(|pair| pair == [0x17, 0]))
+}
+
+/// Two bytes as a number, or 0 past the end.
+fn word(data: &[u8], at: usize) -> u32 {
+    data.get(at..)
+        .and_then(<[u8]>::first_chunk)
+        .map_or(0, |&bytes| u16::from_le_bytes(bytes).into())
+}
+
+fn format_code(data: &[u8], is_unicode: bool) -> String {
+    let text = data.get(if is_unicode { 5 } else { 3 }..).unwrap_or_default();
+    match data.get(4).filter(|_| is_unicode) {
+        Some(flags) if flags & 1 == 1 => {
+            encoding_rs::UTF_16LE.decode_without_bom_handling(text).0.into_owned()
+        }
+        _ => encoding_rs::WINDOWS_1252.decode_without_bom_handling(text).0.into_owned(),
+    }
+}
