@@ -17,6 +17,7 @@ import venus
 
 # The clocks go forward, and back, within a day of these.
 STARTS = ["2026-03-28 14:00", "2026-10-24 20:15", "2026-03-06 09:30"]
+AIMS = ["soonest", "changeovers", "finish"]
 QUARTER = 0.25
 ZONE = ZoneInfo("Europe/Bucharest")
 CALENDARS = {
@@ -128,6 +129,36 @@ class Shop:
             best = joined
         lost = {kept: sum(self.values[row] for row in rows if row not in kept) for kept in best}
         return min((best[kept] + lost[kept] for kept in best if must <= kept), default=None)
+
+    def best_rank(self, aims):
+        """The least loss and then `aims`, over every plan. `None` if the promises do not fit."""
+        rows, plans = range(len(self.values)), {frozenset(): {(0, 0, 0, 0)}}
+        for machine in range(len(self.machines)):
+            own, joined = {}, {}
+            self._every(machine, self.first_state(machine), frozenset(), (0, 0, 0, 0), own)
+            for (a, xs), (b, ys) in product(plans.items(), own.items()):
+                if not a & b:
+                    joined.setdefault(a | b, set()).update(
+                        (x[0] + y[0], x[1] + y[1], x[2] + y[2], max(x[3], y[3]))
+                        for x, y in product(xs, ys)
+                    )
+            plans = joined
+        places = [0, *(1 + AIMS.index(aim) for aim in aims)]
+        ranks = (tuple(it[at] for at in places) for it in plans.get(frozenset(rows), ()))
+        return min(ranks, default=None)
+
+    def _every(self, machine, state, made, figures, found):
+        found.setdefault(made, set()).add(figures)
+        for row in range(len(self.values)):
+            if row in made or self.duration(row, machine) is None:
+                continue
+            changeover, _, finish = self.step(machine, state, row)
+            late = max(0, finish - self.deadlines[row])
+            if not (late and self.term("must", row)):
+                loss, lateness, changeovers, _ = figures
+                after = loss + self.loss(row, finish), lateness + late, changeovers + changeover
+                state_after = finish, self.term("family", row)
+                self._every(machine, state_after, made | {row}, (*after, finish), found)
 
     def _explore(self, machine, state, kept, loss, book, best):
         """Every sequence of orders that keep some of their value."""

@@ -38,6 +38,7 @@ def results():
             family="k",
             changeover={("a", "b"): 1, ("b", "a"): 2},
         ),
+        "aimed": venus.solve(orders, 24, then=["soonest", "finish"], **SHOP),
         "groups": venus.solve_groups(orders, 24, "Customer", **SHOP),
     }
 

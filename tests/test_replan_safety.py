@@ -52,7 +52,7 @@ def test_the_evaluator_refuses_an_overlap():
     turns = [(row, 0, True, (-1, 10**9)) for row in (0, 1)]
     case = case.with_terms(type(case.terms)(previous=(turns, [])))
     with pytest.raises(venus._core.RowError, match="run at once"):
-        case.core.solve(venus._core.Settings(1, 1, 0, 0), None)
+        case.core.solve(venus._core.Settings(1, 1, 0, 0, ()), None)
 
 
 @pytest.mark.parametrize("header", ["Work Order", "Job No", "job_id", "WO#", "Auftragsnummer"])

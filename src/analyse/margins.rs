@@ -49,8 +49,8 @@ impl Margins {
         let ranks = case.ranks();
         let ranks = ranks.as_ref().unwrap_or(&case.values.keys);
         let (map, deadlines) = (Limits::new(case, duration)?, &case.deadlines.keys);
-        let rows = &schedule.sequence()[..schedule.on_time.count()];
-        let rows = threads::convert(rows, |row| row as u32);
+        let mut rows = threads::convert(schedule.sequence(), |row| row as u32);
+        rows.retain(|&row| schedule.on_time.contains(row as usize));
         let (limits, values) =
             (map.of_rows(&deadlines.take(&rows), 0..rows.len()), ranks.take(&rows));
         let order = |at: usize| (limits[at], (values.get(at), Reverse(rows[at])));
@@ -109,6 +109,9 @@ impl Margins {
                 }
             }
         }
+
+        // Past the last wall there is room. Only an order of no value is ever late there.
+        answers[stretches - 1][0].0 = 0.0;
 
         let mut break_even = memory::zeroed(len);
         let parts = threads::chunks(&mut break_even).zip(rival.chunks_mut(CHUNK));

@@ -3,6 +3,7 @@
 use crate::columns::Amount;
 use crate::columns::sorting::falling_rows;
 use crate::model::{Case, Settings, Structure};
+use crate::plan::Figures;
 use crate::solve::equal::{self, Limits};
 use crate::solve::solve;
 use crate::{Monitor, Result, Shortfall, threads};
@@ -13,6 +14,8 @@ pub struct Tally {
     pub lower_bound: Amount,
     pub late_orders: usize,
     pub shortfall: Option<Shortfall>,
+    /// Only where there are aims.
+    pub figures: Option<Figures>,
 }
 
 /// Solves cases that share their values and deadlines, each on a core of its own.
@@ -22,7 +25,9 @@ pub struct Tally {
 pub fn sweep(cases: &[Case], settings: &Settings, monitor: &Monitor) -> Result<Vec<Result<Tally>>> {
     monitor.progress().total += cases.len();
     let slot = |case: &Case| match (case.structure(), case.terms()) {
-        (Structure::Equal(time), terms) if terms.must.is_none() && terms.penalties.is_none() => {
+        (Structure::Equal(time), terms)
+            if terms.must.is_none() && terms.penalties.is_none() && settings.then.is_empty() =>
+        {
             Some(time)
         }
         _ => None,
@@ -41,12 +46,19 @@ pub fn sweep(cases: &[Case], settings: &Settings, monitor: &Monitor) -> Result<V
                 lower_bound: found.lower_bound,
                 late_orders,
                 shortfall,
+                figures: (!settings.then.is_empty()).then(|| found.figures()).transpose()?,
             });
         };
         let limits = Limits::new(case, duration)?;
         let late = equal::select_ranked(&ranked.deadlines.keys, &limits).complement();
         let loss = ranked.values.sum(&late);
-        Ok(Tally { loss, lower_bound: loss, late_orders: late.count(), shortfall: None })
+        Ok(Tally {
+            loss,
+            lower_bound: loss,
+            late_orders: late.count(),
+            shortfall: None,
+            figures: None,
+        })
     };
     let tallies =
         threads::map(cases.iter(), |case| tally(case).inspect(|_| monitor.progress().done += 1));

@@ -2,7 +2,7 @@
 
 use super::margins::Quote;
 use crate::columns::Amount;
-use crate::model::{Case, Settings};
+use crate::model::{Aims, Case, Settings};
 use crate::plan::Schedule;
 use crate::solve::solve_from;
 use crate::time::Micros;
@@ -39,7 +39,13 @@ impl<'a> Asker<'a> {
         let share = EFFORT * (USUAL / self.before.case.len() as f64).powf(1.5);
         let effort =
             self.settings.effort.unwrap_or(1.0) * share.clamp(EFFORT, 1.0) / count.max(1) as f64;
-        Settings { effort: Some(effort), ..*self.settings }
+        // An aim changes the loss only by freeing lost orders to serve as short cuts.
+        let then = if self.before.case.may_have_short_cuts() {
+            self.settings.then
+        } else {
+            Aims::default()
+        };
+        Settings { effort: Some(effort), then, ..*self.settings }
     }
 
     /// The best plan for `case`, or `None` if its `must` orders do not fit.
@@ -88,7 +94,8 @@ impl<'a> Asker<'a> {
 
     /// The best plan in which `row` is on time.
     pub fn rush(&self, row: usize) -> Result<Answer<Option<Schedule>>> {
-        self.solve(self.before.case.promising(row), self.sequences.clone(), &self.shared(1))
+        let settings = Settings { then: self.settings.then, ..self.shared(1) };
+        self.solve(self.before.case.promising(row), self.sequences.clone(), &settings)
     }
 
     /// The earliest that the last row of `case`, which is new, can be done at no extra loss.

@@ -215,6 +215,14 @@ impl Case {
         wait.unwrap_or(0) + (0..self.len()).map(work).sum::<Micros>()
     }
 
+    /// Whether one more order could make a later one on its machine finish sooner.
+    pub(crate) fn may_have_short_cuts(&self) -> bool {
+        let terms = self.terms();
+        let Some(all) = terms.changeovers().filter(|all| all.longest() > 0) else { return false };
+        // A changeover waits for its order's release, unless another order has seen to it.
+        (0..self.len()).any(|row| terms.release(row) > 0) || !all.obey_triangle()
+    }
+
     /// How long an order takes on the quickest machine that can make it.
     pub(crate) fn shortest_duration(&self, row: usize) -> Micros {
         if self.shop.machines.listed().is_empty() && self.durations.is_shared() {

@@ -20,6 +20,11 @@ impl Changeovers {
         &self.tables[self.table_of(machine)]
     }
 
+    /// Whether no changeover is quicker by way of a third family.
+    pub fn obey_triangle(&self) -> bool {
+        self.tables.iter().all(ChangeoverTable::obeys_triangle)
+    }
+
     pub fn initial(&self, machine: usize) -> Option<u32> {
         self.initial.get(machine).copied().flatten()
     }

@@ -1,5 +1,6 @@
 //! The question: orders, their terms and a shop, checked against each other.
 
+mod aims;
 mod align;
 mod capacity;
 mod case;
@@ -9,6 +10,7 @@ mod settings;
 mod shop;
 mod terms;
 
+pub use aims::{Aim, Aims};
 pub(crate) use capacity::{Capacity, Slot};
 pub(crate) use case::Due;
 pub use case::{Case, Structure};

@@ -1,6 +1,8 @@
-//! When a search stops.
+//! What a search prefers, and when it stops.
 
 use std::time::Duration;
+
+use super::Aims;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -12,10 +14,12 @@ pub struct Settings {
     pub seed: u64,
     /// It stops once it knows whether some plan loses this much or less.
     pub enough: Option<f64>,
+    pub then: Aims,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { time_limit: None, effort: Some(1.0), gap: 0.0, seed: 0, enough: None }
+        let then = Aims::default();
+        Self { time_limit: None, effort: Some(1.0), gap: 0.0, seed: 0, enough: None, then }
     }
 }

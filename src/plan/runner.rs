@@ -54,7 +54,7 @@ impl<'a> Runner<'a> {
         Self { case, clocks, states, running }
     }
 
-    fn clock(&self, machine: usize) -> &Clock {
+    pub(super) fn clock(&self, machine: usize) -> &Clock {
         self.clocks.get(machine).unwrap_or(&self.clocks[0])
     }
 

@@ -18,12 +18,14 @@ pub struct Claim {
     pub shortfall: Option<Shortfall>,
     /// The seconds, the loss and the bound at each step of the search.
     pub trace: Vec<[f64; 3]>,
+    /// The work that it took, where the solver counts it.
+    pub steps: u64,
 }
 
 impl Claim {
     /// A bound that says nothing of the plan at hand.
     pub fn bound(bound: Amount) -> Self {
-        Self { bound, shortfall: Some(Shortfall::Content), trace: Vec::new() }
+        Self { bound, shortfall: Some(Shortfall::Content), trace: Vec::new(), steps: 0 }
     }
 }
 
@@ -40,13 +42,14 @@ pub struct Schedule {
     pub lower_bound: Amount,
     pub shortfall: Option<Shortfall>,
     pub trace: Vec<[f64; 3]>,
+    pub steps: u64,
 }
 
 impl Schedule {
     /// Joins the evaluator's score to a solver's claim, unless they contradict each other.
     pub fn new(case: Case, score: Score, claim: Claim) -> Result<Self> {
         let Score { sequence, placements, on_time, loss, losses } = score;
-        let Claim { bound, shortfall, trace } = claim;
+        let Claim { bound, shortfall, trace, steps } = claim;
         if bound > loss {
             return Err(Error::Internal(format!("the bound {bound} is above the loss {loss}")));
         }
@@ -71,15 +74,21 @@ impl Schedule {
             lower_bound,
             shortfall,
             trace,
+            steps,
         })
     }
 
     /// The equal solver's optimum. A second pass would cost as much as the solve, so only debug
     /// builds have the evaluator check it.
-    pub(crate) fn of_slots(case: Case, on_time: RowSet) -> Result<Self> {
+    pub(crate) fn of_slots(
+        case: Case,
+        on_time: RowSet,
+        sequence: Option<Vec<i64>>,
+    ) -> Result<Self> {
         let loss = case.values.sum(&on_time.complement());
         if cfg!(debug_assertions) || case.terms().penalties.is_some() {
-            let score = evaluate(&case, running_order(&case.deadlines.keys, &on_time), None)?;
+            let usual = || running_order(&case.deadlines.keys, &on_time);
+            let score = evaluate(&case, sequence.clone().unwrap_or_else(usual), None)?;
             if score.on_time != on_time {
                 return Err(Error::Internal("the chosen orders are not those on time".to_owned()));
             }
@@ -90,7 +99,7 @@ impl Schedule {
         }
         Ok(Self {
             case,
-            sequence: OnceLock::new(),
+            sequence: sequence.map_or_else(OnceLock::new, OnceLock::from),
             placements: None,
             losses: None,
             on_time,
@@ -98,7 +107,14 @@ impl Schedule {
             lower_bound: loss,
             shortfall: None,
             trace: Vec::new(),
+            steps: 0,
         })
+    }
+
+    /// What still holds of any plan that loses no more.
+    pub fn claim(&self) -> Claim {
+        let shortfall = self.shortfall.or(Some(Shortfall::Content));
+        Claim { bound: self.lower_bound, shortfall, trace: self.trace.clone(), steps: self.steps }
     }
 
     /// Row positions in running sequence.
@@ -125,12 +141,16 @@ impl Schedule {
         let mut sequences =
             vec![Vec::new(); machines.iter().max().map_or(0, |&last| last as usize + 1)];
         for (&row, machine) in self.sequence().iter().zip(machines) {
-            let row = row as usize;
-            if self.on_time.contains(row) || self.loss_of(row) < self.case.values.get(row) {
+            if !self.is_lost(row as usize) {
                 sequences[machine as usize].push(row as u32);
             }
         }
         Ok(sequences)
+    }
+
+    /// Whether an order is late, and loses its whole value.
+    pub fn is_lost(&self, row: usize) -> bool {
+        !self.on_time.contains(row) && self.loss_of(row) >= self.case.values.get(row)
     }
 
     /// When an order is finished, as elapsed time.

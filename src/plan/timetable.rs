@@ -122,6 +122,11 @@ impl<'a> Timetable<'a> {
         self.tabulate(places, |slot| to_hours(elapsed(slot)))
     }
 
+    /// The elapsed time at which each of the first `count` orders is done.
+    pub(super) fn finishes(&self, count: usize) -> impl Iterator<Item = Micros> {
+        self.slots(0..count).map(self.elapsed(&(0..count), End::Finish).0)
+    }
+
     pub(super) fn finish(&self, place: usize) -> Micros {
         self.elapsed(&(place..place + 1), End::Finish).1
     }

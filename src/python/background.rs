@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 
 use super::convert::Object;
-use crate::model::Settings;
+use crate::model::{Aims, Settings};
 use crate::{Monitor, Result};
 
 const POLL: Duration = Duration::from_millis(20);
@@ -75,9 +75,22 @@ pub struct PySettings(pub Settings);
 #[pymethods]
 impl PySettings {
     #[new]
-    fn new(time_limit: Option<f64>, effort: Option<f64>, gap: f64, seed: u64) -> Self {
+    fn new(
+        time_limit: Option<f64>,
+        effort: Option<f64>,
+        gap: f64,
+        seed: u64,
+        then: Vec<String>,
+    ) -> crate::Result<Self> {
         // A limit too long for a `Duration` is no limit.
         let time_limit = time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        Self(Settings { time_limit, effort, gap, seed, enough: None })
+        Ok(Self(Settings {
+            time_limit,
+            effort,
+            gap,
+            seed,
+            enough: None,
+            then: Aims::named(&then)?,
+        }))
     }
 }

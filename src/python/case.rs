@@ -11,7 +11,7 @@ use super::shop::PyShop;
 use super::terms::PyTerms;
 use crate::columns::Amount;
 use crate::model::{Case, Durations, Structure};
-use crate::plan::Timetable;
+use crate::plan::{Figures, Timetable};
 use crate::solve::solve;
 use crate::time::Micros;
 use crate::{Error, Monitor, Result, analyse};
@@ -158,10 +158,10 @@ impl PyCase {
     }
 }
 
-type Tally = (Amount, usize, Amount, Option<&'static str>);
+type Tally = (Amount, usize, Amount, Option<&'static str>, Option<[f64; 3]>);
 
-/// The loss, the late orders, the bound and any shortfall for each case. It is `None` for a case
-/// whose `must` orders do not fit.
+/// The loss, the late orders, the bound, any shortfall and any figures for each case. It is `None`
+/// for a case whose `must` orders do not fit.
 #[pyfunction]
 pub fn sweep(
     cases: Vec<PyRef<PyCase>>,
@@ -171,7 +171,14 @@ pub fn sweep(
     let cases: Vec<_> = cases.iter().map(|case| case.0.clone()).collect();
     let tally = |outcome: Result<analyse::Tally>| match outcome {
         Ok(it) => {
-            Ok(Some((it.loss, it.late_orders, it.lower_bound, convert::shortfall(it.shortfall))))
+            let shortfall = convert::shortfall(it.shortfall);
+            Ok(Some((
+                it.loss,
+                it.late_orders,
+                it.lower_bound,
+                shortfall,
+                it.figures.map(Figures::in_hours),
+            )))
         }
         Err(Error::Infeasible(_)) => Ok(None),
         Err(error) => Err(error.into()),

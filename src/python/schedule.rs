@@ -159,6 +159,15 @@ impl PySchedule {
         self.schedule.earned()
     }
 
+    /// The hours of lateness, of changeovers and until the last finish.
+    fn figures(&self, py: Python<'_>) -> Result<[f64; 3]> {
+        py.detach(|| Ok(self.schedule.figures()?.in_hours()))
+    }
+
+    fn idles_while_late(&self) -> bool {
+        self.schedule.idles_while_late()
+    }
+
     fn late_orders(&self) -> usize {
         self.schedule.late_orders()
     }

@@ -1,13 +1,15 @@
 //! Hands a case to the solver for its structure, and the answer to the evaluator.
 
+use super::portfolio::Budget;
 use super::{equal, one_machine, parallel};
 use crate::columns::RowSet;
-use crate::model::{Case, Settings, Structure};
-use crate::plan::{Schedule, evaluate};
-use crate::{Cutoff, Error, Monitor, Result};
+use crate::model::{Aim, Case, Settings, Structure};
+use crate::plan::{Claim, Schedule, evaluate};
+use crate::time::Micros;
+use crate::{Cutoff, Error, Monitor, Obstacle, Result};
 
-/// Finds the plan that loses the least. Equal durations need no `settings`, and report nothing to
-/// the `monitor`.
+/// Finds the plan that loses the least. Equal durations need no search, and report nothing to the
+/// `monitor`.
 ///
 /// ```
 /// use venus::columns::{Times, Values};
@@ -36,27 +38,76 @@ pub fn solve_from(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Schedule> {
-    let (score, claim) = match case.structure() {
-        Structure::Equal(duration) => {
-            let on_time = equal::select(&case, duration)?;
-            if !case.terms().are_kept_by(&on_time) {
-                return Err(parallel::infeasible(&case, settings, &Cutoff::new(None, monitor)));
+    if let Structure::Equal(duration) = case.structure() {
+        return in_slots(case, duration, settings, monitor);
+    }
+    let budget = Budget::new(settings, monitor);
+    let first = least_loss(case.clone(), sequences, &budget.for_the_loss(), monitor);
+    match first {
+        _ if settings.then.is_empty() => first,
+        Ok(first) => with_aims(first, &budget),
+        // With an aim, a lost order may serve as a short cut.
+        Err(Error::Infeasible(ref conflict)) if conflict.obstacle == Obstacle::LostLast => {
+            match parallel::pursue(&case, None, &budget)? {
+                Some(plan) => judged(case, plan),
+                None => first,
             }
-            return Schedule::of_slots(case, on_time);
         }
-        Structure::OneMachine => {
-            let rows =
-                sequences.map(|sequences| sequences.concat().into_iter().map(|row| row as usize));
-            let favoured = rows.map(|rows| RowSet::of(case.len(), rows));
-            let (sequence, claim) =
-                one_machine::solve(&case, favoured.as_ref(), settings, monitor)?;
-            (evaluate(&case, sequence, None)?, claim)
+        Err(error) => Err(error),
+    }
+}
+
+fn in_slots(
+    case: Case,
+    duration: Micros,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Schedule> {
+    // The other aims are the same for all plans that fill the slots.
+    let (sequence, on_time) = match settings.then.has(Aim::Soonest) {
+        true => {
+            equal::soonest(&case, duration).map(|(sequence, on_time)| (Some(sequence), on_time))?
         }
-        Structure::General => {
-            let (sequence, machines, claim) = parallel::solve(&case, sequences, settings, monitor)?;
-            (evaluate(&case, sequence, Some(&machines))?, claim)
-        }
+        false => (None, equal::select(&case, duration)?),
     };
+    if !case.terms().are_kept_by(&on_time) {
+        return Err(parallel::infeasible(&case, settings, &Cutoff::new(None, monitor)));
+    }
+    Schedule::of_slots(case, on_time, sequence)
+}
+
+fn least_loss(
+    case: Case,
+    sequences: Option<Vec<Vec<u32>>>,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Schedule> {
+    let plan = if case.structure() == Structure::OneMachine {
+        let rows =
+            sequences.map(|sequences| sequences.concat().into_iter().map(|row| row as usize));
+        let favoured = rows.map(|rows| RowSet::of(case.len(), rows));
+        let (sequence, claim) = one_machine::solve(&case, favoured.as_ref(), settings, monitor)?;
+        (sequence, Vec::new(), claim)
+    } else {
+        parallel::solve(&case, sequences, settings, monitor)?
+    };
+    judged(case, plan)
+}
+
+/// The engine's costs may be rounded, so the evaluator has the last word on which plan is better.
+fn with_aims(first: Schedule, budget: &Budget) -> Result<Schedule> {
+    let Some(plan) = parallel::pursue(&first.case, Some(&first), budget)? else { return Ok(first) };
+    let second = judged(first.case.clone(), plan)?;
+    Ok(if second.loss <= first.loss { second } else { first })
+}
+
+/// A solver's sequence, machines and claim, as the evaluator scores them.
+fn judged(
+    case: Case,
+    (sequence, machines, claim): (Vec<i64>, Vec<u32>, Claim),
+) -> Result<Schedule> {
+    let is_placed = case.structure() == Structure::General;
+    let score = evaluate(&case, sequence, is_placed.then_some(&machines))?;
     if !case.terms().are_kept_by(&score.on_time) {
         return Err(Error::Internal("a `must` order is late".to_owned()));
     }

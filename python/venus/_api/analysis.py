@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 # A sweep's cases are made and solved this many at a time.
+_ABSENT = (np.nan,) * 3
 _BATCH = 4096
 
 
@@ -69,7 +70,7 @@ def sweep(
     40         2   120            2
     """
     options = Options(keywords, sweep)
-    settings, book = options.settings().core(), Orders._of(orders, options, t)
+    settings, book = options.settings(), Orders._of(orders, options, t)
     times, shops = _settings(t, "t"), _settings(machines, "machines")
     cases = _cases(book, options, times, shops)
     labels, tallies, total = list[Any](), list[Any](), len(times) * len(shops)
@@ -80,16 +81,19 @@ def sweep(
 
         while batch := list(islice(cases, _BATCH)):
             labels += [label for label, _ in batch]
-            tallies += _core.sweep([case for _, case in batch], settings, report)
+            tallies += _core.sweep([case for _, case in batch], settings.core(), report)
             report(0, 0, None)
     warn_unproven((tally[3] for tally in tallies if tally), "setting")
-    names, absent = ("t", "machines", "loss", "late_orders"), (np.nan,) * 3
-    rows = [(*label, *(tally or absent)[:3]) for label, tally in zip(labels, tallies, strict=True)]
+    rows = [(*label, *(it or _ABSENT)[:3]) for label, it in zip(labels, tallies, strict=True)]
+    *known, bounds = zip(*rows, strict=True)
+    columns = dict(zip(("t", "machines", "loss", "late_orders"), known, strict=True))
+    if settings.then:
+        figures = zip(*(it[4] if it else _ABSENT for it in tallies), strict=True)
+        columns |= zip(("lateness", "changeover_time", "makespan"), figures, strict=True)
     statuses = [("feasible" if it[3] else "optimal") if it else "infeasible" for it in tallies]
-    if set(statuses) == {"optimal"}:
-        return _table(names, [row[:4] for row in rows])
-    rows = [(*row[:4], status, row[4]) for row, status in zip(rows, statuses, strict=True)]
-    return _table((*names, "status", "lower_bound"), rows)
+    if set(statuses) != {"optimal"}:
+        columns |= {"status": tuple(statuses), "lower_bound": bounds}
+    return Table({name: as_column(items, name) for name, items in columns.items()})
 
 
 def _cases(

@@ -145,14 +145,14 @@ def _solve_groups(args: argparse.Namespace, found: Any, options: Options, keywor
 
 
 def _report(schedule: Schedule, output: str | None, *, contest: bool) -> None:
+    summary = "" if contest else schedule._summary(schedule._advice("--then soonest")) + "\n"
     if output is None or output == "-":
-        sys.stdout.write(schedule._core.contest_text() if contest else f"{schedule}\n")
+        sys.stdout.write(schedule._core.contest_text() if contest else summary)
     elif contest and not writing.is_table(output):
         writing.write_contest(arguments.path_text(output), schedule._core)
     else:
         schedule.write(output)
-        if not contest:
-            print(schedule)
+        sys.stdout.write(summary)
 
 
 def _picture(schedule: Schedule, path: str) -> bytes:

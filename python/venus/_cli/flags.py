@@ -111,6 +111,7 @@ def _add_options(add: Callable[..., Any], names: Iterable[str]) -> None:
         "effort": _number,
         "gap": _share,
         "seed": int,
+        "then": _items,
     }
     for name in names:
         metavar, text, default = OPTIONS[name]

@@ -50,7 +50,9 @@ class Preview:
         ]
         return "\n".join([*map(str.rstrip, lines), *([f"[{self.note}]"] if self.note else [])])
 
-    def html(self, facts: Iterable[tuple[str, str]] = (), sources: Sequence[str] = ()) -> str:
+    def html(
+        self, facts: Iterable[tuple[str, str]] = (), sources: Sequence[str] = (), advice: str = ""
+    ) -> str:
         def row(cells: list[str], tag: str, style: str = "") -> str:
             sides = ["right" if numeric else "left" for numeric in self.numeric]
             return "".join(
@@ -63,7 +65,7 @@ class Preview:
             f'<div style="font-size:1.25em;font-weight:600">{escape(fact)}</div></div>'
             for name, fact in facts
         )
-        note = " · ".join(filter(None, [self.note, escape(origin(sources))]))
+        note = " · ".join(filter(None, [self.note, escape(origin(sources)), escape(advice)]))
         body = "".join(f"<tr>{row(cells, 'td')}</tr>" for cells in self.rows)
         return (
             '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">'

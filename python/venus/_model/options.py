@@ -1,14 +1,14 @@
 """The one definition of each option. Signatures, help, checks and flags all come from here."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, get_args, get_type_hints
 
 import numpy as np
 
 from .. import _core
 from .._base import arguments
-from .._base.messages import wrong_type
+from .._base.messages import printable, wrong_type
 from .._base.types import DueTime, Duration, Machines, PerOrder, Start
 from .._core import InputError
 from .calendar import Calendar
@@ -70,6 +70,10 @@ class TermKeywords(TypedDict, total=False):
 class SearchKeywords(TypedDict, total=False):
     """the search"""
 
+    then: Annotated[
+        str | Sequence[str] | None,
+        Option("AIMS", "What to prefer at the same loss: soonest, changeovers or finish."),
+    ]
     time_limit: Annotated[float | None, Option("SECONDS", "The most seconds, or none.", 60)]
     effort: Annotated[
         float | None, Option("NUMBER", "How long to go on without gain; none means for ever.", 1)
@@ -125,12 +129,13 @@ def takes(keywords: type) -> Callable[[_Function], _Function]:
 
 
 class Settings(NamedTuple):
-    """When a search stops."""
+    """What a search prefers, and when it stops."""
 
     time_limit: float | None = 60
     effort: float | None = 1
     gap: float = 0
     seed: int = 0
+    then: tuple[str, ...] = ()
 
     def core(self) -> _core.Settings:
         return _core.Settings(*self)
@@ -199,7 +204,15 @@ class Options:
             raise InputError(f"`gap` is {gap:g}; give a share from 0 to 1, such as 0.01 for 1%")
         if isinstance(seed, bool | np.timedelta64) or not isinstance(seed, int | np.integer):
             raise wrong_type("seed", "a whole number", seed)
-        return Settings(limit, effort, gap, int(seed) % 2**64)
+        settings = Settings(limit, effort, gap, int(seed) % 2**64, self._aims())
+        settings.core()
+        return settings
+
+    def _aims(self) -> tuple[str, ...]:
+        then = () if self.then is None else [self.then] if isinstance(self.then, str) else self.then
+        if not (arguments.is_sequence(then) and all(isinstance(aim, str) for aim in then)):
+            raise wrong_type("then", 'an aim such as "soonest", or a list of aims', then)
+        return tuple(dict.fromkeys(map(printable, then)))
 
 
 PER_ORDER = [name for name, it in defined_in(TermKeywords).items() if it.metavar == "COLUMN"]

@@ -1,6 +1,7 @@
 """A plan and its figures, which tables, files and charts are made from."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -47,6 +48,25 @@ class Plan(Tabular):
     def gap(self) -> float:
         """The share of the loss that a better schedule could save at most."""
         return (self.loss - self.lower_bound) / self.loss if self.loss else 0.0
+
+    @property
+    def lateness(self) -> float:
+        """The hours by which the late orders are late, added up."""
+        return self._figures[0]
+
+    @property
+    def changeover_time(self) -> float:
+        """The working hours that changeovers take, added up."""
+        return self._figures[1]
+
+    @property
+    def makespan(self) -> float:
+        """The elapsed hours from the start to the last finish."""
+        return self._figures[2]
+
+    @cached_property
+    def _figures(self) -> list[float]:
+        return self._core.figures()
 
     @property
     def losses(self) -> Array:
@@ -125,6 +145,12 @@ class Plan(Tabular):
             ("Status", self.status + bound),
         ]
 
+    def _advice(self, option: str = 'then="soonest"') -> str:
+        """One line, if a late order could go out sooner."""
+        if self._solved and "soonest" not in self._settings.then and self._core.idles_while_late():
+            return f"Late orders wait while machines stand idle; {option} sends them out sooner."
+        return ""
+
     def _preview(self) -> Preview:
         try:
             return Preview(len(self), self._part)
@@ -133,8 +159,11 @@ class Plan(Tabular):
             return Preview(len(self), lambda first, end: self._part(first, end, timed=False))
 
     def __repr__(self) -> str:
+        return self._summary(self._advice())
+
+    def _summary(self, advice: str) -> str:
         facts = ", ".join(f"{name.lower()} {fact}" for name, fact in self._facts())
-        return f"Schedule: {facts}\n{self._preview().text()}"
+        return "\n".join(filter(None, [f"Schedule: {facts}", advice, self._preview().text()]))
 
     def _repr_html_(self) -> str:
-        return self._preview().html(self._facts(), self._case.sources())
+        return self._preview().html(self._facts(), self._case.sources(), self._advice())

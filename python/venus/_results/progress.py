@@ -98,8 +98,8 @@ class Promises:
         elif obstacle == "LostLast":
             cause = (
                 f"no plan that runs lost orders last has the `must` {named} on time, though a "
-                "lost order might shorten a changeover for them; give such an order a `penalty` "
-                "of 0, move a deadline or drop a `must`"
+                "lost order might shorten a changeover for them; let it run anywhere with "
+                '`then="soonest"`, give it a `penalty` of 0, move a deadline or drop a `must`'
             )
         elif proven:
             need, their = ("need", "their") if len(ids) > 1 else ("needs", "its")
@@ -121,7 +121,7 @@ def search(case: Case, settings: Settings) -> _core.Schedule:
     """Solve one case, with progress and Ctrl-C if it can take long."""
     with Promises(case):
         if case.core.slot is not None:
-            return case.core.solve(IMMEDIATE, None)
+            return case.core.solve(settings.core() if settings.then else IMMEDIATE, None)
         with Progress() as progress:
             found = case.core.solve(settings.core(), progress)
     if found.shortfall in _SHORTFALLS:

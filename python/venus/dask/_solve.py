@@ -32,6 +32,7 @@ _REFUSED = {
     "release": "orders that wait do not fill fixed slots",
     "allowed": "the slots are then not the same for all orders",
     "penalty": "every late order's place then matters",
+    "then": "every late order's place then matters",
     "changeover": "one order can then shorten the way to another",
 }
 

@@ -29,12 +29,13 @@ def page(plan: Plan) -> str:
     facts = "".join(
         f"<div><dt>{name}</dt><dd>{escape(fact)}</dd></div>" for name, fact in plan._facts()[:3]
     )
+    advice = f"<p>{escape(line)}</p>" if (line := plan._advice()) else ""
     style = files(__package__).joinpath("page.css").read_text("utf-8")
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         f'<title>Production plan</title><link rel="icon" href="data:,"><style>{style}</style>'
-        f"</head><body><h1>Production plan</h1><dl>{facts}</dl><p>{_verdict(plan)}</p>"
+        f"</head><body><h1>Production plan</h1><dl>{facts}</dl><p>{_verdict(plan)}</p>{advice}"
         '<div class="wide">'
         f'<img alt="When each order runs" src="data:image/svg+xml;base64,{chart}">'
         f"</div>\n{_late_orders(plan, columns, ours)}\n{_work_lists(plan, columns, ours)}"

@@ -8,32 +8,16 @@
 mod batch;
 mod greedy;
 mod limits;
+mod selection;
 mod sieve;
 mod slots;
+mod soonest;
 mod walls;
 
 pub(crate) use batch::flag_each;
 pub(crate) use greedy::select_ranked;
 pub(crate) use limits::Limits;
+pub(crate) use selection::select;
+pub(crate) use soonest::soonest;
 pub(crate) use walls::{Rank, Walls};
 
-use crate::Result;
-use crate::columns::RowSet;
-use crate::model::Case;
-use crate::time::Micros;
-
-/// The orders that are on time in the optimal schedule.
-pub fn select(case: &Case, duration: Micros) -> Result<RowSet> {
-    let limits = Limits::new(case, duration)?;
-    let ranks = case.ranks();
-    let (values, deadlines) = (ranks.as_ref().unwrap_or(&case.values.keys), &case.deadlines.keys);
-    Ok(match sieve::survivors(values, deadlines, &limits) {
-        None => greedy::select(values, deadlines, &limits),
-        Some(rows) => RowSet::of(
-            case.len(),
-            greedy::select_among(&rows, values, deadlines, &limits)
-                .into_iter()
-                .map(|row| row as usize),
-        ),
-    })
-}

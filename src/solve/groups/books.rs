@@ -42,6 +42,7 @@ impl Groups {
             (0..members.count()).map(|group| members.rows(group).len()).max().unwrap_or(0);
         if let Structure::Equal(duration) = case.structure()
             && case.has_no_terms()
+            && settings.then.is_empty()
             && matches!(case.values.coding, Coding::Fixed { .. } | Coding::WholeFloat)
             && largest < threads::CHUNK / 16
             && let Ok((on_time, tallies)) = select(&case, &members, (duration, largest), monitor)
@@ -78,7 +79,7 @@ impl Groups {
             return Ok(schedule.clone());
         }
         let on_time = RowSet::of_flags(&self.on_time[self.members.places(group..group + 1)]);
-        Schedule::of_slots(self.case.take(self.members.rows(group)), on_time).map(Arc::new)
+        Schedule::of_slots(self.case.take(self.members.rows(group)), on_time, None).map(Arc::new)
     }
 
     /// `item` of each group's schedule, on all cores.

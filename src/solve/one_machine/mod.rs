@@ -63,6 +63,6 @@ pub fn solve(
     let on_time = RowSet::of(case.len(), kept().map(|row| row as usize));
     let arrange = |first: &mut [i64]| first.iter_mut().zip(kept()).for_each(|(at, row)| *at = row);
     let shortfall = outcome.shortfall.or((!weights.exact).then_some(Shortfall::Precision));
-    let claim = Claim { bound: weights.loss(outcome.most / unit), shortfall, trace };
+    let claim = Claim { bound: weights.loss(outcome.most / unit), shortfall, trace, steps: 0 };
     Ok((before_the_late(&on_time, arrange), claim))
 }

@@ -99,7 +99,7 @@ fn conflict(case: &Case, settings: &Settings, cutoff: &Cutoff) -> Result<Conflic
             }
         }
     }
-    if !may_have_short_cuts(case) {
+    if !case.may_have_short_cuts() {
         return Ok(described(&rows));
     }
     let plain =
@@ -163,14 +163,4 @@ fn describe(case: &Case, rows: &[u32], proven: bool) -> Conflict {
     let time = (0..case.useful_machines()).filter(can_help).map(open).sum();
     let work = to_hours(rows.iter().map(|&row| case.shortest_duration(row)).sum());
     Conflict { rows, proven, obstacle: Obstacle::Work, work, time }
-}
-
-/// Whether an order that runs before a `must` order could make that one finish sooner. Then a set
-/// that conflicts alone may fit among other orders.
-fn may_have_short_cuts(case: &Case) -> bool {
-    let terms = case.terms();
-    let Some(all) = terms.changeovers().filter(|all| all.longest() > 0) else { return false };
-    // A changeover waits for its order's release, unless another order has seen to it.
-    (0..case.len()).any(|row| terms.release(row) > 0)
-        || !all.tables.iter().all(|it| it.obeys_triangle())
 }

@@ -3,16 +3,16 @@
 use std::time::Instant;
 
 use super::conflict::{self, Verdict};
-use super::instance::{Instance, complete};
+use super::instance::{Instance, MachineClass, complete};
 use super::shared::Shared;
 use super::{policy, replan, search};
 use crate::model::{Case, Previous, Settings};
 use crate::plan::Claim;
-use crate::solve::portfolio::{Goal, Stop};
+use crate::solve::portfolio::{Goal, Portfolio, Stop};
 use crate::{Cutoff, Monitor, Result, Shortfall};
 
 /// Completing and scoring a plan take up to this many times as long as reducing the case did.
-const AFTERMATH: u32 = 6;
+pub const AFTERMATH: u32 = 6;
 
 /// All rows, machine by machine in running sequence; the machine of each row; and the claim.
 pub fn solve(
@@ -45,9 +45,10 @@ pub fn solve(
             _ => {}
         }
     }
-    let (stop, trace) = policy::run(&mut shared, (settings, Goal::LeastLoss), &cutoff);
+    let (stop, Portfolio { mut trace, steps, .. }) =
+        policy::run(&mut shared, (settings, Goal::LeastLoss), &cutoff);
     monitor.check()?;
-    let Shared { mut best, bound, .. } = shared;
+    let Shared { mut best, mut bound, wide_bound, .. } = shared;
     if bound >= instance.big_m {
         return Err(conflict::infeasible(case, settings, &cutoff));
     } else if best.cost >= instance.big_m {
@@ -60,7 +61,44 @@ pub fn solve(
     {
         best = old;
     }
-    let shortfall = stop.shortfall().or((!instance.money.exact).then_some(Shortfall::Precision));
+    let mut shortfall =
+        stop.shortfall().or((!instance.money.exact).then_some(Shortfall::Precision));
+    if !settings.then.is_empty() {
+        bound = bound.min(least_with_a_short_cut(case, &instance).max(wide_bound));
+        shortfall = shortfall.or((bound < best.cost).then_some(Shortfall::Content));
+    }
     let (sequence, machines) = complete(&instance, &best, case.terms().turns());
-    Ok((sequence, machines, Claim { bound: instance.money.amount(bound), shortfall, trace }))
+    let bound = instance.money.amount(bound);
+    trace.iter_mut().for_each(|step| step[2] = step[2].min(bound.to_f64()));
+    Ok((sequence, machines, Claim { bound, shortfall, trace, steps }))
+}
+
+/// The least cost of a plan in which a lost order brings another one forward.
+fn least_with_a_short_cut(case: &Case, instance: &Instance) -> i128 {
+    let Some(all) = case.terms().changeovers().filter(|_| instance.has_changeovers) else {
+        return i128::MAX;
+    };
+    let obey_triangle = all.obey_triangle();
+    // Then it helps only by seeing to a changeover that would have waited for a release.
+    let ends = |class: &MachineClass| match obey_triangle {
+        true => class
+            .windows
+            .iter()
+            .map(|it| it.release)
+            .max()
+            .filter(|&it| it > class.start.free)
+            .map(|it| it + all.longest() / instance.tick as i64),
+        false => Some(i64::MAX),
+    };
+    let mut least = i128::MAX;
+    for (class, end) in instance.classes.iter().filter_map(|it| Some((it, ends(it)?))) {
+        for row in (0..case.len())
+            .filter(|&row| class.durations[row] >= 0 && class.windows[row].latest <= end)
+        {
+            let is_open = instance.open.binary_search(&(row as u32)).is_ok();
+            least =
+                least.min(instance.settled + if is_open { instance.jobs[row].value } else { 0 });
+        }
+    }
+    least
 }

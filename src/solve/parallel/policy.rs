@@ -52,12 +52,12 @@ tuning! {
     tree_urgency: f64 = 1.0 / 6.0,
 }
 
-/// Runs every method. Returns why they stopped, and the portfolio's trace.
+/// Runs every method. Returns why they stopped, and the portfolio with its record.
 pub fn run(
     shared: &mut Shared,
     (settings, goal): (&Settings, Goal),
     cutoff: &Cutoff,
-) -> (Stop, Vec<[f64; 3]>) {
+) -> (Stop, Portfolio) {
     let (orders, wants_proof) = (shared.orders(), settings.effort.is_none());
     let least = if orders <= TUNING.tiny { TUNING.tiny_effort } else { 0.0 };
     let settings = Settings { effort: settings.effort.map(|it| it.max(least)), ..*settings };
@@ -81,7 +81,7 @@ pub fn run(
         ("beam search", &mut beam),
         ("branch and price", &mut Branching { tree: None, is_in_sight: false, wants_proof }),
     ];
-    (portfolio.run(shared, methods, cutoff), portfolio.trace)
+    (portfolio.run(shared, methods, cutoff), portfolio)
 }
 
 /// The least, the present and the greatest share of a method that is paid by its gains.
@@ -132,7 +132,7 @@ impl Method<Shared<'_>> for Pooling {
             Ok(found) => found,
             Err(reason) => return Turn::declined(reason),
         };
-        shared.raise(found.bound);
+        shared.raise_widely(found.bound);
         shared.is_bounded = !instance.has_changeovers && instance.classes.len() == 1;
         shared.propose(search::in_turn(instance, found.kept));
         Turn { steps: shared.orders() as u64, retires: Some("one turn is all that it takes") }
@@ -182,7 +182,7 @@ impl<'a> Method<Shared<'a>> for Pricing<'a> {
             return turn;
         }
         let (prices, before) = (ascent.prices(), shared.prices.as_ref().map(|it| it.bound));
-        shared.raise(prices.bound);
+        shared.raise_widely(prices.bound);
         if let Some(before) = before {
             self.share.follow((prices.bound - before) as f64 / (shared.best.cost - before) as f64);
         }

@@ -7,8 +7,10 @@ use crate::solve::portfolio::{Incumbent, Standing};
 pub struct Shared<'a> {
     pub instance: &'a Instance,
     pub best: Solution,
-    /// No plan costs less.
+    /// No plan costs less, of those in which lost orders run last.
     pub bound: i128,
+    /// No plan costs less, wherever they run.
+    pub wide_bound: i128,
     /// Whether `best` is an earlier plan, which may change only to lose less.
     pub is_settled: bool,
     /// Rough plans that follow a bound's choices, and wait for the search to polish them.
@@ -31,6 +33,7 @@ impl<'a> Shared<'a> {
             instance,
             best,
             bound: instance.settled,
+            wide_bound: instance.settled,
             is_settled: false,
             starts: Vec::new(),
             prices: None,
@@ -48,6 +51,12 @@ impl<'a> Shared<'a> {
 
     pub fn raise(&mut self, bound: i128) {
         self.bound = self.bound.max(bound);
+    }
+
+    /// For a bound that no short cut by way of a lost order can get under.
+    pub fn raise_widely(&mut self, bound: i128) {
+        self.wide_bound = self.wide_bound.max(bound);
+        self.raise(bound);
     }
 
     pub fn offer(&mut self, solution: Solution) {

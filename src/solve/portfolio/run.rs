@@ -13,12 +13,14 @@ pub struct Portfolio {
     began: Instant,
     /// The seconds, the loss and the bound at each gain.
     pub trace: Vec<[f64; 3]>,
+    /// The steps of all turns.
+    pub steps: u64,
 }
 
 impl Portfolio {
     pub fn new(settings: Settings, goal: Goal, orders: usize) -> Self {
         let criteria = Criteria::new(settings, goal, orders);
-        Self { criteria, began: Instant::now(), trace: Vec::new() }
+        Self { criteria, began: Instant::now(), trace: Vec::new(), steps: 0 }
     }
 
     /// The steps without gain after which a run ends.
@@ -51,6 +53,7 @@ impl Portfolio {
             let (began, before) = (Instant::now(), shared.standing());
             let turn = method.turn(shared, cutoff);
             done.count(&turn, began.elapsed(), [before, shared.standing()], shared.big_m());
+            self.steps += turn.steps;
             steps = turn.steps as f64 * method.urgency(shared);
         };
         if self.criteria.goal == Goal::LeastLoss {

@@ -29,7 +29,7 @@ impl Grid {
     pub fn new(instance: &Instance, horizon: i64, shift: u32) -> Self {
         let cells = (horizon >> shift) as usize + 1;
         let rested = |class: &MachineClass| {
-            let rests = class.clock.is_some() && instance.has_penalties;
+            let rests = class.hours.is_some() && instance.has_penalties;
             let firsts = (0..=cells as i64).filter(|_| rests).map(|cell| (cell << shift) + 1);
             let rested = |work| instance.elapsed(class, work) - i128::from(work);
             firsts.map(|work| rested(work).min(1 << 61) as i64).collect()

@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 use num_integer::Integer;
 
 use super::costs::{Cost, costs};
+use super::hours::Hours;
 use super::types::{Instance, Instants, Job, MachineClass, NO_FAMILY, Precedence, State, Window};
 use crate::columns::RowSet;
 use crate::error::reject;
@@ -19,6 +20,9 @@ use crate::{Monitor, Result, threads};
 const FAR: i128 = 1 << 61;
 /// Orders times unlike machines. Each takes 8 bytes, or 32 if the machine has its own hours.
 const MOST_CELLS: usize = 100_000_000;
+
+/// The blocks in all tables of hours, for each order and at most.
+const BLOCKS: (usize, usize) = (64, 1 << 16);
 
 /// A class before its times are in ticks.
 struct Kind {
@@ -35,6 +39,15 @@ struct Kind {
 
 impl Instance {
     pub fn new(case: &Case, monitor: &Monitor) -> Result<Self> {
+        Self::build(case, false, monitor)
+    }
+
+    /// An instance whose tick divides every finish in elapsed time too.
+    pub fn timed(case: &Case, monitor: &Monitor) -> Result<Self> {
+        Self::build(case, true, monitor)
+    }
+
+    fn build(case: &Case, is_timed: bool, monitor: &Monitor) -> Result<Self> {
         let (terms, len, count) = (case.terms(), case.len(), case.useful_machines());
         let mut runner = Runner::new(case, count);
         let (mut held, mut finishes) = (vec![Vec::new(); count], Vec::new());
@@ -67,8 +80,8 @@ impl Instance {
         }
         monitor.check()?;
         let waits = waits(case, &kinds, &clocks);
-        let tick =
-            waits.iter().fold(tick(case, &kinds, &clocks, &finishes), |a, b| a.gcd(b)).max(1);
+        let tick = tick(case, &kinds, &clocks, &finishes, is_timed);
+        let tick = waits.iter().fold(tick, |a, b| a.gcd(b)).max(1);
         let place = |time| waits.binary_search(&time).map_or(0, |at| at as u32);
         let ready = |machine| case.shop.ready(machine);
         let ends = clocks.iter().map(|(&machine, clock)| clock.finish(work).max(ready(machine)));
@@ -99,17 +112,24 @@ impl Instance {
             monitor.check().map(|()| (machine, Arc::new(threads::tabulate(len, duration))))
         };
         let durations = paces.iter().map(durations).collect::<Result<HashMap<_, _>>>()?;
+        // Few machines are ever given over twice their share of the work.
+        let last_release = jobs.iter().map(|job| job.release).max().unwrap_or(0);
+        let rest = (ticks(work, tick) - last_release).max(0);
+        let reach = last_release + rest.min(2 * (rest / count as i64));
+        let blocks = (BLOCKS.0 * len).min(BLOCKS.1) / hours + 1;
+        let hours: HashMap<_, _> = (clocks.iter().filter(|(_, clock)| !clock.never_rests()))
+            .map(|(&at, clock)| (at, Arc::new(Hours::new(clock.clone(), tick, reach, blocks))))
+            .collect();
         let class = |kind: Kind| {
             monitor.check()?;
-            let (machine, clock) = (first(&kind), &clocks[&kind.hours_of]);
             Ok(MachineClass {
                 start: State {
                     free: ticks(kind.free, tick),
                     waited: place(kind.finish),
                     family: kind.family,
                 },
-                ready: ticks(ready(machine), tick),
-                clock: (!clock.never_rests()).then(|| clock.clone()),
+                ready: ticks(ready(first(&kind)), tick),
+                hours: hours.get(&kind.hours_of).cloned(),
                 windows: windows[&kind.hours_of].clone(),
                 durations: durations[&kind.pace_of].clone(),
                 changeovers: None,
@@ -122,6 +142,8 @@ impl Instance {
             has_changeovers: changeovers.is_some(),
             open: Vec::new(),
             settled: 0,
+            held_cost: 0,
+            held_until: ticks(finishes.iter().map(|it| it.1).max().unwrap_or(0), tick),
             has_penalties: false,
             precedence: None,
             instants: (waits.len() > 1).then(|| Instants {
@@ -145,7 +167,8 @@ impl Instance {
 
     fn set_changeovers(&mut self, all: &Changeovers) {
         let mut members = vec![0u32; all.tables[0].families()];
-        self.open.iter().for_each(|&row| members[self.jobs[row as usize].family as usize] += 1);
+        // Hopeless orders count, since with an aim they may run anywhere.
+        self.jobs.iter().for_each(|job| members[job.family as usize] += 1);
         let is_present: Vec<_> = members.iter().map(|&count| count > 0).collect();
         let mut users: Vec<_> = all.tables.iter().map(|_| Vec::new()).collect();
         self.classes
@@ -184,6 +207,7 @@ impl Instance {
                 _ => job.penalty(finish / self.tick),
             };
         }
+        self.held_cost = self.settled;
         let held = RowSet::of(case.len(), held.iter().map(|&(row, _)| row));
         for row in held.complement().members() {
             let fits = |class: &MachineClass| {
@@ -257,6 +281,7 @@ fn tick(
     kinds: &[Kind],
     clocks: &HashMap<usize, Arc<Clock>>,
     held: &[(usize, Micros)],
+    is_timed: bool,
 ) -> Micros {
     let (terms, rows) = (case.terms(), || 0..case.len());
     let mut tick: Micros = 0;
@@ -283,7 +308,10 @@ fn tick(
     for clock in clocks.values().filter(|_| terms.release.is_some()) {
         rows().for_each(|row| join(clock.working(terms.release(row))));
     }
-    if terms.penalties.is_some() {
+    if is_timed {
+        rows().for_each(|row| join(terms.release(row)));
+    }
+    if is_timed || terms.penalties.is_some() {
         rows().filter(|&row| terms.penalty(row).is_some()).for_each(|row| {
             [case.deadline(row), terms.release(row)].into_iter().for_each(&mut join)
         });

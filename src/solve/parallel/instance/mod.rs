@@ -8,6 +8,7 @@
 
 mod build;
 mod costs;
+mod hours;
 mod list_scheduler;
 mod precedence;
 mod solution;

@@ -38,7 +38,7 @@ impl Instance {
         };
         self.has_penalties
             && class.machines.len() == 1
-            && class.clock.is_none()
+            && class.hours.is_none()
             && self.open.iter().all(is_linear)
     }
 }

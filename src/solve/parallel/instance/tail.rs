@@ -49,19 +49,12 @@ pub fn complete(
         let (machine, _) = scheduler.choose(row).expect("each order has a machine");
         scheduler.give(row, machine);
     }
-    let (mut rows, mut machines) = (Vec::with_capacity(placed.len()), vec![0; placed.len()]);
-    for (machine, (mut sequence, (count, state))) in
-        scheduler.sequences.into_iter().zip(kept).enumerate()
+    for (machine, (count, state)) in
+        kept.into_iter().enumerate().filter(|_| instance.has_changeovers)
     {
-        if instance.has_changeovers {
-            keep_lost(instance, machine, state, &mut sequence[count..]);
-        }
-        for &row in instance.held[machine].iter().chain(&sequence) {
-            rows.push(row.into());
-            machines[row as usize] = machine as u32;
-        }
+        keep_lost(instance, machine, state, &mut scheduler.sequences[machine][count..]);
     }
-    (rows, machines)
+    instance.with_held(&scheduler.sequences)
 }
 
 /// Makes sure that no order of the tail keeps value thanks to a lost one before it, since the bound

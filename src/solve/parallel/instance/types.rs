@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::costs::Money;
+use super::hours::Hours;
 use crate::model::ChangeoverTable;
-use crate::time::{Clock, Micros};
+use crate::time::Micros;
 
 pub const NO_FAMILY: u32 = u32::MAX;
 
@@ -18,6 +19,9 @@ pub struct Instance {
     pub class_of: Vec<u32>,
     /// The rows that a previous plan holds at the front of each machine.
     pub held: Vec<Vec<u32>>,
+    /// When the last of them is done, in elapsed ticks, and what they lose.
+    pub held_until: i64,
+    pub held_cost: i128,
     /// What the rows that are not open lose.
     pub settled: i128,
     /// The cost of a late `must` order. It exceeds all other costs together.
@@ -71,7 +75,7 @@ pub struct MachineClass {
     /// When they are first free, in elapsed ticks.
     pub ready: i64,
     /// `None` if they never rest.
-    pub clock: Option<Arc<Clock>>,
+    pub hours: Option<Arc<Hours>>,
     /// By row. Classes with the same hours share them.
     pub windows: Arc<Vec<Window>>,
     /// By row. An order that cannot be made here has a negative one.
@@ -118,6 +122,19 @@ impl Job {
 impl Instance {
     pub fn class(&self, machine: usize) -> &MachineClass {
         &self.classes[self.class_of[machine] as usize]
+    }
+
+    /// All rows, machine by machine in running sequence, and the machine of each row.
+    pub fn with_held(&self, sequences: &[Vec<u32>]) -> (Vec<i64>, Vec<u32>) {
+        let (mut rows, mut machines) =
+            (Vec::with_capacity(self.jobs.len()), vec![0; self.jobs.len()]);
+        for (machine, (held, sequence)) in self.held.iter().zip(sequences).enumerate() {
+            for &row in held.iter().chain(sequence) {
+                rows.push(row.into());
+                machines[row as usize] = machine as u32;
+            }
+        }
+        (rows, machines)
     }
 
     /// When `row` finishes on a machine in that state.
@@ -179,8 +196,8 @@ impl Instance {
     /// The elapsed ticks by which a class has worked for `work`.
     #[inline]
     pub fn elapsed(&self, class: &MachineClass, work: i64) -> i128 {
-        match &class.clock {
-            Some(clock) if work > 0 => clock.finish(Micros::from(work) * self.tick) / self.tick,
+        match &class.hours {
+            Some(hours) if work > 0 => hours.elapsed(work).into(),
             _ => work.into(),
         }
     }

@@ -164,7 +164,7 @@ impl<'a> Subproblem<'a> {
     /// The cost of a finish that is no later than the task's latest.
     #[inline(always)]
     pub fn cost(&self, track: &Track, task: &Task, finish: i64) -> f64 {
-        if track.class.clock.is_none() {
+        if track.class.hours.is_none() {
             task.straight_cost(finish)
         } else if finish > task.due {
             task.rate * (self.instance.elapsed(track.class, finish) as i64 as f64 - task.deadline)
@@ -227,7 +227,7 @@ impl<'a> Subproblem<'a> {
         work: &mut u64,
     ) -> f64 {
         let mut steps = 0;
-        let change = match (self.families > 0, self.tracks[at].class.clock.is_some()) {
+        let change = match (self.families > 0, self.tracks[at].class.hours.is_some()) {
             (false, false) => self.walk::<false, false>(at, line, places, parts, bar, &mut steps),
             (true, false) => self.walk::<true, false>(at, line, places, parts, bar, &mut steps),
             (_, true) => self.walk::<true, true>(at, line, places, parts, bar, &mut steps),
@@ -368,9 +368,9 @@ impl<'a> Current<'a> {
         let instance = self.part.instance;
         let elapsed = instance.elapsed(own, time);
         other
-            .clock
+            .hours
             .as_ref()
-            .map_or(elapsed, |clock| clock.working(elapsed * instance.tick) / instance.tick)
+            .map_or(elapsed, |it| it.clock.working(elapsed * instance.tick) / instance.tick)
             as i64
     }
 }
