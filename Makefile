@@ -24,7 +24,8 @@ lint: install
 
 bench: install
 	$(BIN)/pip install --quiet --group bench
-	$(BIN)/python -m benchmarks $(SUITES) $(if $(SETS),--sets "$(SETS)")
+	$(BIN)/python -m benchmarks $(SUITES) $(if $(SETS),--sets "$(SETS)") \
+		$(if $(BASELINE),--baseline "$(BASELINE)")
 
 install: $(BIN)/pip
 	$(BIN)/pip install --quiet --group test ".[plotly,dask]"

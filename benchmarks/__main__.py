@@ -6,7 +6,7 @@ from pathlib import Path
 
 SUITES = [
     *("equal", "general", "shapes", "scaling", "unsafe", "files", "unequal", "stopping"),
-    *("shop", "rivals", "published", "proofs", "day", "analysis", "pipelines"),
+    *("workshop", "aims", "shop", "rivals", "published", "proofs", "day", "analysis", "pipelines"),
 ]
 
 
@@ -15,6 +15,7 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
     parser.add_argument("--sets", type=Path, metavar="FOLDER", help="the published instances")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take one in N of them")
+    parser.add_argument("--baseline", type=Path, metavar="FOLDER", help="an installed release")
     given = parser.parse_args()
     if unknown := set(given.suites) - set(SUITES):
         parser.error(f"no suite is called {unknown.pop()}")
@@ -23,7 +24,8 @@ def main() -> None:
     for name in given.suites or [it for it in SUITES if given.sets or it != "published"]:
         suite = importlib.import_module(f"benchmarks.{name}")
         print(f"\n## {suite.__doc__}", flush=True)
-        suite.run(*((given.sets, given.every) if name in ("published", "proofs") else ()))
+        sets = given.sets, given.every
+        suite.run(*{"published": sets, "proofs": sets, "workshop": [given.baseline]}.get(name, ()))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,12 @@
 """The random books as models for general tools. Each returns a loss and a bound."""
 
 import math
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
+
+from .books import SHIFT
 
 
 class Found(NamedTuple):
@@ -36,16 +39,48 @@ def orders_of(book: dict) -> list[Order]:
     return [Order(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
+def in_working_minutes(book: dict) -> dict:
+    """A workshop book in the whole numbers that the models take."""
+    value, monday = book["orders"]["value"].astype(int), np.datetime64(book["start"][:10])
+    due, minutes = book["orders"]["deadline"], book["t"].astype(int)
+    plain = {
+        "orders": {"value": value, "deadline": (np.busday_count(monday, due) + 1) * SHIFT},
+        "t": minutes,
+        "machines": book["machines"],
+        "release": np.busday_count(monday, book["release"]) * SHIFT,
+    }
+    if "family" in book:
+        plain |= {"family": book["family"], "changeover": dict.fromkeys(permutations(range(12), 2), 45)}
+    if "penalty" in book:
+        # Lateness is elapsed time, so each half of a shift has the closed minutes before it.
+        halves = np.arange(8 * minutes.sum() // book["machines"] // SHIFT + 40)
+        days = (np.busday_offset(monday, halves // 2) - monday).astype(int)
+        closed = days * 1440 + halves % 2 * 30 - halves // 2 * SHIFT
+        unit = 50 * 1440
+        plain["orders"] = {"value": value * unit, "deadline": (due - monday).astype(int) * 1440 + 540}
+        plain |= {"penalty": value, "unit": unit, "closed": (SHIFT // 2, closed.tolist())}
+    return plain
+
+
 def cp_sat(book: dict, seconds: float) -> Found:
     """Optional intervals on one cumulative resource, or on routes where there are changeovers."""
     from ortools.sat.python import cp_model
 
-    model, orders, losses = cp_model.CpModel(), orders_of(book), []
+    model, losses = cp_model.CpModel(), []
+    orders = [it for it in orders_of(book) if it.release + it.duration <= it.latest]
+    losses.append(int(book["orders"]["value"].sum()) - sum(order.value for order in orders))
     starts = [model.new_int_var(o.release, o.latest - o.duration, "") for o in orders]
     made = [model.new_bool_var("") for _ in orders]
     for order, start, is_made in zip(orders, starts, made, strict=True):
-        late = model.new_int_var(0, max(order.latest - order.deadline, 0), "")
-        model.add(late >= start + order.duration - order.deadline).only_enforce_if(is_made)
+        finish, most = start + order.duration, order.latest
+        if "closed" in book:
+            stretch, closed = book["closed"]
+            place, before = (model.new_int_var(0, it, "") for it in (len(closed) - 1, closed[-1]))
+            model.add_division_equality(place, finish - 1, stretch)
+            model.add_element(place, closed, before)
+            finish, most = finish + before, most + closed[-1]
+        late = model.new_int_var(0, max(most - order.deadline, 0), "")
+        model.add(late >= finish - order.deadline).only_enforce_if(is_made)
         losses.append(order.value * (1 - is_made) + order.penalty * late)
     interval = model.new_optional_fixed_size_interval_var
     spans = [interval(s, o.duration, m, "") for o, s, m in zip(orders, starts, made, strict=True)]
@@ -72,7 +107,8 @@ def cp_sat(book: dict, seconds: float) -> Found:
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Found(math.inf)
-    return Found(round(solver.objective_value), solver.best_objective_bound)
+    unit = book.get("unit", 1)
+    return Found(round(solver.objective_value) / unit, solver.best_objective_bound / unit)
 
 
 def job_shop(book: dict, seconds: float) -> Found:
@@ -92,21 +128,25 @@ def job_shop(book: dict, seconds: float) -> Found:
 
 
 def vehicles(book: dict, seconds: float) -> Found:
-    """Prizes and time windows, with no distances."""
+    """Prizes and time windows. A changeover is a journey, which need not wait for a release."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
     model, orders = pyvrp.Model(), orders_of(book)
-    place = model.add_location(0, 0)
-    model.add_depot(place)
+    places = [model.add_location(0, 0) for _ in range(max(it.family for it in orders) + 2)]
+    for (a, before), (b, after) in permutations(enumerate(places), 2):
+        model.add_edge(before, after, 0, book.get("changeover", {}).get((a, b), 0))
+    model.add_depot(places[-1])
     model.add_vehicle_type(book["machines"])
-    for order in orders:
+    hopeless = [it for it in orders if it.release + it.duration > it.deadline]
+    for order in (it for it in orders if it not in hopeless):
+        place = places[order.family]
         window = {"tw_early": order.release, "tw_late": order.deadline - order.duration}
         model.add_client(
             place, service_duration=order.duration, prize=order.value, required=False, **window
         )
     result = model.solve(MaxRuntime(seconds), display=False)
-    return Found(result.cost() if result.is_feasible() else math.inf)
+    return Found(result.cost() + sum(it.value for it in hopeless) if result.is_feasible() else math.inf)
 
 
 def highs(book: dict, seconds: float) -> Found:

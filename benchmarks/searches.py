@@ -25,7 +25,7 @@ def ask(
     """The seconds and the result. It fails if a bound of one solver exceeds a loss of the other."""
     asked = isolated(once, partial(peer, book, seconds), cap=1.5 * seconds + 20)
     taken, found = asked or (seconds, Found(math.inf))
-    if found.loss < ours.lower_bound or ours.loss < found.bound - 1e-3:
+    if found.loss < ours.lower_bound - 1e-6 or ours.loss < found.bound - 1e-3:
         raise SystemExit(f"{peer.__name__} has {found}, against {ours.loss}, {ours.lower_bound}")
     return taken, found
 

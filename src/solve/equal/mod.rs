@@ -20,4 +20,3 @@ pub(crate) use limits::Limits;
 pub(crate) use selection::select;
 pub(crate) use soonest::soonest;
 pub(crate) use walls::{Rank, Walls};
-

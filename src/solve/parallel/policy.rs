@@ -6,7 +6,7 @@ use super::branch_price::Tree;
 use super::search::{self, Search};
 use super::shared::Shared;
 use crate::model::Settings;
-use crate::solve::portfolio::{Goal, Incumbent, Method, Portfolio, Stop, Turn, tuning};
+use crate::solve::portfolio::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
 use crate::{Cutoff, threads};
 
 // Shares and thresholds are from trials on the benchmarks' random books.
@@ -30,7 +30,17 @@ tuning! {
     rough_steps: (f64, f64) = (1e6, 100.0),
     /// The least, the first and the greatest share of the prices.
     pricing: [f64; 3] = [0.2, 2.0, 4.0],
-    /// The same for the beam, and its multiples where a proof is wanted and where the book is tiny.
+    /// The same for the rolling horizon, and the share of the gap that polishing is taken to close.
+    rolling: [f64; 3] = [0.25, 2.0, 2.0],
+    polished: f64 = 0.1,
+    /// Its first steps for each order, their growth, and their most.
+    rolling_work: (u64, u64, u64) = (3000, 3, 1_000_000),
+    /// The least and the greatest share of the path bound, and the steps of search at which it is 1. So
+    /// a short time limit goes to the plan. Without changeovers it waits for those, and for that gap
+/// among at most that many orders.
+    paths: (f64, f64, f64) = (0.2, 6.0, 1.5e8),
+    wide: (f64, usize) = (0.05, 300),
+    /// The three shares of the beam, and its multiples where a proof is wanted and where the book is tiny.
     beam: [f64; 3] = [0.1, 1.0, 3.0],
     beam_factors: (f64, f64) = (2.0, 30.0),
     /// A turn that closes this share of the gap multiplies its method's share by that, and any other
@@ -73,10 +83,14 @@ pub fn run(
     let mut prices = Pricing { ascent: None, share, patience };
     let share = Share(TUNING.beam.map(|it| it * factor));
     let mut beam = Beaming { share, width: TUNING.widths.0, last_pass: 0, wants_proof };
+    let builder = Search::new(shared.instance, settings.seed, false);
+    let mut rolling =
+        Rolling { search: builder, share: Share(TUNING.rolling), work: TUNING.rolling_work.0 };
     let methods: &mut [(_, &mut dyn Method<_>)] = &mut [
         ("local search", &mut search),
         ("surrogate bound", &mut Pooling),
         ("time prices", &mut prices),
+        ("rolling horizon", &mut rolling),
         ("path bound", &mut Pathing(None)),
         ("beam search", &mut beam),
         ("branch and price", &mut Branching { tree: None, is_in_sight: false, wants_proof }),
@@ -196,22 +210,68 @@ impl<'a> Method<Shared<'a>> for Pricing<'a> {
     }
 }
 
-struct Pathing<'a>(Option<PathBound<'a>>);
+struct Rolling<'a> {
+    search: Search<'a>,
+    share: Share,
+    /// The steps for each order in the next plan.
+    work: u64,
+}
 
-impl<'a> Method<Shared<'a>> for Pathing<'a> {
+impl<'a> Method<Shared<'a>> for Rolling<'a> {
     fn share(&mut self, shared: &Shared) -> f64 {
-        f64::from(is_warm(shared))
+        let is_ripe = shared.prices.as_ref().is_some_and(|it| it.is_fine);
+        if is_ripe && !shared.is_settled { self.share.0[1] } else { 0.0 }
     }
 
     fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
         let Some(prices) = &shared.prices else { return Turn::declined("there are no prices") };
-        let paths = match self.0.take().map_or_else(|| PathBound::new(shared.instance, prices), Ok)
-        {
-            Ok(paths) => self.0.insert(paths),
+        let (plan, steps) = match self.search.roll(prices, self.work, cutoff) {
+            Ok(found) => found,
             Err(reason) => return Turn::declined(reason),
         };
-        let turn = Turn::took(paths.advance(shared.best.cost, cutoff));
-        shared.raise(paths.bound());
+        // Polishing will close some of the gap yet.
+        let standing = shared.standing();
+        self.share
+            .follow(TUNING.polished + Standing { cost: plan.cost, ..standing }.closed(standing));
+        self.work = (self.work * TUNING.rolling_work.1).min(TUNING.rolling_work.2);
+        shared.propose(plan);
+        Turn::took(steps)
+    }
+}
+
+struct Pathing<'a>(Option<PathBound<'a>>);
+
+impl<'a> Method<Shared<'a>> for Pathing<'a> {
+    fn share(&mut self, shared: &Shared) -> f64 {
+        let (least, most, ripening) = TUNING.paths;
+        match shared.instance.has_changeovers {
+            _ if !is_warm(shared) || shared.has_tree => 0.0,
+            false
+                if shared.standing().gap() < TUNING.wide.0
+                    || shared.orders() > TUNING.wide.1
+                    || (shared.searched as f64) < ripening =>
+            {
+                0.0
+            }
+            _ => (shared.searched as f64 / ripening).powi(2).clamp(least, most),
+        }
+    }
+
+    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
+        let (Some(prices), cost) = (&shared.prices, shared.best.cost) else {
+            return Turn::declined("there are no prices");
+        };
+        let paths =
+            match self.0.take().map_or_else(|| PathBound::new(shared.instance, prices, cost), Ok) {
+                Ok(paths) => self.0.insert(paths),
+                Err(reason) => {
+                    shared.duals = Some(Vec::new());
+                    return Turn::declined(reason);
+                }
+            };
+        let turn = Turn::took(paths.advance(cutoff));
+        shared.raise_widely(paths.bound());
+        shared.duals = paths.is_done().then(|| paths.duals(cost));
         turn.retiring_if(paths.is_done(), "its duals have settled")
     }
 }
@@ -276,6 +336,13 @@ impl<'a> Method<Shared<'a>> for Branching<'a> {
             orders <= TUNING.few || orders <= some && shared.standing().gap() < close;
         match (self.is_in_sight, self.wants_proof) {
             _ if !is_warm(shared) => 0.0,
+            // Its network is then too large to price from nothing.
+            _ if shared.instance.has_changeovers
+                && orders > TUNING.few
+                && shared.duals.is_none() =>
+            {
+                0.0
+            }
             (true, _) => TUNING.branching,
             (_, true) => (shared.searched as f64 / TUNING.ripening).clamp(1.0, TUNING.branching),
             _ => 1.0,
@@ -291,10 +358,12 @@ impl<'a> Method<Shared<'a>> for Branching<'a> {
         if instance.class_of.len() == 1 && !instance.has_changeovers {
             return Turn::declined("the beam does better on one machine without changeovers");
         }
-        let tree = match self.tree.take().map_or_else(|| Tree::new(instance, target, cutoff), Ok) {
-            Ok(tree) => self.tree.insert(tree),
-            Err(reason) => return Turn::declined(reason),
-        };
+        let duals = shared.duals.as_deref().unwrap_or_default();
+        let tree =
+            match self.tree.take().map_or_else(|| Tree::new(instance, target, duals, cutoff), Ok) {
+                Ok(tree) => self.tree.insert(tree),
+                Err(reason) => return Turn::declined(reason),
+            };
         let (solution, steps) = tree.advance(target, cutoff);
         shared.raise(tree.bound());
         shared.has_tree = !tree.is_done();

@@ -17,6 +17,8 @@ pub struct Shared<'a> {
     pub starts: Vec<Solution>,
     /// The best so far.
     pub prices: Option<Prices>,
+    /// What the path bound has left for the tree, once it has ended or declined.
+    pub duals: Option<Vec<(i128, i128)>>,
     /// The steps of search in all, and when `best` was found.
     pub searched: u64,
     pub found_at: u64,
@@ -37,6 +39,7 @@ impl<'a> Shared<'a> {
             is_settled: false,
             starts: Vec::new(),
             prices: None,
+            duals: None,
             searched: 0,
             found_at: 0,
             is_bounded: false,

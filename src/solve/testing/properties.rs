@@ -84,9 +84,13 @@ fn tiny(seed: u64) -> Vec<&'static str> {
     let (schedule, loss) = found.unwrap();
     assert_eq!((loss, schedule.is_optimal()), (least, true));
     let (instance, least) = (book.instance(), least as f64 / book.per as f64);
+    // Some bounds hold wherever lost orders run.
+    let anywhere = oracle.least(true).map_or(least, |it| it as f64 / book.per as f64);
     for (name, bound) in bounds(&instance, seed, true) {
         let bound = instance.money.amount(bound).to_f64();
-        assert!(bound <= least, "{name}: {bound} is above {least} for {book:?}");
+        let is_wide = ["surrogate", "prices", "paths"].contains(&name);
+        let most = if is_wide { anywhere } else { least };
+        assert!(bound <= most, "{name}: {bound} is above {most} for {book:?}");
         assert!(bound == least || !["passes", "tree"].contains(&name), "{name}");
     }
     vec!["tiny"]
@@ -160,15 +164,19 @@ fn bounds(instance: &Instance, seed: u64, to_proof: bool) -> Vec<(&'static str, 
     (0..seed % 3 * 4).for_each(|_| _ = ascent.advance(&cutoff));
     let prices = ascent.prices();
     bounds.push(("prices", prices.bound));
-    if let Some(mut paths) = PathBound::new(instance, &prices).ok().filter(|_| seed % 4 == 1) {
-        paths.advance(first.cost, &cutoff);
+    let mut duals = Vec::new();
+    if let Some(mut paths) =
+        PathBound::new(instance, &prices, first.cost).ok().filter(|_| seed % 4 == 1)
+    {
+        paths.advance(&cutoff);
         bounds.push(("paths", paths.bound()));
+        duals = paths.duals(first.cost);
     }
     let exact = Beam::new(instance, &prices);
     let pass = |width| exact.pass(first.cost + 1, (width, u64::MAX), &cutoff).unwrap().bound;
     bounds
         .extend([("narrow pass", pass(1)), ("passes", pass(if to_proof { 1 << 20 } else { 32 }))]);
-    if let Ok(mut tree) = Tree::new(instance, first.cost, &cutoff) {
+    if let Ok(mut tree) = Tree::new(instance, first.cost, &duals, &cutoff) {
         for _ in 0..if to_proof { usize::MAX } else { 2 } {
             if tree.is_done() {
                 break;

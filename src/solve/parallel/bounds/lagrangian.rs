@@ -210,7 +210,9 @@ impl<'a> Lagrangian<'a> {
     }
 
     pub fn prices(&self) -> Prices {
-        Prices::new(self.instance, self.grid.clone(), &self.rates)
+        let mut prices = Prices::new(self.instance, self.grid.clone(), &self.rates);
+        prices.is_fine = self.grid.shift <= self.finest + 2 || !self.can_refine();
+        prices
     }
 }
 

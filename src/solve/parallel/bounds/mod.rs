@@ -6,6 +6,7 @@ mod lbfgs;
 mod path_bound;
 mod paths;
 mod prices;
+mod relaxation;
 mod smooth;
 mod surrogate;
 

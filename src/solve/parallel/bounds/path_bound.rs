@@ -1,160 +1,211 @@
-//! A bound that counts changeovers, which prices for time cannot see.
+//! A bound that sees changeovers and the sequence of neighbours, which prices for time cannot.
 //!
-//! Charge each order its dual for being made, and pay all back once. No plan then earns less than
-//! before, since it makes an order once at most. Now let each machine take its best path alone. The
-//! sum is true for any duals of 0 or more. Barahona and Anbil's volume algorithm chooses them.
+//! Let each order cost its dual, whatever becomes of it, and reward a machine with that dual, less
+//! the order's real cost, for making it. No plan then costs more than before, if no dual is above its
+//! order's value. Now let each machine take its best path alone. The sum is true for any such duals.
+//! A subgradient method with momentum chooses them, from a coarse grid to a fine one.
 
-use super::paths::{Paths, Scale};
+use super::paths::Paths;
 use super::prices::Prices;
-use crate::Cutoff;
-use crate::solve::parallel::instance::{Instance, MachineClass};
+use super::relaxation::{Money, Relaxation, families, horizon};
+use crate::solve::parallel::instance::Instance;
 use crate::solve::portfolio::{Reason, tuning};
+use crate::{Cutoff, threads};
 
-// From trials on the benchmarks' books with changeovers.
+// From trials on the benchmarks' workshop books.
 tuning! {
-    /// The steps of one reading, at most. It takes some hundred readings to gain anything.
-    most_steps: i64 = 500_000,
-    /// With fewer cells in a usual duration, rounding loses what the changeovers gain.
-    least_cells: i64 = 8,
-    /// The readings in one turn, and those without gain after which the stride shrinks.
-    turn: usize = 60,
-    shrink_after: usize = 15,
-    /// The weight of the latest paths in the running mean of how often each order is made.
+    /// The cells of all families, which take 72 bytes on each thread, and the finishes of all orders.
+    most_cells: f64 = 1e6,
+    most_finishes: f64 = 4e7,
+    /// The fewest and the most cells in a mean duration, and those of the first rough grid.
+    cells: (i64, i64) = (8, 300),
+    rough_cells: i64 = 16,
+    /// The readings on each grid. On the finest, one in that many is of the duals' mean.
+    stage: usize = 200,
+    checks: usize = 8,
+    /// The first and the last move of a dual, as a share of it and of that many mean duals. It shrinks
+    /// by one part in the third many at each reading.
+    strides: (f64, f64) = (0.06, 3e-4),
+    least_scale: f64 = 0.3,
+    decay: f64 = 170.0,
+    /// The weight of the latest reading in the slopes, and in the duals' mean.
+    momentum: f64 = 0.3,
     memory: f64 = 0.03,
+    /// The steps of a turn.
+    turn: u64 = 8_000_000,
 }
 
 pub struct PathBound<'a> {
     instance: &'a Instance,
-    scale: Scale,
+    money: Money,
+    /// The ticks in a cell, and the fewest that are worth it.
+    cell: i64,
+    finest: i64,
+    /// By class. There are no rough ones once the cells are the finest.
+    fine: Vec<Relaxation>,
+    rough: Vec<Relaxation>,
+    /// One for each thread.
     paths: Vec<Paths>,
-    steps: u64,
-    /// The value of the open orders.
-    at_stake: i128,
-    is_brief: Vec<bool>,
-    /// The best duals so far, and the most that they let a plan earn.
+    /// By open order: the most that its dual may be, the dual, its recent mean and its usual move.
+    caps: Vec<f64>,
     duals: Vec<f64>,
-    most: i128,
-    made: Vec<f64>,
+    means: Vec<f64>,
+    scales: Vec<f64>,
+    slopes: Vec<f64>,
     stride: f64,
     readings: usize,
-    idle: usize,
+    /// The best bound and its duals, in units.
+    best: (i64, Vec<i64>),
+    random: fastrand::Rng,
 }
 
 impl<'a> PathBound<'a> {
-    /// It starts from the duals that `prices` imply.
-    pub fn new(instance: &'a Instance, prices: &Prices) -> Result<Self, Reason> {
-        instance.has_changeovers.then_some(()).ok_or("there are no changeovers")?;
+    /// It starts from the duals that `prices` imply, and aims no higher than a known plan's `cost`.
+    pub fn new(instance: &'a Instance, prices: &Prices, cost: i128) -> Result<Self, Reason> {
+        (instance.has_changeovers || instance.has_penalties)
+            .then_some(())
+            .ok_or("there are no changeovers or penalties")?;
         (instance.open.len() < 1 << 16).then_some(()).ok_or("there are over 65,535 orders")?;
         let rows = || instance.open.iter().map(|&row| row as usize);
-        let mut families: Vec<_> = rows().map(|row| instance.jobs[row].family).collect();
-        families.sort_unstable();
-        families.dedup();
-        let size = |class: &MachineClass| {
-            let windows = || rows().map(|row| class.windows[row]);
-            let end = windows().map(|it| it.latest).fold(0, i64::max) as f64;
-            end * families.len().pow(2) as f64
-                + windows().map(|it| (it.latest - it.release).max(0) as f64).sum::<f64>()
+        let families = families(instance).len() as f64;
+        let (mut cells, mut finishes, mut durations) = (0.0f64, 0.0, Vec::new());
+        for class in &instance.classes {
+            let end = horizon(instance, class);
+            let span = |row: usize| {
+                (class.windows[row].latest.min(end) - class.windows[row].release).max(0)
+            };
+            cells = cells.max(end as f64 * families);
+            finishes += rows().map(|row| span(row) as f64).sum::<f64>()
+                + end as f64 * families * families.min(64.0);
+            durations.extend(rows().map(|row| class.durations[row]).filter(|&it| it >= 0));
+        }
+        let usual =
+            (durations.iter().map(|&it| it as f64).sum::<f64>() / durations.len() as f64) as i64;
+        let finest = (cells / TUNING.most_cells).max(finishes / TUNING.most_finishes) as i64 + 1;
+        let finest = finest.max(usual / TUNING.cells.1);
+        if finest > (usual / TUNING.cells.0).max(1) {
+            return Err("the horizon is too long for its grid");
+        }
+        let money = Money::new(instance, cost - instance.settled);
+        let duals: Vec<_> =
+            rows().map(|row| money.units(prices.whole(prices.least[row])) as f64).collect();
+        let mean = (duals.iter().sum::<f64>() + money.units(cost - instance.settled) as f64)
+            / duals.len() as f64;
+        // An order that takes no cell is on no path, so it has to be free.
+        let cap = |row: usize| {
+            let is_brief =
+                instance.classes.iter().any(|it| (0..finest).contains(&it.durations[row]));
+            if is_brief { 0.0 } else { money.units(instance.jobs[row].value) as f64 }
         };
-        let size: f64 = instance.classes.iter().map(size).sum();
-        let cell = (size / TUNING.most_steps as f64) as i64 + 1;
-        let shortest = |row: usize| {
-            instance.classes.iter().map(|class| class.durations[row]).filter(|&it| it >= 0).min()
-        };
-        let long = rows().filter(|&row| {
-            shortest(row) >= Some(TUNING.least_cells.saturating_mul(cell)) || cell == 1
-        });
-        (2 * long.count() > instance.open.len())
-            .then_some(())
-            .ok_or("the horizon is too long for its grid")?;
-
-        // All rewards are below 2^26, and a sequence has fewer than 2^20 orders, so a label fits.
-        let at_stake: i128 = rows().map(|row| instance.jobs[row].value).sum();
-        let dearest = rows().map(|row| instance.jobs[row].value).fold(1, i128::max);
-        let scale = Scale { cell, families, power: 24 - dearest.ilog2() as i32 };
-        let is_brief: Vec<_> = rows().map(|row| shortest(row) < Some(cell)).collect();
-        let dual = |row: usize| {
-            let surplus = instance.jobs[row].value - prices.whole(prices.least[row]);
-            scale.reward(surplus.max(0)) as f64
-        };
-        let mut paths = Self {
-            paths: instance
-                .classes
-                .iter()
-                .map(|class| Paths::new(instance, class, &scale, &is_brief))
-                .collect(),
-            steps: (size / cell as f64) as u64 / 2 + 1000,
-            duals: rows()
-                .zip(&is_brief)
-                .map(|(row, &brief)| if brief { 0.0 } else { dual(row) })
-                .collect(),
-            most: i128::MAX,
-            made: vec![1.0; instance.open.len()],
-            stride: 0.1,
-            readings: 0,
-            idle: 0,
+        let cell = finest.max(usual / TUNING.rough_cells);
+        Ok(Self {
             instance,
-            scale,
-            is_brief,
-            at_stake,
-        };
-        paths.read(paths.duals.clone());
-        Ok(paths)
+            money,
+            cell,
+            finest,
+            fine: relax(instance, (finest, false), money),
+            rough: if cell > finest { relax(instance, (cell, true), money) } else { Vec::new() },
+            paths: (0..threads::workers().min(4)).map(|_| Paths::default()).collect(),
+            caps: rows().map(cap).collect(),
+            scales: duals.iter().map(|dual| dual + TUNING.least_scale * mean).collect(),
+            slopes: vec![0.0; duals.len()],
+            means: duals.clone(),
+            duals,
+            stride: TUNING.strides.0,
+            readings: 0,
+            best: (0, vec![0; instance.open.len()]),
+            random: fastrand::Rng::with_seed(0),
+        })
     }
 
     pub fn is_done(&self) -> bool {
-        self.stride < 1e-4
+        self.stride < TUNING.strides.1
     }
 
     /// No plan costs less.
     pub fn bound(&self) -> i128 {
-        self.instance.settled + (self.at_stake - self.scale.cost(self.most)).max(0)
+        self.instance.settled + self.money.cost(self.best.0)
     }
 
-    /// Takes a turn, aiming at the `cost` of a known plan. Returns the steps that it took.
-    pub fn advance(&mut self, cost: i128, cutoff: &Cutoff) -> u64 {
-        let earned =
-            (self.at_stake + self.instance.settled - cost) as f64 * 2f64.powi(self.scale.power);
-        for _ in (0..TUNING.turn).take_while(|_| cutoff.check().is_ok()) {
-            let slope = |(&made, &dual): (&f64, &f64)| {
-                if dual > 0.0 { made - 1.0 } else { (made - 1.0).max(0.0) }
-            };
-            let slopes: Vec<_> = self.made.iter().zip(&self.duals).map(slope).collect();
-            let length = slopes.iter().map(|slope| slope * slope).sum::<f64>().max(1e-9);
-            let step = self.stride * (self.most as f64 - earned).max(0.0) / length;
-            let moved =
-                |(dual, slope): (&f64, f64)| (dual + step * slope).clamp(0.0, f64::from(1 << 26));
-            self.read(self.duals.iter().zip(slopes).map(moved).collect());
-        }
-        TUNING.turn as u64 * self.steps
+    /// For each open order: its dual, and more than it costs in any plan that keeps some of its value
+    /// and costs less than `target`. What it costs above its dual would add to the bound.
+    pub fn duals(&self, target: i128) -> Vec<(i128, i128)> {
+        let (bound, duals) = &self.best;
+        let most = |&dual: &i64| target - self.instance.settled + self.money.cost(dual - bound);
+        duals.iter().map(|dual| (self.money.cost(*dual), most(dual))).collect()
     }
 
-    fn read(&mut self, duals: Vec<f64>) {
-        let whole: Vec<_> = duals.iter().map(|&dual| dual as i64).collect();
-        let mut most = 0;
-        for ((&row, &dual), &is_brief) in self.instance.open.iter().zip(&whole).zip(&self.is_brief)
-        {
-            let value = self.instance.jobs[row as usize].value;
-            most += i128::from(if is_brief { self.scale.reward(value) } else { dual });
+    /// Takes a turn, and returns its steps.
+    pub fn advance(&mut self, cutoff: &Cutoff) -> u64 {
+        let mut steps = 0;
+        for _ in 0..TUNING.stage {
+            if steps >= TUNING.turn || self.is_done() || cutoff.check().is_err() {
+                break;
+            }
+            steps += self.step();
         }
-        let mut made = vec![0.0; duals.len()];
-        for (paths, class) in self.paths.iter_mut().zip(&self.instance.classes) {
-            let count = class.machines.len();
-            most += count as i128
-                * i128::from(paths.longest(&whole, |order| made[order] += count as f64));
-        }
+        steps
+    }
+
+    fn step(&mut self) -> u64 {
         self.readings += 1;
-        let weight = TUNING.memory.max(1.0 / self.readings as f64);
-        self.made.iter_mut().zip(&made).for_each(|(mean, now)| *mean += weight * (now - *mean));
-        if most < self.most {
-            let agreement: f64 =
-                made.iter().zip(&self.made).map(|(now, mean)| (now - 1.0) * (mean - 1.0)).sum();
-            self.stride = (self.stride * if agreement > 0.0 { 1.1 } else { 1.0 }).min(2.0);
-            (self.most, self.duals, self.idle) = (most, duals, 0);
+        let is_check = self.readings.is_multiple_of(if self.rough.is_empty() {
+            TUNING.checks
         } else {
-            self.idle += 1;
-            self.stride *= if self.idle.is_multiple_of(TUNING.shrink_after) { 0.66 } else { 1.0 };
+            TUNING.stage / 2
+        });
+        let noise: Vec<_> = self
+            .scales
+            .iter()
+            .map(|scale| scale * self.stride * (2.0 * self.random.f64() - 1.0))
+            .collect();
+        let (instance, classes) = (
+            self.instance,
+            if is_check || self.rough.is_empty() { &self.fine } else { &self.rough },
+        );
+        let readings = threads::map(self.paths.iter_mut().enumerate(), |(thread, paths)| {
+            let dual = |at: usize| match thread {
+                0 if is_check => self.means[at],
+                _ => self.duals[at] + noise[at] * [1.0, -1.0, 2.0, -2.0][thread],
+            };
+            let duals: Vec<_> =
+                (0..noise.len()).map(|at| dual(at).clamp(0.0, self.caps[at]) as i64).collect();
+            let (mut bound, mut made, mut steps) =
+                (duals.iter().sum::<i64>(), vec![0.0; duals.len()], 0);
+            for (class, relaxed) in instance.classes.iter().zip(classes) {
+                let count = class.machines.len();
+                let reward = paths.longest(relaxed, &duals, |order| made[order] += count as f64);
+                bound = bound.saturating_sub(reward.saturating_mul(count as i64));
+                steps += 3 * paths.steps / 2 + 30 * duals.len() as u64;
+            }
+            ((bound, duals), made, steps)
+        });
+        if is_check || self.rough.is_empty() {
+            self.best = readings.iter().map(|it| &it.0).fold(&self.best, Ord::max).clone();
         }
+        let machines = instance.class_of.len() as f64;
+        for at in 0..self.duals.len() {
+            let made = readings.iter().map(|it| it.1[at]).sum::<f64>() / readings.len() as f64;
+            self.slopes[at] += TUNING.momentum * ((1.0 - made) / machines.sqrt() - self.slopes[at]);
+            self.duals[at] = (self.duals[at] + self.stride * self.scales[at] * self.slopes[at])
+                .clamp(0.0, self.caps[at]);
+            self.means[at] += TUNING.memory * (self.duals[at] - self.means[at]);
+        }
+        self.stride *= 1.0 - 1.0 / TUNING.decay;
+        if self.readings.is_multiple_of(TUNING.stage) {
+            self.cell = (self.cell / 2).max(self.finest);
+            self.rough = if self.cell > self.finest {
+                relax(instance, (self.cell, true), self.money)
+            } else {
+                Vec::new()
+            };
+        }
+        readings[0].2
     }
+}
+
+fn relax(instance: &Instance, grid: (i64, bool), money: Money) -> Vec<Relaxation> {
+    instance.classes.iter().map(|class| Relaxation::new(instance, class, grid, money)).collect()
 }
 
 #[cfg(test)]
@@ -162,14 +213,28 @@ mod tests {
     use super::*;
     use crate::solve::testing::{Book, Order, unlimited};
 
+    /// The bound of prices of 0, and that of the paths.
+    fn bounds(book: Book) -> (i128, i128) {
+        let instance = book.instance();
+        let prices = Prices::of_ticks(&instance, &[0.0; 4]);
+        let mut paths = PathBound::new(&instance, &prices, 100).unwrap();
+        while !paths.is_done() {
+            paths.advance(&unlimited());
+        }
+        (prices.bound, paths.bound())
+    }
+
     #[test]
     fn it_counts_the_changeovers_that_prices_cannot_see() {
         let orders =
             [10, 11, 12].map(|value| Order::new(value, 1, 4).of_family(value as usize % 3));
-        let instance = Book::plain(orders.into(), 1).switching(2).instance();
-        let prices = Prices::of_ticks(&instance, &[0.0; 4]);
-        let mut paths = PathBound::new(&instance, &prices).unwrap();
-        paths.advance(10, &unlimited());
-        assert_eq!((prices.bound, paths.bound()), (0, 10));
+        assert_eq!(bounds(Book::plain(orders.into(), 1).switching(2)), (0, 10));
+    }
+
+    #[test]
+    fn a_path_cannot_circle_within_a_family() {
+        let orders =
+            [10, 11, 12, 13].map(|value| Order::new(value, 1, 4).of_family(value as usize % 2));
+        assert_eq!(bounds(Book::plain(orders.into(), 1).switching(9)), (0, 22));
     }
 }

@@ -1,146 +1,232 @@
 //! One class's most rewarding sequence, as a longest path over time and families.
 //!
-//! It relaxes the rules in three ways, so no real sequence earns more: an order may come again once
-//! another has come between, its changeover need not wait for its release, and each span of time is
-//! rounded down to whole cells.
+//! An order's reward is its dual less its cost. A path may make an order twice, so it earns at least
+//! as much as any true sequence. Some best true sequence obeys three rules, and paths must too:
+//!
+//! - Each order has a reward above 0, or else it could be left out.
+//! - Within a family, an order waits only for its release.
+//! - Two neighbours of one family cost less than they would the other way round, or as much and are
+//!   in deadline order. That keeps a path from circling within a family to dodge changeovers.
 
-use crate::solve::parallel::instance::{Instance, MachineClass};
+use super::relaxation::{Relaxation, Task};
 
-/// A reward, above the 16 bits that tell which open order comes first. 0 is the empty sequence.
+/// The paths that are kept for each cell and family. The last stands for all others too.
+const KEPT: usize = 6;
+const NONE: i64 = i64::MIN / 2;
+
+/// A reward, above 16 bits for the task that the path ends with.
 type Label = i64;
 
+#[derive(Clone, Copy)]
+struct Cell {
+    /// The best paths that end here and in this family, falling.
+    ending: [Label; KEPT],
+    /// The best that ends by then, and the best after which the machine has changed to this family.
+    ended: i64,
+    entered: i64,
+}
+
+/// A task that has a reward above 0 for finishes up to `last`.
+#[derive(Clone, Copy)]
+struct Offer {
+    task: Task,
+    place: u16,
+    dual: i64,
+    last: usize,
+}
+
+/// Where a path was before an order.
+enum Source {
+    Entered,
+    Ended,
+    Label(Label),
+}
+
+/// The tables of one search, which the next one uses again.
+#[derive(Default)]
 pub struct Paths {
-    /// For each cell, the orders that can start there, and what each then keeps of its value.
-    starts: Vec<Vec<(u16, i64)>>,
-    /// By open order, in cells.
-    durations: Vec<usize>,
-    families: Vec<usize>,
-    /// By the family before, or the class's own after those, and then by the family after.
-    changeovers: Vec<Vec<usize>>,
-    begin: usize,
-    /// By cell and family: the best two sequences, with unlike first orders, that start no sooner.
-    onward: Vec<[Label; 2]>,
-}
-
-/// How a bound sees an instance.
-pub struct Scale {
-    /// The ticks in a cell.
-    pub cell: i64,
-    /// The families of the open orders, rising.
-    pub families: Vec<u32>,
-    /// Costs are multiplied by 2 to this power.
-    pub power: i32,
-}
-
-impl Scale {
-    /// Rounded up.
-    pub fn reward(&self, cost: i128) -> i64 {
-        (if self.power >= 0 { cost << self.power } else { -(-cost >> -self.power) }) as i64
-    }
-
-    /// The most whole cost that a reward can stand for.
-    pub fn cost(&self, reward: i128) -> i128 {
-        if self.power >= 0 { reward >> self.power } else { reward << -self.power }
-    }
+    /// Family by family, and then by cell.
+    cells: Vec<Cell>,
+    /// The most that any order starting there can build on.
+    most: Vec<i64>,
+    width: usize,
+    offers: Vec<Offer>,
+    pub steps: u64,
 }
 
 impl Paths {
-    /// An order that `is_brief` takes no cell on some class. It is on no path, but may be a short cut.
-    pub fn new(
-        instance: &Instance,
-        class: &MachineClass,
-        scale: &Scale,
-        is_brief: &[bool],
-    ) -> Self {
-        let cells = |ticks: i64| (ticks / scale.cell) as usize;
-        let rows = || instance.open.iter().map(|&row| row as usize);
-        let number =
-            |row: usize| scale.families.partition_point(|&it| it < instance.jobs[row].family);
-        let families: Vec<_> = rows().map(number).collect();
-        let from = |&before: &u32| {
-            scale.families.iter().map(|&after| cells(class.changeover(before, after))).collect()
+    /// The greatest reward. It visits the orders of that path.
+    pub fn longest(&mut self, class: &Relaxation, duals: &[i64], visit: impl FnMut(usize)) -> i64 {
+        let offer = |(place, &task): (u16, &Task)| {
+            let dual = duals[task.order as usize];
+            let gains =
+                |&elapsed: &i64| task.rate.saturating_mul((elapsed - task.deadline).max(0)) < dual;
+            let last = class.elapsed[..=task.latest].partition_point(gains).saturating_sub(1);
+            Offer { task, place, dual, last }
         };
-        let mut changeovers: Vec<Vec<_>> =
-            scale.families.iter().chain([&class.start.family]).map(from).collect();
-        for via in (0..scale.families.len())
-            .filter(|via| families.iter().zip(is_brief).any(|it| it == (via, &true)))
-        {
-            let onward = changeovers[via].clone();
-            for times in &mut changeovers {
-                let first = times[via];
-                times
-                    .iter_mut()
-                    .zip(&onward)
-                    .for_each(|(time, rest)| *time = (first + rest).min(*time));
+        self.offers = (0..).zip(&class.tasks).map(offer).collect();
+        let first = |it: &Offer| it.task.release + it.task.duration;
+        let mut coming: Vec<_> =
+            self.offers.iter().filter(|it| first(it) <= it.last).copied().collect();
+        coming.sort_unstable_by_key(|it| std::cmp::Reverse(first(it)));
+        let families = class.firsts.len();
+        self.width = coming.iter().map(|it| it.last + 1).max().unwrap_or(1);
+        let empty = Cell { ending: [NONE; KEPT], ended: NONE, entered: NONE };
+        self.cells.resize(self.cells.len().max(families * self.width), empty);
+        self.most.resize(self.cells.len(), NONE);
+        let spans = coming.iter().map(|it| it.last - first(it)).sum::<usize>();
+        self.steps = (spans
+            + self.width * class.changeovers.iter().map(|it| 3 + it.len() / 3).sum::<usize>())
+            as u64;
+
+        let mut active = vec![Vec::<Offer>::new(); families];
+        // By cell: the two best paths that end by then in unlike families, and the family of the first.
+        let mut leaders = Vec::with_capacity(self.width);
+        for time in 0..self.width {
+            while let Some(offer) = coming.pop_if(|it| first(it) == time) {
+                active[offer.task.family].push(offer);
+            }
+            let mut leader = (NONE, NONE, 0);
+            for (family, offers) in active.iter_mut().enumerate() {
+                let at = family * self.width + time;
+                let before = if time > 0 { self.cells[at - 1] } else { empty };
+                let ending = self.ending(class, offers, time, before.ended.min(before.entered));
+                let ended = before.ended.max(reward(ending[0]));
+                self.cells[at] = Cell { ending, ended, entered: NONE };
+                leader = if ended > leader.0 {
+                    (ended, leader.0, family)
+                } else {
+                    (leader.0, leader.1.max(ended), leader.2)
+                };
+            }
+            leaders.push(leader);
+            for family in 0..families {
+                let fresh = if time >= class.firsts[family] { 0 } else { NONE };
+                let changed = match class.changeovers[family][..] {
+                    [all] => time.checked_sub(all).map_or(NONE, |left| match leaders[left] {
+                        (_, second, own) if own == family => second,
+                        (best, ..) => best,
+                    }),
+                    _ => self.changes(class, family, time).map(|it| it.0).fold(NONE, i64::max),
+                };
+                let at = family * self.width + time;
+                self.cells[at].entered = fresh.max(changed);
+                self.most[at] = self.cells[at].entered.max(reward(self.cells[at].ending[0]));
             }
         }
-        let durations: Vec<_> = rows().map(|row| cells(class.durations[row].max(0))).collect();
-        let end = rows().map(|row| cells(class.windows[row].latest.max(0))).max().unwrap_or(0) + 1;
-        let mut starts = vec![Vec::new(); end];
-        for (order, row) in
-            rows().enumerate().filter(|&(order, row)| !is_brief[order] && class.durations[row] > 0)
-        {
-            let window = class.windows[row];
-            for finish in cells(window.release.max(class.start.free)) + durations[order]
-                ..=cells(window.latest.max(0))
-            {
-                let kept = instance.jobs[row].value
-                    - instance.cost(class, row as u32, finish as i64 * scale.cell);
-                starts[finish - durations[order]].push((order as u16, scale.reward(kept)));
-            }
+        let (best, _, family) = leaders[self.width - 1];
+        if best > 0 {
+            self.trace(class, family, visit);
         }
-        let onward = vec![[0; 2]; (end + 1) * scale.families.len()];
-        Self { starts, durations, families, changeovers, begin: cells(class.start.free), onward }
+        best.max(0)
     }
 
-    /// The greatest reward, if each order costs its `dual`. It visits the orders of that sequence.
-    pub fn longest(&mut self, duals: &[i64], mut visit: impl FnMut(usize)) -> i64 {
-        let count = self.changeovers.len() - 1;
-        // By cell and family: the best sequence that begins with a change to another family.
-        let mut changed = vec![0; self.onward.len()];
-        for cell in (self.begin..self.starts.len()).rev() {
-            self.onward.copy_within((cell + 1) * count..(cell + 2) * count, cell * count);
-            for &(order, kept) in &self.starts[cell] {
-                let (at, family) = (order as usize, self.families[order as usize]);
-                let finish = cell + self.durations[at];
-                let rest = self
-                    .after(finish, family, family, Some(order))
-                    .max(changed[finish * count + family]);
-                let label = (kept - duals[at] + (rest >> 16)) << 16 | Label::from(order);
-                let [best, second] = &mut self.onward[cell * count + family];
-                let loser = if *best as u16 == order { 0 } else { label.min(*best) };
-                (*best, *second) = (label.max(*best), loser.max(*second));
-                debug_assert!(*second >> 16 == 0 || *best as u16 != *second as u16);
-            }
-            for before in 0..count {
-                let others = (0..count).filter(|&after| after != before);
-                changed[cell * count + before] =
-                    others.map(|after| self.after(cell, before, after, None)).fold(0, Label::max);
-            }
-        }
-        let (mut cell, mut before, mut last, mut most) = (self.begin, count, None, None);
-        loop {
-            let labels = (0..count).map(|after| self.after(cell, before, after, last));
-            let label = labels.fold(0, Label::max);
-            let most = *most.get_or_insert(label >> 16);
-            if label >> 16 == 0 {
-                return most;
-            }
-            let (order, family) = (label as u16 as usize, self.families[label as u16 as usize]);
-            visit(order);
-            cell += self.changeovers[before][family];
-            while self.onward[(cell + 1) * count + family].contains(&label) {
-                cell += 1;
-            }
-            (cell, before, last) = (cell + self.durations[order], family, Some(order as u16));
-        }
-    }
-
-    /// The best sequence that goes on in family `after`, but not with the order `last`.
+    /// The best paths that end at `time` with one of a family's `offers`, and earn over `floor`.
     #[inline(always)]
-    fn after(&self, cell: usize, before: usize, after: usize, last: Option<u16>) -> Label {
-        let place = (cell + self.changeovers[before][after]) * (self.changeovers.len() - 1) + after;
-        let [best, second] = self.onward.get(place).copied().unwrap_or_default();
-        if last == Some(best as u16) { second } else { best }
+    fn ending(
+        &self,
+        class: &Relaxation,
+        offers: &mut Vec<Offer>,
+        time: usize,
+        floor: i64,
+    ) -> [Label; KEPT] {
+        let (mut ending, mut floor, mut has_spent) = ([NONE; KEPT], floor.max(0), false);
+        for offer in offers.iter() {
+            let (task, start) = (&offer.task, time - offer.task.duration);
+            let own = offer.dual - class.cost(task, time);
+            has_spent |= offer.last == time;
+            if self.most[task.family * self.width + start] + own <= floor && start != task.release {
+                continue;
+            }
+            let earned = self.before(class, offer, start).0 + own;
+            if earned > floor {
+                let mut label = earned << 16 | Label::from(offer.place);
+                for kept in &mut ending {
+                    (*kept, label) = (label.max(*kept), label.min(*kept));
+                }
+                floor = floor.max(reward(ending[KEPT - 1]));
+            }
+        }
+        if has_spent {
+            offers.retain(|it| it.last > time);
+        }
+        ending
     }
+
+    /// The best path after which `offer` may start then.
+    #[inline(always)]
+    fn before(&self, class: &Relaxation, offer: &Offer, start: usize) -> (i64, Source) {
+        let cell = &self.cells[offer.task.family * self.width + start];
+        if start == offer.task.release && cell.ended > cell.entered {
+            return (cell.ended, Source::Ended);
+        }
+        let better = cell.ending.iter().enumerate().take_while(|it| reward(*it.1) > cell.entered);
+        for (at, &label) in better {
+            if at == KEPT - 1
+                || may_follow(class, &self.offers[label as u16 as usize], offer, start)
+            {
+                return (reward(label), Source::Label(label));
+            }
+        }
+        (cell.entered, Source::Entered)
+    }
+
+    /// From each other family: the best path that can have changed to this one by `time`, and its end.
+    #[inline(always)]
+    fn changes(
+        &self,
+        class: &Relaxation,
+        family: usize,
+        time: usize,
+    ) -> impl Iterator<Item = (i64, usize, usize)> {
+        let times = class.changeovers[family].iter().cycle().take(class.firsts.len());
+        times.enumerate().filter(move |&(before, &it)| before != family && it <= time).map(
+            move |(before, &it)| {
+                (self.cells[before * self.width + time - it].ended, before, time - it)
+            },
+        )
+    }
+
+    /// Walks back from the best path that ends in `family`.
+    fn trace(&self, class: &Relaxation, mut family: usize, mut visit: impl FnMut(usize)) {
+        let (mut time, mut source) = (self.width - 1, Source::Ended);
+        loop {
+            let cells = &self.cells[family * self.width..][..=time];
+            source = match source {
+                Source::Entered if cells[time].entered == 0 => return,
+                Source::Entered => {
+                    (_, family, time) =
+                        self.changes(class, family, time).max().expect("it came from somewhere");
+                    Source::Ended
+                }
+                Source::Ended => {
+                    time = cells.partition_point(|it| it.ended < cells[time].ended);
+                    Source::Label(cells[time].ending[0])
+                }
+                Source::Label(label) => {
+                    let offer = &self.offers[label as u16 as usize];
+                    visit(offer.task.order.into());
+                    time -= offer.task.duration;
+                    self.before(class, offer, time).1
+                }
+            };
+        }
+    }
+}
+
+#[inline(always)]
+fn reward(label: Label) -> i64 {
+    if label == NONE { NONE } else { label >> 16 }
+}
+
+/// Whether `next` may start as `last`, of the same family, is done at `time`.
+#[inline(always)]
+fn may_follow(class: &Relaxation, last: &Offer, next: &Offer, time: usize) -> bool {
+    let (start, end) = (time - last.task.duration, time + next.task.duration);
+    if start < next.task.release || end > last.last {
+        return true;
+    }
+    let as_is = class.cost(&last.task, time) + class.cost(&next.task, end);
+    let swapped = class.cost(&next.task, start + next.task.duration) + class.cost(&last.task, end);
+    (as_is, last.place) < (swapped, next.place)
 }

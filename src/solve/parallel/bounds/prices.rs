@@ -20,6 +20,8 @@ pub struct Prices {
     pub least: Vec<i128>,
     /// In whole costs.
     pub bound: i128,
+    /// Whether a cell is no wider than a usual order, or as narrow as it gets.
+    pub is_fine: bool,
 }
 
 impl Prices {
@@ -39,7 +41,7 @@ impl Prices {
         };
         let totals = rates.chunks(grid.cells).map(total).collect();
         let least = vec![0; instance.jobs.len()];
-        let mut prices = Self { shift, grid, totals, least, bound: 0 };
+        let mut prices = Self { shift, grid, totals, least, bound: 0, is_fine: false };
         let parts = threads::map(instance.open.chunks(1024), |rows| {
             let least = |&row: &u32| {
                 let mut least = instance.jobs[row as usize].value << shift;

@@ -23,6 +23,7 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod ways;
 mod worker;
 
 pub use queue::Tree;

@@ -27,7 +27,7 @@ pub struct Visit {
     pub moment: u32,
 }
 
-/// Edges lead to higher vertices. Of a vertex's edges, only the last may wait.
+/// Edges lead to higher vertices. Those of a vertex that wait come last.
 pub struct Network {
     pub edges: Vec<Edge>,
     /// By vertex: where its edges begin. One more entry ends the last.
@@ -101,12 +101,16 @@ impl Network {
     /// A path that makes as many of `wanted` as it can, at their old moments where it can.
     pub fn follow(&self, class: usize, wanted: impl Iterator<Item = Visit>) -> (Vec<Visit>, i64) {
         let (mut vertex, mut visits, mut cost) = (self.roots[class] as usize, Vec::new(), 0);
-        let waited = |&vertex: &usize| {
-            self.from(vertex).last().filter(|edge| edge.order == WAIT).map(|edge| edge.to as usize)
-        };
         for visit in wanted {
-            let mut ways = std::iter::successors(Some(vertex), waited)
-                .filter_map(|at| self.from(at).iter().find(|edge| edge.order == visit.order));
+            let mut reached = vec![vertex];
+            let waited = std::iter::from_fn(|| {
+                let at = reached.pop()?;
+                let waits = self.from(at).iter().rev().take_while(|edge| edge.order == WAIT);
+                reached.extend(waits.map(|edge| edge.to as usize));
+                Some(at)
+            });
+            let mut ways =
+                waited.filter_map(|at| self.from(at).iter().find(|edge| edge.order == visit.order));
             let Some(first) = ways.next() else { continue };
             let is_in_time = |edge: &&Edge| self.visit(edge) >= visit;
             let old = [first].into_iter().chain(ways).find(is_in_time);

@@ -45,7 +45,7 @@ pub struct Origin {
 }
 
 impl Node {
-    pub fn root(instance: &Instance, network: Network) -> Self {
+    pub fn root(instance: &Instance, network: Network, duals: Duals) -> Self {
         Self {
             live: RowSet::all(network.edges.len()),
             network: network.into(),
@@ -56,7 +56,7 @@ impl Node {
             // Without changeovers, a repeated order hardly lowers the bound.
             refine_below: if instance.has_changeovers { usize::MAX } else { 0 },
             refined_from: None,
-            start: Start { basis: Vec::new(), duals: [0; 256] }.into(),
+            start: Start { basis: Vec::new(), duals }.into(),
             origin: None,
         }
     }

@@ -31,8 +31,13 @@ pub struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    /// A tree of the plans that cost less than `target`.
-    pub fn new(instance: &'a Instance, target: i128, cutoff: &Cutoff) -> Result<Self, Reason> {
+    /// A tree of the plans that cost less than `target`. It starts from any `duals` of the path bound.
+    pub fn new(
+        instance: &'a Instance,
+        target: i128,
+        duals: &[(i128, i128)],
+        cutoff: &Cutoff,
+    ) -> Result<Self, Reason> {
         match instance.open.len() {
             ..=ng_memory::MOST_ORDERS => {}
             _ if instance.has_changeovers => {
@@ -45,9 +50,16 @@ impl<'a> Tree<'a> {
             return Err("there are too many unlike machines");
         }
         let mut scale = Scale::new(instance, target);
-        let network = lay_out(&mut scale, TUNING.first_edges, cutoff)?;
+        let network = lay_out(
+            &mut scale,
+            duals,
+            if instance.has_changeovers { TUNING.most_edges } else { TUNING.first_edges },
+            cutoff,
+        )?;
+        let first =
+            std::array::from_fn(|order| duals.get(order).map_or(0, |it| scale.scaled(it.0)));
         Ok(Self {
-            open: [Node::root(instance, network)].into(),
+            open: [Node::root(instance, network, first)].into(),
             pseudo_costs: PseudoCosts::new(scale.orders()),
             scale: scale.into(),
             masters: Vec::new(),

@@ -20,7 +20,7 @@ fn book(seed: u64, most: usize) -> Book {
 fn grow(instance: &Instance, bytes: usize) -> (i128, Solution) {
     let cutoff = unlimited();
     let mut best = Solution::new(instance, vec![Vec::new(); instance.class_of.len()]);
-    let mut tree = Tree::new(instance, best.cost, &cutoff).unwrap();
+    let mut tree = Tree::new(instance, best.cost, &[], &cutoff).unwrap();
     (tree.bytes, tree.turn) = (bytes, 20_000);
     let mut bound = 0;
     while !tree.is_done() {

@@ -134,6 +134,7 @@ impl Instance {
                 durations: durations[&kind.pace_of].clone(),
                 changeovers: None,
                 least_changeovers: [0].into(),
+                longest_changeover: 0,
                 machines: kind.machines,
             })
         };
@@ -191,7 +192,9 @@ impl Instance {
             };
             let least: Arc<[_]> =
                 (0..).zip(table.least_from_others(&is_present)).map(least).collect();
+            let longest = table.times().max().unwrap_or(0);
             for class in classes {
+                class.longest_changeover = longest;
                 (class.changeovers, class.least_changeovers) = (Some(table.clone()), least.clone());
             }
         }

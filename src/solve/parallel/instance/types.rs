@@ -84,6 +84,7 @@ pub struct MachineClass {
     pub changeovers: Option<Arc<ChangeoverTable>>,
     /// The least changeover that each family can meet, whatever comes before it.
     pub least_changeovers: Arc<[i64]>,
+    pub longest_changeover: i64,
 }
 
 impl MachineClass {
@@ -200,6 +201,19 @@ impl Instance {
             Some(hours) if work > 0 => hours.elapsed(work).into(),
             _ => work.into(),
         }
+    }
+
+    /// In some best plan, no order that takes that `duration` begins its changeover later.
+    ///
+    /// A machine's last order could move to a like machine that ended a changeover sooner. So all are
+    /// busy until then, and after the last release none stands idle.
+    pub fn last_start(&self, class: &MachineClass, duration: i64) -> i64 {
+        let rows =
+            || self.open.iter().map(|&row| row as usize).filter(|&row| class.durations[row] >= 0);
+        let work: i64 = rows().map(|row| class.durations[row] + class.longest_changeover).sum();
+        let released =
+            rows().map(|row| class.windows[row].release).fold(class.start.free, i64::max);
+        released + (work - duration) / class.machines.len() as i64 + class.longest_changeover
     }
 
     /// Whether an order is there from the start, and loses all or nothing.

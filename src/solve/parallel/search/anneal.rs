@@ -57,35 +57,76 @@ impl Annealer<'_> {
         let others = rows().map(|&row| value(row)).filter(|&value| value < instance.big_m);
         let big_m = 2.0 * others.sum::<i128>() as f64 + 1.0;
         let value = |row| (value(row) as f64).min(big_m);
-        let (part, lines) = Subproblem::new(instance, segments, pool, value);
-        let mut current = Current::new(&part, lines, random.fork());
-        let Some(best) = self.cool(&mut current, work) else { return current.work };
-
-        let mut changed = segments.clone();
-        let mut is_left = vec![true; part.rows.len()];
-        for (segment, orders) in changed.iter_mut().zip(best) {
-            orders.iter().for_each(|&order| is_left[order as usize] = false);
-            segment.rows = orders.iter().map(|&order| part.rows[order as usize]).collect();
-        }
-        let left: Vec<_> =
-            part.rows.iter().zip(is_left).filter(|&(_, left)| left).map(|(&row, _)| row).collect();
+        let (mut changed, mut left) = (segments.clone(), pool.clone());
+        let steps = self.anneal_at((&mut changed, &mut left), (value, None), work, random);
         if let Some((new, old)) = self.cost(&changed, &left).zip(self.cost(segments, pool))
             && new < old + i128::from(self.may_drift)
         {
             (*segments, *pool) = (changed, left);
         }
+        steps
+    }
+
+    /// The same, unchecked, where an order that is left out costs `value` and lines may have a
+    /// `horizon`.
+    pub fn anneal_at(
+        &self,
+        (segments, pool): (&mut [Segment], &mut Vec<u32>),
+        (value, horizon): (impl Fn(u32) -> f64, Option<(i64, f64)>),
+        work: u64,
+        random: &mut fastrand::Rng,
+    ) -> u64 {
+        let (part, lines) = Subproblem::new(self.instance, segments, pool, value, horizon);
+        let mut current = Current::new(&part, lines, random.fork());
+        let price = horizon.map_or_else(|| self.price_of_time(segments), |it| it.1);
+        let Some(best) = self.cool(&mut current, work, price) else { return current.work };
+        let mut is_left = vec![true; part.rows.len()];
+        for (segment, orders) in segments.iter_mut().zip(best) {
+            orders.iter().for_each(|&order| is_left[order as usize] = false);
+            segment.rows = orders.iter().map(|&order| part.rows[order as usize]).collect();
+        }
+        *pool = part.rows.iter().zip(is_left).filter(|it| it.1).map(|(&row, _)| row).collect();
         current.work
     }
 
+    /// What a tick is worth in a part, by the prices.
+    fn price_of_time(&self, segments: &[Segment]) -> f64 {
+        let (instance, Some(prices)) = (self.instance, self.prices) else { return 0.0 };
+        let (mut price, mut time) = (0, 1);
+        for Segment { machine, state, rows, .. } in segments {
+            let end = instance.after_all(instance.class(*machine), *state, rows).free;
+            price += prices.between(instance.class_of[*machine] as usize, state.free, end);
+            time += end - state.free;
+        }
+        prices.to_f64(price) / time as f64
+    }
+
     /// The orders of each line in the best state that was met, unless the first was best.
-    fn cool(&self, current: &mut Current, work: u64) -> Option<Vec<Vec<u16>>> {
+    fn cool(&self, current: &mut Current, work: u64, price: f64) -> Option<Vec<Vec<u16>>> {
         let part = current.part;
         let tasks = &part.tracks.first()?.tasks;
         let loss = |current: &Current| {
             let left = current.pool.iter().map(|&at| tasks[at as usize].value);
             left.sum::<f64>() + current.lines.iter().map(|line| line.cost()).sum::<f64>()
         };
-        let stake = stake(current)?;
+        let (stake, usual) = stake(current)?;
+        let drag = if part.has_changeovers() {
+            TUNING.drag.0 * price + TUNING.drag.1 * stake / usual
+        } else {
+            0.0
+        };
+        let goes_on = part.tracks.iter().any(|it| it.guard.is_some() || it.horizon.1 > 0.0);
+        let (first, worth) = (loss(current), drag * if goes_on { TUNING.room } else { 1e-6 });
+        // Fewer changeovers leave room for what follows, but may not be bought with more loss.
+        let loss = |current: &Current| {
+            let switching = current.lines.iter().enumerate().map(|(at, it)| part.switching(at, it));
+            match loss(current) {
+                loss if loss > first => f64::MAX,
+                loss if drag > 0.0 => loss + worth * switching.sum::<i64>() as f64,
+                loss => loss,
+            }
+        };
+        current.drag = drag;
         let (low, high, rebuilding) = match part.has_penalties {
             _ if part.has_changeovers() => TUNING.with_changeovers,
             true => TUNING.with_penalties,
@@ -109,7 +150,8 @@ impl Annealer<'_> {
                 } else {
                     current.try_move(bar, &mut spare)
                 };
-                if change.is_some_and(|change| change != 0.0) && loss(current) < least {
+                if change.is_some_and(|change| change != 0.0 || drag > 0.0) && loss(current) < least
+                {
                     least = loss(current);
                     best = Some(current.lines.iter().map(|line| line.orders.clone()).collect());
                     if least <= 0.0 {
@@ -129,8 +171,9 @@ impl Annealer<'_> {
     }
 }
 
-/// What a typical small change costs: an order's value, or its penalty for a usual duration.
-fn stake(current: &Current) -> Option<f64> {
+/// What a typical small change costs: an order's value, or its penalty for a usual duration. Then
+/// that duration.
+fn stake(current: &Current) -> Option<(f64, f64)> {
     let tasks = &current.part.tracks[0].tasks;
     let usual = tasks.iter().map(|task| task.duration as f64).sum::<f64>() / tasks.len() as f64;
     let stake = |task: &Task| match task.rate {
@@ -139,5 +182,5 @@ fn stake(current: &Current) -> Option<f64> {
     };
     let mut stakes: Vec<_> = tasks.iter().map(stake).filter(|&stake| stake > 0.0).collect();
     let middle = stakes.len().checked_sub(1)? / 2;
-    Some(*stakes.select_nth_unstable_by(middle, f64::total_cmp).1)
+    Some((*stakes.select_nth_unstable_by(middle, f64::total_cmp).1, usual.max(1.0)))
 }

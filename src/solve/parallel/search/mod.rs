@@ -5,6 +5,7 @@ mod descent;
 mod first;
 mod iterated;
 mod moves;
+mod rolling;
 mod round;
 mod ruin;
 mod subproblem;

@@ -1,6 +1,8 @@
-//! Small random changes. Each is made only if it raises the cost by no more than `bar`.
+//! Small random changes. Each is made only if it raises the cost by no more than `bar`, with
+//! the drag of the changeovers that it adds.
 
 use super::subproblem::Current;
+use super::tuning::TUNING;
 
 impl Current<'_> {
     /// Tries one move, and gives the change in cost if it was made.
@@ -15,10 +17,14 @@ impl Current<'_> {
         }
     }
 
-    /// How many orders move together. Changeovers make longer runs worth keeping.
+    /// How many orders move together. Changeovers make longer runs worth keeping, above all of one
+    /// family.
     #[inline(always)]
-    fn run(&mut self, most: usize) -> usize {
+    fn run(&mut self, line: usize, from: usize, most: usize) -> usize {
         match self.part.has_changeovers() {
+            true if self.random.f64() < TUNING.whole_runs => {
+                self.lines[line].run_len(from).min(most)
+            }
             true => self.reach(most.min(24)),
             false if self.random.u8(..) < 200 => 1,
             false => (2 + self.below(2)).min(most),
@@ -36,16 +42,21 @@ impl Current<'_> {
     pub fn reorder(&mut self, line: usize, bar: f64, spare: &mut Vec<u16>) -> Option<f64> {
         let len = Some(self.lines[line].orders.len()).filter(|&len| len > 1)?;
         let span = 1 + self.reach(len - 1);
-        let (from, run) = (self.below(len - span + 1), self.run(span - 1));
+        let from = self.below(len - span + 1);
+        let run = self.run(line, from, span - 1);
         // The lengths of the runs at the two ends, which change places.
         let (head, tail) = match self.below(3) {
             0 => (run, 0),
             1 => (0, run),
-            _ => (run, self.run(span - run)),
+            _ => (run, self.run(line, from + span - 1, span - run)),
         };
         let (own, places) = (&self.lines[line], (from, from + span));
         let orders = &own.orders[from..from + span];
         let parts = [&orders[span - tail..], &orders[head..span - tail], &orders[..head]];
+        let joints = |parts: &[&[u16]]| self.part.joints(line, own, places, parts);
+        let bar =
+            bar - self.drag * (joints(&parts) - joints(&[parts[2], parts[1], parts[0]])) as f64;
+        (bar >= own.visits[from].spent - own.cost()).then_some(())?;
         let change = self.part.trial(line, own, places, &parts, bar, &mut self.work);
         (change <= bar).then_some(())?;
         spare.clear();
@@ -67,13 +78,22 @@ impl Current<'_> {
         let (to_a, to_b) = match kind {
             0 | 1 => (len_a, len_b),
             _ if kind.is_multiple_of(3) || from_b == len_b => {
-                (from_a + self.run(len_a - from_a), from_b)
+                (from_a + self.run(a, from_a, len_a - from_a), from_b)
             }
-            _ => (from_a + self.run(len_a - from_a), from_b + self.run(len_b - from_b)),
+            _ => (
+                from_a + self.run(a, from_a, len_a - from_a),
+                from_b + self.run(b, from_b, len_b - from_b),
+            ),
         };
         let (line_a, line_b) = (&self.lines[a], &self.lines[b]);
         let (run_a, run_b) = (&line_a.orders[from_a..to_a], &line_b.orders[from_b..to_b]);
+        let joints = |run_a, run_b| {
+            self.part.joints(a, line_a, (from_a, to_a), &[run_a])
+                + self.part.joints(b, line_b, (from_b, to_b), &[run_b])
+        };
+        let bar = bar - self.drag * (joints(run_b, run_a) - joints(run_a, run_b)) as f64;
         let most_saved = line_b.cost() - line_b.visits[from_b].spent;
+        (bar + most_saved >= line_a.visits[from_a].spent - line_a.cost()).then_some(())?;
         let first =
             self.part.trial(a, line_a, (from_a, to_a), &[run_b], bar + most_saved, &mut self.work);
         (first <= bar + most_saved).then_some(())?;
@@ -105,6 +125,10 @@ impl Current<'_> {
         (part.finish(before.finish, before.family, task) <= task.latest).then_some(())?;
         let values = own.orders[from..to].iter().map(|&order| tasks[order as usize].value);
         let swap = values.sum::<f64>() - task.value;
+        let joints = |run| part.joints(line, own, (from, to), &[run]);
+        let inner = own.visits[to].switched - own.visits[(from + 1).min(to)].switched;
+        let bar =
+            bar - self.drag * (joints(&[order]) - joints(&own.orders[from..to]) - inner) as f64;
         let change =
             swap + part.trial(line, own, (from, to), &[&[order]], bar - swap, &mut self.work);
         (change <= bar).then_some(())?;

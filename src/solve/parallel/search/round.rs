@@ -2,12 +2,14 @@
 
 use super::anneal::Annealer;
 use super::iterated::IteratedSearch;
+use super::rolling::Rolling;
 use super::subproblem::Segment;
 use super::sweep::{Pace, Region, look_ahead};
 use super::tuning::TUNING;
 use crate::Cutoff;
 use crate::solve::parallel::bounds::Prices;
 use crate::solve::parallel::instance::{Instance, Solution, State};
+use crate::solve::portfolio::Reason;
 use crate::threads;
 
 pub struct Search<'a> {
@@ -51,6 +53,25 @@ impl<'a> Search<'a> {
         // With changeovers annealing adds little. Without them, each finds what the other misses.
         let share = if instance.has_changeovers { 32 } else { 4 };
         steps + self.run(solution, prices, cutoff, work / share)
+    }
+
+    /// A fresh plan that follows the `prices`, and the steps that it took.
+    pub fn roll(
+        &mut self,
+        prices: &Prices,
+        work: u64,
+        cutoff: &Cutoff,
+    ) -> Result<(Solution, u64), Reason> {
+        let (instance, rolling) = (self.instance, Rolling::new(self.instance, prices)?);
+        let annealer =
+            Annealer { instance, prices: Some(prices), cutoff, may_drift: true, focus: &[] };
+        let randoms: Vec<_> = (0..threads::workers()).map(|_| self.random.fork()).collect();
+        let built = threads::map(randoms.into_iter(), |mut it| {
+            rolling.build(&annealer, prices, work, &mut it)
+        });
+        let (best, steps) =
+            built.into_iter().min_by_key(|it| it.0.cost).expect("there is a thread");
+        Ok((best, steps + rolling.steps))
     }
 
     /// The shortest round, which mends the worst faults of a first plan.

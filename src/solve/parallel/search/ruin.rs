@@ -88,7 +88,13 @@ impl Current<'_> {
             let last = &line.visits[line.orders.len()];
             part.meets_guard(track, last.finish, last.family)
         };
-        if change <= bar && self.lines.iter().zip(&part.tracks).all(meets_guard) {
+        let switched = |at: usize| {
+            part.switching(at, &self.lines[at]) - part.switching(at, &scratch.lines[at])
+        };
+        let switched: i64 = (0..count).filter(|&at| scratch.touched[at]).map(switched).sum();
+        if change + self.drag * switched as f64 <= bar
+            && self.lines.iter().zip(&part.tracks).all(meets_guard)
+        {
             return Some(change);
         }
         for line in (0..count).filter(|&line| scratch.touched[line]) {
@@ -145,12 +151,18 @@ impl Current<'_> {
                     Some(next) => {
                         part.finish(finish, task.family, next) <= line.visits[place + 1].limit
                     }
-                    None => part.meets_guard(track, finish, task.family),
+                    None => {
+                        finish <= track.horizon.0 && part.meets_guard(track, finish, task.family)
+                    }
                 };
                 let cost = match fits {
                     _ if finish > task.latest => continue,
                     true => part.cost(track, task, finish),
-                    false if part.has_penalties => {
+                    false
+                        if part.has_penalties
+                            || track.horizon.1 > 0.0
+                            || next.is_none() && track.guard.is_none() =>
+                    {
                         part.trial(at, line, (place, place), &[&[order]], least.0, &mut self.work)
                     }
                     false => continue,
@@ -161,6 +173,8 @@ impl Current<'_> {
                 });
                 let waste = (finish - before.finish + switches) as f32
                     + self.random.f32() * TUNING.noise * (task.duration + 1) as f32;
+                let cost = cost
+                    + self.drag * (switches + part.changeover(before.family, task.family)) as f64;
                 if (cost, waste) < least {
                     (best, least) = (Some((at, place)), (cost, waste));
                 }

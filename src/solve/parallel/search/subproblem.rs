@@ -51,6 +51,8 @@ pub struct Visit {
     pub limit: i64,
     /// The cost of the line up to here.
     pub spent: f64,
+    /// Its changeovers up to here.
+    pub switched: i64,
     pub family: u32,
 }
 
@@ -59,6 +61,8 @@ pub struct Line {
     /// Places in [`Subproblem::rows`]. The order at `at` has the visit at `at + 1`.
     pub orders: Vec<u16>,
     pub visits: Vec<Visit>,
+    /// What it pays for running past its track's horizon.
+    overtime: f64,
 }
 
 /// What never changes about a line.
@@ -66,6 +70,15 @@ pub struct Track<'a> {
     pub tasks: std::rc::Rc<[Task]>,
     pub guard: Option<Task>,
     pub class: &'a MachineClass,
+    /// A line without a guard may instead pay that price for each tick after this one.
+    pub horizon: (i64, f64),
+}
+
+impl Track<'_> {
+    #[inline(always)]
+    pub fn overtime(&self, free: i64) -> f64 {
+        self.horizon.1 * (free - self.horizon.0).max(0) as f64
+    }
 }
 
 pub struct Subproblem<'a> {
@@ -85,6 +98,7 @@ impl<'a> Subproblem<'a> {
         segments: &[Segment],
         pool: &[u32],
         value: impl Fn(u32) -> f64,
+        horizon: Option<(i64, f64)>,
     ) -> (Self, Vec<Line>) {
         let rows: Vec<_> = segments.iter().flat_map(|s| &s.rows).chain(pool).copied().collect();
         let (mut numbers, mut families) = (HashMap::default(), Vec::new());
@@ -96,6 +110,7 @@ impl<'a> Subproblem<'a> {
                 families.len() as u32 - 1
             })
         };
+        let horizon = horizon.unwrap_or((i64::MAX, 0.0));
         let values: Vec<_> = rows.iter().map(|&row| value(row)).collect();
         let (mut tracks, mut lines, mut first) = (Vec::<Track>::new(), Vec::new(), 0);
         for segment in segments {
@@ -120,10 +135,10 @@ impl<'a> Subproblem<'a> {
                 None => rows.iter().zip(&values).map(|(&row, &value)| task(row, value)).collect(),
             };
             let guard = segment.guard.map(|(row, latest)| Task { latest, ..task(row, 0.0) });
-            tracks.push(Track { tasks, guard, class });
+            tracks.push(Track { tasks, guard, class, horizon });
             let visits = vec![Visit { finish: segment.state.free, family, ..Visit::default() }];
             let orders = (first..first + segment.rows.len() as u16).collect();
-            lines.push(Line { orders, visits });
+            lines.push(Line { orders, visits, overtime: 0.0 });
             first += segment.rows.len() as u16;
         }
         let from = |&(class, before): &(&'a MachineClass, u32)| {
@@ -161,6 +176,33 @@ impl<'a> Subproblem<'a> {
         free.max(task.release) + self.changeover(family, task.family) + task.duration
     }
 
+    /// The changeovers where `parts` meet each other, and the orders before `from` and from `to` on.
+    #[inline(always)]
+    pub fn joints(
+        &self,
+        at: usize,
+        line: &Line,
+        (from, to): (usize, usize),
+        parts: &[&[u16]],
+    ) -> i64 {
+        if self.families == 0 {
+            return 0;
+        }
+        let (track, mut family, mut sum) = (&self.tracks[at], line.visits[from].family, 0);
+        for part in parts.iter().filter(|part| !part.is_empty()) {
+            sum += self.changeover(family, track.tasks[part[0] as usize].family);
+            family = track.tasks[part[part.len() - 1] as usize].family;
+        }
+        let next = line.visits.get(to + 1).map(|it| it.family).or(track.guard.map(|it| it.family));
+        sum + next.map_or(0, |next| self.changeover(family, next))
+    }
+
+    /// All changeovers of a line.
+    pub fn switching(&self, at: usize, line: &Line) -> i64 {
+        line.visits[line.orders.len()].switched
+            + self.joints(at, line, (line.orders.len(), line.orders.len()), &[])
+    }
+
     /// The cost of a finish that is no later than the task's latest.
     #[inline(always)]
     pub fn cost(&self, track: &Track, task: &Task, finish: i64) -> f64 {
@@ -192,16 +234,21 @@ impl<'a> Subproblem<'a> {
                 continue;
             }
             let spent = last.spent + self.cost(track, task, finish);
-            last = Visit { finish, limit: 0, spent, family: task.family };
+            let switched = last.switched + self.changeover(last.family, task.family);
+            last = Visit { finish, limit: 0, spent, switched, family: task.family };
             line.visits.push(last);
             line.orders[kept] = order;
             kept += 1;
         }
         line.orders.truncate(kept);
+        line.overtime = track.overtime(last.finish);
         let before = |next: &Task, limit: i64, family| {
             limit - next.duration - self.changeover(family, next.family)
         };
-        let mut limit = track.guard.as_ref().map_or(i64::MAX, |g| before(g, g.latest, last.family));
+        let mut limit = track
+            .guard
+            .as_ref()
+            .map_or(track.horizon.0.max(last.finish), |g| before(g, g.latest, last.family));
         for place in (0..kept).rev() {
             let (task, visit) =
                 (&track.tasks[line.orders[place] as usize], &mut line.visits[place + 1]);
@@ -256,7 +303,7 @@ impl<'a> Subproblem<'a> {
             false => task.straight_cost(finish),
         };
         let (track, visits) = (&self.tracks[at], &line.visits[..]);
-        let (tasks, total) = (&track.tasks[..], visits[visits.len() - 1].spent);
+        let (tasks, total) = (&track.tasks[..], line.cost());
         let Visit { finish: mut free, mut family, .. } = visits[from];
         let mut change = visits[from].spent - visits[to].spent;
         let hopeless = bar + (total - visits[to].spent);
@@ -300,13 +347,14 @@ impl<'a> Subproblem<'a> {
             }
             (free, family) = (finish, task.family);
         }
+        change += track.overtime(free) - line.overtime;
         if self.meets_guard(track, free, family) { change } else { f64::INFINITY }
     }
 }
 
 impl Line {
     pub fn cost(&self) -> f64 {
-        self.visits[self.visits.len() - 1].spent
+        self.visits[self.visits.len() - 1].spent + self.overtime
     }
 
     /// How many of the orders finish by `time`.
@@ -315,9 +363,16 @@ impl Line {
         self.visits[1..].partition_point(|visit| visit.finish <= time)
     }
 
+    /// How many orders of one family stand together from `place` on.
+    pub fn run_len(&self, place: usize) -> usize {
+        let family = self.visits[place + 1].family;
+        self.visits[place + 1..].iter().take_while(|it| it.family == family).count()
+    }
+
     pub fn copy_from(&mut self, other: &Self) {
         self.orders.clone_from(&other.orders);
         self.visits.clone_from(&other.visits);
+        self.overtime = other.overtime;
     }
 }
 
@@ -329,6 +384,8 @@ pub struct Current<'a> {
     pub random: fastrand::Rng,
     /// Counts the visits that were looked at.
     pub work: u64,
+    /// What a tick of changeover counts against a move, since that time could save another order.
+    pub drag: f64,
 }
 
 impl<'a> Current<'a> {
@@ -336,7 +393,7 @@ impl<'a> Current<'a> {
     pub fn new(part: &'a Subproblem<'a>, lines: Vec<Line>, random: fastrand::Rng) -> Self {
         let placed = lines.iter().map(|line| line.orders.len() as u16).sum();
         let pool = (placed..part.rows.len() as u16).collect();
-        Self { part, lines, pool, random, work: 0 }
+        Self { part, lines, pool, random, work: 0, drag: 0.0 }
     }
 
     /// A number below `count`, which is above 0. It is quicker than an unbiased draw.

@@ -23,9 +23,13 @@ fn gains(mut try_move: impl FnMut(&mut Current, usize, f64) -> Option<f64>) -> u
         };
         let (segments, pool): (Vec<_>, _) =
             (first.sequences.iter().enumerate().map(segment).collect(), first.left_out(&instance));
-        let (part, lines) = Subproblem::new(&instance, &segments, &pool, |row| {
-            instance.jobs[row as usize].value as f64
-        });
+        let (part, lines) = Subproblem::new(
+            &instance,
+            &segments,
+            &pool,
+            |row| instance.jobs[row as usize].value as f64,
+            None,
+        );
         let (mut current, mut cost) =
             (Current::new(&part, lines, fastrand::Rng::with_seed(seed)), first.cost);
         for _ in 0..200 {

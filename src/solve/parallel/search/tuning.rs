@@ -1,4 +1,4 @@
-//! The local search's figures, from trials on the benchmarks' random books. Temperatures are in the
+//! The local search's figures, from trials on the benchmarks' books. Temperatures are in the
 //! cost of a typical small change, so they suit any unit of money and time.
 
 use crate::solve::portfolio::tuning;
@@ -19,7 +19,14 @@ tuning! {
     /// share of ruin and recreate around a mean. These are the range and the mean.
     with_whole_values: (f64, f64, f64) = (0.02, 0.25, 0.25),
     with_penalties: (f64, f64, f64) = (0.012, 0.3, 0.25),
-    with_changeovers: (f64, f64, f64) = (0.06, 0.8, 0.6),
+    with_changeovers: (f64, f64, f64) = (0.06, 1.0, 0.35),
+    /// What a tick of changeover counts against a move: in prices of a tick, and in stakes for a usual
+    /// duration. The search otherwise sees no gain in a batch until it saves an order.
+    drag: (f64, f64) = (0.9, 0.25),
+    /// The share of that which it counts in choosing the best state of a part that the plan goes on from.
+    room: f64 = 0.5,
+    /// How often a move takes all that is left of a family's run.
+    whole_runs: f64 = 0.4,
     /// The last temperature, and the steps in which it is reached.
     coldest: f64 = 0.005,
     coolings: u64 = 64,
