@@ -9,7 +9,7 @@ use crate::model::Settings;
 use crate::solve::portfolio::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
 use crate::{Cutoff, threads};
 
-// Shares and thresholds are from trials on the benchmarks' random books.
+// Shares and thresholds are from trials on the benchmarks' books.
 tuning! {
     /// Up to this many orders a proof takes a moment, so a run has at least that effort to wait.
     tiny: usize = 12,
@@ -28,6 +28,8 @@ tuning! {
     /// only that many steps, and that many more for each order.
     rough_patience: f64 = 0.25,
     rough_steps: (f64, f64) = (1e6, 100.0),
+    /// The search's own share for weighted tardiness among many orders.
+    slow_search: f64 = 4.0,
     /// The least, the first and the greatest share of the prices.
     pricing: [f64; 3] = [0.2, 2.0, 4.0],
     /// The same for the rolling horizon, and the share of the gap that polishing is taken to close.
@@ -58,8 +60,8 @@ tuning! {
     /// steps of search, so a short time limit still ends with a good plan.
     branching: f64 = 20.0,
     ripening: f64 = 2e7,
-    /// The tree's first gains are hidden below the other bounds, so it gets longer to show them.
-    tree_urgency: f64 = 1.0 / 6.0,
+    /// What a step counts against the patience, for a method whose first gains are hidden below others'.
+    slow_gains: f64 = 1.0 / 6.0,
 }
 
 /// Runs every method. Returns why they stopped, and the portfolio with its record.
@@ -86,12 +88,13 @@ pub fn run(
     let builder = Search::new(shared.instance, settings.seed, false);
     let mut rolling =
         Rolling { search: builder, share: Share(TUNING.rolling), work: TUNING.rolling_work.0 };
+    let ripening = patience.map_or(TUNING.paths.2, |it| TUNING.paths.2.min(it / 2.0));
     let methods: &mut [(_, &mut dyn Method<_>)] = &mut [
         ("local search", &mut search),
         ("surrogate bound", &mut Pooling),
         ("time prices", &mut prices),
         ("rolling horizon", &mut rolling),
-        ("path bound", &mut Pathing(None)),
+        ("path bound", &mut Pathing { bound: None, ripening }),
         ("beam search", &mut beam),
         ("branch and price", &mut Branching { tree: None, is_in_sight: false, wants_proof }),
     ];
@@ -116,7 +119,11 @@ struct Searching<'a>(Search<'a>);
 
 impl<'a> Method<Shared<'a>> for Searching<'a> {
     fn share(&mut self, shared: &Shared) -> f64 {
-        if shared.starts.is_empty() { 1.0 } else { f64::INFINITY }
+        match self.0.is_slow() {
+            _ if !shared.starts.is_empty() => f64::INFINITY,
+            true => TUNING.slow_search,
+            false => 1.0,
+        }
     }
 
     fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
@@ -220,7 +227,12 @@ struct Rolling<'a> {
 impl<'a> Method<Shared<'a>> for Rolling<'a> {
     fn share(&mut self, shared: &Shared) -> f64 {
         let is_ripe = shared.prices.as_ref().is_some_and(|it| it.is_fine);
-        if is_ripe && !shared.is_settled { self.share.0[1] } else { 0.0 }
+        let need = (shared.standing().gap() / TUNING.wide.0).min(1.0);
+        if is_ripe && !shared.is_settled { need * self.share.0[1] } else { 0.0 }
+    }
+
+    fn urgency(&self, _: &Shared) -> f64 {
+        TUNING.slow_gains
     }
 
     fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
@@ -239,11 +251,15 @@ impl<'a> Method<Shared<'a>> for Rolling<'a> {
     }
 }
 
-struct Pathing<'a>(Option<PathBound<'a>>);
+struct Pathing<'a> {
+    bound: Option<PathBound<'a>>,
+    /// The steps of search at which its share is 1.
+    ripening: f64,
+}
 
 impl<'a> Method<Shared<'a>> for Pathing<'a> {
     fn share(&mut self, shared: &Shared) -> f64 {
-        let (least, most, ripening) = TUNING.paths;
+        let ((least, most, _), ripening) = (TUNING.paths, self.ripening);
         match shared.instance.has_changeovers {
             _ if !is_warm(shared) || shared.has_tree => 0.0,
             false
@@ -257,18 +273,26 @@ impl<'a> Method<Shared<'a>> for Pathing<'a> {
         }
     }
 
+    fn urgency(&self, shared: &Shared) -> f64 {
+        let leads = self.bound.as_ref().is_some_and(|it| it.bound() >= shared.bound);
+        if leads { 0.5 } else { TUNING.slow_gains }
+    }
+
     fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
         let (Some(prices), cost) = (&shared.prices, shared.best.cost) else {
             return Turn::declined("there are no prices");
         };
-        let paths =
-            match self.0.take().map_or_else(|| PathBound::new(shared.instance, prices, cost), Ok) {
-                Ok(paths) => self.0.insert(paths),
-                Err(reason) => {
-                    shared.duals = Some(Vec::new());
-                    return Turn::declined(reason);
-                }
-            };
+        let paths = match self
+            .bound
+            .take()
+            .map_or_else(|| PathBound::new(shared.instance, prices, cost), Ok)
+        {
+            Ok(paths) => self.bound.insert(paths),
+            Err(reason) => {
+                shared.duals = Some(Vec::new());
+                return Turn::declined(reason);
+            }
+        };
         let turn = Turn::took(paths.advance(cutoff));
         shared.raise_widely(paths.bound());
         shared.duals = paths.is_done().then(|| paths.duals(cost));
@@ -350,7 +374,7 @@ impl<'a> Method<Shared<'a>> for Branching<'a> {
     }
 
     fn urgency(&self, _: &Shared) -> f64 {
-        if self.is_in_sight { TUNING.tree_urgency } else { 1.0 }
+        if self.is_in_sight { TUNING.slow_gains } else { 1.0 }
     }
 
     fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {

@@ -19,7 +19,7 @@ pub struct Sequence {
     /// changeovers, one row of zeros serves for all.
     changeovers: Vec<Vec<f32>>,
     /// By place.
-    lateness: Vec<f32>,
+    pub lateness: Vec<f32>,
     rates: Vec<f32>,
     switches: Vec<f32>,
     /// By cut: the time, and the cost and the rates of the late orders before it.

@@ -16,8 +16,10 @@ tuning! {
     few_orders: usize = 160,
     /// It begins afresh after this many kicks for each order without a gain.
     restart: usize = 8,
-    /// How much a kick may cost and still be kept, as a share of [`Sequence::stake`].
-    heat: f32 = 0.06,
+    /// How much a kick may cost and still be kept, as a share of [`Sequence::stake`], and its swaps:
+    /// each for few orders, and for more.
+    heat: (f32, f32) = (0.06, 5.0),
+    swaps: (usize, usize) = (6, 2),
 }
 
 /// It goes on from round to round.
@@ -40,6 +42,10 @@ impl IteratedSearch {
         Some(Self { sequence, random, home, cost: f32::MAX, least: f32::MAX, idle: usize::MAX })
     }
 
+    pub fn is_long(&self) -> bool {
+        self.home.len() > TUNING.few_orders
+    }
+
     /// The best plan that it meets in about `work` steps, and the steps that it took.
     pub fn go(
         &mut self,
@@ -48,7 +54,7 @@ impl IteratedSearch {
         work: u64,
         cutoff: &Cutoff,
     ) -> (Solution, u64) {
-        if instance.open.len() > TUNING.few_orders {
+        if self.is_long() {
             let rows = known.sequences[0].iter().copied().chain(known.left_out(instance));
             self.home =
                 rows.map(|row| instance.open.partition_point(|&it| it < row) as u16).collect();
@@ -56,6 +62,7 @@ impl IteratedSearch {
         }
         let (mut best, mut least) = (self.home.clone(), f32::MAX);
         self.sequence.work = 0;
+        let heat = if self.is_long() { TUNING.heat.1 } else { TUNING.heat.0 };
         while self.sequence.work < work && least > 0.0 && cutoff.check().is_ok() {
             self.kick();
             let cost = self.sequence.descend(&mut self.random);
@@ -64,9 +71,7 @@ impl IteratedSearch {
             }
             (self.least, self.idle) =
                 if cost < self.least { (cost, 0) } else { (self.least, self.idle + 1) };
-            if cost
-                <= self.cost - TUNING.heat * self.sequence.stake() * (1.0 - self.random.f32()).ln()
-            {
+            if cost <= self.cost - heat * self.sequence.stake() * (1.0 - self.random.f32()).ln() {
                 self.home.clone_from(&self.sequence.orders);
                 self.cost = cost;
             }
@@ -89,9 +94,16 @@ impl IteratedSearch {
             let part = &mut orders[random.usize(..=len - a - gap - b)..][..a + gap + b];
             part.rotate_left(a);
             part[..gap + b].rotate_left(gap);
+        } else if len > TUNING.few_orders {
+            // Where few orders are late, a swap at random is only undone again.
+            let late: Vec<_> = (0..len).filter(|&at| self.sequence.lateness[at] > 0.0).collect();
+            for _ in 0..TUNING.swaps.1 {
+                let from = random.choice(&late).copied().unwrap_or(0);
+                let reach = 2 << random.u32(..=len.ilog2());
+                orders.swap(from, from.saturating_sub(random.usize(..reach)));
+            }
         } else {
-            (0..if len > TUNING.few_orders { 2 } else { 6 })
-                .for_each(|_| orders.swap(random.usize(..len), random.usize(..len)));
+            (0..TUNING.swaps.0).for_each(|_| orders.swap(random.usize(..len), random.usize(..len)));
         }
     }
 }

@@ -18,7 +18,7 @@ use crate::solve::portfolio::{Reason, tuning};
 tuning! {
     /// The most machines, and the fewest orders on each.
     most_machines: usize = 32,
-    least_orders: usize = 20,
+    least_orders: usize = 32,
     /// A period, in mean durations.
     period: f64 = 4.0,
     /// The waiting work that a step is offered, in periods of all machines, and its most orders for each.

@@ -32,6 +32,11 @@ impl<'a> Search<'a> {
         Self { instance, random, may_drift, work: TUNING.first_work, rounds: 0, iterated }
     }
 
+    /// Whether its descents are so long that a round has time for only a few.
+    pub fn is_slow(&self) -> bool {
+        self.iterated.first().is_some_and(IteratedSearch::is_long)
+    }
+
     /// A round that is longer than the last. Returns the steps that each thread took.
     pub fn round(
         &mut self,
@@ -50,8 +55,8 @@ impl<'a> Search<'a> {
         });
         let steps = walked.iter().map(|walked| walked.1).max().unwrap_or(0);
         walked.into_iter().for_each(|walked| solution.adopt(walked.0));
-        // With changeovers annealing adds little. Without them, each finds what the other misses.
-        let share = if instance.has_changeovers { 32 } else { 4 };
+        // With changeovers or many orders, annealing adds little. Otherwise each finds what the other misses.
+        let share = if instance.has_changeovers || self.is_slow() { 32 } else { 4 };
         steps + self.run(solution, prices, cutoff, work / share)
     }
 
