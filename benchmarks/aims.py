@@ -24,5 +24,10 @@ def run() -> None:
     header("10^6 equal orders", "plain", '`then="soonest"`', "time over plain")
     for name in "few slots", "half late":
         columns = workload(name, 10**6)
-        (plain, aimed), _ = race(*(lambda it=it, columns=columns: with_venus(*columns, then=it) for it in (None, "soonest")))
+        (plain, aimed), _ = race(
+            *(
+                lambda it=it, columns=columns: with_venus(*columns, then=it)
+                for it in (None, "soonest")
+            )
+        )
         row(name, span(plain), span(aimed), ratio(aimed, plain))

@@ -50,14 +50,20 @@ def in_working_minutes(book: dict) -> dict:
         "release": np.busday_count(monday, book["release"]) * SHIFT,
     }
     if "family" in book:
-        plain |= {"family": book["family"], "changeover": dict.fromkeys(permutations(range(12), 2), 45)}
+        plain |= {
+            "family": book["family"],
+            "changeover": dict.fromkeys(permutations(range(12), 2), 45),
+        }
     if "penalty" in book:
         # Lateness is elapsed time, so each half of a shift has the closed minutes before it.
         halves = np.arange(8 * minutes.sum() // book["machines"] // SHIFT + 40)
         days = (np.busday_offset(monday, halves // 2) - monday).astype(int)
         closed = days * 1440 + halves % 2 * 30 - halves // 2 * SHIFT
         unit = 50 * 1440
-        plain["orders"] = {"value": value * unit, "deadline": (due - monday).astype(int) * 1440 + 540}
+        plain["orders"] = {
+            "value": value * unit,
+            "deadline": (due - monday).astype(int) * 1440 + 540,
+        }
         plain |= {"penalty": value, "unit": unit, "closed": (SHIFT // 2, closed.tolist())}
     return plain
 
@@ -146,7 +152,9 @@ def vehicles(book: dict, seconds: float) -> Found:
             place, service_duration=order.duration, prize=order.value, required=False, **window
         )
     result = model.solve(MaxRuntime(seconds), display=False)
-    return Found(result.cost() + sum(it.value for it in hopeless) if result.is_feasible() else math.inf)
+    return Found(
+        result.cost() + sum(it.value for it in hopeless) if result.is_feasible() else math.inf
+    )
 
 
 def highs(book: dict, seconds: float) -> Found:

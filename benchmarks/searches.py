@@ -31,7 +31,7 @@ def ask(
 
 
 def money(loss: float) -> str:
-    return "no plan" if loss == math.inf else f"{loss:,.0f}"
+    return "no plan" if loss == math.inf else f"{loss:,.{int(loss < 200 and loss % 1 > 0)}f}"
 
 
 def percent(share: float) -> str:

@@ -35,8 +35,12 @@ def against_peers(baseline: Path | None) -> None:
             plain, losses = models.in_working_minutes(book), [earlier(baseline, drawn)]
             losses.append(money(ask(models.cp_sat, plain, CAP, long)[1].loss))
             # It has no penalties.
-            losses.append("" if "penalty" in book else money(isolated(models.vehicles, plain, CAP).loss))
-            row(kind, f"{orders:,}", money(brief.loss), *losses, money(long.loss), percent(long.gap))
+            losses.append(
+                "" if "penalty" in book else money(isolated(models.vehicles, plain, CAP).loss)
+            )
+            row(
+                kind, f"{orders:,}", money(brief.loss), *losses, money(long.loss), percent(long.gap)
+            )
 
 
 def earlier(baseline: Path | None, drawn: tuple[str, int, int, int]) -> str:
@@ -44,13 +48,17 @@ def earlier(baseline: Path | None, drawn: tuple[str, int, int, int]) -> str:
     if baseline is None:
         return ""
     command = [sys.executable, "-c", EARLIER.format(drawn, BRIEF)]
-    return money(float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(baseline)})))
+    return money(
+        float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(baseline)}))
+    )
 
 
 def proofs() -> None:
     header("30 orders on 2 machines", "proven in 10 s", "slowest proof")
     for kind in WORKSHOP_KINDS:
-        runs = [solve(workshop(kind, 30, 2, seed), time_limit=10, effort=None) for seed in range(1, 7)]
+        runs = [
+            solve(workshop(kind, 30, 2, seed), time_limit=10, effort=None) for seed in range(1, 7)
+        ]
         times = [seconds for seconds, schedule in runs if schedule.status == "optimal"]
         row(kind, f"{len(times)} of {len(runs)}", span(max(times, default=0)))
 

@@ -11,5 +11,5 @@ pub use evaluator::{Score, evaluate, evaluate_placed};
 pub use figures::Figures;
 pub use runner::Placement;
 pub(crate) use runner::Runner;
-pub use schedule::{Claim, Schedule};
+pub use schedule::{Claim, Proposal, Schedule};
 pub use timetable::{End, Timetable, stamp};

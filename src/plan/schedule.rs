@@ -22,6 +22,9 @@ pub struct Claim {
     pub steps: u64,
 }
 
+/// All rows, machine by machine in running sequence; the machine of each row; and the claim.
+pub type Proposal = (Vec<i64>, Vec<u32>, Claim);
+
 impl Claim {
     /// A bound that says nothing of the plan at hand.
     pub fn bound(bound: Amount) -> Self {

@@ -4,7 +4,7 @@ use super::portfolio::Budget;
 use super::{equal, one_machine, parallel};
 use crate::columns::RowSet;
 use crate::model::{Aim, Case, Settings, Structure};
-use crate::plan::{Claim, Schedule, evaluate};
+use crate::plan::{Proposal, Schedule, evaluate};
 use crate::time::Micros;
 use crate::{Cutoff, Error, Monitor, Obstacle, Result};
 
@@ -101,11 +101,8 @@ fn with_aims(first: Schedule, budget: &Budget) -> Result<Schedule> {
     Ok(if second.loss <= first.loss { second } else { first })
 }
 
-/// A solver's sequence, machines and claim, as the evaluator scores them.
-fn judged(
-    case: Case,
-    (sequence, machines, claim): (Vec<i64>, Vec<u32>, Claim),
-) -> Result<Schedule> {
+/// A solver's plan, as the evaluator scores it.
+fn judged(case: Case, (sequence, machines, claim): Proposal) -> Result<Schedule> {
     let is_placed = case.structure() == Structure::General;
     let score = evaluate(&case, sequence, is_placed.then_some(&machines))?;
     if !case.terms().are_kept_by(&score.on_time) {

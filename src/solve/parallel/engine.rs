@@ -7,20 +7,19 @@ use super::instance::{Instance, MachineClass, complete};
 use super::shared::Shared;
 use super::{policy, replan, search};
 use crate::model::{Case, Previous, Settings};
-use crate::plan::Claim;
+use crate::plan::{Claim, Proposal};
 use crate::solve::portfolio::{Goal, Portfolio, Stop};
 use crate::{Cutoff, Monitor, Result, Shortfall};
 
 /// Completing and scoring a plan take up to this many times as long as reducing the case did.
 pub const AFTERMATH: u32 = 6;
 
-/// All rows, machine by machine in running sequence; the machine of each row; and the claim.
 pub fn solve(
     case: &Case,
     sequences: Option<Vec<Vec<u32>>>,
     settings: &Settings,
     monitor: &Monitor,
-) -> Result<(Vec<i64>, Vec<u32>, Claim)> {
+) -> Result<Proposal> {
     let (began, cutoff) = (Instant::now(), Cutoff::new(settings.time_limit, monitor));
     let instance = Instance::new(case, monitor)?;
     let cutoff = cutoff.keeping(AFTERMATH * began.elapsed());

@@ -63,6 +63,11 @@ fn no_bound_exceeds_any_plan() {
     }
 }
 
+#[test]
+fn the_tree_closes_where_a_path_repeats_a_short_order_many_times() {
+    tiny(92954);
+}
+
 /// The solve and each method alone face the brute force.
 fn tiny(seed: u64) -> Vec<&'static str> {
     let book = Book::draw(seed, 1..=7);
@@ -91,7 +96,10 @@ fn tiny(seed: u64) -> Vec<&'static str> {
         let is_wide = ["surrogate", "prices", "paths"].contains(&name);
         let most = if is_wide { anywhere } else { least };
         assert!(bound <= most, "{name}: {bound} is above {most} for {book:?}");
-        assert!(bound == least || !["passes", "tree"].contains(&name), "{name}");
+        assert!(
+            bound == least || !["passes", "tree"].contains(&name),
+            "{name}: {bound} is below {least} for {book:?}"
+        );
     }
     vec!["tiny"]
 }

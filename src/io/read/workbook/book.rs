@@ -24,7 +24,7 @@ pub enum Sheet {
 enum Book<'a> {
     Xls(Box<xls::Book<'a>>),
     Xlsx(Box<xlsx::Book<'a>>),
-    Ods(ods::Book),
+    Ods(Box<ods::Book>),
 }
 
 /// Reads the chosen sheet, or else the first visible one that has a value and a deadline column.
@@ -108,7 +108,7 @@ impl<'a> Book<'a> {
         }
         let mut zip = Zip::new(Cursor::new(content)).map_err(damaged)?;
         match zip.index_for_name("content.xml") {
-            Some(_) => ods::Book::open(&mut zip).map(Self::Ods),
+            Some(_) => ods::Book::open(&mut zip).map(|book| Self::Ods(book.into())),
             None => Ok(Self::Xlsx(xlsx::Book::open(content, zip)?.into())),
         }
     }

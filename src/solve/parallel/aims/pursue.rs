@@ -6,7 +6,7 @@ use super::timing::Timing;
 use super::tuning::TUNING;
 use crate::columns::RowSet;
 use crate::model::{Aim, Aims, Case, Structure};
-use crate::plan::{Claim, Schedule};
+use crate::plan::{Claim, Proposal, Schedule};
 use crate::solve::parallel::engine::AFTERMATH;
 use crate::solve::parallel::instance::Instance;
 use crate::solve::portfolio::Budget;
@@ -15,13 +15,8 @@ use crate::{Cutoff, Result, Shortfall};
 /// Each machine's rows in running sequence, without the held ones.
 type Plan = Vec<Vec<u32>>;
 
-/// A plan in the form that [`crate::solve::parallel::solve`] gives, unless there is none to offer.
-/// Only a tiny book can do without a `first` one.
-pub fn pursue(
-    case: &Case,
-    first: Option<&Schedule>,
-    budget: &Budget,
-) -> Result<Option<(Vec<i64>, Vec<u32>, Claim)>> {
+/// A plan, unless there is none to offer. Only a tiny book can do without a `first` one.
+pub fn pursue(case: &Case, first: Option<&Schedule>, budget: &Budget) -> Result<Option<Proposal>> {
     let can_vary = |&aim: &Aim| match aim {
         Aim::Soonest => true,
         Aim::Changeovers => case.terms().changeovers().is_some_and(|all| all.longest() > 0),

@@ -14,6 +14,8 @@ use crate::{Cutoff, threads};
 
 // From trials on the benchmarks' workshop books.
 tuning! {
+    /// With more orders, the duals would not settle within a minute.
+    most_orders: usize = 4000,
     /// The cells of all families, which take 72 bytes on each thread, and the finishes of all orders.
     most_cells: f64 = 1e6,
     most_finishes: f64 = 4e7,
@@ -65,7 +67,9 @@ impl<'a> PathBound<'a> {
         (instance.has_changeovers || instance.has_penalties)
             .then_some(())
             .ok_or("there are no changeovers or penalties")?;
-        (instance.open.len() < 1 << 16).then_some(()).ok_or("there are over 65,535 orders")?;
+        (instance.open.len() <= TUNING.most_orders)
+            .then_some(())
+            .ok_or("there are over 4,000 orders")?;
         let rows = || instance.open.iter().map(|&row| row as usize);
         let families = families(instance).len() as f64;
         let (mut cells, mut finishes, mut durations) = (0.0f64, 0.0, Vec::new());
@@ -236,5 +240,12 @@ mod tests {
         let orders =
             [10, 11, 12, 13].map(|value| Order::new(value, 1, 4).of_family(value as usize % 2));
         assert_eq!(bounds(Book::plain(orders.into(), 1).switching(9)), (0, 22));
+    }
+
+    #[test]
+    fn before_any_duals_only_the_target_limits_an_orders_cost() {
+        let instance = Book::plain(vec![Order::new(99, 3, 1).paying(1)], 1).instance();
+        let paths = PathBound::new(&instance, &Prices::of_ticks(&instance, &[0.0]), 3).unwrap();
+        assert_eq!(paths.duals(3), [(0, 3)]);
     }
 }

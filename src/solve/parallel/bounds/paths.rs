@@ -230,3 +230,61 @@ fn may_follow(class: &Relaxation, last: &Offer, next: &Offer, time: usize) -> bo
     let swapped = class.cost(&next.task, start + next.task.duration) + class.cost(&last.task, end);
     (as_is, last.place) < (swapped, next.place)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::relaxation::Money;
+    use super::*;
+    use crate::solve::testing::{Book, Order};
+
+    /// The orders of the longest path at those duals, and its reward.
+    fn longest(book: &Book, duals: &[i128]) -> (Vec<usize>, i128) {
+        let instance = book.instance();
+        let money = Money::new(&instance, 1000);
+        let class = Relaxation::new(&instance, &instance.classes[0], (1, false), money);
+        let (duals, mut path): (Vec<_>, _) =
+            (duals.iter().map(|&it| money.units(it)).collect(), Vec::new());
+        let reward = Paths::default().longest(&class, &duals, |order| path.insert(0, order));
+        (path, money.cost(reward))
+    }
+
+    #[test]
+    fn neighbours_go_by_deadline_unless_a_release_or_a_penalty_says_otherwise() {
+        let path = |a, b| longest(&Book::plain(vec![a, b, Order::new(1, 9, 0)], 1), &[9, 9]);
+        let (early, late) = (Order::new(20, 1, 2), Order::new(21, 1, 3));
+        assert_eq!(path(late, early), (vec![1, 0], 18));
+        assert_eq!(path(Order::new(21, 1, 2), early.released(1)), (vec![0, 1], 18));
+        assert_eq!(
+            path(Order::new(20, 1, 0).paying(1), Order::new(21, 1, 1).paying(5)),
+            (vec![1, 0], 16)
+        );
+    }
+
+    #[test]
+    fn an_order_is_not_offered_once_it_costs_its_dual() {
+        let orders = vec![Order::new(20, 1, 1).paying(3), Order::new(22, 1, 9)];
+        let (book, mut paths) = (Book::plain(orders, 1), Paths::default());
+        let instance = book.instance();
+        let money = Money::new(&instance, 1000);
+        let class = Relaxation::new(&instance, &instance.classes[0], (1, false), money);
+        let lasts = [3, 4].map(|dual| {
+            paths.longest(&class, &[money.units(dual), 0], |_| {});
+            paths.offers.iter().find(|it| it.task.order == 0).map(|it| it.last)
+        });
+        assert_eq!(lasts, [Some(1), Some(2)]);
+    }
+
+    #[test]
+    fn a_pair_stands_if_the_second_was_not_yet_released_to_come_first() {
+        let orders = vec![Order::new(20, 1, 3).released(1), Order::new(21, 2, 3)];
+        assert_eq!(longest(&Book::plain(orders, 1), &[9, 9]), (vec![1, 0], 18));
+    }
+
+    #[test]
+    fn an_order_of_no_reward_still_serves_as_a_short_cut() {
+        let orders = (0..3).map(|at| Order::new(20 + at, 1, at + 1).of_family(at as usize));
+        let mut book = Book::plain(orders.collect(), 1).switching(9);
+        (book.changeovers[0][1], book.changeovers[1][2]) = (0, 0);
+        assert_eq!(longest(&book, &[9, 0, 9]), (vec![0, 2], 18));
+    }
+}

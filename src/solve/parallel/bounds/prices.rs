@@ -153,4 +153,10 @@ mod tests {
         book.machines[0].down.push(2..12);
         assert_eq!(Prices::of_ticks(&book.instance(), &[0.0; 8]).bound, 12);
     }
+
+    #[test]
+    fn an_order_may_wait_until_time_is_free() {
+        let orders = vec![Order::new(50, 2, 99), Order::new(51, 9, 0)];
+        assert_eq!(Prices::of_ticks(&Book::plain(orders, 1).instance(), &[7.0; 3]).least[0], 0);
+    }
 }

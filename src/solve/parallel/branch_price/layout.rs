@@ -63,9 +63,13 @@ mod tests {
 
     /// Each order's finishes in the first network.
     fn finishes(book: &Book) -> Vec<Vec<i64>> {
+        finishes_within(book, &[])
+    }
+
+    fn finishes_within(book: &Book, duals: &[(i128, i128)]) -> Vec<Vec<i64>> {
         let instance = book.instance();
         let mut scale = Scale::new(&instance, 100);
-        let network = lay_out(&mut scale, &[], 1000, &unlimited()).unwrap();
+        let network = lay_out(&mut scale, duals, 1000, &unlimited()).unwrap();
         let of = |order| {
             let edges = network.edges.iter().filter(|edge| edge.order == order);
             let all = edges.map(|edge| scale.moments[network.visit(edge).moment as usize].1);
@@ -84,5 +88,28 @@ mod tests {
     fn no_order_starts_once_a_like_machine_must_be_idle() {
         let book = Book::plain(vec![Order::new(5, 1, 99).released(1); 5], 2);
         assert_eq!(finishes(&book)[0], [2, 3, 4]);
+    }
+
+    #[test]
+    fn the_same_holds_with_changeovers() {
+        let orders = (0..2).map(|family| Order::new(5, 1, 99).of_family(family));
+        assert_eq!(finishes(&Book::plain(orders.collect(), 2).switching(1))[0], [1, 3]);
+    }
+
+    #[test]
+    fn neighbours_of_one_family_go_by_deadline_unless_that_costs_more() {
+        let book = |first: Order| {
+            let orders = vec![first, Order::new(5, 3, 8), Order::new(5, 1, 1).of_family(1)];
+            Book::plain(orders, 1).switching(9)
+        };
+        assert_eq!(finishes(&book(Order::new(5, 2, 7)))[..2], [vec![2], vec![3, 5]]);
+        assert_eq!(finishes(&book(Order::new(5, 2, 7).released(1)))[0], [3, 5]);
+    }
+
+    #[test]
+    fn no_order_costs_what_the_duals_rule_out() {
+        let book = Book::plain(vec![Order::new(99, 1, 1).paying(1).released(1); 4], 1);
+        assert_eq!(finishes(&book)[0], [2, 3, 4, 5]);
+        assert_eq!(finishes_within(&book, &[(0, 3)])[0], [2, 3]);
     }
 }

@@ -192,7 +192,11 @@ fn carry(path: &Arc<Column>, network: &Network, can_make: &[bool]) -> Arc<Column
     }
     let mut cost = cost as f64 / UNIT;
     if visits.len() < wanted().count() {
-        (visits, cost) = (Vec::new(), path.cost + 3.0 * BARRED as f64 / UNIT);
+        // A small share of a path that repeats an order would fill that order's row.
+        let repeats =
+            path.visits.iter().map(|a| path.visits.iter().filter(|b| a.order == b.order).count());
+        let price = 3 * repeats.max().unwrap_or(1);
+        (visits, cost) = (Vec::new(), path.cost + price as f64 * BARRED as f64 / UNIT);
     }
     Arc::new(Column { class: path.class, rows: path.rows.clone(), visits, cost })
 }
