@@ -56,6 +56,7 @@ OPTIONS = {
     "penalty": numbers | column(numbers),
     "penalty_per": numbers,
     "family": column(st.integers(0, 2)),
+    "then": st.lists(st.sampled_from(["soonest", "changeovers", "finish"]), max_size=2),
 }
 options = st.lists(st.sampled_from([*OPTIONS]), unique=True, max_size=4).flatmap(
     lambda names: st.fixed_dictionaries({name: OPTIONS[name] for name in names})
@@ -140,3 +141,8 @@ def test_parse_file(saved, head, content, keywords):
     if problem is not None:
         assert len(list(problem.orders)) == len(problem.orders)
         attempt(venus.solve, problem.orders, 1, start=dt.date(2026, 3, 2))
+
+
+def test_a_cell_that_cannot_be_hashed_is_named():
+    with pytest.raises(venus.InputError, match="sNaN"):
+        venus.solve([(1, 1), (1, 1)], 1, must=[0, Decimal("sNaN")])

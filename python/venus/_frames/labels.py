@@ -57,7 +57,11 @@ def _frozen(item: Any) -> Any:
         item = item.tolist()
     if isinstance(item, list | tuple | set):
         return tuple(map(_frozen, item))
-    return item if item.__hash__ else repr(item)
+    try:
+        hash(item)
+    except TypeError:
+        return repr(item)
+    return item
 
 
 def filled(column: Column) -> tuple[Array, Column]:
