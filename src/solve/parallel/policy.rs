@@ -2,7 +2,7 @@
 
 use super::beam::{self, Beam};
 use super::bounds::{Lagrangian, PathBound, surrogate};
-use super::branch_price::Tree;
+use super::branch_price::{self, Tree};
 use super::search::{self, Search};
 use super::shared::Shared;
 use crate::model::Settings;
@@ -362,7 +362,7 @@ impl<'a> Method<Shared<'a>> for Branching<'a> {
             _ if !is_warm(shared) => 0.0,
             // Its network is then too large to price from nothing.
             _ if shared.instance.has_changeovers
-                && orders > TUNING.few
+                && (TUNING.few + 1..=branch_price::MOST_WITH_CHANGEOVERS).contains(&orders)
                 && shared.duals.is_none() =>
             {
                 0.0

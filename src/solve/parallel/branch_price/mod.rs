@@ -26,4 +26,5 @@ mod tuning;
 mod ways;
 mod worker;
 
+pub use ng_memory::MOST_ORDERS as MOST_WITH_CHANGEOVERS;
 pub use queue::Tree;
