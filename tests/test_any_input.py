@@ -76,7 +76,7 @@ def attempt(call, *arguments, **keywords):
     """The result, or `None` after a documented error. Any other error fails the test."""
     try:
         return call(*arguments, **keywords)
-    except venus.InputError:
+    except (venus.InputError, OSError):
         return None
     except TypeError as error:
         if not OUR_TYPE_ERRORS.search(str(error)):

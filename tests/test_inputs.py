@@ -134,7 +134,7 @@ def test_bad_input_names_place_and_cause(orders, options, message):
 
 
 @pytest.mark.parametrize(
-    ("orders", "t"), [(5, 1), ("venus.in", 1), ([1, 2], 1), ([(object(), 1)], 1), (EXAMPLE, True)]
+    ("orders", "t"), [(5, 1), (b"venus.in", 1), ([1, 2], 1), ([(object(), 1)], 1), (EXAMPLE, True)]
 )
 def test_wrong_types(orders, t):
     with pytest.raises(TypeError):

@@ -39,6 +39,16 @@ def results():
             changeover={("a", "b"): 1, ("b", "a"): 2},
         ),
         "aimed": venus.solve(orders, 24, then=["soonest", "finish"], **SHOP),
+        "routed": venus.solve(
+            {"id": [*"AAABB"], "value": [90, 90, 90, 50, 50], "due": [7, 7, 7, 4, 4]},
+            [2, 3, 1, 1, 2],
+            step=[10, 20, 30, 10, 20],
+            at=["Saw", "Mill", "Saw", "Saw", "Mill"],
+            centres={"Saw": 1, "Mill": 1, "Setter": 1},
+            needs=[None, "Setter", None, None, "Setter"],
+            wait=[0.5, 0, 0, 0, 0],
+            done=[0, 0, 0, 1, 0],
+        ),
         "groups": venus.solve_groups(orders, 24, "Customer", **SHOP),
     }
 

@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import Any
 
 import narwhals.stable.v2 as nw
+import numpy as np
 
 from . import _core
 from ._api.groups import Groups, Keys
@@ -29,6 +30,7 @@ from ._frames.columns import (
     native,
 )
 from ._frames.inputs import Named
+from ._frames.labels import Coded
 from ._frames.table import Table
 from ._migrations import upgraded
 from ._model import changeovers
@@ -38,8 +40,10 @@ from ._model.changeovers import Changeovers, Setup
 from ._model.machine import Machine
 from ._model.options import Settings
 from ._model.orders import Order, Orders
-from ._model.shop import Shop, Station
-from ._model.terms import NONE, Coded, Terms
+from ._model.routes import ARRAYS, Routes
+from ._model.routing import Routing
+from ._model.shop import Centre, Shop, Station
+from ._model.terms import NONE, Terms
 from ._reading.money import Penalties
 from ._reading.source import Habits
 
@@ -154,6 +158,7 @@ def _dump_shop(shop: Shop) -> State:
         "calendar": _dump_calendar(shop.calendar),
         "machines": stations or shop.machines,
         "habits": tuple(shop.habits),
+        "centres": [*map(tuple, shop.centres)],
     }
 
 
@@ -163,7 +168,35 @@ def _load_shop(state: State) -> Shop:
         machines = [Station(speed, _load_calendar(own), *rest) for speed, own, *rest in machines]
     own: State = {"calendar": _load_calendar(state["calendar"]), "machines": machines}
     own["habits"] = Habits(*state.get("habits", ()))
+    own["centres"] = tuple(Centre(*it) for it in state.get("centres", ()))
     return Shop(**state | own)
+
+
+def _load_coded(state: Any) -> Any:
+    return state and Coded(native(state[0]), state[1])
+
+
+def _dump_routes(routes: Routes) -> State:
+    numbers, routing = routes.numbers, routes.routing
+    return {name: getattr(routes, name) for name in ARRAYS} | {
+        "after": tuple(routes.after),
+        "needs": routes.needs and tuple(routes.needs),
+        "numbers": None if numbers is None else _dump_column(numbers),
+        "reading": routes.reading,
+        "routing": routing and (_dump_columns(routing.columns), routing.on),
+    }
+
+
+def _load_routes(state: State) -> Routes:
+    numbers, routing = state["numbers"], state["routing"]
+    return Routes(
+        **{name: native(state[name]) for name in ARRAYS},
+        after=_load_coded(state["after"]),
+        needs=_load_coded(state["needs"]),
+        numbers=numbers and _load_column(*numbers),
+        reading=state["reading"],
+        routing=routing and Routing(_load_columns(routing[0]), routing[1]),
+    )
 
 
 def _dump_terms(terms: Terms) -> State | None:
@@ -174,7 +207,8 @@ def _dump_terms(terms: Terms) -> State | None:
     table: Any = terms.changeover
     table = table and ([*map(tuple, table.tables)], table.table_of)
     setups = {machine: tuple(it) for machine, it in terms.setups.items()}
-    return state | {"penalty": penalty, "changeover": table, "setups": setups}
+    routes = terms.routes and _dump_routes(terms.routes)
+    return state | {"penalty": penalty, "changeover": table, "setups": setups, "routes": routes}
 
 
 def _load_terms(state: State | None) -> Terms:
@@ -184,13 +218,17 @@ def _load_terms(state: State | None) -> Terms:
         name: native(state[name]) for name in ("release", "must") if state[name] is not None
     }
     for name in "allowed", "family":
-        own[name] = state[name] and Coded(native(state[name][0]), state[name][1])
+        own[name] = _load_coded(state[name])
     penalty, changeover = state["penalty"], state["changeover"]
     own["penalty"] = penalty and Penalties(native(penalty[0]), _load_values(*penalty[1]))
     if changeover:
         tables = [changeovers.Table(it[0], *map(native, it[1:])) for it in changeover[0]]
         own["changeover"] = Changeovers(tables, changeover[1])
     own["setups"] = {machine: Setup(*it) for machine, it in state.get("setups", {}).items()}
+    own["routes"] = state.get("routes") and _load_routes(state["routes"])
+    if state["previous"]:
+        turns, touched = state["previous"]
+        own["previous"] = [(*turn, [])[:5] for turn in turns], touched
     return Terms(**state | own)
 
 
@@ -203,6 +241,7 @@ def _dump_case(case: Case) -> State:
         "shop": _dump_shop(case.shop),
         "terms": _dump_terms(case.terms),
         "timing": case.timing,
+        "repeated": case.repeated,
     }
 
 
@@ -212,7 +251,7 @@ def _load_case(state: State) -> Case:
         t = list(map(native, t)) if isinstance(t, list) else _load_times(*t)
     deadlines = _load_times(*state["aligned"]) if state["aligned"] else orders._deadlines
     case = Case(orders, deadlines, t, _load_shop(state["shop"]), _load_terms(state["terms"]))
-    case.timing = state.get("timing", "")
+    case.timing, case.repeated = state.get("timing", ""), state.get("repeated", ())
     return case
 
 
@@ -224,6 +263,7 @@ def _dump_schedule(schedule: Schedule) -> State:
     return _dump_case(schedule._case) | {
         "sequence": schedule.sequence,
         "placements": schedule._core.placements(),
+        "members": schedule._core.members(),
         "bound": schedule._core.exact_bound,
         "trace": schedule._core.trace(),
         "settings": tuple(schedule._settings),
@@ -233,7 +273,9 @@ def _dump_schedule(schedule: Schedule) -> State:
 
 def _load_schedule(state: State) -> Schedule:
     case, plan = _load_case(state), (native(state["sequence"]), _placements(state["placements"]))
-    found = case.core.restore(*plan, state["bound"], state["trace"])
+    found = case.core.restore(
+        *plan, np.array(state.get("members", ()), np.uint32), state["bound"], state["trace"]
+    )
     return Schedule(case, found, Settings(*state["settings"]), solved=state["solved"])
 
 
@@ -243,6 +285,7 @@ def _dump_groups(groups: Groups) -> State:
         "as_tuples": groups._keys.as_tuples,
         "sequence": groups._grouping.sequence(groups._core),
         "placements": groups._core.placements(),
+        "members": groups._core.members(),
         "bounds": groups._core.exact_bounds(),
         "settings": tuple(groups._settings),
     }
@@ -251,7 +294,9 @@ def _dump_groups(groups: Groups) -> State:
 def _load_groups(state: State) -> Groups:
     case, keys = _load_case(state), Keys(_load_columns(state["keys"]), state["as_tuples"])
     grouping, placements = keys.grouping(), list(map(_placements, state["placements"]))
-    found = grouping.restore(case.core, native(state["sequence"]), state["bounds"], placements)
+    found = grouping.restore(
+        case.core, native(state["sequence"]), state["bounds"], placements, state.get("members", [])
+    )
     return Groups(case, keys, (grouping, found), Settings(*state["settings"]))
 
 

@@ -17,6 +17,11 @@ pub fn appraise(
     monitor: &Monitor,
 ) -> Result<Schedule> {
     let score = evaluate(&case, sequence, machines)?;
+    if score.missed_pins(&case).next().is_some() {
+        let cause =
+            "in this plan the step cannot start at its `pin`; move it earlier, or drop the pin";
+        return Err(Error::rows(score.missed_pins(&case), cause));
+    }
     let mut terms = case.terms().clone();
     let broken = terms.must.take_if(|must: &mut RowSet| !must.is_within(&score.on_time));
     let relaxed = case.clone().with_terms(broken.map(|_| terms.into()))?;

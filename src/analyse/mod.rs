@@ -5,6 +5,7 @@ mod compare;
 mod load;
 mod margins;
 mod sweep;
+mod usage;
 mod what_if;
 
 pub use appraise::appraise;
@@ -12,4 +13,5 @@ pub use compare::compare;
 pub use load::{closed_spans, load};
 pub use margins::{Explanation, Margins, Quote};
 pub use sweep::{Tally, sweep};
+pub use usage::{usage, waits};
 pub use what_if::{Answer, Asker};

@@ -44,6 +44,11 @@ impl<'a> Cutoff<'a> {
         Self { until: self.until.map(|until| until.checked_sub(reserve).unwrap_or(until)), ..*self }
     }
 
+    /// The time until the limit, if there is one.
+    pub fn left(&self) -> Option<Duration> {
+        self.until.map(|until| until.saturating_duration_since(Instant::now()))
+    }
+
     pub fn is_interrupted(&self) -> bool {
         self.monitor.check().is_err()
     }

@@ -20,6 +20,9 @@ pub enum Error {
     Io { path: PathBuf, source: std::io::Error },
     #[error("the must orders cannot all be on time: {0:?}")]
     Infeasible(Conflict),
+    /// No machine for this row ever works at the same time as the members that it needs.
+    #[error("row {0}: the hours of its machines and its needs never meet")]
+    Apart(usize),
     #[error("this needs about {} MB more memory than there is", .0 >> 20)]
     Memory(usize),
     #[error("interrupted")]
@@ -50,6 +53,10 @@ pub enum Obstacle {
     /// What an earlier plan holds in place, because it begins soon or because it has begun.
     Frozen,
     Running,
+    /// The rows are steps that cannot start at their pins.
+    Pins,
+    /// Their steps, which may wait for each other as well as for machines.
+    Routes,
 }
 
 impl Error {
@@ -61,6 +68,16 @@ impl Error {
         let mut all = rows.into_iter();
         let rows: Vec<_> = all.by_ref().take(5).collect();
         Self::Rows { count: rows.len() + all.count(), rows, cause: cause.into() }
+    }
+
+    /// The error of a book that has only `rows` of another, as that one's.
+    pub(crate) fn among(mut self, rows: &[u32]) -> Self {
+        if let Self::Infeasible(Conflict { rows: own, .. }) | Self::Rows { rows: own, .. } =
+            &mut self
+        {
+            own.iter_mut().for_each(|row| *row = rows[*row] as usize);
+        }
+        self
     }
 
     pub(crate) fn io(path: &Path) -> impl Fn(std::io::Error) -> Self {

@@ -57,6 +57,11 @@ impl RowSet {
         self.words.iter().zip(&other.words).all(|(ours, theirs)| ours & !theirs == 0)
     }
 
+    /// Removes the members that are not in `other`.
+    pub fn keep(&mut self, other: &Self) {
+        self.words.iter_mut().zip(&other.words).for_each(|(ours, theirs)| *ours &= theirs);
+    }
+
     pub fn take(&self, rows: &[u32]) -> Self {
         Self::of(rows.len(), (0..rows.len()).filter(|&at| self.contains(rows[at] as usize)))
     }

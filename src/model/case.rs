@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::shop::LONGEST;
-use super::{Durations, Shop, Terms};
+use super::{Durations, Routes, Shop, Steps, Terms};
 use crate::columns::{Amount, Column, RowSet, Times, Values};
 use crate::error::reject;
 use crate::time::{Clock, Micros};
@@ -23,6 +23,8 @@ pub enum Structure {
     /// One machine works without a gap, and each order loses all or nothing.
     OneMachine,
     General,
+    /// Orders have steps, or something else ties rows to each other.
+    Routed,
 }
 
 /// Orders, their durations and terms, and a shop, checked against each other. Cheap to clone.
@@ -67,12 +69,22 @@ impl Case {
         let has_must = terms.must.as_ref().is_some_and(|must| must.count() > 0);
         // An order that must be on time needs a rank above all values.
         let can_rank = !has_must || self.values.keys.max() < i64::MAX - 1;
+        let is_routed = |routes: &Routes| {
+            let has_wait = routes.steps.wait.iter().any(|&wait| wait > 0);
+            !self.has_single_steps(routes) || routes.planned() < self.len() || has_wait
+        };
         let structure = match self.durations.range().filter(|&(least, _)| plain && least > 0) {
+            _ if terms.routes.as_deref().is_some_and(is_routed) => Structure::Routed,
             Some((least, most)) if least == most && can_rank => Structure::Equal(least),
             Some(_) if machines == 1 && !has_must => Structure::OneMachine,
             _ => Structure::General,
         };
         Self { structure, ..self }
+    }
+
+    /// Whether the solvers for orders of one step can plan what is left.
+    fn has_single_steps(&self, routes: &Routes) -> bool {
+        routes.are_single() && !self.shop.machines.listed().iter().any(|it| it.is_unlimited)
     }
 
     /// Makes sure that [`Self::duration`] can be counted, and that each order has a machine.
@@ -106,6 +118,48 @@ impl Case {
         self.terms.as_deref().unwrap_or(Terms::NONE)
     }
 
+    /// `None` if each row is an order of its own, and nothing ties them.
+    #[inline]
+    pub fn routes(&self) -> Option<&Routes> {
+        self.terms().routes.as_deref().filter(|_| self.structure == Structure::Routed)
+    }
+
+    /// Whether it takes the engine for routes.
+    pub(crate) fn is_linked(&self) -> bool {
+        self.routes().is_some_and(|routes| !self.has_single_steps(routes))
+    }
+
+    /// The number of rows that a plan has.
+    pub fn planned(&self) -> usize {
+        self.routes().map_or(self.len(), Routes::planned)
+    }
+
+    /// Those of `rows` that bear an order's value.
+    pub fn bearers(&self, mut rows: RowSet) -> RowSet {
+        self.routes().into_iter().for_each(|routes| rows.keep(&routes.bearers));
+        rows
+    }
+
+    /// The rows of the order that `row` belongs to, unless they are done.
+    pub fn rows_with(&self, row: usize) -> Vec<u32> {
+        self.routes().map_or(vec![row as u32], |routes| routes.rows(routes.order_of(row)).to_vec())
+    }
+
+    /// How late an order is that finishes at that elapsed time.
+    #[inline]
+    pub fn lateness(&self, row: usize, finish: Micros) -> Micros {
+        let is_undated = self.routes().is_some_and(|routes| routes.steps.undated.contains(row));
+        if is_undated { 0 } else { finish.saturating_sub(self.deadline(row)).max(0) }
+    }
+
+    /// Those of the first `machines` that can make a row.
+    pub(crate) fn machines_for(&self, row: usize, machines: usize) -> impl Iterator<Item = usize> {
+        let named = self.terms().allowed.as_ref().map_or(&[][..], |allowed| allowed.of(row));
+        let all = 0..if named.is_empty() { machines } else { 0 };
+        let can_make = move |&machine: &usize| self.duration_anywhere(row, machine).is_some();
+        named.iter().map(|&machine| machine as usize).chain(all).filter(can_make)
+    }
+
     pub fn has_no_terms(&self) -> bool {
         self.terms.is_none()
     }
@@ -131,32 +185,32 @@ impl Case {
         case.classified()
     }
 
-    /// The same question with one more order, which has the first of the aligned `deadline`, and
-    /// `durations` as a case of that order alone would. `terms` are those of all the orders.
+    /// The same question with one more order of that many `steps`. It has the first of the aligned
+    /// `deadline`, and `durations` as a case of it alone would. `terms` are those of all the rows.
     pub fn with_order(
         &self,
         (value, deadline): (Amount, &Times),
-        durations: &Durations,
+        (steps, durations): (usize, &Durations),
         terms: Option<Arc<Terms>>,
     ) -> Result<Self> {
-        let len = self.len();
+        let (len, all) = (self.len(), self.len() + steps);
         // One order may take no time, though all may not.
         if !matches!(durations, Durations::Equal(0)) {
-            durations.check(1)?;
+            durations.check(steps)?;
         }
         let due = deadline.get(0) - self.shop.origin.zero(deadline);
         let deadlines =
-            Times::tabulate(len + 1, |row| if row < len { self.deadline(row) } else { due }, None)?;
+            Times::tabulate(all, |row| if row < len { self.deadline(row) } else { due }, None)?;
         let durations = match (self.durations.at_unit_speed(), durations.at_unit_speed()) {
             (Some(old), Some(new)) => {
-                let time = |row| if row < len { old(row) } else { new(0) };
-                Durations::Each(Times::tabulate(len + 1, time, None)?.into())
+                let time = |row| if row < len { old(row) } else { new(row - len) };
+                Durations::Each(Times::tabulate(all, time, None)?.into())
             }
             _ => {
                 let on = |machine| {
-                    let new = durations.on(&self.shop.machines, 0, machine);
+                    let new = (0..steps).map(|row| durations.on(&self.shop.machines, row, machine));
                     let old = (0..len).map(|row| self.duration_anywhere(row, machine));
-                    old.chain([new])
+                    old.chain(new)
                         .map(|time| time.map_or(-1, |time| time.min(1 << 62) as i64))
                         .collect()
                 };
@@ -165,15 +219,37 @@ impl Case {
                 )
             }
         };
-        Self::new(self.values.with(value)?.into(), deadlines.into(), durations, self.shop.clone())?
-            .with_terms(terms)
+        let rows: Vec<_> = (0..all).map(|row| row.min(len) as u32).collect();
+        let values = self.values.with(value)?.take(&rows);
+        Self::new(values.into(), deadlines.into(), durations, self.shop.clone())?.with_terms(terms)
     }
 
     /// The same question, in which `row` must be on time.
     pub fn promising(&self, row: usize) -> Self {
         let mut terms = self.terms().clone();
-        terms.must.get_or_insert_with(|| RowSet::none(self.len())).insert(row);
+        let must = terms.must.get_or_insert_with(|| RowSet::none(self.len()));
+        self.rows_with(row).into_iter().for_each(|row| must.insert(row as usize));
         Self { terms: Some(terms.into()), ..self.clone() }.classified()
+    }
+
+    /// The same question with no `must` and no pins.
+    pub fn unbound(&self) -> Result<Self> {
+        let mut terms = Terms { must: None, ..self.terms().clone() };
+        if let Some(routes) = self.routes() {
+            let steps = Steps { pin: vec![None; self.len()], ..routes.steps.clone() };
+            terms.routes = Some(Routes::new(steps)?.into());
+        }
+        self.clone().with_terms(Some(terms.into()))
+    }
+
+    /// The same question, in which the order of `row` is worth nothing.
+    pub fn devaluing(&self, row: usize) -> Result<Self> {
+        let mut factors = vec![1; self.len()];
+        self.rows_with(row).into_iter().for_each(|row| factors[row as usize] = 0);
+        Ok(Self {
+            values: self.values.times(&Values::from_ints(&factors)?)?.into(),
+            ..self.clone()
+        })
     }
 
     /// The question whether `rows` can all be on time. The others are worth nothing, and may run
@@ -187,9 +263,8 @@ impl Case {
         Ok(Self { values, deadlines, terms: Some(terms.into()), ..self.clone() }.classified())
     }
 
-    /// The same question, in which `row` is due `elapsed` after the start.
-    pub fn with_deadline(&self, row: usize, elapsed: Micros) -> Result<Self> {
-        let deadline = |at| if at == row { elapsed } else { self.deadline(at) };
+    /// The same question, in which each row is due at that elapsed time.
+    pub fn with_deadlines(&self, deadline: impl Fn(usize) -> Micros + Sync) -> Result<Self> {
         Ok(Self { deadlines: Times::tabulate(self.len(), deadline, None)?.into(), ..self.clone() })
     }
 
@@ -201,7 +276,7 @@ impl Case {
 
     /// Like [`Self::duration`], whichever machines the order is allowed on.
     #[inline(always)]
-    fn duration_anywhere(&self, row: usize, machine: usize) -> Option<Micros> {
+    pub(super) fn duration_anywhere(&self, row: usize, machine: usize) -> Option<Micros> {
         self.durations.on(&self.shop.machines, row, machine)
     }
 

@@ -19,11 +19,34 @@ pub struct Machine {
     pub calendar: Option<Arc<Calendar>>,
     pub ready: Micros,
     pub down: Vec<Range<Micros>>,
+    /// It makes any number of steps at once.
+    pub is_unlimited: bool,
 }
 
 impl Machine {
     pub fn has_own_hours(&self) -> bool {
         self.calendar.is_some() || self.ready > 0 || !self.down.is_empty()
+    }
+}
+
+/// When a machine works, once it is ready.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Hours {
+    pub calendar: Option<Arc<Calendar>>,
+    pub down: Vec<Range<Micros>>,
+}
+
+impl Hours {
+    /// `None` if the shifts never meet.
+    pub fn shared_with(&self, other: &Self) -> Option<Self> {
+        let calendar = match (&self.calendar, &other.calendar) {
+            (Some(a), Some(b)) => Some(a.shared_with(b)?.into()),
+            (a, b) => a.clone().or(b.clone()),
+        };
+        let mut down = [&self.down[..], &other.down].concat();
+        down.sort_by_key(|span| (span.start, span.end));
+        down.dedup();
+        Some(Self { calendar, down })
     }
 }
 
@@ -111,16 +134,28 @@ impl Shop {
         Clock::new(&self.origin, calendar, elapsed, work.saturating_add(paused)).pausing(pauses)
     }
 
-    /// The working time of `machine` between two times, which may be before the start.
-    pub fn open_between(&self, machine: usize, span: Range<Micros>) -> Micros {
-        let own = self.machines.listed().get(machine);
+    /// The time in which `machine` and all `members` work, in a span that may be before the start.
+    pub fn open_between(&self, machine: usize, members: &[usize], span: Range<Micros>) -> Micros {
+        let mut team = members.iter().map(|&member| self.hours(member));
+        let Some(hours) = team.try_fold(self.hours(machine), |all, it| all.shared_with(&it)) else {
+            return 0;
+        };
         let start = self.origin.start.map(|start| start.saturating_add(span.start as i64));
         let origin = Origin { start, ..self.origin.clone() };
-        let calendar = own.and_then(|own| own.calendar.as_ref()).or(self.calendar.as_ref());
-        let down = own.iter().flat_map(|own| &own.down);
-        let down = down.map(|down| down.start - span.start..down.end - span.start).collect();
+        let down = hours.down.iter().map(|down| down.start - span.start..down.end - span.start);
         let length = span.end - span.start;
-        Clock::new(&origin, calendar, length, Micros::MAX).pausing(down).working(length)
+        let clock = Clock::new(&origin, hours.calendar.as_ref(), length, Micros::MAX);
+        clock.pausing(down.collect()).working(length)
+    }
+
+    pub(super) fn hours(&self, machine: usize) -> Hours {
+        let own = self.machines.listed().get(machine);
+        let calendar = own.and_then(|it| it.calendar.clone()).or(self.calendar.clone());
+        Hours { calendar, down: own.map_or_else(Vec::new, |it| it.down.clone()) }
+    }
+
+    pub fn is_unlimited(&self, machine: usize) -> bool {
+        self.machines.listed().get(machine).is_some_and(|machine| machine.is_unlimited)
     }
 
     /// When `machine` is first free.

@@ -4,26 +4,21 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Changeovers;
+use super::routes::{Lists, Routes, some};
 use crate::columns::{Amount, RowSet, Values};
 use crate::time::Micros;
 
-/// Each term has one entry for each order. Times are microseconds after the start.
+/// Each term has one entry for each row. Times are microseconds after the start.
 #[derive(Clone, Debug, Default)]
 pub struct Terms {
     pub release: Option<Vec<i64>>,
     pub must: Option<RowSet>,
-    pub allowed: Option<Allowed>,
+    /// Each list of machines is sorted. An empty one allows them all.
+    pub allowed: Option<Lists<u32>>,
     pub penalties: Option<Penalties>,
     pub families: Option<Families>,
     pub previous: Option<Previous>,
-}
-
-/// Orders share a few sets of machines.
-#[derive(Clone, Debug)]
-pub struct Allowed {
-    /// Each is sorted. An empty one allows every machine.
-    pub sets: Arc<[Vec<u32>]>,
-    pub codes: Vec<u32>,
+    pub routes: Option<Arc<Routes>>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,19 +57,33 @@ pub struct Previous {
 pub struct Turn {
     pub row: u32,
     pub machine: u32,
+    /// One of each centre that it needs, or none to have them chosen.
+    pub members: Vec<u32>,
     /// It keeps its machine and its turn.
     pub held: bool,
     /// The start and finish that it keeps, if it is under way.
     pub running: Option<Range<Micros>>,
 }
 
-impl Previous {
+impl Turn {
     /// Each machine's rows in running sequence.
-    pub(crate) fn sequences(&self) -> Vec<Vec<u32>> {
-        let machines = self.turns.iter().map(|turn| turn.machine as usize + 1).max();
+    pub(crate) fn sequences(turns: &[Self]) -> Vec<Vec<u32>> {
+        let machines = turns.iter().map(|turn| turn.machine as usize + 1).max();
         let mut sequences = vec![Vec::new(); machines.unwrap_or(0)];
-        self.turns.iter().for_each(|turn| sequences[turn.machine as usize].push(turn.row));
+        turns.iter().for_each(|turn| sequences[turn.machine as usize].push(turn.row));
         sequences
+    }
+}
+
+impl Previous {
+    /// The same for a book that has only `rows`.
+    pub(crate) fn take(&self, rows: &[u32]) -> Self {
+        let places: foldhash::HashMap<_, _> = rows.iter().copied().zip(0..).collect();
+        let kept = |turn: &Turn| Some(Turn { row: *places.get(&turn.row)?, ..turn.clone() });
+        Self {
+            turns: self.turns.iter().filter_map(kept).collect(),
+            touched: self.touched.iter().filter_map(|row| places.get(row).copied()).collect(),
+        }
     }
 }
 
@@ -86,6 +95,7 @@ impl Terms {
         penalties: None,
         families: None,
         previous: None,
+        routes: None,
     };
 
     #[inline]
@@ -106,7 +116,7 @@ impl Terms {
     #[inline]
     pub fn allows(&self, row: usize, machine: usize) -> bool {
         self.allowed.as_ref().is_none_or(|allowed| {
-            let set = &allowed.sets[allowed.codes[row] as usize];
+            let set = allowed.of(row);
             set.is_empty() || u32::try_from(machine).is_ok_and(|at| set.binary_search(&at).is_ok())
         })
     }
@@ -133,7 +143,7 @@ impl Terms {
     /// Whether the orders' times follow from their sequence alone, and each loses all or nothing.
     pub(super) fn are_plain(&self, machines: u64) -> bool {
         // Taken apart, so that a new term cannot be overlooked here.
-        let Self { release, must: _, allowed, penalties, families, previous } = self;
+        let Self { release, must: _, allowed, penalties, families, previous, routes: _ } = self;
         let is_any = |set: &Vec<u32>| set.is_empty() || set.len() as u64 == machines;
         release.iter().flatten().all(|&time| time <= 0)
             && allowed.iter().all(|allowed| allowed.sets.iter().all(is_any))
@@ -144,14 +154,11 @@ impl Terms {
 
     /// `rows` may repeat, unless there is a previous plan.
     pub(super) fn take(&self, rows: &[u32]) -> Self {
-        fn some<T: Copy>(all: &[T], rows: &[u32]) -> Vec<T> {
-            rows.iter().map(|&row| all[row as usize]).collect()
-        }
         Self {
             release: self.release.as_ref().map(|release| some(release, rows)),
             must: self.must.as_ref().map(|must| must.take(rows)),
-            allowed: (self.allowed.as_ref())
-                .map(|all| Allowed { sets: all.sets.clone(), codes: some(&all.codes, rows) }),
+            allowed: self.allowed.as_ref().map(|all| all.take(rows)),
+            routes: self.routes.as_ref().map(|all| all.take(rows).into()),
             penalties: self.penalties.as_ref().map(|all| Penalties {
                 amounts: all.amounts.take(rows).into(),
                 charges: some(&all.charges, rows),
@@ -161,15 +168,7 @@ impl Terms {
                 codes: some(&all.codes, rows),
                 changeovers: all.changeovers.clone(),
             }),
-            previous: self.previous.as_ref().map(|previous| {
-                let places: foldhash::HashMap<_, _> = rows.iter().copied().zip(0..).collect();
-                let kept =
-                    |turn: &Turn| Some(Turn { row: *places.get(&turn.row)?, ..turn.clone() });
-                Previous {
-                    turns: previous.turns.iter().filter_map(kept).collect(),
-                    touched: Vec::new(),
-                }
-            }),
+            previous: self.previous.as_ref().map(|previous| previous.take(rows)),
         }
     }
 }

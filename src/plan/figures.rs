@@ -1,5 +1,6 @@
 //! What tells apart plans of the same loss.
 
+use super::evaluator::order_finishes;
 use super::{Runner, Schedule};
 use crate::Result;
 use crate::model::Aim;
@@ -31,11 +32,10 @@ impl Schedule {
         let placed = self.placements().into_iter().flatten();
         let changeovers = placed.map(|it| Micros::from(it.changeover)).sum();
         let mut figures = Figures { changeovers, ..Figures::default() };
-        for (&row, finish) in
-            self.sequence().iter().zip(self.timetable()?.finishes(self.case.len()))
-        {
-            let late = finish.saturating_sub(self.case.deadline(row as usize)).max(0);
-            figures.lateness = figures.lateness.saturating_add(late);
+        let timetable = self.timetable()?;
+        let finishes = timetable.finishes(self.case.planned());
+        for (row, finish) in order_finishes(&self.case, self.sequence(), finishes) {
+            figures.lateness = figures.lateness.saturating_add(self.case.lateness(row, finish));
             figures.makespan = figures.makespan.max(finish);
         }
         Ok(figures)
@@ -44,7 +44,8 @@ impl Schedule {
     /// Whether a machine stands idle, in open hours, while a lost order waits that it could make.
     pub fn idles_while_late(&self) -> bool {
         let (case, terms) = (&self.case, self.case.terms());
-        let Some(placements) = self.placements().filter(|_| terms.release.is_some()) else {
+        let can_idle = terms.release.is_some() && case.routes().is_none();
+        let Some(placements) = self.placements().filter(|_| can_idle) else {
             return false;
         };
         let machines = placements.iter().map(|it| it.machine as usize + 1).max().unwrap_or(0);

@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
+use super::evaluator::order_finishes;
 use super::{Placement, Score, Timetable, evaluate};
 use crate::columns::sorting::running_order;
 use crate::columns::{Amount, RowSet};
-use crate::model::Case;
+use crate::model::{Case, Turn};
 use crate::time::Micros;
 use crate::{Error, Result, Shortfall};
 
@@ -38,6 +39,8 @@ pub struct Schedule {
     /// The equal solver's is made on first use, since a summary of many groups needs none.
     sequence: OnceLock<Vec<i64>>,
     placements: Option<Vec<Placement>>,
+    /// See [`Score::members`].
+    pub members: Vec<u32>,
     losses: Option<Vec<f64>>,
     pub on_time: RowSet,
     pub loss: Amount,
@@ -51,7 +54,7 @@ pub struct Schedule {
 impl Schedule {
     /// Joins the evaluator's score to a solver's claim, unless they contradict each other.
     pub fn new(case: Case, score: Score, claim: Claim) -> Result<Self> {
-        let Score { sequence, placements, on_time, loss, losses } = score;
+        let Score { sequence, placements, members, on_time, loss, losses } = score;
         let Claim { bound, shortfall, trace, steps } = claim;
         if bound > loss {
             return Err(Error::Internal(format!("the bound {bound} is above the loss {loss}")));
@@ -71,6 +74,7 @@ impl Schedule {
             case,
             sequence,
             placements,
+            members,
             losses,
             on_time,
             loss,
@@ -104,6 +108,7 @@ impl Schedule {
             case,
             sequence: sequence.map_or_else(OnceLock::new, OnceLock::from),
             placements: None,
+            members: Vec::new(),
             losses: None,
             on_time,
             loss,
@@ -138,17 +143,24 @@ impl Schedule {
         self.placements.as_deref()
     }
 
-    /// Each machine's rows in running sequence, without those that lose their whole value.
-    pub fn sequences(&self) -> Result<Vec<Vec<u32>>> {
-        let machines = self.timetable()?.machines(0..self.case.len());
-        let mut sequences =
-            vec![Vec::new(); machines.iter().max().map_or(0, |&last| last as usize + 1)];
-        for (&row, machine) in self.sequence().iter().zip(machines) {
-            if !self.is_lost(row as usize) {
-                sequences[machine as usize].push(row as u32);
-            }
-        }
-        Ok(sequences)
+    /// The members that a row holds.
+    pub fn members_of(&self, row: usize) -> &[u32] {
+        self.case.routes().map_or(&[], |routes| &self.members[routes.members(row)])
+    }
+
+    /// The plan, for a search to start from. Orders of one step are left out if they are lost.
+    pub fn turns(&self) -> Result<Vec<Turn>> {
+        let machines = self.timetable()?.machines(0..self.case.planned());
+        let is_linked = self.case.is_linked();
+        let turn = |(&row, machine): (&i64, i64)| Turn {
+            row: row as u32,
+            machine: machine as u32,
+            members: self.members_of(row as usize).to_vec(),
+            held: false,
+            running: None,
+        };
+        let turns = self.sequence().iter().zip(machines).map(turn);
+        Ok(turns.filter(|it| is_linked || !self.is_lost(it.row as usize)).collect())
     }
 
     /// Whether an order is late, and loses its whole value.
@@ -156,10 +168,12 @@ impl Schedule {
         !self.on_time.contains(row) && self.loss_of(row) >= self.case.values.get(row)
     }
 
-    /// When an order is finished, as elapsed time.
-    pub fn finish_of(&self, row: usize) -> Result<Micros> {
-        let place = self.sequence().iter().position(|&other| other == row as i64).unwrap_or(0);
-        Ok(self.timetable()?.finish(place))
+    /// When the order that `bearer` belongs to is finished, as elapsed time.
+    pub fn finish_of(&self, bearer: usize) -> Result<Micros> {
+        let timetable = self.timetable()?;
+        let finishes = timetable.finishes(self.case.planned());
+        let found = order_finishes(&self.case, self.sequence(), finishes).find(|it| it.0 == bearer);
+        Ok(found.map_or(0, |it| it.1))
     }
 
     pub fn is_optimal(&self) -> bool {
@@ -167,9 +181,10 @@ impl Schedule {
     }
 
     pub fn loss_of(&self, row: usize) -> Amount {
+        let is_borne_elsewhere = self.case.routes().is_some_and(|it| !it.bearers.contains(row));
         match &self.losses {
             Some(losses) => Amount::Float(losses[row]),
-            None if self.on_time.contains(row) => {
+            None if self.on_time.contains(row) || is_borne_elsewhere => {
                 let value = self.case.values.get(row);
                 value.minus(value)
             }
@@ -179,14 +194,23 @@ impl Schedule {
 
     pub fn earned(&self) -> Amount {
         let values = &self.case.values;
-        let kept = values.sum(&self.on_time);
+        let kept = values.sum(&self.case.bearers(self.on_time.clone()));
         let Some(losses) = &self.losses else { return kept };
-        let late = self.on_time.complement();
+        let late = self.late();
         let rest: f64 = late.members().map(|row| values.get(row).to_f64() - losses[row]).sum();
         Amount::Float(kept.to_f64() + rest)
     }
 
+    /// The rows that bear the value of a late order.
+    pub fn late(&self) -> RowSet {
+        self.case.bearers(self.on_time.complement())
+    }
+
+    pub fn orders(&self) -> usize {
+        self.case.routes().map_or(self.case.len(), |routes| routes.orders())
+    }
+
     pub fn late_orders(&self) -> usize {
-        self.case.len() - self.on_time.count()
+        self.late().count()
     }
 }

@@ -127,8 +127,18 @@ impl<'a> Timetable<'a> {
         self.slots(0..count).map(self.elapsed(&(0..count), End::Finish).0)
     }
 
-    pub(super) fn finish(&self, place: usize) -> Micros {
-        self.elapsed(&(place..place + 1), End::Finish).1
+    /// The first `count` places, in elapsed time.
+    pub(crate) fn placements(&self, count: usize) -> Box<dyn Iterator<Item = Placement> + '_> {
+        if let Slots::Placed(all) = self.slots {
+            return Box::new(all.iter().copied());
+        }
+        let [start, finish] = [End::Start, End::Finish].map(|end| self.elapsed(&(0..count), end).0);
+        Box::new(self.slots(0..count).map(move |slot| Placement {
+            machine: slot.machine as u32,
+            changeover: 0,
+            start: start(slot),
+            finish: finish(slot),
+        }))
     }
 
     /// The elapsed time at one end of a slot, and at the last finish among `places`.

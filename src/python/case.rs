@@ -9,8 +9,8 @@ use super::orders::{PyTimes, PyValues};
 use super::schedule::{PyQuote, PySchedule, Stored, answer, timing};
 use super::shop::PyShop;
 use super::terms::PyTerms;
-use crate::columns::Amount;
-use crate::model::{Case, Durations, Structure};
+use crate::columns::{Amount, RowSet};
+use crate::model::{Case, Durations, Rota, Structure};
 use crate::plan::{Figures, Timetable};
 use crate::solve::solve;
 use crate::time::Micros;
@@ -32,6 +32,13 @@ pub fn durations(t: &Object) -> PyResult<Durations> {
     }
 }
 
+impl PyCase {
+    fn checked(case: Case) -> PyResult<Self> {
+        Rota::check(&case)?;
+        Ok(Self(case))
+    }
+}
+
 #[pymethods]
 impl PyCase {
     #[new]
@@ -43,7 +50,7 @@ impl PyCase {
         terms: Option<&PyTerms>,
     ) -> PyResult<Self> {
         let case = Case::new(values.0.clone(), deadlines.0.clone(), durations(t)?, shop.0.clone())?;
-        Ok(Self(case.with_terms(terms.map(|terms| terms.0.clone()))?))
+        Self::checked(case.with_terms(terms.map(|terms| terms.0.clone()))?)
     }
 
     /// The duration of a slot, if the machines offer equal ones. Solving is then immediate.
@@ -53,6 +60,22 @@ impl PyCase {
             Structure::Equal(duration) => Some(duration),
             _ => None,
         }
+    }
+
+    /// Whether each row bears its order's value and loss.
+    fn bearers<'py>(&self, py: Python<'py>) -> Object<'py> {
+        convert::flags(py, &self.0.bearers(RowSet::all(self.0.len())))
+    }
+
+    /// Whether rows are tied to each other, or some are done.
+    #[getter]
+    fn is_routed(&self) -> bool {
+        self.0.routes().is_some()
+    }
+
+    #[getter]
+    fn planned(&self) -> usize {
+        self.0.planned()
     }
 
     fn duration(&self, row: usize, machine: usize) -> Option<Micros> {
@@ -96,11 +119,18 @@ impl PyCase {
         &self,
         sequence: PyReadonlyArray1<i64>,
         placements: Option<PyReadonlyArray2<i64>>,
+        members: PyReadonlyArray1<u32>,
         bound: &str,
         trace: Vec<[f64; 3]>,
     ) -> PyResult<PySchedule> {
         let placements = placements.as_ref().map(|all| all.as_slice()).transpose()?;
-        let stored = Stored { sequence: sequence.to_vec()?, placements, bound, trace };
+        let stored = Stored {
+            sequence: sequence.to_vec()?,
+            placements,
+            members: members.to_vec()?,
+            bound,
+            trace,
+        };
         stored.restore(self.0.clone()).map(PySchedule::new)
     }
 
@@ -108,11 +138,16 @@ impl PyCase {
         &self,
         value: &PyValues,
         deadline: &PyTimes,
+        steps: usize,
         t: &Object,
         terms: Option<&PyTerms>,
     ) -> PyResult<Self> {
         let terms = terms.map(|terms| terms.0.clone());
-        Ok(Self(self.0.with_order((value.0.get(0), &deadline.0), &durations(t)?, terms)?))
+        Self::checked(self.0.with_order(
+            (value.0.get(0), &deadline.0),
+            (steps, &durations(t)?),
+            terms,
+        )?)
     }
 
     /// What the last order does to `before`, which lacks it. Then whether that is proven.
@@ -187,4 +222,17 @@ pub fn sweep(
         .into_iter()
         .map(tally)
         .collect()
+}
+
+/// What each case saves beside `before`, and whether that is proven.
+#[pyfunction]
+pub fn savings(
+    before: &PySchedule,
+    cases: Vec<PyRef<PyCase>>,
+    settings: &PySettings,
+    report: &Object,
+) -> PyResult<Vec<(Amount, bool)>> {
+    let cases: Vec<_> = cases.iter().map(|case| case.0.clone()).collect();
+    let answers = before.ask(settings, report, |mut asker| asker.savings(&cases))?;
+    Ok(answers.into_iter().map(|answer| (answer.it, answer.proven)).collect())
 }

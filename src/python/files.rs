@@ -25,6 +25,8 @@ use crate::{Monitor, Result};
 #[derive(FromPyObject)]
 pub enum PyWanted {
     Orders(Names),
+    /// The same, and the column of steps.
+    Steps(Names, String),
     Other(Vec<(String, Vec<String>)>),
 }
 
@@ -40,6 +42,7 @@ impl PyWanted {
         };
         Ok(match self {
             Self::Orders(names) => headers::wanted(names),
+            Self::Steps(names, step) => Wanted { step: Some(step), ..headers::wanted(names) },
             Self::Other(forms) => Wanted {
                 others: Some(forms.into_iter().map(form).collect::<PyResult<_>>()?),
                 ..Wanted::default()

@@ -72,23 +72,27 @@ impl PyGrouping {
         Ok(array(py, rows.collect()))
     }
 
-    /// Solved groups from what [`Self::sequence`], [`PyGroups::exact_bounds`] and
-    /// [`PyGroups::placements`] gave.
+    /// Solved groups from what [`Self::sequence`], [`PyGroups::exact_bounds`],
+    /// [`PyGroups::placements`] and [`PyGroups::members`] gave.
     fn restore(
         &self,
         case: &PyCase,
         sequence: PyReadonlyArray1<u32>,
         bounds: Vec<String>,
         placements: Vec<Option<PyReadonlyArray2<i64>>>,
+        members: Vec<Vec<u32>>,
     ) -> PyResult<PyGroups> {
-        let sequence = sequence.as_slice()?;
+        let mut sequence = sequence.as_slice()?.iter();
         let schedule = |(group, bound): (usize, &String)| {
-            let (rows, part) = (self.0.rows(group), &sequence[self.0.places(group..group + 1)]);
-            let own = part.iter().map(|&row| rows.partition_point(|&r| r < row) as i64);
+            let rows = self.0.rows(group);
+            let case = case.0.take(rows);
+            let part = sequence.by_ref().take(case.planned());
+            let sequence = part.map(|&row| rows.partition_point(|&r| r < row) as i64).collect();
             let placed = placements.get(group).and_then(Option::as_ref);
             let placements = placed.map(|all| all.as_slice()).transpose()?;
-            let stored = Stored { sequence: own.collect(), placements, bound, trace: Vec::new() };
-            Ok(stored.restore(case.0.take(rows))?.into())
+            let members = members.get(group).cloned().unwrap_or_default();
+            let stored = Stored { sequence, placements, members, bound, trace: Vec::new() };
+            Ok(stored.restore(case)?.into())
         };
         let schedules = bounds.iter().enumerate().map(schedule).collect::<PyResult<_>>()?;
         Ok(PyGroups(Groups::of(case.0.clone(), self.0.clone(), schedules)))
@@ -129,10 +133,10 @@ impl PyGroups {
 
     /// The orders, late orders, loss, earnings, proof and bound of each group.
     fn summary<'py>(&self, py: Python<'py>) -> PyResult<[Object<'py>; 6]> {
-        let (Groups { members, tallies, .. }, made) = (&self.0, self.0.made());
+        let (Groups { tallies, .. }, made) = (&self.0, self.0.made());
         let groups = || 0..tallies.len();
         Ok([
-            array(py, groups().map(|at| members.rows(at).len() as i64).collect()),
+            array(py, groups().map(|at| tallies[at].orders as i64).collect()),
             array(py, groups().map(|at| tallies[at].late_orders as i64).collect()),
             self.amounts(py, &|at| tallies[at].loss)?,
             self.amounts(py, &|at| tallies[at].earned)?,
@@ -162,10 +166,15 @@ impl PyGroups {
         self.0.made().iter().map(|schedule| placements(py, schedule)).collect()
     }
 
+    /// For each group, the members of each of its rows.
+    fn members(&self) -> Vec<Vec<u32>> {
+        self.0.made().iter().map(|schedule| schedule.members.clone()).collect()
+    }
+
     /// `None` if there are no groups.
     fn timing(&self, py: Python<'_>, name: &str) -> Result<Option<Stamps>> {
         let one =
-            |schedule: &Schedule| timing(&schedule.timetable()?, 0..schedule.case.len(), name);
+            |schedule: &Schedule| timing(&schedule.timetable()?, 0..schedule.case.planned(), name);
         let parts = py.detach(|| self.0.each(one))?.into_iter().collect::<Result<Vec<_>>>()?;
         Ok(parts.into_iter().reduce(|mut all, part| {
             match (&mut all, part) {

@@ -12,7 +12,7 @@ pub type Names = (Option<String>, Option<String>, Option<String>);
 type PyRoles = (usize, Vec<Option<usize>>, Option<usize>, [Vec<usize>; 2], [bool; 2]);
 
 pub fn wanted((value, deadline, id): Names) -> Wanted {
-    Wanted { value, deadline, id, others: None }
+    Wanted { value, deadline, id, ..Wanted::default() }
 }
 
 /// The positions of the value, the deadline (one, or day, month, hour and year) and the id. Then for
@@ -61,4 +61,9 @@ pub fn names_orders(name: &str) -> bool {
 #[pyfunction]
 pub fn yes_or_no(text: &str) -> Option<bool> {
     meaning::yes_or_no(text)
+}
+
+#[pyfunction]
+pub fn is_done(status: &str) -> Option<bool> {
+    meaning::is_done(status)
 }

@@ -42,6 +42,13 @@ pyo3::create_exception!(
     "Promises that cannot be kept: (their rows, whether that is proven, the obstacle, hours of work, hours of time)."
 );
 
+pyo3::create_exception!(
+    venus._core,
+    Apart,
+    PyException,
+    "The row whose machines never work at the same time as the members that it needs."
+);
+
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
@@ -54,6 +61,7 @@ impl From<Error> for PyErr {
                 it.work,
                 it.time,
             )),
+            Error::Apart(row) => Apart::new_err(row),
             Error::Memory(_) => PyMemoryError::new_err(error.to_string()),
             Error::Internal(_) => PyRuntimeError::new_err(error.to_string()),
             Error::Interrupted => PyKeyboardInterrupt::new_err(()),
@@ -79,15 +87,17 @@ impl From<Error> for PyErr {
 mod _core {
     #[pymodule_export]
     use super::{
-        Conflict, InputError, RowError,
+        Apart, Conflict, InputError, RowError,
         arrays::gather,
         background::PySettings,
-        case::{PyCase, sweep},
+        case::{PyCase, savings, sweep},
         cells::PyCells,
         field::to_cells,
         files::{ensure_memory, is_head_enough, read_file, write_bytes, write_pieces, write_table},
         groups::{PyGrouping, PyGroups},
-        headers::{find_column, find_roles, header_unit, header_words, names_orders, yes_or_no},
+        headers::{
+            find_column, find_roles, header_unit, header_words, is_done, names_orders, yes_or_no,
+        },
         objects::{numbers, widen},
         orders::{PyTimes, PyValues, plain_order},
         schedule::PySchedule,

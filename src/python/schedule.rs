@@ -18,7 +18,7 @@ use crate::io::write;
 use crate::model::Case;
 use crate::plan::{self, Claim, End, Placement, Schedule, Timetable};
 use crate::time::Micros;
-use crate::{Monitor, Result, threads};
+use crate::{Monitor, Result, analyse, threads};
 
 #[pyclass(frozen, name = "Schedule", module = "venus._core")]
 pub struct PySchedule {
@@ -43,6 +43,7 @@ pub struct Stored<'a> {
     pub sequence: Vec<i64>,
     /// See [`Self::numbers`].
     pub placements: Option<&'a [i64]>,
+    pub members: Vec<u32>,
     pub bound: &'a str,
     pub trace: Vec<[f64; 3]>,
 }
@@ -74,12 +75,13 @@ impl Stored<'_> {
                 &case,
                 self.sequence,
                 all.as_chunks().0.iter().map(placed).collect(),
+                self.members,
             ),
             None => plan::evaluate(&case, self.sequence, None),
         };
         let (score, mut bound) = (score?, convert::parse_amount(self.bound)?);
         // An earlier release could store such a plan, and whatever was stored has to open.
-        if score.check_overlaps().is_err() {
+        if score.check_overlaps(&case).is_err() {
             let doubt = c"this stored plan runs two orders at once on one machine; solve it again";
             Python::attach(|py| PyErr::warn(py, &py.get_type::<PyUserWarning>(), doubt, 1))?;
             bound = bound.minus(bound);
@@ -168,6 +170,33 @@ impl PySchedule {
         self.schedule.idles_while_late()
     }
 
+    fn orders(&self) -> usize {
+        self.schedule.orders()
+    }
+
+    /// For each row in input order, one of each centre that it needs.
+    fn members<'py>(&self, py: Python<'py>) -> Object<'py> {
+        array(py, self.schedule.members.clone())
+    }
+
+    /// For each place in the sequence, when it was ready, and the row that it queued behind or -1.
+    fn waits<'py>(&self, py: Python<'py>) -> Result<[Object<'py>; 2]> {
+        let waits = py.detach(|| analyse::waits(&self.schedule))?;
+        let ready = waits.iter().map(|it| it.0.clamp(-1 << 62, 1 << 62) as i64).collect();
+        let behind = waits.iter().map(|it| it.1.map_or(-1, |row| row as i64)).collect();
+        Ok([array(py, ready), array(py, behind)])
+    }
+
+    fn usage<'py>(
+        &self,
+        py: Python<'py>,
+        machines: usize,
+        times: Vec<Micros>,
+    ) -> Result<[Object<'py>; 2]> {
+        let (busy, open) = py.detach(|| analyse::usage(&self.schedule, machines, &times))?;
+        Ok([array(py, busy), array(py, open)])
+    }
+
     fn late_orders(&self) -> usize {
         self.schedule.late_orders()
     }
@@ -242,7 +271,7 @@ impl PySchedule {
     ) -> PyResult<(Option<(Amount, Vec<usize>, Self)>, bool)> {
         self.ask(settings, report, |asker| {
             let Answer { it, proven } = asker.rush(row)?;
-            let before = self.schedule.loss;
+            let before = asker.loss;
             Ok((
                 it.map(|after| {
                     (after.loss.minus(before), asker.displaced(&after), Self::new(after))

@@ -56,8 +56,8 @@ impl PyCalendar {
     }
 }
 
-/// The speed, the calendar, when it is ready, and when it is down.
-type PyMachine<'py> = (String, Option<PyRef<'py, PyCalendar>>, Micros, Vec<(Micros, Micros)>);
+/// The speed, the calendar, when it is ready, when it is down, and whether it has no limit.
+type PyMachine<'py> = (String, Option<PyRef<'py, PyCalendar>>, Micros, Vec<(Micros, Micros)>, bool);
 
 #[derive(FromPyObject)]
 enum PyMachines<'py> {
@@ -77,13 +77,14 @@ impl PyShop {
         machines: PyMachines,
         calendar: Option<&PyCalendar>,
     ) -> Result<Self> {
-        let machine = |(speed, calendar, ready, down): PyMachine| {
+        let machine = |(speed, calendar, ready, down, is_unlimited): PyMachine| {
             let down = down.into_iter().map(|(from, to)| from..to).collect();
             Ok(Machine {
                 speed: convert::speed(&speed)?,
                 calendar: calendar.map(|c| c.0.clone()),
                 ready,
                 down,
+                is_unlimited,
             })
         };
         let machines = match machines {
@@ -119,8 +120,15 @@ impl PyShop {
         plan::stamp(&self.0, elapsed)
     }
 
-    fn open_between(&self, machine: usize, begin: Micros, end: Micros) -> Micros {
-        self.0.open_between(machine, begin..end)
+    #[pyo3(signature = (machine, begin, end, members = Vec::new()))]
+    fn open_between(
+        &self,
+        machine: usize,
+        begin: Micros,
+        end: Micros,
+        members: Vec<usize>,
+    ) -> Micros {
+        self.0.open_between(machine, &members, begin..end)
     }
 
     fn closed_spans(

@@ -1,9 +1,9 @@
 //! Hands a case to the solver for its structure, and the answer to the evaluator.
 
 use super::portfolio::Budget;
-use super::{equal, one_machine, parallel};
+use super::{equal, one_machine, parallel, routed};
 use crate::columns::RowSet;
-use crate::model::{Aim, Case, Settings, Structure};
+use crate::model::{Aim, Case, Previous, Routes, Settings, Structure, Terms, Turn};
 use crate::plan::{Proposal, Schedule, evaluate};
 use crate::time::Micros;
 use crate::{Cutoff, Error, Monitor, Obstacle, Result};
@@ -30,18 +30,25 @@ pub fn solve(case: Case, settings: &Settings, monitor: &Monitor) -> Result<Sched
     solve_from(case, None, settings, monitor)
 }
 
-/// Like [`solve`], but a search starts from `sequences`, each machine's rows in running sequence
-/// without the lost ones, and changes them only to lose less.
+/// Like [`solve`], but a search begins with the [`Schedule::turns`] of another plan, and changes them
+/// only to lose less.
 pub fn solve_from(
     case: Case,
-    sequences: Option<Vec<Vec<u32>>>,
+    start: Option<&[Turn]>,
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Schedule> {
     if let Structure::Equal(duration) = case.structure() {
         return in_slots(case, duration, settings, monitor);
     }
-    let budget = Budget::new(settings, monitor);
+    if let Some(routes) = case.routes() {
+        let waits = routes.steps.wait.iter().any(|&wait| wait > 0);
+        return match !(case.is_linked() || waits && settings.then.has(Aim::Finish)) {
+            true => in_single_steps(&case, routes, start, settings, monitor),
+            false => routed::solve(&case, routes, start, settings, monitor),
+        };
+    }
+    let (budget, sequences) = (Budget::new(settings, monitor), start.map(Turn::sequences));
     let first = least_loss(case.clone(), sequences, &budget.for_the_loss(), monitor);
     match first {
         _ if settings.then.is_empty() => first,
@@ -55,6 +62,35 @@ pub fn solve_from(
         }
         Err(error) => Err(error),
     }
+}
+
+/// Solves the rows that are not done as orders of their own, each due its wait sooner.
+fn in_single_steps(
+    case: &Case,
+    routes: &Routes,
+    start: Option<&[Turn]>,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Schedule> {
+    let rows: Vec<_> = routes.bearers.members().map(|row| row as u32).collect();
+    let due = |at: usize| case.deadline(rows[at] as usize) - routes.wait(rows[at] as usize);
+    let part = case.take(&rows).with_deadlines(due)?;
+    let terms = Terms { routes: None, ..part.terms().clone() };
+    let start =
+        start.map(|turns| Previous { turns: turns.to_vec(), touched: Vec::new() }.take(&rows));
+    let found = solve_from(
+        part.with_terms(Some(terms.into()))?,
+        start.as_ref().map(|it| &it.turns[..]),
+        settings,
+        monitor,
+    )
+    .map_err(|error| error.among(&rows))?;
+    let sequence: Vec<i64> = found.sequence().iter().map(|&at| rows[at as usize].into()).collect();
+    let mut machines = vec![0; case.len()];
+    for (&row, machine) in sequence.iter().zip(found.timetable()?.machines(0..rows.len())) {
+        machines[row as usize] = machine as u32;
+    }
+    judged(case.clone(), (sequence, machines, found.claim()))
 }
 
 fn in_slots(
@@ -103,7 +139,7 @@ fn with_aims(first: Schedule, budget: &Budget) -> Result<Schedule> {
 
 /// A solver's plan, as the evaluator scores it.
 fn judged(case: Case, (sequence, machines, claim): Proposal) -> Result<Schedule> {
-    let is_placed = case.structure() == Structure::General;
+    let is_placed = case.structure() != Structure::OneMachine;
     let score = evaluate(&case, sequence, is_placed.then_some(&machines))?;
     if !case.terms().are_kept_by(&score.on_time) {
         return Err(Error::Internal("a `must` order is late".to_owned()));

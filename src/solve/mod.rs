@@ -1,13 +1,17 @@
 //! Finds the plan that loses the least. A case's [`crate::model::Structure`] chooses the solver.
 
+mod conflict;
 mod dispatch;
 pub(crate) mod equal;
 mod groups;
 mod one_machine;
 mod parallel;
 mod portfolio;
+mod routed;
 #[cfg(test)]
 mod testing;
+mod units;
 
 pub use dispatch::{solve, solve_from};
 pub use groups::{Grouping, Groups, Members, Tally};
+pub(crate) use routed::play;

@@ -9,14 +9,14 @@ use super::units::{DAY, Micros, WEEK, div_rem};
 /// Weekly shifts, less the closed days.
 ///
 /// Both directions cost two binary searches, however far the time is and however long a closure.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Calendar {
     shifts: Vec<Shift>,
     weekly: i64,
     closures: Vec<Closure>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 struct Shift {
     /// Counted from Monday 00:00.
     span: Range<i64>,
@@ -24,7 +24,7 @@ struct Shift {
     before: i64,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 struct Closure {
     span: Range<Micros>,
     /// The open time when it begins.
@@ -58,6 +58,31 @@ impl Calendar {
             }
         }
         calendar
+    }
+
+    /// The hours in which both are open, unless their shifts never meet.
+    pub(crate) fn shared_with(&self, other: &Self) -> Option<Self> {
+        let overlap = |a: &Shift, b: &Shift| {
+            let span = a.span.start.max(b.span.start)..a.span.end.min(b.span.end);
+            (!span.is_empty()).then_some(span)
+        };
+        let shifts =
+            self.shifts.iter().flat_map(|a| other.shifts.iter().filter_map(|b| overlap(a, b)));
+        let shifts: Vec<_> = shifts.collect();
+        let day = |wall: Micros| (wall / Micros::from(DAY)) as i64;
+        let closures = self.closures.iter().chain(&other.closures);
+        let closed = closures.map(|it| day(it.span.start)..day(it.span.end));
+        (!shifts.is_empty()).then(|| Self::new(shifts, closed.collect()))
+    }
+
+    /// The open time in a week with no closed day.
+    pub(crate) fn weekly(&self) -> i64 {
+        self.weekly
+    }
+
+    /// The wall time at which the last closed day ends.
+    pub(crate) fn last_closed(&self) -> Option<Micros> {
+        self.closures.last().map(|closure| closure.span.end)
     }
 
     /// A span that divides every wall time at which the shop opens or closes.

@@ -12,6 +12,7 @@ from .._base.types import Duration, OrdersLike
 from .._core import InputError
 from .._frames.columns import as_column
 from .._frames.table import Table
+from .._model import book
 from .._model.case import Case
 from .._model.options import Keywords, Options, SweepKeywords, takes
 from .._model.orders import Orders
@@ -32,7 +33,8 @@ def compare(orders: OrdersLike, t: Duration, **keywords: "Unpack[Keywords]") -> 
     """Set the least loss beside the losses of three rules of thumb.
 
     A rule runs every order in its turn, even one that is already late, and pays no heed to `must`.
-    If the search ends without a proof, its row is "best found", and a `lower_bound` is added.
+    With routes, it is played at every queue. If the search ends without a proof, its row is
+    "best found", and a `lower_bound` is added.
 
     >>> venus.compare([(90, 236), (50, 32), (20, 75), (70, 33)], t=25)
     policy             loss
@@ -42,8 +44,11 @@ def compare(orders: OrdersLike, t: Duration, **keywords: "Unpack[Keywords]") -> 
     highest value       140
     """
     options = Options(keywords, compare)
-    settings, case = options.settings(), Case.of(Orders._of(orders, options, t), t, options)
-    best = search(case, settings)
+    settings, case = options.settings(), Case.of(book.read(orders, options, t), t, options)
+    return with_rules(case, search(case, settings))
+
+
+def with_rules(case: Case, best: _core.Schedule) -> Table:
     rows = [("optimal" if best.is_optimal else "best found", best.loss), *case.core.compare()]
     if best.is_optimal:
         return _table(("policy", "loss"), rows)
@@ -70,9 +75,9 @@ def sweep(
     40         2   120            2
     """
     options = Options(keywords, sweep)
-    settings, book = options.settings(), Orders._of(orders, options, t)
+    settings, orders = options.settings(), book.read(orders, options, t)
     times, shops = _settings(t, "t"), _settings(machines, "machines")
-    cases = _cases(book, options, times, shops)
+    cases = _cases(orders, options, times, shops)
     labels, tallies, total = list[Any](), list[Any](), len(times) * len(shops)
     with Progress("setting") as progress:
 
@@ -97,23 +102,23 @@ def sweep(
 
 
 def _cases(
-    book: Orders, options: Options, times: list[Any], machines: list[Any]
+    orders: Orders, options: Options, times: list[Any], machines: list[Any]
 ) -> Iterator[tuple[tuple[float, int], _core.Case]]:
     """Each combination's hours and count of machines, and its case."""
-    base = Shop.of(options, book)
+    base = Shop.of(options, orders)
     shops = [(shop, shop.core()) for shop in map(base.with_machines, machines)]
     for time in times:
         case = None
         for shop, core in shops:
             # Terms, and durations for each machine, have to be read for each shop.
             if case is None or case.terms is not NONE or isinstance(case.durations, list):
-                case = Case.of(book, time, options, shop)
+                case = Case.of(orders, time, options, shop)
                 options = options if case.timing else options.quiet()
             else:
-                case = Case(book, case.deadlines, case.durations, shop, NONE, core)
+                case = Case(orders, case.deadlines, case.durations, shop, NONE, core)
             micros = case.durations if isinstance(case.durations, int) else case.core.slot
             yield (
-                (np.nan if micros is None else micros / arguments.HOUR, shop.machine_count),
+                (np.nan if micros is None else micros / arguments.HOUR, case.shop.machine_count),
                 case.core,
             )
 

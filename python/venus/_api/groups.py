@@ -22,10 +22,12 @@ from .._frames.columns import (
     objects,
     plain_numbers,
 )
-from .._frames.inputs import Named, named_columns
+from .._frames.inputs import Named
 from .._frames.scalars import python_items
 from .._frames.table import Columns, Table, Tabular, joined
 from .._io import writing
+from .._io.files import Contents
+from .._model import book
 from .._model.case import Case
 from .._model.options import Keywords, Options, Settings, takes
 from .._model.orders import NOWHERE, Orders
@@ -177,10 +179,20 @@ class Groups(Tabular, Mapping[Any, Schedule]):
         def result(name: str) -> Array:
             if name in ("on_time", "loss"):
                 return core.on_time() if name == "on_time" else core.losses()
+            if name == "members":
+                return self._members()
             found = core.timing(name)
             return self._case.core.slots(empty, 0, name) if found is None else found
 
         return self._case.table(self._grouping.sequence(core), result)
+
+    def _members(self) -> Array:
+        """Those of each row of the whole table."""
+        assert self._case.terms.routes
+        counts = np.diff(self._case.terms.routes.member_places())
+        rows = np.concatenate([np.empty(0, int), *map(self._grouping.rows, range(len(self)))])
+        members = np.array([it for group in self._core.members() for it in group], np.uint32)
+        return members[np.repeat(rows, counts[rows]).argsort(kind="stable")]
 
     def __repr__(self) -> str:
         return f"Groups ({len(self):,})\n{self.summary()!r}"
@@ -204,26 +216,29 @@ def solve_groups(
     """
     options = Options(keywords, solve_groups)
     settings = options.settings()
-    if isinstance(orders, Orders):
-        book = Orders._of(orders, options)
-        keys = Keys.find(book._named(), by)
-        book = book._changed(place=keys.marking(book._place))
+    found = book.contents(orders, options, t, key_names(by))
+    if isinstance(found, Orders):
+        keys = Keys.find(found._named(), by)
+        found = found._changed(place=keys.marking(found._place))
+        found = book.of_orders(found, options, t, keys.columns)
     else:
-        hints = [*options.hints(t), *key_names(by)]
-        book, keys = read_groups(named_columns(orders, hints), by, options)
-    return solved(Case.of(book, t, options), keys, settings)
+        found, keys = _read(found, by, options, t)
+    if found._steps and (rows := found._steps.book_rows) is not None:
+        keys.columns = [(name, column.take(rows)) for name, column in keys.columns]
+    return solved(Case.of(found, t, options), keys, settings)
 
 
-def read_groups(
-    columns: Named, by: str | Sequence[str], options: Options, place: Place = NOWHERE
+def _read(
+    contents: Contents, by: str | Sequence[str], options: Options, t: Duration
 ) -> tuple[Orders, Keys]:
     """Read orders so that an error names the group of its row."""
-    book = Orders._of_columns(columns, options, Keys.find(columns, by).marking(place))
+    given = Keys.find(columns := contents.columns, by)
+    orders = book.of_columns(columns, options, t, given.marking(contents.place), given.columns)
     # The book's own copies serve as keys, unless it has turned a column into something else.
-    own = dict(book._others)
+    own = dict(orders._others) if options.routing is None else {}
     keys = Keys.find([(name, own.get(name, column)) for name, column in columns], by)
     keys.columns = [(name, c if name in own else c.owned()) for name, c in keys.columns]
-    return book, keys
+    return orders, keys
 
 
 def solved(case: Case, keys: Keys, settings: Settings) -> Groups:
@@ -231,5 +246,5 @@ def solved(case: Case, keys: Keys, settings: Settings) -> Groups:
     with Progress("group") as progress, Promises(case), Reading(case.orders._place):
         found = grouping.solve(case.core, settings.core(), progress)
     warn_unproven(found.shortfalls(), "group")
-    case.orders = case.orders._changed(place=NOWHERE)
+    case.orders = case.orders._changed(place=NOWHERE, steps=None)
     return Groups(case, keys, (grouping, found), settings)

@@ -4,10 +4,10 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from .._base import arguments
 from .._base.types import Path
-from .._core import InputError
 from .._io import files
+from .._model import book
 from .._model.options import Options, ReadingKeywords, takes
-from .._model.orders import CONTEST_START, Orders
+from .._model.orders import Orders
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -51,15 +51,7 @@ def parse_file(
             content, encoding = content.encode(errors="replace"), "utf-8"
     else:
         name = arguments.path_text(path)
-    found = files.read(name, content, options.names, options.decimal, sheet, encoding)
-    return orders_in(name, found, options)
-
-
-def orders_in(name: str, found: files.Contest | files.Contents, options: Options) -> Problem:
+    found = book.in_file(name, content, options, sheet, encoding)
     if isinstance(found, files.Contest):
-        orders = Orders._of_parts(found.values, found.deadlines, start=CONTEST_START)
-        try:
-            return Problem(Orders._of(orders, options), arguments.hours(found.duration))
-        except InputError:
-            raise InputError(f"{name}: contest text has no column names; leave them out") from None
+        return Problem(book.of_contest(name, found, options), arguments.hours(found.duration))
     return Problem(Orders._of_columns(found.columns, options, found.place), None)

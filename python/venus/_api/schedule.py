@@ -17,9 +17,12 @@ from .._frames.columns import ArrayColumn, CodedColumn, ValuesColumn, objects, p
 from .._frames.scalars import python_item, python_items
 from .._frames.table import Columns, Table
 from .._io import writing
-from .._model import durations
+from .._model import durations, new_order
 from .._model.options import PER_ORDER
 from .._model.orders import Orders
+from .._model.terms import Terms
+from .._results import queues
+from .._results.by_order import by_order
 from .._results.changes import changes
 from .._results.plan import Plan
 from .._results.progress import Progress, search
@@ -99,6 +102,42 @@ class Schedule(Plan):
         """
         return changes(self, previous)
 
+    def by_order(self) -> Table:
+        """Return a row for each order, with its first start and the time at which it is finished.
+
+        >>> steps = {"id": ["A", "A"], "value": [9, 9], "deadline": [4, 4], "Op": [10, 20]}
+        >>> venus.solve(steps, t=[2, 3], step="Op", at=["Saw", "Drill"]).by_order()
+        id  value  deadline  start  finish  on_time  loss
+        A       9         4      0       5  False       9
+        """
+        return Table(by_order(self))
+
+    def waits(self, id: Any) -> Table:
+        """Tell where one order's time went: the hours that each step `waited` once it was ready,
+        and the order that it queued `behind`.
+
+        >>> steps = {"id": ["A", "B", "B"], "value": [9, 5, 5], "deadline": [2, 9, 9]}
+        >>> routes = {"step": [1, 1, 2], "at": ["Saw", "Saw", "Drill"]}
+        >>> venus.solve(steps, t=2, **routes).waits("B")
+        step  machine  ready  start  waited  behind
+           1  Saw          0      2       2  A
+           2  Drill        4      4       0
+        """
+        return Table(queues.waits(self, int(self._rows([id])[0])))
+
+    def bottlenecks(self) -> Table:
+        """Tell how `busy` each centre is up to the last deadline, the hours of its `queue`, and the
+        `saving` from one more machine there. Each saving takes a search, which may end `proven`.
+
+        >>> steps = {"id": ["A", "B", "B"], "value": [9, 5, 5], "deadline": [2, 4, 4]}
+        >>> routes = {"step": [1, 1, 2], "at": ["Saw", "Saw", "Drill"]}
+        >>> venus.solve(steps, t=2, **routes).bottlenecks()
+        centre  machines  busy  queue  saving  proven
+        Saw            1     1      2       5  True
+        Drill          1     0      0       0  True
+        """
+        return Table(queues.bottlenecks(self, self._core))
+
     def explain(self, ids: Iterable[Any] | None = None) -> Table:
         """Tell, for each order in input order or for `ids`, how near it is to changing sides.
 
@@ -119,6 +158,7 @@ class Schedule(Plan):
                 "with penalties an order has no break-even value; ask what `rush` would cost"
             )
         rows = None if ids is None else self._rows(ids if arguments.is_sequence(ids) else [ids])
+        rows = self._bearers if rows is None and case.core.is_routed else rows
         table: Columns = {
             "id": orders._ids,
             "value": ValuesColumn(orders._values),
@@ -153,7 +193,10 @@ class Schedule(Plan):
         _say_if_unproven(proven)
         if found is None:
             return Rush(False, None, [], None)
-        must = np.arange(len(self)) == row
+        must = np.arange(len(case.orders)) == row
+        must |= (
+            False if (routes := case.terms.routes) is None else routes.order == routes.order[row]
+        )
         must |= False if case.terms.must is None else case.terms.must
         after = Schedule(case.with_terms(replace(case.terms, must=must)), found[2], self._settings)
         return Rush(True, found[0], list(map(self._id, found[1])), after)
@@ -162,7 +205,8 @@ class Schedule(Plan):
         """Tell what one more order would do. It loses any tie with the orders already there.
 
         Give its duration as `t` unless all are equal, and any of its `release`, `allowed`,
-        `penalty` and `family`. If several orders become late, `displaces` names the most valuable.
+        `penalty` and `family`. With routes, give its rows as `steps`, or its `product` in the
+        routing. If several orders become late, `displaces` names the most valuable.
 
         >>> venus.solve([(90, 236), (50, 32), (70, 33)], t=25).quote(100, 30)
         Quote(on_time=True, extra_loss=70, displaces=3)
@@ -203,6 +247,8 @@ class Schedule(Plan):
         ax: "Axes | None" = None,
         window: tuple[Any, Any] | None = None,
         by: str | None = None,
+        colour: str = "lateness",
+        elapsed: bool = False,
     ) -> "Axes":
         """Draw the Gantt chart, as `venus.plot.gantt` does.
 
@@ -210,15 +256,36 @@ class Schedule(Plan):
         """
         from ..plot import gantt
 
-        return gantt(self, ax=ax, window=window, by=by)
+        return gantt(self, ax=ax, window=window, by=by, colour=colour, elapsed=elapsed)
 
     def _with_order(
         self, worth: _core.Values, due: _core.Times, t: Duration, order: Mapping[str, Any]
     ) -> _core.Case | None:
         """The case with one more order, unless that takes a slot like all the others."""
         case, slot = self._case, self._case.core.slot
-        if t is None and slot is not None and not order:
+        if t is None and slot is not None and not order and not case.shop.has_named_centres:
             return None
+        if case.terms.routes:
+            count, times, new = new_order.read(case, t, order)
+        elif found := self._one_step(t, order):
+            count, (times, new) = 1, found
+        else:
+            return None
+        terms = case.terms.followed_by(new, (len(case.orders), count), case.shop)
+        with Reading("the new order"):
+            try:
+                return case.core.with_order(worth, due, count, times, terms.core(case.shop))
+            except _core.Apart:
+                raise InputError(
+                    "the hours of the new order's machines and `needs` never meet; change one"
+                ) from None
+
+    def _one_step(
+        self, t: Duration, order: Mapping[str, Any]
+    ) -> tuple[durations.Durations, Terms] | None:
+        case, slot = self._case, self._case.core.slot
+        if not order.keys().isdisjoint(("steps", "product")):
+            raise InputError("`steps` and `product` are for a book with routes; give `t`")
         if unknown := order.keys() - (set(PER_ORDER) - {"must"}):
             raise TypeError(f"the new order has no {min(unknown)!r}; see help(schedule.quote)")
         time: durations.Durations
@@ -232,22 +299,24 @@ class Schedule(Plan):
             raise InputError("durations are unequal, so say how long the new order takes: `t=2`")
         if slot is not None and time == slot and all(it is None for it in order.values()):
             return None
-        terms = case.terms.with_order(len(self), order, case.shop)
-        with Reading("the new order"):
-            return case.core.with_order(worth, due, time, terms.core(case.shop))
+        return time, Terms.of_one(order, case.shop)
 
     def _id(self, row: int | None) -> Any:
         return None if row is None else python_item(self._case.orders._ids, row)
 
     def _rows(self, ids: Iterable[Any]) -> Array:
-        rows = dict[str, list[int]]()
-        for row, id in enumerate(python_items(self._case.orders._ids)):
+        rows, bearers = dict[str, list[int]](), self._bearers
+        for row, id in zip(
+            bearers.tolist(), python_items(self._case.orders._ids.take(bearers)), strict=True
+        ):
             rows.setdefault(labels.key(id), []).append(row)
         found = [(id, rows.get(labels.key(id), [])) for id in ids]
         for id, own in found:
             if len(own) != 1:
-                count = len(own) or "no"
-                raise InputError(f"{count} orders have the id {id!r}; give an id that names one")
+                count, left = len(own) or "no", " with work left" * self._case.core.is_routed
+                raise InputError(
+                    f"{count} orders{left} have the id {id!r}; give an id that names one"
+                )
         return np.array([own[0] for _, own in found], np.int64)
 
     @cached_property

@@ -12,6 +12,7 @@ from .._core import InputError
 from .._frames import labels
 from .._frames.columns import as_column, plain_numbers
 from .._frames.display import counted
+from .._model import book
 from .._model.case import Case
 from .._model.options import Keywords, Options, Settings, SolveKeywords, takes
 from .._model.orders import Orders
@@ -31,14 +32,14 @@ def solve(orders: OrdersLike, t: Duration, **keywords: "Unpack[SolveKeywords]") 
     """Find the plan that loses the least money to lateness.
 
     Args:
-        orders: `Orders`; an iterable of `(value, deadline)` pairs, contest rows, dicts, named
-            tuples or dataclasses; a dict of columns; an n×2 array; or a data frame. A deadline is
-            a number of hours after the start, or a date.
+        orders: A file's path; a data frame; a dict of columns; `Orders`; an n×2 array; or an
+            iterable of `(value, deadline)` pairs, contest rows, dicts, named tuples or dataclasses.
+            A deadline is a number of hours after the start, or a date.
         t: The time that an order takes: hours, a timedelta, or text such as `"90min"`. A column
             name or a sequence gives each order its own, and a dict of those each machine.
 
     Each term of an order is a column's name, or a sequence in input order. `machines` may hold a
-    `Machine` wherever it holds a speed.
+    `Machine` wherever it holds a speed. With `step`, the book has a row for each step of an order.
 
     Raises:
         InputError: For bad input, with its place, cause and remedy.
@@ -54,7 +55,7 @@ def solve(orders: OrdersLike, t: Duration, **keywords: "Unpack[SolveKeywords]") 
         return Schedule(case, case.core.solve(IMMEDIATE, None), _USUAL)
     options = Options(keywords, solve) if keywords else _NO_OPTIONS
     settings = options.settings() if keywords else _USUAL
-    case = Case.of(Orders._of(orders, options, t), t, options)
+    case = Case.of(book.read(orders, options, t), t, options)
     if "previous" in keywords or "freeze" in keywords:
         case = following(case, options)
     return Schedule(case, search(case, settings), settings)
@@ -80,13 +81,14 @@ def evaluate(
     (120, 50, 'feasible')
     """
     options = Options(keywords, evaluate)
-    settings, book = options.settings(), Orders._of(orders, options, t)
-    case, limit = Case.of(book, t, options), settings.time_limit
+    settings, orders = options.settings(), book.read(orders, options, t)
+    case, limit = Case.of(orders, t, options), settings.time_limit
     rows, machines = _rows(sequence), None if machine is None else _machines(case, machine)
     brief = settings._replace(time_limit=1 if limit is None else min(limit, 1)).core()
-    with Progress() as progress, Promises(case), Reading(book._place):
+    with Progress() as progress, Promises(case), Reading(orders._place):
         found = case.core.appraise(rows, machines, brief, progress)
-    if case.terms.must is not None and (late := int((case.terms.must & ~found.on_time()).sum())):
+    must = False if case.terms.must is None else case.terms.must & case.core.bearers()
+    if late := int((must & ~found.on_time()).sum()):
         warn(f"this plan is late with {counted(late, '`must` order')}; its bound ignores `must`")
     return Schedule(case, found, settings, solved=False)
 

@@ -97,6 +97,14 @@ def duration(t: Any, option: str = "t") -> int:
     return max(-_FOREVER, min(round(micros), _FOREVER))
 
 
+def is_duration(given: str) -> bool:
+    try:
+        _core.duration(text(given))
+    except InputError:
+        return False
+    return True
+
+
 def span(given: Any, option: str, least: int = 0) -> int:
     """A duration of `least` microseconds or more, for an option other than `t`."""
     if given is None or not least <= (micros := duration(given, option)) < 2**60:
@@ -153,4 +161,8 @@ def path_text(path: Path) -> str:
     name = os.path.expanduser(os.fsdecode(path))
     if "\0" in name:
         raise InputError(f"the path {name!r} holds a null character; remove it")
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        raise InputError(f"the path {name!r} has an invalid character; remove it") from None
     return name

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from types import ModuleType, TracebackType
 from typing import Any
@@ -29,12 +29,19 @@ class Place:
     unit: str = "row"
     """It is empty where `file` names one argument."""
     group_of: Callable[[int], object] | None = None
+    step_of: Callable[[int], str] | None = None
+    """Names a row's order and step."""
+    joined: "Mapping[str, Place] | None" = None
+    """The places of the columns that came from another table."""
 
     def rows(self, rows: list[int], count: int, column: str | None) -> str:
         if not self.unit:
             return self.file or ""
+        if self.joined and column and column in self.joined:
+            return self.joined[column].rows(rows, count, column)
         names = [str(row if self.numbers is None else self.numbers[row]) for row in rows]
         more = f" and {count - len(rows)} more" if count > len(rows) else ""
+        more += f" ({'; '.join(map(self.step_of, rows))})" if self.step_of else ""
         parts = [
             self.sheet and f'sheet "{self.sheet}"',
             self.group_of and f"group {self.group_of(rows[0])!r}",
@@ -45,11 +52,13 @@ class Place:
 
     def of(self, rows: Array) -> "Place":
         """The place of a table that has only `rows` of this one."""
-        group_of = self.group_of
+        group_of, step_of, joined = self.group_of, self.step_of, self.joined
         return replace(
             self,
             numbers=rows if self.numbers is None else self.numbers[rows],
             group_of=group_of and (lambda row: group_of(int(rows[row]))),
+            step_of=step_of and (lambda row: step_of(int(rows[row]))),
+            joined=joined and {name: place.of(rows) for name, place in joined.items()},
         )
 
     def error(self, row: int, column: str | None, cause: str) -> InputError:

@@ -8,8 +8,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .._api.groups import read_groups, solve_groups
-from .._api.parse import orders_in
+from .._api.analysis import with_rules
+from .._api.groups import solve_groups
 from .._api.schedule import Schedule
 from .._api.solve import solve
 from .._base import arguments
@@ -18,7 +18,8 @@ from .._core import InputError
 from .._frames.display import amount, label, origin
 from .._frames.table import Table, preview
 from .._io import files, writing
-from .._model.options import Options, ReadingKeywords, defined_in
+from .._model import book, new_order
+from .._model.options import Options
 from . import flags, shop
 from .grading import grade
 
@@ -76,25 +77,26 @@ def _solve(words: list[str]) -> int:
     name, content = (
         ("standard input", sys.stdin.buffer.read()) if args.file == "-" else (args.file, None)
     )
-    path = arguments.path_text(name)
-    found = files.read(path, content, options.names, options.decimal, args.sheet, args.encoding)
-    # The orders are read here, so only text that comes later needs these two.
-    for option in defined_in(ReadingKeywords).keys() - {"dayfirst", "decimal"}:
-        keywords.pop(option, None)
+    found = book.in_file(arguments.path_text(name), content, options, args.sheet, args.encoding)
     if args.by:
         _solve_groups(args, found, options, keywords)
         return 0
     if args.changes and options.previous is None:
         raise InputError("--changes needs the plan to compare with; add --previous")
-    orders, t = orders_in(name, found, options)
-    own = shop.durations(args.t, orders._headers())
-    schedule, answers = _ask(solve(orders, t if own is None else own, **keywords), args)
+    if is_contest := isinstance(found, files.Contest):
+        orders: Any = book.of_contest(name, found, options)
+        t = shop.durations(args.t, []) or arguments.hours(found.duration)
+    else:
+        orders, t = found, shop.durations(args.t, [name for name, _ in found.columns])
+    schedule, answers = _ask(solve(orders, t, **keywords), args)
+    if args.compare:
+        answers.append(_whole(with_rules(schedule._case, schedule._core)))
     if sys.stderr.isatty() and (sources := schedule._case.sources()):
         _say(origin(sources))
     if args.changes:
         answers.append(_whole(schedule.changes(options.previous)))
-    picture = _picture(schedule, args.plot) if args.plot else None
-    _report(schedule, args.output, contest=t is not None)
+    picture = _picture(schedule, args) if args.plot else None
+    _report(schedule, args.output, contest=is_contest)
     if picture:
         writing.write_bytes(args.plot, picture)
     sys.stdout.writelines(f"\n{answer}\n" for answer in answers)
@@ -104,7 +106,10 @@ def _solve(words: list[str]) -> int:
 def _ask(schedule: Schedule, args: argparse.Namespace) -> tuple[Schedule, list[str]]:
     """The plan to report, and the answers to the questions asked of it."""
     answers, order = [], dict[str, Any](shop.pair(item, "--new") for item in args.new)
-    if unknown := order.keys() - {"t", "release", "allowed", "penalty", "family"}:
+    known = {"t", "release", "allowed", "penalty", "family"}
+    if schedule._case.terms.routes:
+        known |= {"steps", "product", *new_order.TERMS, *schedule._case.orders._headers()}
+    if unknown := order.keys() - known:
         raise InputError(f"--new: an order has no {min(unknown)!r}; see venus --help")
     order["t"] = shop.durations(order.get("t"), [])
     if args.rush is not None:
@@ -116,6 +121,11 @@ def _ask(schedule: Schedule, args: argparse.Namespace) -> tuple[Schedule, list[s
         schedule = rushed
     if args.explain is not None:
         answers.append(_whole(schedule.explain(args.explain or None)))
+    if args.by_order:
+        answers.append(_whole(schedule.by_order()))
+    answers += [_whole(schedule.waits(id)) for id in args.waits]
+    if args.bottlenecks:
+        answers.append(_whole(schedule.bottlenecks()))
     if args.quote:
         on_time, extra_loss, rival = schedule.quote(*args.quote, **order)
         fate = "on time" if on_time else "late"
@@ -135,10 +145,11 @@ def _solve_groups(args: argparse.Namespace, found: Any, options: Options, keywor
     if isinstance(found, files.Contest):
         raise InputError("--by needs a table, and contest text has no column to group by")
     asked = (args.rush, args.explain, args.quote, options.previous, keywords.get("freeze"))
-    if any(it is not None for it in asked) or args.changes or args.promise:
+    shown = args.changes, args.promise, args.by_order, args.waits, args.bottlenecks, args.compare
+    if any(it is not None for it in asked) or any(shown):
         raise InputError("re-plans and questions are about one schedule; leave out --by")
-    book, _ = read_groups(found.columns, args.by, options, found.place)
-    groups = solve_groups(book, shop.durations(args.t, book._headers()), args.by, **keywords)
+    t = shop.durations(args.t, [name for name, _ in found.columns])
+    groups = solve_groups(found, t, args.by, **keywords)
     if args.output not in (None, "-"):
         groups.write(args.output)
     print(groups)
@@ -155,7 +166,8 @@ def _report(schedule: Schedule, output: str | None, *, contest: bool) -> None:
         sys.stdout.write(summary)
 
 
-def _picture(schedule: Schedule, path: str) -> bytes:
+def _picture(schedule: Schedule, args: argparse.Namespace) -> bytes:
     from ..plot._files import picture
 
-    return picture(schedule, os.path.splitext(path)[1][1:].lower())
+    format = os.path.splitext(args.plot)[1][1:].lower()
+    return picture(schedule, format, args.rows, args.colour, elapsed=args.elapsed)

@@ -1,6 +1,7 @@
 """The command's flags, and messages reworded to name them."""
 
 import argparse
+import os
 import re
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
@@ -18,6 +19,8 @@ examples:
         --calendar "Mon-Fri 08:00-16:00" -o plan.xlsx --plot plan.png
   venus today.csv -t Hours --start now --machines old=1,new=2 --must Promised \\
         --down old=0..8 --previous plan.xlsx --freeze 4h -o plan.html
+  venus examples/routes.xlsx -t "Setup (min) + Qty * Run (min)" --step Op --at Centre \\
+        --centres examples/routes.xlsx --done Status --start 2026-03-02 -o plan.html
 """
 _NAMES = "|".join([*OPTIONS, "t", "closed", "sheet", "encoding", "by", "ready", "down", "rush"])
 _OPTION = re.compile(f"`({_NAMES})(?:=([^`]*))?`")
@@ -81,20 +84,39 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--closed", metavar="DAYS", type=_items, action="extend", help=text)
     for name, (metavar, text) in MACHINE_FLAGS.items():
         add(_flag(name), metavar=f"MACHINE={metavar}", action="append", default=[], help=text)
-    for keywords in options.TermKeywords, options.SearchKeywords, options.ReadingKeywords:
+    for keywords in (
+        options.TermKeywords,
+        options.RouteKeywords,
+        options.SearchKeywords,
+        options.ReadingKeywords,
+    ):
         add = parser.add_argument_group(keywords.__doc__).add_argument
         _add_options(add, options.defined_in(keywords))
     add("--sheet", help="the sheet's name, or its position from 0")
     add("--encoding", help="such as cp1250")
 
-    add = parser.add_argument_group("the planner's day").add_argument
-    _add_options(add, ["previous", "freeze"])
+    add = parser.add_argument_group("the chart").add_argument
+    add("--rows", choices=["order", "machine"], help="what each row of --plot is")
+    add(
+        "--colour",
+        choices=["lateness", "family", "order"],
+        default="lateness",
+        help="what its colours say",
+    )
+    add("--elapsed", action="store_true", help="show the hours in which the shop is closed")
+
+    add = parser.add_argument_group(options.DayKeywords.__doc__).add_argument
+    _add_options(add, options.defined_in(options.DayKeywords))
     add("--changes", action="store_true", help="list what differs from --previous")
+    add("--by-order", action="store_true", help="list each order's start, finish and loss")
+    add("--waits", metavar="ID", nargs="+", default=[], help="where these orders waited")
+    add("--bottlenecks", action="store_true", help="what one more machine in each centre saves")
+    add("--compare", action="store_true", help="what three rules of thumb would lose")
     add("--rush", metavar="ID", help="have this order on time, and say what that costs")
     add("--explain", metavar="ID", nargs="*", help="break-even values, for these orders or all")
     add("--quote", metavar=("VALUE", "DEADLINE"), nargs=2, help="what one more order would do")
     add("--promise", action="store_true", help="the earliest deadline for one more order")
-    text = "the new order's t, release, allowed, penalty or family; may repeat"
+    text = "the new order's t, release, allowed, penalty, family, steps or product; may repeat"
     add("--new", metavar="TERM=TEXT", action="append", default=[], help=text)
     return parser
 
@@ -107,6 +129,7 @@ def _add_options(add: Callable[..., Any], names: Iterable[str]) -> None:
     """An option that is not given is left out, so that it gets its own default."""
     types = {
         "machines": _machines,
+        "centres": _centres,
         "time_limit": _number,
         "effort": _number,
         "gap": _share,
@@ -117,6 +140,7 @@ def _add_options(add: Callable[..., Any], names: Iterable[str]) -> None:
         metavar, text, default = OPTIONS[name]
         text = text[0].lower() + text[1:-1].replace("%", "%%")
         text += " (3, or 1,1,2, or old=1,new=2)" if name == "machines" else ""
+        text += " (Saw=1,Lathe=3,Plating=inf)" if name == "centres" else ""
         text += f"; {default} by default" if default else ""
         how: dict[str, Any] = {"metavar": metavar, "type": types.get(name, str)}
         how = how if metavar else {"action": argparse.BooleanOptionalAction}
@@ -140,6 +164,13 @@ def _machines(text: str) -> Any:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a count (3), speeds (1,1,2) or names with speeds (old=1,new=2)"
         ) from None
+
+
+def _centres(text: str) -> Any:
+    if "=" not in text or os.path.exists(text):
+        return text
+    counts = _machines(text)
+    return {name: int(it) if it.is_integer() else it for name, it in counts.items()}
 
 
 def _number(text: str) -> float | None:

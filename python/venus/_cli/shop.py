@@ -6,7 +6,7 @@ from typing import Any
 
 from .._core import InputError
 from .._model.calendar import Calendar
-from .._model.machine import Machine
+from .._model.machine import Adjustments, Machine
 from .._model.options import OPTIONS
 from .flags import MACHINE_FLAGS
 
@@ -21,7 +21,8 @@ def keywords(args: argparse.Namespace) -> dict[str, Any]:
         parts = given["changeover"].split(",")
         given["changeover"] = dict(pair(part, "--changeover") for part in parts)
     if any(getattr(args, flag) for flag in MACHINE_FLAGS):
-        given["machines"] = _machines(args, given.get("machines", 1))
+        own = _adjustments(args)
+        given["machines"] = own if "at" in given else _machines(own, given.get("machines", 1))
     return given
 
 
@@ -39,22 +40,29 @@ def pair(text: str, flag: str) -> tuple[str, str]:
     return name.strip(), rest.strip()
 
 
-def _machines(args: argparse.Namespace, given: Any) -> Any:
+def _adjustments(args: argparse.Namespace) -> Adjustments:
+    own = Adjustments()
+    for field in MACHINE_FLAGS:
+        flag = "--" + field.replace("_", "-")
+        for name, text in (pair(item, flag) for item in getattr(args, field)):
+            if field != "down":
+                own.setdefault(name, {})[field.removeprefix("machine_")] = text
+            elif text.count("..") == 1:
+                own.setdefault(name, {}).setdefault("down", []).append(text.split(".."))
+            else:
+                raise InputError(f"--down: {text!r} is not a span; write it like {name}=8..12")
+    return own
+
+
+def _machines(own: Adjustments, given: Any) -> Any:
     if isinstance(given, int) and given > 100_000:
         raise InputError("flags for single machines need a shop of at most 100,000")
     speeds = [1] * given if isinstance(given, int) else given
     named = speeds.items() if isinstance(speeds, dict) else enumerate(speeds)
-    own: dict[str, Any] = {str(name): {"speed": speed, "down": []} for name, speed in named}
-    for field in MACHINE_FLAGS:
-        flag = "--" + field.replace("_", "-")
-        for name, text in (pair(item, flag) for item in getattr(args, field)):
-            if name not in own:
-                raise InputError(f"{flag}: there is no machine {name!r}; add it to --machines")
-            if field != "down":
-                own[name][field.removeprefix("machine_")] = text
-            elif text.count("..") == 1:
-                own[name]["down"].append(text.split(".."))
-            else:
-                raise InputError(f"--down: {text!r} is not a span; write it like {name}=8..12")
-    machines = {name: Machine(**fields) for name, fields in own.items()}
+    machines = {str(name): Machine(speed, **own.get(str(name), {})) for name, speed in named}
+    for name in (name for name in own if name not in machines):
+        flag = next(it for it in MACHINE_FLAGS if it.removeprefix("machine_") in own[name]).replace(
+            "_", "-"
+        )
+        raise InputError(f"--{flag}: there is no machine {name!r}; add it to --machines")
     return machines if isinstance(speeds, dict) else list(machines.values())

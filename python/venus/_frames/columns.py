@@ -302,6 +302,13 @@ def as_column(data: Any, name: str) -> Column:
     return ArrayColumn(objects(items) if numbers is None else numbers)
 
 
+def emptied(column: Column, is_empty: Array) -> Column:
+    """A column of times or numbers, with some cells left empty."""
+    data = column.array()
+    nothing = np.datetime64("NaT", "us") if data.dtype.kind == "M" else np.nan
+    return ArrayColumn(np.where(is_empty, nothing, data), column.zone)
+
+
 def objects(items: list[Any]) -> Array:
     return np.fromiter(items, dtype=object, count=len(items))
 

@@ -41,7 +41,7 @@ def _columns(orders: Any, hints: Iterable[object]) -> Named:
     if isinstance(orders, np.ndarray):
         return _of_array(orders)
     if isinstance(orders, str | bytes | os.PathLike | io.IOBase):
-        raise TypeError("`orders` is a path or text; read a file with venus.parse_file(path)")
+        raise TypeError("`orders` is an open file or bytes; read it with venus.parse_file")
     if not isinstance(orders, list | tuple):
         if nw.dependencies.is_pandas_dataframe(orders):
             return _of_pandas(orders)

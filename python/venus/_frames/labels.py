@@ -2,12 +2,35 @@
 
 import numbers
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.types import Array
-from .columns import ArrayColumn, Column, PandasColumn, SeriesColumn, TextColumn, positions
+from .columns import (
+    ArrayColumn,
+    Column,
+    FileColumn,
+    PandasColumn,
+    SeriesColumn,
+    TextColumn,
+    positions,
+)
+
+
+class Coded(NamedTuple):
+    """For each row, the number of its item."""
+
+    codes: Array
+    items: list[Any]
+
+    def take(self, rows: Array) -> "Coded":
+        return Coded(self.codes[rows], self.items)
+
+    def followed_by(self, other: "Coded") -> "Coded":
+        items = self.items + [it for it in other.items if it not in self.items]
+        codes = np.array([items.index(it) for it in other.items], np.uint32)[other.codes]
+        return Coded(positions(np.append(self.codes, codes)), items)
 
 
 def is_missing(item: Any) -> bool:
@@ -52,6 +75,24 @@ def distinct(column: Column) -> tuple[Array, list[Any], Array]:
     return positions(codes), [None if is_missing(item) else item for item in found], firsts
 
 
+def keyed(column: Column) -> tuple[Coded, Array]:
+    """Each row's `key`, which is `None` for an empty cell, and the first row that has each."""
+    codes, found, firsts = distinct(column)
+    places = dict[str | None, int]()
+    merged = [places.setdefault(None if it is None else key(it), len(places)) for it in found]
+    if len(places) == len(found):
+        return Coded(codes, list(places)), firsts
+    codes = np.array(merged, np.uint32)[codes]
+    return Coded(codes, list(places)), np.unique(codes, return_index=True)[1]
+
+
+def combined(first: Array, second: Array) -> tuple[Array, Array]:
+    """A code for each pair of codes, and the first row that has each."""
+    pairs = first.astype(np.int64) << 32 | second
+    _, firsts, codes = np.unique(pairs, return_index=True, return_inverse=True)
+    return positions(codes), firsts
+
+
 def _frozen(item: Any) -> Any:
     if isinstance(item, np.ndarray):
         item = item.tolist()
@@ -85,9 +126,20 @@ def some(column: Column, rows: Array) -> Column:
     return part
 
 
+def repeated(column: Column, rows: Array) -> Column:
+    """Like `some`, for a column that is also to be shown."""
+    if isinstance(column, FileColumn):
+        return FileColumn(column.text.take(positions(rows)), column.decimal, column.unit)
+    return some(column, rows)
+
+
+def at(column: Column, row: int) -> Any:
+    return items(some(column, np.array([row])))[0]
+
+
 def last(column: Column) -> Any:
     if isinstance(column, PandasColumn):
         return column.data[-1]
     if isinstance(column, SeriesColumn):
         return column.series[len(column) - 1]
-    return items(some(column, np.array([len(column) - 1])))[0]
+    return at(column, len(column) - 1)

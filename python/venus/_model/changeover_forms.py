@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
 from .._base import arguments
 from .._base.messages import Place
 from .._core import InputError
@@ -31,11 +30,7 @@ def read(given: Any, families: list[str], shop: Shop) -> Changeovers:
     else:
         own = _tables(given, families, shop)
     found, places = [own.pop(None, Table.of({(ANY, ANY): 0}))], dict[int, int]()
-    for machine, table in own.items():
-        if (at := roster.find(machine)) is None:
-            raise InputError(f"`changeover`: {roster.unknown(machine)}")
-        if at in places:
-            raise InputError(f"`changeover` gives machine {machine!r} twice; remove one")
+    for at, table in roster.spread(own, "changeover").items():
         # Machines are alike only if they share one table.
         places[at] = next((n for n, it in enumerate(found) if _same(it, table)), len(found))
         found += [table] * (places[at] == len(found))
@@ -43,7 +38,7 @@ def read(given: Any, families: list[str], shop: Shop) -> Changeovers:
 
 
 def _same(a: Table, b: Table) -> bool:
-    return a.labels == b.labels and all(map(np.array_equal, a[1:], b[1:]))
+    return a is b or (a.labels == b.labels and all(map(np.array_equal, a[1:], b[1:])))
 
 
 def _is_by_machine(given: Any, families: list[str], roster: Roster) -> bool:
@@ -65,11 +60,8 @@ def _is_by_machine(given: Any, families: list[str], roster: Roster) -> bool:
 def _is_table(given: Any) -> bool:
     if not isinstance(given, str):
         return tables.is_table(given)
-    try:
-        _core.duration(arguments.text(given))
-    except InputError:
-        return os.path.splitext(given)[1][1:].isalpha() or os.path.exists(given)
-    return False
+    is_file = os.path.splitext(given)[1][1:].isalpha() or os.path.exists(given)
+    return is_file and not arguments.is_duration(given)
 
 
 def _tables(given: Any, families: list[str], shop: Shop) -> dict[Any, Table]:

@@ -8,6 +8,7 @@ import numpy as np
 from .._base.types import Array
 from .._core import InputError
 from .._frames import labels
+from .._frames.labels import Coded
 from .._reading import names
 from .shop import Shop
 
@@ -40,8 +41,9 @@ class Table(NamedTuple):
         before, after = np.array(codes, np.int32).reshape(-1, 2).T.copy()
         return cls(list(places), before, after, np.array(list(pairs.values()), np.int64))
 
-    def core(self, families: list[str], count: int, setups: list[Setup], where: str) -> Any:
-        """The first `count` of the `families` are the orders'. `setups` are numbered after them."""
+    def core(self, families: list[str], is_made: Array, setups: list[Setup], where: str) -> Any:
+        """The first of the `families` are the orders', of which this table's machines may make
+        those that `is_made` marks. `setups` are numbered after the families."""
         (before, after, times), size = self._numbered(families), len(families)
         to, leaving = np.full(size, -1, np.int64), np.full(size, -1, np.int64)
         for end, other, side in (before, after, to), (after, before, leaving):
@@ -53,7 +55,9 @@ class Table(NamedTuple):
         # Later pairs replace earlier ones.
         rows = [_row(at, np.maximum(to, leaving[at]), at) for at in np.flatnonzero(leaving >= 0)]
         if usual < 0:
-            _check_whole(families, (to[:count] < 0, leaving < 0), before, after, where)
+            is_left = np.append(is_made, np.ones(size - len(is_made), bool))
+            lacking = is_made & (to[: len(is_made)] < 0), is_left & (leaving < 0)
+            _check_whole(families, lacking, before, after, where)
         to = np.where(to < 0, max(usual, 0), to)
         before, after, times = _joined([*rows, (before, after, times)])
         rows, worst = [], to.copy()
@@ -133,8 +137,22 @@ class Changeovers(NamedTuple):
             for it in self.tables
         )
 
-    def core(self, families: list[str], shop: Shop, remembered: Mapping[int, Setup]) -> Any:
-        """The tables for the orders' `families`, which are numbered in that order."""
+    def tables_for(self, machines: list[int]) -> set[int]:
+        """An empty list stands for all machines."""
+        own = {self.table_of[at] if at < len(self.table_of) else 0 for at in machines}
+        return own or set(range(len(self.tables)))
+
+    def core(
+        self, made: Coded, allowed: Coded | None, shop: Shop, remembered: Mapping[int, Setup]
+    ) -> Any:
+        """The tables for the rows' families. They may lack any that `allowed` keeps from them."""
+        families = made.items
+        is_made = np.full((len(self.tables), len(families)), allowed is None)
+        for row in labels.combined(allowed.codes, made.codes)[1] if allowed else []:
+            assert allowed
+            is_made[list(self.tables_for(allowed.items[allowed.codes[row]])), made.codes[row]] = (
+                True
+            )
         given = {
             at: Setup(it.family) for at, it in enumerate(shop.stations) if it.family is not None
         }
@@ -151,7 +169,7 @@ class Changeovers(NamedTuple):
         codes |= {setup: at for at, setup in enumerate(partial, len(known))}
         initial = [states.get(at) for at in range(max(states, default=-1) + 1)]
         tables = [
-            table.core(known, len(families), partial, self._name(at, shop))
+            table.core(known, is_made[at], partial, self._name(at, shop))
             for at, table in enumerate(self.tables)
         ]
         return tables, self.table_of, [it and codes[it] for it in initial]

@@ -1,6 +1,7 @@
 """How long the orders take, from any of the forms that `t` takes."""
 
 import contextlib
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -17,7 +18,6 @@ from .._frames.columns import ArrayColumn
 from .._reading import money, spans
 from .._reading.source import Source, Style
 from .._reading.times import has_units
-from . import roles
 from .orders import Orders
 from .roster import Roster
 from .shop import FAR, Shop
@@ -54,14 +54,30 @@ def take(durations: Durations, rows: Array) -> Durations:
 
 
 def positions(names: list[str], t: str) -> list[int]:
-    """The column that `t` names, or those of its product. It is empty for a duration."""
+    """The columns that `t` names. It is empty for a duration."""
+    return [it for term in _parsed(names, t) for it in term if isinstance(it, int)]
+
+
+def _parsed(names: list[str], t: str) -> list[list[int | str]]:
+    """A sum of products. Each factor is the position of a column, or a number or a duration."""
     t = arguments.text(t)
-    if t not in names:
-        with contextlib.suppress(InputError):
-            _core.duration(t)
-            return []
+    if t in names:
+        return [[_core.find_column(names, t, "t")]]
+    if arguments.is_duration(t):
+        return []
+
+    def factor(text: str) -> int | str:
+        is_constant = text not in names and arguments.is_duration(text)
+        return text if is_constant else _core.find_column(names, text, "t")
+
+    def product(text: str) -> list[int | str]:
+        return [factor(it.strip()) for it in ([text] if text in names else re.split("[*×]", text))]
+
+    # A name may have a plus in it.
+    with contextlib.suppress(InputError):
+        return [product(t)]
     try:
-        return roles.factors(names, t, "t") or [_core.find_column(names, t, "t")]
+        return [product(term.strip()) for term in t.split("+")]
     except InputError as error:
         raise InputError(f'{error}; or give a duration, such as `t="90min"`') from None
 
@@ -72,39 +88,73 @@ class _Reader(NamedTuple):
     style: Style
 
     def shared(self, t: Duration) -> Found:
-        if factors := self._factors(t, "t"):
-            return self._product(factors)
+        if terms := self._terms(t, "t"):
+            return self._sum(terms)
         return Found(one(t, self.shop, is_quiet=self.style.is_quiet))
 
     def per_machine(self, t: Mapping[Any, Any]) -> list[Array]:
-        roster, lists = Roster(self.shop), dict[int, Array]()
-        for machine, given in t.items():
-            if (at := roster.find(machine)) is None:
-                raise InputError(f"`t`: {roster.unknown(machine)}, or add it to `machines`")
-            if at in lists:
-                raise InputError(f"`t` gives machine {machine!r} twice; remove one")
-            lists[at] = times = np.full(len(self.orders), -1, np.int64)
-            if not (factors := self._factors(given, option := f"t[{machine!r}]")):
-                times[:] = -1 if labels.is_missing(given) else arguments.span(given, option)
-                continue
-            rows = np.arange(len(times))
-            for source in factors:
-                rows = np.intersect1d(rows, labels.filled(source.column)[0], assume_unique=True)
-            if len(rows):
-                found = self._product([source.rows(rows) for source in factors])
-                assert isinstance(found.durations, _core.Times)
-                times[rows] = micros = self.shop.elapsed(found.durations)
-                if len(bad := rows[(micros < 0) | (micros >= FAR)]):
-                    cause = "a duration must be 0 or more; leave it empty to rule the machine out"
-                    raise self.orders._place.error(bad[0], found.name, cause)
-        return [lists.get(at, np.empty(0, np.int64)) for at in range(max(lists, default=0) + 1)]
+        own = Roster(self.shop).spread({key: key for key in t}, "t")
+        read = {key: self._on_one(t[key], f"t[{key!r}]") for key in dict.fromkeys(own.values())}
+        return [
+            read[own[at]] if at in own else np.empty(0, np.int64)
+            for at in range(max(own, default=0) + 1)
+        ]
 
-    def _factors(self, t: Duration, option: str) -> list[Source]:
-        if isinstance(t, str):
-            named = self.orders._named()
-            found = positions([name for name, _ in named], t)
-            return [Source(*named[at], self.orders._place, self.style) for at in found]
-        return [self.orders._source(t, option, self.style)] if arguments.is_sequence(t) else []
+    def _on_one(self, given: Duration, option: str) -> Array:
+        times = np.full(len(self.orders), -1, np.int64)
+        if not (terms := self._terms(given, option)):
+            times[:] = -1 if labels.is_missing(given) else arguments.span(given, option)
+            return times
+        rows = np.arange(len(times))
+        for source in (source for term in terms for source in term):
+            rows = np.intersect1d(rows, labels.filled(source.column)[0], assume_unique=True)
+        if len(rows):
+            found = self._sum([[source.rows(rows) for source in term] for term in terms])
+            times[rows] = micros = self._micros(found)
+            if len(bad := rows[(micros < 0) | (micros >= FAR)]):
+                cause = "a duration must be 0 or more; leave it empty to rule the machine out"
+                raise self.orders._place.error(bad[0], found.name, cause)
+        return times
+
+    def _micros(self, found: Found) -> Array:
+        assert isinstance(found.durations, _core.Times)
+        return np.asarray(self.shop.elapsed(found.durations))
+
+    def _terms(self, t: Duration, option: str) -> list[list[Source]]:
+        orders = self.orders
+        if not isinstance(t, str):
+            return [[orders._source(t, option, self.style)]] if arguments.is_sequence(t) else []
+        named = orders._named()
+
+        def source(factor: int | str) -> Source:
+            if isinstance(factor, int):
+                return orders._to_plan(Source(*named[factor], orders._place, self.style))
+            column = ArrayColumn(np.full(len(orders), factor, object))
+            return Source(factor, column, orders._place, self.style, is_named=False)
+
+        return [list(map(source, term)) for term in _parsed([name for name, _ in named], t)]
+
+    def _sum(self, terms: list[list[Source]]) -> Found:
+        """A column that is a term by itself, such as a setup, may have empty cells."""
+        if len(terms) == 1:
+            return self._product(terms[0])
+        total, is_empty = (
+            np.zeros(len(terms[0][0].column), np.int64),
+            np.ones(len(terms[0][0].column), bool),
+        )
+        shown, place = list[str](), terms[0][0].place
+        for term in terms:
+            rows, first = term[0].filled() if len(term) == 1 else (np.arange(len(total)), term[0])
+            is_empty[rows] = False
+            if len(rows):
+                micros = self._micros(found := self._product([first, *term[1:]]))
+                for row in rows[(micros < 0) | (micros >= FAR // len(terms))][:1]:
+                    raise place.error(row, found.name, "a duration must be 0 or more; correct it")
+                total[rows] += micros
+                shown.append(f"{found.name}" + f" in {found.unit}" * bool(found.unit))
+        for row in np.flatnonzero(is_empty)[:1]:
+            raise place.error(row, terms[0][0].name, "the duration is missing; fill it in")
+        return Found(_core.Times.from_keys(total, "hours", None), " + ".join(shown))
 
     def _product(self, factors: list[Source]) -> Found:
         """The factor that has a unit, or else the last, is the duration. The others are counts."""

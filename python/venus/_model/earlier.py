@@ -1,6 +1,7 @@
 """An earlier plan's table, read for today's book."""
 
 import contextlib
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -33,7 +34,9 @@ class Figures(NamedTuple):
 
 class Earlier:
     rows: Array
-    """Today's row for each order, or -1."""
+    """Today's row for each of its rows, or -1 if that is gone or done."""
+    done_rows: Array
+    """The same for those that are done."""
     ids: Column
     """What the orders were matched by, and the same in today's book."""
     today_ids: Column
@@ -45,7 +48,8 @@ class Earlier:
             raise wrong_type("previous", "a Schedule, or a file that one wrote", given)
         self.case = case
         self.columns, self.place, _ = tables.read(given, "previous", [("names", _NEEDED)], None)
-        for name in (name for name in _NEEDED if self.find(name) is None):
+        needed = _NEEDED + ["step"] * (case.numbers is not None)
+        for name in (name for name in needed if self.find(name) is None):
             cause = f'there is no column "{name}"; give a plan that Venus made or wrote'
             raise InputError(self.place.within(cause))
         self.value, self.deadline, self.start, self.finish = self._figures()
@@ -84,9 +88,29 @@ class Earlier:
         self.style = Style(
             dayfirst, decimal, Habits(format=None if shop.start is None else "excel")
         )
-        times = (shop.times(self.source(it, self.style), "time") for it in Figures._fields[1:])
+        times = (shop.times(self.source(it, self.style), "time") for it in ("start", "finish"))
         value = money.amounts(self.source("value", self.style)).array().astype(float)
-        return Figures(value, *map(shop.elapsed, times))
+        # A part of another order may have no deadline.
+        (rows, due), deadline = (
+            self.source("deadline", self.style).filled(),
+            np.zeros(len(value), np.int64),
+        )
+        if len(rows):
+            deadline[rows] = shop.elapsed(shop.times(due, "time"))
+        return Figures(value, deadline, *map(shop.elapsed, times))
+
+    def members(self) -> list[list[int]]:
+        """Those that each row held. It is empty where one is gone."""
+        if not (column := self.find("using")) or not self.case.shop.centres:
+            return [[]] * len(self.rows)
+        (codes, items, _), roster = labels.distinct(column), Roster(self.case.shop)
+        listed = [
+            [] if it is None else names.listed(it, lambda it: roster.strictly(it) is not None)
+            for it in items
+        ]
+        found = [list(map(roster.strictly, crew)) for crew in listed]
+        crews = [[it for it in crew if it is not None and None not in crew] for crew in found]
+        return [crews[at] for at in codes.tolist()]
 
     def _figures(self) -> Figures:
         """Where a spreadsheet has left two readings open, the one that agrees with the book."""
@@ -121,10 +145,12 @@ class Earlier:
 
     def _match(self) -> None:
         self.ids, self.today_ids = self._keys()
+        has_steps = self.case.numbers is not None
         old, new = (
-            _places(*it)
-            for it in ((self.ids, self.place), (self.today_ids, self.case.orders._place))
+            _places(ids, place, may_repeat=has_steps)
+            for ids, place in ((self.ids, self.place), (self.today_ids, self.case.orders._place))
         )
+        firsts = list(old.values())
         self.rows = np.array([new.pop(key, -1) for key in old], np.int64)
         values, dues = (
             self.case.orders.values.astype(float),
@@ -141,18 +167,50 @@ class Earlier:
         index, keys, rest = names.Index(new), list(old), list(new.values())
         for at in np.flatnonzero(self.rows < 0).tolist() if rest else []:
             place = index.find(keys[at])
-            if place is not None and rest[place] >= 0 and any(agrees(at, rest[place])):
+            if place is not None and rest[place] >= 0 and any(agrees(firsts[at], rest[place])):
                 self.rows[at], rest[place] = rest[place], -1
+        if has_steps:
+            self.rows = self._steps(dict(zip(keys, self.rows.tolist(), strict=True)))
+        routes = self.case.terms.routes
+        is_done = (self.rows >= 0) & (np.append(routes.done, False)[self.rows] if routes else False)
+        self.done_rows, self.rows = (
+            np.where(is_done, self.rows, -1),
+            np.where(is_done, -1, self.rows),
+        )
         kept = np.flatnonzero(self.rows >= 0)
-        self.has_same_value, self.has_same_deadline = np.zeros((2, len(keys)), bool)
+        self.has_same_value, self.has_same_deadline = np.zeros((2, len(self.rows)), bool)
         self.has_same_value[kept], self.has_same_deadline[kept] = agrees(kept, self.rows[kept])
+
+    def _steps(self, orders: dict[str, int]) -> Array:
+        """`orders` has a row of today's for each earlier id."""
+        case, ids, free = self.case, _keys(self.today_ids), dict[Any, list[int]]()
+        assert case.numbers is not None
+        for row, step in enumerate(zip(ids, _turns(case.numbers), strict=True)):
+            free.setdefault(step, []).append(row)
+        rows, shop = np.full(len(self.start), -1), case.shop.core()
+
+        def misfit(row: int, at: int) -> float:
+            machine = self.machines[at]
+            if machine is None or (duration := case.core.duration(row, machine)) is None:
+                return np.inf
+            return abs(
+                duration - shop.open_between(machine, int(self.start[at]), int(self.finish[at]))
+            )
+
+        earlier = zip(_keys(self.ids), _turns(self.source("step", Style()).column), strict=True)
+        for at, (id, turn) in enumerate(earlier):
+            if orders[id] >= 0 and (own := free.get((ids[orders[id]], turn))):
+                # Steps that run side by side differ only in their machines and durations.
+                rows[at] = row = min(own, key=partial(misfit, at=at)) if own[1:] else own[0]
+                own.remove(row)
+        return rows
 
     def _keys(self) -> tuple[Column, Column]:
         """A book with no id may still number its orders, in a column that plans carry along."""
         orders, ids = self.case.orders, self.source("id", Style()).column
         self.is_by_row = False
-        if name := orders._names[2]:
-            along = None if name == "id" else self.users(name)
+        if (name := orders._names[2] or "") or self.case.numbers is not None:
+            along = None if name in ("id", "") else self.users(name)
             return ids if along is None else along, orders._ids
         for name, column in orders._others:
             own = _keys(column) if _core.names_orders(name) else []
@@ -178,10 +236,16 @@ def _is_count(keys: list[str]) -> bool:
     return set(keys) == {str(at + 1) for at in range(len(keys))}
 
 
-def _places(ids: Column, place: Place) -> dict[str, int]:
+def _turns(numbers: Column) -> list[Any]:
+    codes, items, _ = labels.distinct(numbers)
+    turns = list(map(names.turn, items))
+    return [turns[at] for at in codes.tolist()]
+
+
+def _places(ids: Column, place: Place, *, may_repeat: bool) -> dict[str, int]:
     keys = _keys(ids)
     places = {key: row for row, key in enumerate(keys)}
-    if len(places) < len(keys):
+    if len(places) < len(keys) and not may_repeat:
         row = next(row for row, key in enumerate(keys) if places[key] != row)
         where = place.rows([row, places[keys[row]]], 2, None)
         raise InputError(f"{where}: the id {keys[row]!r} repeats; plans match by id, so change one")

@@ -46,6 +46,10 @@ class Machine:
         return f"Machine({', '.join(shown)})"
 
 
+class Adjustments(dict[str, dict[str, Any]]):
+    """Fields of `Machine` for some of the centres' machines, as the command's flags give them."""
+
+
 def _pair(given: Any) -> tuple[Any, ...]:
     if type(given) is tuple and len(given) == 2:
         return given

@@ -67,6 +67,21 @@ class TermKeywords(TypedDict, total=False):
     ]
 
 
+class RouteKeywords(TypedDict, total=False):
+    """orders of several steps"""
+
+    step: Annotated[PerOrder, Option("COLUMN", "Each row's turn within the order of its id.")]
+    at: Annotated[PerOrder, Option("COLUMN", "Each row's work centre.")]
+    centres: Annotated[Any, Option("CENTRES", "The machines of each centre, or a table of them.")]
+    wait: Annotated[PerOrder, Option("COLUMN", "The time after a step that holds no machine.")]
+    after: Annotated[PerOrder, Option("COLUMN", "The orders that have to finish before each.")]
+    needs: Annotated[PerOrder, Option("COLUMN", "The people and tools that each step holds.")]
+    done: Annotated[PerOrder, Option("COLUMN", "Whether each step is finished already.")]
+    pin: Annotated[PerOrder, Option("COLUMN", "When a step's work has to start.")]
+    routing: Annotated[Any, Option("FILE", "A table with the steps of each product.")]
+    routing_on: Annotated[str | None, Option("NAME", "The column that joins it to the orders.")]
+
+
 class SearchKeywords(TypedDict, total=False):
     """the search"""
 
@@ -82,19 +97,34 @@ class SearchKeywords(TypedDict, total=False):
     seed: Annotated[int, Option("NUMBER", "Chooses the search's random numbers.", 0)]
 
 
-class SweepKeywords(ReadingKeywords, ShopKeywords, TermKeywords, SearchKeywords):
+class SweepKeywords(ReadingKeywords, ShopKeywords, TermKeywords, RouteKeywords, SearchKeywords):
     pass
 
 
-class Keywords(SweepKeywords, total=False):
+class MachineKeywords(ShopKeywords, total=False):
+    """the shop"""
+
     machines: Annotated[
         Machines, Option("MACHINES", "A count, a list of speeds, or names with speeds.", 1)
     ]
 
 
-class SolveKeywords(Keywords, total=False):
+class Keywords(MachineKeywords, SweepKeywords):
+    pass
+
+
+class DayKeywords(TypedDict, total=False):
+    """the planner's day"""
+
     previous: Annotated[Any, Option("FILE", "An earlier plan, which changes only to lose less.")]
     freeze: Annotated[Duration, Option("TIME", "Its orders that begin this soon stay put.", 0)]
+
+
+class SolveKeywords(Keywords, DayKeywords):
+    pass
+
+
+GROUPS = MachineKeywords, TermKeywords, RouteKeywords, SearchKeywords, DayKeywords, ReadingKeywords
 
 
 def defined_in(keywords: type) -> dict[str, Option]:
@@ -119,9 +149,15 @@ def takes(keywords: type) -> Callable[[_Function], _Function]:
             for name, option in options.items()
         ]
         function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
-        lines = "".join(f"    {name}: {option.help}\n" for name, option in options.items())
+        lines, shown = "", set[str]()
+        for group in GROUPS:
+            names = [name for name in defined_in(group) if name in options and name not in shown]
+            lines += f"Options for {group.__doc__}:\n" * bool(names)
+            lines += "".join(f"    {name}: {options[name].help}\n" for name in names)
+            lines += "\n" * bool(names)
+            shown.update(names)
         text, prompt, example = inspect.cleandoc(function.__doc__ or "").partition(">>>")
-        function.__doc__ = f"{text}Options:\n{lines}\n{prompt}{example}"
+        function.__doc__ = f"{text}{prompt}{example}\n\n{lines}"
         _TAKEN[function] = frozenset(options)
         return function
 
@@ -147,6 +183,8 @@ class Options:
     is_quiet = False
     """Whether doubts about the book have been voiced already, from a sample of it."""
 
+    is_routed = False
+
     def __init__(self, given: Mapping[str, Any] = {}, function: Any = None) -> None:
         if function and not given.keys() <= _TAKEN[function]:
             unknown = next(name for name in given if name not in _TAKEN[function])
@@ -156,6 +194,7 @@ class Options:
         self.names = (self._column("value"), self._column("deadline"), self._column("id"))
         if given:
             self._check()
+            self.is_routed = any(given.get(name) is not None for name in ROUTED)
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(name)
@@ -187,11 +226,11 @@ class Options:
     def hints(self, t: object) -> Iterator[str | None]:
         """The names that the caller uses, which an empty list of rows is taken to have."""
         yield from self.names
-        given = [t, *(getattr(self, name) for name in PER_ORDER)]
+        given = [t, *(getattr(self, name) for name in (*PER_ORDER, *PER_STEP))]
         yield from (name for name in given if isinstance(name, str))
 
     def settings(self) -> Settings:
-        if self.given.keys().isdisjoint(Settings._fields):
+        if self.given.keys().isdisjoint(Settings._fields) and not self.is_routed:
             return Settings()
         limit, effort, seed = self.time_limit, self.effort, self.seed
         if limit is not None:
@@ -212,7 +251,10 @@ class Options:
         then = () if self.then is None else [self.then] if isinstance(self.then, str) else self.then
         if not (arguments.is_sequence(then) and all(isinstance(aim, str) for aim in then)):
             raise wrong_type("then", 'an aim such as "soonest", or a list of aims', then)
-        return tuple(dict.fromkeys(map(printable, then)))
+        has_steps = self.step is not None or self.routing is not None
+        return tuple(dict.fromkeys(map(printable, then))) or ("soonest",) * has_steps
 
 
 PER_ORDER = [name for name, it in defined_in(TermKeywords).items() if it.metavar == "COLUMN"]
+ROUTED = defined_in(RouteKeywords)
+PER_STEP = [name for name, it in ROUTED.items() if it.metavar == "COLUMN"]

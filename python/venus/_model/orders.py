@@ -9,7 +9,7 @@ from .._base import arguments
 from .._base.messages import Place, Reading, wrong_type
 from .._base.types import Amount, Array
 from .._core import InputError
-from .._frames import convert
+from .._frames import convert, labels
 from .._frames.columns import (
     Column,
     CountColumn,
@@ -25,6 +25,7 @@ from .._reading import money, times
 from .._reading.source import Habits, Source, Style, day_order, decimal_mark
 from . import roles
 from .options import Options
+from .steps import Keys, Steps
 
 CONTEST_START = "2020-01-01"
 NOWHERE = Place()
@@ -61,6 +62,7 @@ class Orders(Tabular):
     _habits = Habits()
     _is_doubted = False
     """Whether the deadlines have had a warning."""
+    _steps: Steps | None = None
     _plain_shop: tuple[Any, _core.Shop] | None = None
 
     def __init__(self, values: Any, deadlines: Any, ids: Any = None) -> None:
@@ -68,30 +70,27 @@ class Orders(Tabular):
         self._read(named_columns(columns), Options(), NOWHERE)
 
     @classmethod
-    def _of_columns(cls, columns: Named, options: Options, place: Place = NOWHERE) -> "Orders":
+    def _of_columns(
+        cls, columns: Named, options: Options, place: Place = NOWHERE, steps: Steps | None = None
+    ) -> "Orders":
         orders = cls.__new__(cls)
-        orders._read(columns, options, place)
+        orders._read(columns, options, place, steps)
         return orders
 
-    @classmethod
-    def _of(cls, orders: Any, options: Options, t: object = None) -> "Orders":
-        """`orders` in any form that `solve` takes."""
-        if not isinstance(orders, Orders):
-            if isinstance(orders, tuple) and orders and isinstance(orders[0], Orders):
-                raise TypeError("`orders` is a pair; unpack it: orders, t = venus.parse_file(path)")
-            return cls._of_columns(named_columns(orders, options.hints(t)), options)
+    def _read_already(self, options: Options) -> "Orders":
+        """These orders, unless the options ask for another reading."""
         for option in ("deadline_format", "default_deadline") if options.given else ():
             if getattr(options, option) is not None:
                 raise InputError(f"these Orders are read already; pass `{option}` to parse_file")
         if options.names != (None, None, None):
             for option, given, used in zip(
-                ("value", "deadline", "id"), options.names, orders._names, strict=True
+                ("value", "deadline", "id"), options.names, self._names, strict=True
             ):
-                if given not in (None, used) and given and orders._column(given, option)[0] != used:
+                if given not in (None, used) and given and self._column(given, option)[0] != used:
                     raise InputError(
                         f"these Orders already have their {option}; choose `{option}` in parse_file"
                     )
-        return orders
+        return self
 
     @classmethod
     def _of_parts(cls, values: _core.Values, deadlines: _core.Times, **fields: Any) -> "Orders":
@@ -106,10 +105,18 @@ class Orders(Tabular):
             _habits=fields.get("habits", Habits()),
             _start=fields.get("start"),
             _place=fields.get("place", NOWHERE),
+            _steps=fields.get("steps"),
+            _is_doubted=fields.get("is_doubted", False),
         )
         return orders
 
-    def _read(self, columns: Named, options: Options, place: Place) -> None:
+    def _read(
+        self, columns: Named, options: Options, place: Place, steps: Steps | None = None
+    ) -> None:
+        def source_at(at: int, role: str | None, beside: Keys = ()) -> Source:
+            source = Source(*columns[at], place, style, beside=beside)
+            return steps.of_orders(source, role) if steps else source
+
         names = [name for name, _ in columns]
         if columns and len(columns[0][1]) > 1_000_000:
             _core.ensure_memory(32 * len(columns[0][1]))
@@ -117,11 +124,10 @@ class Orders(Tabular):
         (value, parts, id, *_), factors = found, roles.factors(names, options.names[0], "value")
         deadline = parts[0] or 0
         style = Style(options.dayfirst, options.decimal, is_quiet=options.is_quiet)
-        self._values = money.product(
-            [Source(*columns[at], place, style) for at in factors or [value]]
-        )
+        self._values = money.product([source_at(at, "value") for at in factors or [value]])
         beside = times.clocks(names[deadline], columns) if len(columns) > 2 else []
-        source = Source(*columns[deadline], place, style, beside=beside)
+        role = "deadline" if options.default_deadline is None else None
+        source = source_at(deadline, role, beside)
         reader = times.Reader(source, "deadline", options.deadline_format)
         if len(parts) == 1:
             try:
@@ -131,7 +137,7 @@ class Orders(Tabular):
                 raise InputError(f"{error}{remedy}") from None
         else:
             with Reading(place):
-                split = [None if at is None else columns[at][1] for at in parts]
+                split = [None if at is None else source_at(at, role).column for at in parts]
                 self._deadlines = convert.deadline_parts(split)
         if names != ["value", "deadline"] and not options.is_quiet:
             roles.doubt(columns, found, options, place, "hours" not in self._deadlines.scale)
@@ -165,17 +171,34 @@ class Orders(Tabular):
         """The column that `given` names, or that it is."""
         if isinstance(given, str):
             name, column = self._column(arguments.text(given), option)
-            beside = times.clocks(name, self._others)
-            return Source(name, column, self._place, style, beside=beside)
-        if not arguments.is_sequence(given):
+            source = Source(
+                name, column, self._place, style, beside=times.clocks(name, self._others)
+            )
+        elif arguments.is_sequence(given):
+            source = Source(
+                option, self._sequence(given, option), self._place, style, is_named=False
+            )
+        else:
             kinds = "a column's name, or a sequence with an item for each order"
             raise wrong_type(option, kinds, given)
-        if len(column := as_column(given, option)) != len(self):
+        if self._steps and option in ("must", "penalty", "after"):
+            return self._steps.of_orders(source)
+        return source if option == "wait" else self._to_plan(source)
+
+    def _sequence(self, given: Any, option: str) -> Column:
+        column, rows = as_column(given, option), self._steps.book_rows if self._steps else None
+        if rows is not None and len(rows) and len(column) == rows[-1] + 1:
+            return labels.some(column, rows)
+        if len(column) != len(self):
             noun = "durations" if option.startswith("t") else "items"
+            each = "rows" if self._steps else "orders"
             raise InputError(
-                f"`{option}` has {len(column)} {noun} for {len(self)} orders; give one each"
+                f"`{option}` has {len(column)} {noun} for {len(self)} {each}; give one each"
             )
-        return Source(option, column, self._place, style, is_named=False)
+        return column
+
+    def _to_plan(self, source: Source) -> Source:
+        return self._steps.of_rows(source) if self._steps else source
 
     def _changed(self, **fields: Any) -> "Orders":
         own = {name: getattr(self, f"_{name}") for name in _FIELDS}
@@ -188,6 +211,7 @@ class Orders(Tabular):
             ids=self._ids.take(rows),
             others=[(name, column.take(rows)) for name, column in self._others],
             place=NOWHERE,
+            steps=None,
         )
 
     def _sources(self) -> list[str]:
@@ -235,4 +259,15 @@ class Orders(Tabular):
         return preview(self._columns()).html([("Orders", f"{len(self):,}")], self._sources())
 
 
-_FIELDS = ("values", "deadlines", "ids", "others", "names", "start", "place", "remarks", "habits")
+_FIELDS: tuple[str, ...] = (
+    "values",
+    "deadlines",
+    "ids",
+    "others",
+    "names",
+    "start",
+    "place",
+    "remarks",
+    "habits",
+)
+_FIELDS += ("steps", "is_doubted")

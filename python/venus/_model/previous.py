@@ -8,6 +8,7 @@ from .. import _core
 from .._base import arguments
 from .._base.arguments import HOUR
 from .._base.messages import warn
+from .._base.types import Array
 from .._core import InputError
 from .._frames import labels
 from .._frames.display import counted
@@ -15,6 +16,7 @@ from . import setups
 from .case import Case
 from .earlier import Earlier
 from .options import Options
+from .routes import NO_PIN, Routes
 from .terms import Turn
 
 
@@ -27,30 +29,59 @@ def following(case: Case, options: Options) -> Case:
         return case
     old, shop, turns = Earlier(options.previous, case), case.shop.core(), list[Turn]()
     ids, busy = list(map(labels.key, labels.items(old.ids))), dict[int, int]()
+    routes, crews = case.terms.routes, old.members()
+    is_blocked = routes.is_blocked() if routes else np.zeros(len(case.orders), bool)
     _doubt_matches(old)
     for at in np.lexsort((old.finish, old.start)).tolist():
         row, machine = int(old.rows[at]), old.machines[at]
         start, finish = int(old.start[at]), int(old.finish[at])
         if row < 0 or (finish <= 0 and start < 0):
             continue
-        if start < 0 and not _goes_on(old, shop, at, f"order {ids[at]}"):
+        crew = crews[at] if routes and _is_crew(crews[at], case, row) else []
+        if start < 0 and not _goes_on(old, shop, at, crew, is_blocked=is_blocked[row]):
             continue
-        if machine is not None:
-            if start < 0 and (other := busy.setdefault(machine, at)) != at:
+        if machine is None:
+            continue
+        for held in [machine, *crew] * (start < 0):
+            is_shared = case.shop.stations and case.shop.stations[held].is_unlimited
+            if not is_shared and (other := busy.setdefault(held, at)) != at:
                 raise InputError(
                     f"{old.place.rows([other, at], 2, None)}: orders {ids[other]} and {ids[at]} "
                     "are both running on one machine; correct the machine or the times of one"
                 )
-            turns.append(
-                (row, machine, start < frozen_until, (start, finish) if start < 0 else None)
-            )
+        is_held = start < (0 if routes and routes.pin[row] != NO_PIN else frozen_until)
+        turns.append((row, machine, is_held, (start, finish) if start < 0 else None, crew))
     states = setups.left_by(old, options) if case.terms.changeover else {}
-    return case.with_terms(replace(case.terms, previous=(turns, _touched(old)), setups=states))
+    routes = routes and replace(routes, cooling=_cooling(old, routes))
+    terms = replace(case.terms, previous=(turns, _touched(old)), setups=states, routes=routes)
+    return case.with_terms(terms)
+
+
+def _is_crew(members: list[int], case: Case, row: int) -> bool:
+    """Whether they are one of each centre that the row needs today."""
+    needs = case.terms.routes and case.terms.routes.needs
+    centres = [case.shop.centres[it] for it in needs.items[needs.codes[row]]] if needs else []
+    return len(centres) == len(members) and all(
+        it in own.machines for it, own in zip(members, centres, strict=False)
+    )
+
+
+def _cooling(old: Earlier, routes: Routes) -> Array:
+    """A step that is done still has its wait, from when it was due to finish or else from now."""
+    at = np.flatnonzero(old.done_rows >= 0)
+    rows, cooling = old.done_rows[at], np.zeros_like(routes.cooling)
+    ends = old.finish[at].clip(max=0) + routes.wait[rows]
+    for row, end in zip(rows[ends > 0].tolist(), ends[ends > 0].tolist(), strict=True):
+        order = routes.order[row]
+        is_next = (routes.order == order) & (routes.turn > routes.turn[row])
+        is_next |= np.array([order in parts for parts in routes.after.items])[routes.after.codes]
+        cooling[is_next] = cooling[is_next].clip(min=end)
+    return cooling
 
 
 def _doubt_matches(old: Earlier) -> None:
-    matched, is_open = old.rows >= 0, old.finish > 0
-    is_other = matched & ~old.has_same_value & ~old.has_same_deadline
+    matched, is_open = (old.rows >= 0) | (old.done_rows >= 0), old.finish > 0
+    is_other = (old.rows >= 0) & ~old.has_same_value & ~old.has_same_deadline
     if old.is_by_row and 2 * is_other.sum() > matched.sum():
         warn(
             "the book has no ids, so its orders match those of `previous` by row number, and most "
@@ -63,21 +94,32 @@ def _doubt_matches(old: Earlier) -> None:
         )
 
 
-def _goes_on(old: Earlier, shop: _core.Shop, at: int, name: str) -> bool:
-    """Whether an order that is running keeps its times. It warns of any doubt."""
-    case, machine, start, finish = (
-        old.case,
-        old.machines[at],
+def _goes_on(old: Earlier, shop: _core.Shop, at: int, crew: list[int], *, is_blocked: bool) -> bool:
+    """Whether a row that is running keeps its times. It warns of any doubt."""
+    case, machine, row = old.case, old.machines[at], int(old.rows[at])
+    start, finish, name = (
         int(old.start[at]),
         int(old.finish[at]),
+        f"order {labels.key(labels.at(old.ids, at))}",
     )
+    name += "" if case.numbers is None else f", step {labels.key(labels.at(case.numbers, row))}"
+    needs = case.terms.routes and case.terms.routes.needs
     if machine is None:
         fault = "its machine is gone"
-    elif (duration := case.core.duration(int(old.rows[at]), machine)) is None:
+    elif (duration := case.core.duration(row, machine)) is None:
         fault = "its machine can no longer make it"
+    elif is_blocked:
+        fault = "a step before it is not done"
+    elif needs and len(crew) < len(needs.items[needs.codes[row]]):
+        fault = "it no longer has the members that it needs"
     else:
-        down = case.shop.stations[machine].down if case.shop.stations else ()
-        work = shop.open_between(machine, start, finish)
+        team = [machine, *crew]
+        down = (
+            [span for it in team for span in case.shop.stations[it].down]
+            if case.shop.stations
+            else []
+        )
+        work = shop.open_between(machine, start, finish, crew)
         if work + old.tolerance >= duration or not any(a < finish and b > 0 for a, b in down):
             if abs(work - duration) > old.tolerance:
                 warn(
@@ -86,7 +128,7 @@ def _goes_on(old: Earlier, shop: _core.Shop, at: int, name: str) -> bool:
                     "its finish in `previous`, or remove it there to plan it again"
                 )
             return True
-        fault = "its machine is down"
+        fault = "its machine is down" + ", or a member is away" * bool(crew)
     warn(f"{name} was running, but {fault}; it is planned again in full")
     return False
 

@@ -1,11 +1,15 @@
 """Machines as users name them."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 from .._base.messages import warn
+from .._core import InputError
 from .._frames import labels
 from .._reading import names
-from .shop import Shop
+from .shop import Centre, Shop
+
+_Item = TypeVar("_Item")
 
 
 class Roster:
@@ -15,6 +19,8 @@ class Roster:
         self.count, self.names = shop.machine_count, shop.machine_names or []
         self._index = names.Index(self.names)
         self._has_numbers = any(_number(name) is not None for name in self.names)
+        self._centres = [it for it in shop.centres if it.name is not None]
+        self._centre_index = names.Index(it.name for it in self._centres)
 
     def strictly(self, given: Any) -> int | None:
         """Where names are numbers, another number is a machine that is not there."""
@@ -29,8 +35,33 @@ class Roster:
             )
         return found
 
+    def centre(self, given: Any) -> Centre | None:
+        at = self._centre_index.find(given)
+        return None if at is None else self._centres[at]
+
+    def members(self, given: Any) -> list[int]:
+        """The machines of a centre, or else one machine, or none."""
+        if centre := self.centre(given):
+            return centre.machines
+        return [] if (found := self.find(given)) is None else [found]
+
+    def spread(self, given: Mapping[Any, _Item], option: str) -> dict[int, _Item]:
+        """From centres and machines to machines. A machine's own entry goes before its centre's."""
+        found, own = dict[int, _Item](), set[int]()
+        for key, item in sorted(given.items(), key=lambda it: self.centre(it[0]) is None):
+            if not (machines := self.members(key)):
+                remedy = ", or add it to `machines`" * (option == "t" and not self._centres)
+                raise InputError(f"`{option}`: {self.unknown(key)}{remedy}")
+            if self.centre(key) is None:
+                if machines[0] in own:
+                    raise InputError(f"`{option}` gives machine {key!r} twice; remove one")
+                own.add(machines[0])
+            found |= dict.fromkeys(machines, item)
+        return found
+
     def knows(self, given: Any) -> bool:
-        return self.strictly(given) is not None or self._position(given) is not None
+        found = self.strictly(given), self._position(given), self.centre(given)
+        return found != (None, None, None)
 
     def _position(self, given: Any) -> int | None:
         number = _number(given)

@@ -33,7 +33,8 @@ def left_by(old: Earlier, options: Options) -> dict[int, Setup]:
         replace(shop, machines=stations or shop.machines).core(),
         _first_setups(source, case),
     )
-    for machine in (last.keys() | following.keys()) - {None}:
+    unlimited = {at for at, it in enumerate(stations) if it.is_unlimited}
+    for machine in (last.keys() | following.keys()) - {None, *unlimited}:
         given = stations[machine].family if stations else None
         before, after = last.get(machine), following.get(machine)
         if after is not None and (target := families[after]) is not None:

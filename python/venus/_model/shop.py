@@ -14,14 +14,14 @@ from .. import _core
 from .._base import arguments
 from .._base.arguments import HOUR
 from .._base.messages import Reading, warn, wrong_type
-from .._base.types import Machines
+from .._base.types import Array, Machines
 from .._core import InputError
 from .._frames import labels
-from .._frames.columns import as_column
+from .._frames.columns import ArrayColumn, Column, as_column
 from .._reading.source import Habits, Source, Style
 from .._reading.times import LEAST_DISGUISED, Reader
 from .calendar import Calendar
-from .machine import Machine
+from .machine import Adjustments, Machine
 from .options import Options
 from .orders import Orders
 
@@ -38,6 +38,13 @@ class Station(NamedTuple):
     ready: int = 0
     down: tuple[tuple[int, int], ...] = ()
     family: str | None = None
+    is_unlimited: bool = False
+
+
+class Centre(NamedTuple):
+    name: Any
+    """`None` for those of the option `machines`, beside centres that steps only need."""
+    machines: list[int]
 
 
 @dataclass(slots=True)
@@ -51,6 +58,7 @@ class Shop:
     dayfirst: bool | None
     decimal: str | None
     habits: Habits = Habits()  # noqa: RUF009
+    centres: tuple[Centre, ...] = ()
 
     @classmethod
     def of(cls, options: Options, orders: Orders) -> "Shop":
@@ -69,14 +77,18 @@ class Shop:
         shop = cls(
             begin, zone, 1, None, calendar, due, options.dayfirst, options.decimal, orders._habits
         )
-        return shop.with_machines(options.machines) if "machines" in options.given else shop
+        is_given = "machines" in options.given and not isinstance(options.machines, Adjustments)
+        return shop.with_machines(options.machines) if is_given else shop
 
     def core(self) -> _core.Shop:
         machines: Any = self.machines
         if not isinstance(machines, int):
             # The core takes machines to be alike only if they share one calendar.
             shared = {it.calendar: it.calendar._core for it in machines if it.calendar}
-            machines = [(it.speed, shared.get(it.calendar), it.ready, it.down) for it in machines]
+            machines = [
+                (it.speed, shared.get(it.calendar), it.ready, it.down, it.is_unlimited)
+                for it in machines
+            ]
         calendar = self.calendar._core if self.calendar else None
         return _core.Shop(self.start, self.zone, machines, calendar)
 
@@ -94,6 +106,18 @@ class Shop:
         calendars = {self.calendar, *(station.calendar for station in self.stations)}
         return any(it and "00:00-24:00" not in it._hours for it in calendars)
 
+    @property
+    def has_named_centres(self) -> bool:
+        """Whether each row says its centre."""
+        return bool(self.centres) and self.centres[0].name is not None
+
+    def centre_of(self) -> Array:
+        """The number of each machine's centre."""
+        numbers = np.zeros(self.machine_count, np.uint32)
+        for at, centre in enumerate(self.centres):
+            numbers[centre.machines] = at
+        return numbers
+
     def name_of(self, machine: int) -> Any:
         return self.machine_names[machine] if self.machine_names else machine
 
@@ -109,12 +133,27 @@ class Shop:
         with Reading(source.place if source.name else str(source.place.file), source.name, noun):
             return self.aligned(times, due_time)
 
+    def moments(self, source: Source, noun: str, empty: int = 0) -> Array:
+        """Microseconds after the start."""
+        (rows, filled), times = source.filled(), np.full(len(source.column), empty, np.int64)
+        if len(rows):
+            times[rows] = self.elapsed(self.times(filled, noun))
+        if len(far := np.flatnonzero(times >= FAR)):
+            raise source.error(far[0], f"the {noun} is over 146,000 years away; check its unit")
+        return times
+
     def aligned(self, times: _core.Times, due_time: int | None = None) -> _core.Times:
         return times if "hours" in times.scale else self._origin().align(times, due_time)
 
     def elapsed(self, times: _core.Times) -> Any:
         """Microseconds after the start."""
         return self._origin().elapsed(times)
+
+    def column(self, spans: Array) -> Column:
+        """Times after the start, as tables show them: dates if there is a start, and else hours."""
+        if self.start is None:
+            return ArrayColumn(spans / np.timedelta64(1, "h"))
+        return ArrayColumn(np.datetime64(self.start, "us") + spans, self.zone)
 
     def _origin(self) -> _core.Shop:
         return _core.Shop(self.start, self.zone, 1, None)

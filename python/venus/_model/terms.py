@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,28 +11,21 @@ from .. import _core
 from .._base import arguments
 from .._base.types import Array
 from .._core import InputError
-from .._frames import labels
 from .._frames.columns import positions
+from .._frames.labels import Coded
 from .._reading import headers, money, names
 from .._reading.money import Penalties
 from .._reading.source import Source
-from . import changeover_forms
+from . import allowed, changeover_forms, families
 from .changeovers import Changeovers, Setup
 from .options import PER_ORDER, Options
 from .orders import Orders
-from .roster import Roster
-from .shop import FAR, Shop
+from .routes import Routes
+from .shop import Shop
 
-
-class Coded(NamedTuple):
-    """For each row, the number of its item."""
-
-    codes: Array
-    items: list[Any]
-
-
-Turn = tuple[int, int, bool, tuple[int, int] | None]
-"""A row, its machine, whether it is held there, and its start and finish if it is running."""
+Turn = tuple[int, int, bool, tuple[int, int] | None, list[int]]
+"""A row, its machine, whether it is held there, its start and finish if it is running, and its
+members."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,11 +44,12 @@ class Terms:
     setups: dict[int, Setup] = field(default_factory=dict)
     """What the earlier plan has left each machine set up for."""
     has_one_penalty: bool = False
+    routes: Routes | None = None
 
     @classmethod
-    def read(cls, orders: Orders, options: Options, shop: Shop) -> "Terms":
+    def read(cls, orders: Orders, t: Any, options: Options, shop: Shop) -> "Terms":
         found, sources = dict[str, Any](), dict[str, Source]()
-        style = shop.style(options.is_quiet)
+        style, steps = shop.style(options.is_quiet), orders._steps
         for option in PER_ORDER:
             if (given := getattr(options, option)) is None:
                 continue
@@ -64,15 +58,36 @@ class Terms:
                 found["has_one_penalty"] = True
             else:
                 sources[option] = orders._source(given, option, style)
-                found[option] = _READERS[option](sources[option], shop)
+                if option != "allowed" or not shop.centres:
+                    found[option] = _READERS[option](sources[option], shop)
+        if steps:
+            found["routes"] = routes = Routes.read(orders, t, options, shop)
+            if shop.centres:
+                found["allowed"] = allowed.within_centres(orders, options, shop, routes.needs)
+            if "must" in sources:
+                steps.check_agreement("`must`", sources["must"].name, found["must"])
+            if "penalty" in sources:
+                charges, amounts = found["penalty"]
+                steps.check_agreement("penalty", sources["penalty"].name, charges, amounts.array())
         if options.changeover is not None:
             if options.family is None:
                 raise InputError("`changeover` needs each order's family; add `family`")
-            table = changeover_forms.read(options.changeover, found["family"].items, shop)
-            found |= {
-                "changeover": table,
-                "family": _merged(found["family"], table, sources["family"]),
-            }
+            family, source = found["family"], sources["family"]
+            known = families.filled(family)
+            table = changeover_forms.read(options.changeover, known.items, shop)
+            if (
+                row := families.first_missing(
+                    family, table, found.get("allowed") if steps else None
+                )
+            ) is not None:
+                raise source.error(row, families.MISSING)
+            found |= {"changeover": table, "family": families.merged(known, table, source)}
+        elif (
+            not steps
+            and "family" in found
+            and (row := families.first_missing(found["family"], None, None)) is not None
+        ):
+            raise sources["family"].error(row, families.MISSING)
         if "penalty_per" in options.given or "penalty" in sources:
             found["penalty_per"] = _penalty_per(options, sources.get("penalty"))
         return cls(**found) if found else NONE
@@ -80,41 +95,60 @@ class Terms:
     def core(self, shop: Shop) -> _core.Terms | None:
         if self is NONE:
             return None
-        family, table = self.family, self.changeover
+        family, table, routes, release = self.family, self.changeover, self.routes, self.release
+        if routes and routes.cooling.any():
+            release = routes.cooling if release is None else np.maximum(release, routes.cooling)
         return _core.Terms(
-            self.release,
+            release,
             self.must,
             self.allowed,
             self.penalty and (*self.penalty, self.penalty_per),
-            (family.codes, table.core(family.items, shop, self.setups))
+            (family.codes, table.core(family, self.allowed if routes else None, shop, self.setups))
             if family and table
             else None,
             self.previous,
+            routes and routes.core(shop),
         )
 
     def take(self, rows: Array) -> "Terms":
         if self is NONE:
             return self
-        return replace(self, **{name: _take(getattr(self, name), rows) for name in PER_ORDER})
+        own = {name: _take(getattr(self, name), rows) for name in PER_ORDER}
+        return replace(self, **own, routes=self.routes and self.routes.take(rows))
 
-    def with_order(self, count: int, given: Mapping[str, Any], shop: Shop) -> "Terms":
-        """The terms of `count` orders and one more, which has those `given`."""
-        if self.changeover and given.get("family") is None:
-            raise InputError("there are changeovers, so say the new order's family: `family`")
-        joined: dict[str, Any] = {}
-        for option in PER_ORDER:
-            old, new = getattr(self, option), given.get(option)
-            if option == "family" and not self.changeover:
-                joined[option] = None
-            elif option == "penalty" and new is None and self.has_one_penalty and count:
-                joined[option] = _append(old, _for_all(old, 1))
-            elif old is not None or new is not None:
-                old = _for_all(_one(option, None, shop), count) if old is None else old
-                if option == "family" and (at := names.Index(old.items).find(new)) is not None:
-                    is_own = self.changeover and self.changeover.tells_apart(new, old.items[at])
-                    new = new if is_own else old.items[at]
-                joined[option] = _append(old, _one(option, new, shop))
-        return replace(self, **joined) if joined else self
+    @classmethod
+    def of_one(cls, given: Mapping[str, Any], shop: Shop) -> "Terms":
+        return cls(**{name: _one(name, it, shop) for name, it in given.items() if it is not None})
+
+    def followed_by(self, new: "Terms", counts: tuple[int, int], shop: Shop) -> "Terms":
+        """The terms of these rows and of those of one more order. `counts` are the rows of each."""
+        joined: dict[str, Any] = {"family": None}
+        for option in (it for it in PER_ORDER if it != "family"):
+            terms = [getattr(self, option), getattr(new, option)]
+            if option == "penalty" and terms[1] is None and self.has_one_penalty and counts[0]:
+                terms[1] = _for_all(terms[0], counts[1])
+            if terms[0] is not None or terms[1] is not None:
+                blank = _one(option, None, shop)
+                both = [
+                    _for_all(blank, n) if it is None else it
+                    for it, n in zip(terms, counts, strict=True)
+                ]
+                joined[option] = _append(*both)
+        if (table := self.changeover) and self.family:
+            family = new.family or Coded(np.zeros(counts[1], np.uint32), [None])
+            if (
+                families.first_missing(family, table, new.allowed if new.routes else None)
+                is not None
+            ):
+                raise InputError("there are changeovers, so say the new order's family: `family`")
+            joined["family"] = self.family.followed_by(
+                families.among(family, self.family.items, table)
+            )
+        return replace(
+            self,
+            **joined,
+            routes=self.routes and new.routes and self.routes.followed_by(new.routes),
+        )
 
     def state(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -127,18 +161,16 @@ def _take(term: Any, rows: Array) -> Any:
     if isinstance(term, Penalties):
         return Penalties(term.charges[rows], term.amounts.take(positions(rows)))
     if isinstance(term, Coded):
-        return Coded(term.codes[rows], term.items)
+        return term.take(rows)
     return None if term is None else term[rows]
 
 
-def _append(term: Any, one: Any) -> Any:
+def _append(term: Any, new: Any) -> Any:
     if isinstance(term, Penalties):
-        amounts = term.amounts.with_first_of(one.amounts)
-        return Penalties(np.append(term.charges, one.charges), amounts)
-    if isinstance(term, Coded):
-        items = term.items if one.items[0] in term.items else term.items + one.items
-        return Coded(positions(np.append(term.codes, items.index(one.items[0]))), items)
-    return np.append(term, one)
+        charges = np.append(term.charges, new.charges)
+        rows = np.arange(len(charges)).clip(max=len(term.charges))
+        return Penalties(charges, term.amounts.with_first_of(new.amounts).take(positions(rows)))
+    return term.followed_by(new) if isinstance(term, Coded) else np.append(term, new)
 
 
 def is_one_penalty(names: list[str], given: Any) -> bool:
@@ -156,30 +188,6 @@ def _for_all(term: Any, count: int) -> Any:
     return _take(term, np.zeros(count, np.uint32))
 
 
-def _release(source: Source, shop: Shop) -> Array:
-    (rows, filled), times = source.filled(), np.zeros(len(source.column), np.int64)
-    if len(rows):
-        times[rows] = shop.elapsed(shop.times(filled, "release"))
-    if len(far := np.flatnonzero(times >= FAR)):
-        raise source.error(far[0], "the release is over 146,000 years away; check its unit")
-    return times
-
-
-def _allowed(source: Source, shop: Shop) -> Coded:
-    codes, items, firsts = labels.distinct(source.column)
-    roster, sets = Roster(shop), list[list[int]]()
-    for item, row in zip(items, firsts, strict=True):
-        listed = [] if item is None else names.listed(item, roster.knows)
-        if not listed and item is not None:
-            cause = "no machine can make this order; name one, or leave the cell empty for any"
-            raise source.error(row, cause)
-        found = [roster.find(machine) for machine in listed]
-        if None in found:
-            raise source.error(row, roster.unknown(listed[found.index(None)]))
-        sets.append(sorted({at for at in found if at is not None}))
-    return Coded(codes, sets)
-
-
 def _penalty_per(options: Options, source: Source | None) -> int:
     """The option, or else what the penalties' header says."""
     unit = source and headers.unit(source.header, source.column.unit, "rate")
@@ -194,37 +202,10 @@ def _penalty_per(options: Options, source: Source | None) -> int:
     return (unit and unit.micros) or arguments.HOUR
 
 
-def _family(source: Source, shop: Shop) -> Coded:
-    codes, items, firsts = labels.distinct(source.column)
-    if None in items:
-        raise source.error(firsts[items.index(None)], "the family is missing; fill it in")
-    numbers = dict[str, int]()
-    merged = [numbers.setdefault(labels.key(item), len(numbers)) for item in items]
-    return Coded(np.array(merged, np.uint32)[codes], list(numbers))
-
-
-def _merged(family: Coded, table: Changeovers, source: Source) -> Coded:
-    """Labels that differ only in case or spaces are one family, unless the table has both."""
-    firsts, kept, numbers = dict[str, int](), list[str](), list[int]()
-    for label in family.items:
-        at = firsts.setdefault(names.folded(label), len(kept))
-        if at == len(kept) or table.tells_apart(label, kept[at]):
-            at = len(kept)
-            kept.append(label)
-        elif len(kept) == len(numbers):
-            source.warn(
-                int(np.argmax(family.codes == len(numbers))),
-                f"{label!r} and {kept[at]!r} differ only in case or spaces, and are taken for one "
-                "family; write them alike, or give them other names",
-            )
-        numbers.append(at)
-    return Coded(np.array(numbers, np.uint32)[family.codes], kept)
-
-
 _READERS: dict[str, Callable[[Source, Shop], Any]] = {
-    "release": _release,
+    "release": lambda source, shop: shop.moments(source, "release"),
     "must": lambda source, _: names.flags(source),
-    "allowed": _allowed,
+    "allowed": allowed.read,
     "penalty": lambda source, _: money.penalties(source),
-    "family": _family,
+    "family": lambda source, _: families.read(source),
 }

@@ -19,6 +19,12 @@ Topic = Literal[
     "from",
     "to",
     "machine",
+    "centre",
+    "member",
+    "capacity",
+    "speed",
+    "hours",
+    "ready",
 ]
 
 

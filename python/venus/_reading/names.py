@@ -34,6 +34,30 @@ def flags(source: Source) -> Array:
     return np.array(found, bool)[codes]
 
 
+def finished(source: Source) -> Array:
+    """A yes or no, or a status. An empty cell means no."""
+    codes, items, firsts = labels.distinct(source.column)
+    if not any(isinstance(it, str) for it in items):
+        return flags(source)
+    found = [it is not None and _core.is_done(text(labels.key(it))) for it in items]
+    for at in [at for at, it in enumerate(found) if it is None][:5]:
+        if not re.search(r"[^\W\d]{2}", str(items[at])):
+            cause = f"{items[at]!r} is no status; write yes, no, or a word such as Finished"
+            raise source.error(firsts[at], cause)
+        source.warn(
+            firsts[at], f"{items[at]!r} is taken to mean not done; if it is, write Finished"
+        )
+    return np.array(list(map(bool, found)), bool)[codes]
+
+
+def turn(label: Any) -> Decimal | None:
+    """The value of a step's number, such as `0020` or `Op 20`."""
+    number = re.fullmatch(
+        r"(?:[^\W\d]{1,9}\W{0,2}|')?(-?\d{1,20}(?:[.,]\d{1,20})?)", labels.key(label)
+    )
+    return number and Decimal(number[1].replace(",", "."))
+
+
 def folded(label: Any) -> str:
     """What two labels share if they differ only in case, spaces or how accents are encoded."""
     return " ".join(unicodedata.normalize("NFKC", labels.key(label)).casefold().split())

@@ -37,20 +37,20 @@ def changes(plan: Plan, previous: Any) -> Table:
         return [None if row is None else own[row] for row in rows]
 
     def times(micros: Array, rows: list[Any]) -> Column:
-        spans = np.array([None if row is None else int(micros[row]) for row in rows], "m8[us]")
-        if shop.start is None:
-            return ArrayColumn(spans / np.timedelta64(1, "h"))
-        return ArrayColumn(np.datetime64(shop.start, "us") + spans, shop.zone)
+        return shop.column(
+            np.array([None if at is None else int(micros[at]) for at in rows], "m8[us]")
+        )
 
-    pairs = zip(
-        items(old.ids, befores),
-        items(as_ids(old.today_ids).take(plan.sequence), nows),
-        nows,
-        strict=True,
-    )
+    def either(old_column: Column | None, new_column: Column, name: str) -> Column:
+        today = items(as_ids(new_column).take(plan.sequence), nows)
+        pairs = zip(items(old_column, befores), today, nows, strict=True)
+        return as_column([before if at is None else now for before, now, at in pairs], name)
+
+    numbers = plan._case.numbers
     return Table(
         {
-            "id": as_column([before if at is None else now for before, now, at in pairs], "id"),
+            "id": either(old.ids, old.today_ids, "id"),
+            **({} if numbers is None else {"step": either(old.find("step"), numbers, "step")}),
             "change": ArrayColumn(objects(kinds)),
             "machine_before": ArrayColumn(objects(items(old.find("machine"), befores))),
             "machine": ArrayColumn(objects(items(new.find("machine"), nows))),

@@ -90,7 +90,7 @@ class Plan(Tabular):
 
     @property
     def machine(self) -> Array:
-        """The machine of each order, counted from 0."""
+        """The machine of each row, counted from 0. One that is done has -1."""
         return self._kept("machine", lambda: self._by_row(self._timing("machine")))
 
     @property
@@ -111,8 +111,29 @@ class Plan(Tabular):
 
     def _by_row(self, in_sequence: Array) -> Array:
         by_row = np.empty_like(in_sequence)
+        if len(self) < len(self._case.orders):
+            nothing = {"i": -1, "f": np.nan, "M": "NaT"}[in_sequence.dtype.kind]
+            by_row = np.full(len(self._case.orders), nothing, in_sequence.dtype)
         by_row[self.sequence] = in_sequence
         return by_row
+
+    @cached_property
+    def _bearers(self) -> Array:
+        """For each order that has work left, in order of appearance, the row that has its loss."""
+        rows, routes = np.flatnonzero(self._case.core.bearers()), self._case.terms.routes
+        if routes is None:
+            return rows
+        orders, firsts = np.unique(routes.order, return_index=True)
+        return rows[firsts[np.searchsorted(orders, routes.order[rows])].argsort()]
+
+    @cached_property
+    def _orders(self) -> Array:
+        """For each place in the sequence, its order's place among the `_bearers`."""
+        if (routes := self._case.terms.routes) is None:
+            return self.sequence
+        places = np.zeros(int(routes.order.max(initial=0)) + 1, np.int64)
+        places[routes.order[self._bearers]] = np.arange(len(self._bearers))
+        return np.asarray(places[routes.order[self.sequence]])
 
     def _timing(self, name: str) -> Array:
         """One column of the timetable, in running sequence."""
@@ -124,7 +145,9 @@ class Plan(Tabular):
         def result(name: str) -> Array:
             if name in ("on_time", "loss"):
                 return on_time if name == "on_time" else self.losses.take(rows)
-            return self._core.timing(name, first, end)
+            return (
+                self._core.members() if name == "members" else self._core.timing(name, first, end)
+            )
 
         return self._case.table(rows, result, timed=timed)
 
@@ -132,7 +155,7 @@ class Plan(Tabular):
         return self._part(0, len(self))
 
     def __len__(self) -> int:
-        return len(self._case.orders)
+        return self._case.core.planned
 
     def _facts(self) -> list[tuple[str, str]]:
         loss, earned = self.loss, self.earned
@@ -141,7 +164,7 @@ class Plan(Tabular):
         return [
             ("Loss", amount(loss)),
             ("Earned", amount(earned) + share),
-            ("Late", f"{self._core.late_orders():,} of {len(self):,}"),
+            ("Late", f"{self._core.late_orders():,} of {self._core.orders():,}"),
             ("Status", self.status + bound),
         ]
 

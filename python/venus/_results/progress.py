@@ -85,7 +85,23 @@ class Promises:
         more = f" and {len(ids) - 10:,} more" if len(ids) > 10 else ""
         named = f"order{'s' * (len(ids) > 1)} {', '.join(map(label, ids[:10]))}{more}"
         group = orders._place.group_of and f"group {orders._place.group_of(rows[0])!r}: "
-        if obstacle == "Frozen":
+        if obstacle == "Pins":
+            steps = [label(id) for id in ids[:10]]
+            if self.case.numbers is not None:
+                numbers = python_items(self.case.numbers.take(np.array(rows[:10])))
+                steps = [f"{id} (step {label(it)})" for id, it in zip(steps, numbers, strict=True)]
+            named = f"order{'s' * (len(ids) > 1)} {', '.join(steps)}{more}"
+            fault = (
+                "cannot all hold"
+                if proven
+                else "did not all hold in any plan that the search found"
+            )
+            cause = (
+                f"the pins and promises {fault}: {named} cannot start as `pin` says; move the "
+                "pin to an open time at which the step can be ready and its machine free"
+            )
+            ids = list(dict.fromkeys(ids))
+        elif obstacle == "Frozen":
             cause = (
                 f"the `must` {named} cannot be on time with the work that `freeze` holds in "
                 "place; shorten `freeze`, move a deadline or drop a `must`"
@@ -100,6 +116,12 @@ class Promises:
                 f"no plan that runs lost orders last has the `must` {named} on time, though a "
                 "lost order might shorten a changeover for them; let it run anywhere with "
                 '`then="soonest"`, give it a `penalty` of 0, move a deadline or drop a `must`'
+            )
+        elif proven and obstacle == "Routes":
+            cause = (
+                f"the `must` orders cannot all be on time: the steps of {named} do not fit before "
+                f"{'their deadlines' if len(ids) > 1 else 'its deadline'}; move a deadline, add a "
+                "machine or drop a `must`"
             )
         elif proven:
             need, their = ("need", "their") if len(ids) > 1 else ("needs", "its")

@@ -20,7 +20,7 @@ from .._frames.columns import ArrayColumn, as_column
 from .._frames.inputs import named_columns
 from .._model import durations, roles
 from .._model.case import Case
-from .._model.options import PER_ORDER, Options
+from .._model.options import PER_ORDER, ROUTED, Options
 from .._model.orders import Orders
 from .._model.shop import Shop
 from .._model.terms import is_one_penalty
@@ -70,6 +70,11 @@ def reader_for(
 
     `mark` gives the place of such rows.
     """
+    for option in (option for option in ROUTED if getattr(options, option) is not None):
+        raise InputError(
+            f"`{option}` ties rows to each other, so partitions cannot be read apart; compute the "
+            "frame, and use venus.solve or venus.solve_groups"
+        )
     names, times = list(map(str, frame.columns)), t.values() if isinstance(t, Mapping) else [t]
     terms = [(option, getattr(options, option)) for option in PER_ORDER]
     for option, given in [*(("t", time) for time in times), *terms]:

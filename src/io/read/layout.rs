@@ -23,8 +23,9 @@ pub fn tidy(mut table: Table, wanted: &Wanted) -> Table {
     let Some(roles) = roles.filter(|_| !table.is_listed) else {
         return table;
     };
-    let rows =
-        Rows { table: &table, value: roles.value, deadline: roles.deadline.column(), id: roles.id };
+    let step = wanted.step.as_ref().and_then(|name| names::find(&table.names, name, "step").ok());
+    let (value, deadline) = (roles.value, roles.deadline.column());
+    let rows = Rows { table: &table, value, deadline, id: roles.id, step };
     let skipped = rows.strangers();
     if skipped.first().is_some_and(|&(_, what)| what == UNITS) {
         table.units = table.columns.iter().map(|column| column.trimmed(0).to_owned()).collect();
@@ -58,6 +59,7 @@ struct Rows<'a> {
     value: usize,
     deadline: usize,
     id: Option<usize>,
+    step: Option<usize>,
 }
 
 impl Rows<'_> {
@@ -97,6 +99,14 @@ impl Rows<'_> {
         let all =
             |test: &dyn Fn(usize, &str) -> bool| self.filled(row).all(|(at, text)| test(at, text));
         let has_digits = |text: &str| text.bytes().any(|byte| byte.is_ascii_digit());
+        // A later step of an order may well have no deadline.
+        if self
+            .step
+            .is_some_and(|step| has_digits(self.text(step, row)) && self.filled(row).count() > 2)
+            && !words::has(TOTALS, first)
+        {
+            return None;
+        }
         if has_digits(deadline) {
             let is_total = words::has(TOTALS, first) && sums.matches(self, row, 2);
             return (is_total || self.is_footer(row)).then_some(if is_total {

@@ -23,6 +23,7 @@ pub struct Groups {
 
 /// A group's figures.
 pub struct Tally {
+    pub orders: usize,
     pub late_orders: usize,
     pub loss: Amount,
     pub earned: Amount,
@@ -64,7 +65,12 @@ impl Groups {
     pub fn of(case: Case, members: Arc<Members>, schedules: Vec<Arc<Schedule>>) -> Self {
         let tallies = each(&members, |group| {
             let it = &schedules[group];
-            Tally { late_orders: it.late_orders(), loss: it.loss, earned: it.earned() }
+            Tally {
+                orders: it.orders(),
+                late_orders: it.late_orders(),
+                loss: it.loss,
+                earned: it.earned(),
+            }
         });
         Self { case, members, tallies, on_time: Vec::new(), schedules: schedules.into() }
     }
@@ -132,7 +138,12 @@ fn select(
                 earned += u128::from(key as u64 * u64::from(flags[at]));
                 late_orders -= usize::from(flags[at]);
             });
-            Tally { late_orders, loss: values.exact(all - earned), earned: values.exact(earned) }
+            Tally {
+                orders: size,
+                late_orders,
+                loss: values.exact(all - earned),
+                earned: values.exact(earned),
+            }
         };
         Ok(sizes.map(tally).collect::<Vec<_>>())
     });
@@ -142,11 +153,7 @@ fn select(
 /// A group that cannot be solved is reported at its first row.
 fn located(error: Error, rows: &[u32]) -> Error {
     match error {
-        Error::Infeasible(mut conflict) => {
-            conflict.rows.iter_mut().for_each(|row| *row = rows[*row] as usize);
-            Error::Infeasible(conflict)
-        }
         Error::Input(cause) => Error::row(rows[0] as usize, cause),
-        other => other,
+        other => other.among(rows),
     }
 }

@@ -5,17 +5,11 @@ use super::shared::Shared;
 use super::{policy, search};
 use crate::columns::RowSet;
 use crate::model::{Case, Settings, Structure, Terms};
+use crate::solve::conflict::{brief, shrink, thawed};
 use crate::solve::equal;
-use crate::solve::portfolio::{Goal, tuning};
-use crate::time::{Micros, to_hours};
+use crate::solve::portfolio::Goal;
+use crate::time::to_hours;
 use crate::{Conflict, Cutoff, Error, Obstacle, Result};
-
-// A smaller set is only a courtesy, so these keep the wait for it short.
-tuning! {
-    /// Each order of a set up to this size is tried for whether the conflict needs it.
-    most_tried: usize = 64,
-    effort: f64 = 0.01,
-}
 
 fn promised(case: &Case) -> Vec<u32> {
     case.terms().must.iter().flat_map(RowSet::members).map(|row| row as u32).collect()
@@ -77,7 +71,7 @@ pub fn infeasible(case: &Case, settings: &Settings, cutoff: &Cutoff) -> Error {
 }
 
 fn conflict(case: &Case, settings: &Settings, cutoff: &Cutoff) -> Result<Conflict> {
-    let (brief, all) = (Settings { effort: Some(TUNING.effort), ..*settings }, promised(case));
+    let (brief, all) = (brief(settings), promised(case));
     let fails = |case: &Case, rows: &[u32], may_help| {
         Ok(matches!(probe(case, (rows, may_help), &brief, cutoff)?, Verdict::Impossible))
     };
@@ -86,15 +80,8 @@ fn conflict(case: &Case, settings: &Settings, cutoff: &Cutoff) -> Result<Conflic
     let described = |rows: &[u32]| describe(case, rows, true);
     let rows = shrunk(case, false)?;
     if case.terms().turns().iter().any(|turn| turn.held) {
-        let (mut thawed, mut free) = (case.terms().clone(), case.terms().clone());
-        thawed
-            .previous
-            .iter_mut()
-            .flat_map(|it| &mut it.turns)
-            .for_each(|it| it.held = it.running.is_some());
-        free.previous = None;
-        for (terms, obstacle) in [(thawed, Obstacle::Frozen), (free, Obstacle::Running)] {
-            if !fails(&case.clone().with_terms(Some(terms.into()))?, &rows, false)? {
+        for (freed, obstacle) in thawed(case)? {
+            if !fails(&freed, &rows, false)? {
                 return Ok(Conflict { obstacle, ..described(&rows) });
             }
         }
@@ -115,49 +102,17 @@ fn conflict(case: &Case, settings: &Settings, cutoff: &Cutoff) -> Result<Conflic
     })
 }
 
-/// Shrinks `rows`, for which `is_infeasible` holds, to a small set for which it still does.
-fn shrink(
-    case: &Case,
-    mut rows: Vec<u32>,
-    is_infeasible: impl Fn(&[u32]) -> Result<bool>,
-) -> Result<Vec<u32>> {
-    let is_infeasible = |rows: &[u32]| {
-        let mut rows = rows.to_vec();
-        rows.sort_unstable();
-        is_infeasible(&rows)
-    };
-    // Most conflicts are too much work between some release and some deadline.
-    let keys: [&dyn Fn(usize) -> Micros; 3] =
-        [&|row| case.deadline(row), &|row| -case.terms().release(row), &|row| {
-            -case.shortest_duration(row)
-        }];
-    for key in keys {
-        rows.sort_by_cached_key(|&row| key(row as usize));
-        let (mut low, mut high) = (1, rows.len());
-        while low < high {
-            let middle = (low + high) / 2;
-            if is_infeasible(&rows[..middle])? { high = middle } else { low = middle + 1 }
-        }
-        rows.truncate(high);
-    }
-    let tried = if rows.len() <= TUNING.most_tried { rows.len() } else { 0 };
-    for at in (0..tried).rev() {
-        let row = rows.remove(at);
-        if rows.is_empty() || !is_infeasible(&rows)? {
-            rows.insert(at, row);
-        }
-    }
-    rows.sort_unstable();
-    Ok(rows)
-}
-
 /// The work that `rows` need, and the time from their first release to their last deadline.
 fn describe(case: &Case, rows: &[u32], proven: bool) -> Conflict {
     let rows: Vec<_> = rows.iter().map(|&row| row as usize).collect();
     let from = rows.iter().map(|&row| case.terms().release(row)).min().unwrap_or(0);
     let to = rows.iter().map(|&row| case.deadline(row)).max().unwrap_or(0).clamp(from, 1 << 62);
     let open = |machine| {
-        to_hours(case.shop.open_between(machine, from.max(case.shop.ready(machine)).min(to)..to))
+        to_hours(case.shop.open_between(
+            machine,
+            &[],
+            from.max(case.shop.ready(machine)).min(to)..to,
+        ))
     };
     let can_help = |&machine: &usize| rows.iter().any(|&row| case.duration(row, machine).is_some());
     let time = (0..case.useful_machines()).filter(can_help).map(open).sum();

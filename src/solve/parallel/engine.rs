@@ -6,7 +6,7 @@ use super::conflict::{self, Verdict};
 use super::instance::{Instance, MachineClass, complete};
 use super::shared::Shared;
 use super::{policy, replan, search};
-use crate::model::{Case, Previous, Settings};
+use crate::model::{Case, Settings, Turn};
 use crate::plan::{Claim, Proposal};
 use crate::solve::portfolio::{Goal, Portfolio, Stop};
 use crate::{Cutoff, Monitor, Result, Shortfall};
@@ -25,7 +25,7 @@ pub fn solve(
     let cutoff = cutoff.keeping(AFTERMATH * began.elapsed());
     let earlier = case.terms().previous.as_ref().filter(|_| sequences.is_none());
     let is_slight = earlier.is_none_or(|plan| replan::is_slight(plan, case.len()));
-    let mut shared = match sequences.or_else(|| earlier.map(Previous::sequences)) {
+    let mut shared = match sequences.or_else(|| earlier.map(|it| Turn::sequences(&it.turns))) {
         Some(sequences) => {
             let (old, searched) =
                 replan::mend(&instance, sequences, earlier, settings.seed, &cutoff);

@@ -39,7 +39,7 @@ tuning! {
     rolling_work: (u64, u64, u64) = (3000, 3, 1_000_000),
     /// The least and the greatest share of the path bound, and the steps of search at which it is 1. So
     /// a short time limit goes to the plan. Without changeovers it waits for those, and for that gap
-/// among at most that many orders.
+    /// among at most that many orders.
     paths: (f64, f64, f64) = (0.2, 6.0, 1.5e8),
     wide: (f64, usize) = (0.05, 300),
     /// The three shares of the beam, and its multiples where a proof is wanted and where the book is tiny.
@@ -62,6 +62,8 @@ tuning! {
     ripening: f64 = 2e7,
     /// What a step counts against the patience, for a method whose first gains are hidden below others'.
     slow_gains: f64 = 1.0 / 6.0,
+    /// The same for the path bound, while it is the best bound.
+    leading_paths: f64 = 0.5,
 }
 
 /// Runs every method. Returns why they stopped, and the portfolio with its record.
@@ -275,7 +277,7 @@ impl<'a> Method<Shared<'a>> for Pathing<'a> {
 
     fn urgency(&self, shared: &Shared) -> f64 {
         let leads = self.bound.as_ref().is_some_and(|it| it.bound() >= shared.bound);
-        if leads { 0.5 } else { TUNING.slow_gains }
+        if leads { TUNING.leading_paths } else { TUNING.slow_gains }
     }
 
     fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {

@@ -25,6 +25,8 @@ pub enum Goal {
     LeastLoss,
     /// Only to tell whether the `must` orders can be on time.
     Feasible,
+    /// An aim, or a part of the book, which nobody watches.
+    Other,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,8 +8,7 @@ use fastrand::Rng;
 use crate::Monitor;
 use crate::columns::{Decimal, RowSet, Scale, Times, Values};
 use crate::model::{
-    self, Allowed, Case, ChangeoverTable, Changeovers, Charge, Durations, Families, Penalties,
-    Terms,
+    self, Case, ChangeoverTable, Changeovers, Charge, Durations, Families, Lists, Penalties, Terms,
 };
 use crate::solve::parallel::instance::Instance;
 use crate::time::{Calendar, MINUTE, Origin, Zone};
@@ -234,7 +233,7 @@ impl Book {
         let terms = Terms {
             release: Some(column(&|order| order.release * units.minute)),
             must: Some(RowSet::of_flags(&self.orders.iter().map(|it| it.must).collect::<Vec<_>>())),
-            allowed: has(|it| it.only.is_some()).then(|| Allowed {
+            allowed: has(|it| it.only.is_some()).then(|| Lists {
                 sets: [vec![]].into_iter().chain(singles).collect(),
                 codes: codes(|order| order.only.map_or(0, |at| at + 1)),
             }),
@@ -248,6 +247,7 @@ impl Book {
                 changeovers: changeovers.into(),
             }),
             previous: None,
+            routes: None,
         };
         let durations = Durations::Each(times(|order| order.duration));
         let case = Case::new(
@@ -275,6 +275,7 @@ impl Book {
             speed: Decimal { units: if it.is_slow { 5 } else { 10 }, scale: 1 },
             calendar: calendar(&it.shifts).filter(|_| !is_shared),
             ready: micros(it.ready),
+            is_unlimited: false,
             down: it.down.iter().map(|span| micros(span.start)..micros(span.end)).collect(),
         };
         model::Shop {

@@ -116,3 +116,11 @@ pub fn yes_or_no(text: &str) -> Option<bool> {
         None => (is(words::YES) || is(words::NO)).then(|| is(words::YES)),
     }
 }
+
+/// Whether a step with this status, or this yes or no, is finished.
+pub fn is_done(status: &str) -> Option<bool> {
+    let words = words_of(status);
+    let has = |list| words.iter().any(|word| words::has(list, word));
+    let is_known = has(words::FINISHED) || has(words::UNFINISHED);
+    yes_or_no(status).or(is_known.then(|| has(words::FINISHED) && !has(words::DENIALS)))
+}

@@ -9,6 +9,8 @@ use crate::{Error, Result};
 
 /// The columns that Venus writes first. In its own files, later columns have no role.
 const OWN: [&str; 7] = ["id", "value", "deadline", "machine", "start", "finish", "on_time"];
+/// Those that stand among them in a routed plan.
+const ROUTED: [&str; 3] = ["step", "centre", "using"];
 
 /// Column names that the user chose.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +18,7 @@ pub struct Wanted {
     pub value: Option<String>,
     pub deadline: Option<String>,
     pub id: Option<String>,
+    pub step: Option<String>,
     /// If the table is not of orders: the forms that its header may take. No column then has a role.
     pub others: Option<Vec<Form>>,
 }
@@ -123,8 +126,15 @@ fn named(names: &[String], name: &str) -> Vec<usize> {
     (0..names.len()).filter(|&at| fold(&names[at]) == folded).collect()
 }
 
+/// How many of the first columns are those that Venus writes, if all of those are there.
+fn own(names: &[String]) -> Option<usize> {
+    let is_usual = |(_, name): &(usize, &String)| !ROUTED.contains(&name.as_str());
+    let mut usual = names.iter().enumerate().filter(is_usual);
+    OWN.iter().try_fold(0, |_, own| usual.next().filter(|it| it.1 == own).map(|it| it.0 + 1))
+}
+
 pub fn is_own(names: &[String]) -> bool {
-    names.len() >= OWN.len() && names[..OWN.len()] == OWN
+    own(names).is_some()
 }
 
 /// How many of the value and the deadline have a column among `names`.
@@ -147,7 +157,7 @@ pub fn find(names: &[String], name: &str, option: &str) -> Result<usize> {
 }
 
 pub fn roles(names: &[String], wanted: &Wanted) -> Result<Roles> {
-    let candidates = if is_own(names) { &names[..OWN.len()] } else { names };
+    let candidates = &names[..own(names).unwrap_or(names.len())];
     let chosen =
         |name: Option<&str>, option| name.map(|name| find(names, name, option)).transpose();
     let given = [

@@ -95,7 +95,7 @@ pub const RATES: [(&str, &str); 4] = [
 ];
 
 /// What a word in a name can speak of.
-pub const TOPICS: [(&str, &str); 13] = [
+pub const TOPICS: [(&str, &str); 19] = [
     ("date", "date datum data fecha timestamp datetime liefertermin lieferdatum falligkeitsdatum"),
     ("time", "time hour ora uhrzeit zeit heure hora orario"),
     (
@@ -122,6 +122,19 @@ pub const TOPICS: [(&str, &str); 13] = [
         "machine",
         "machine line resource centre center workcenter maschine linie masina maquina macchina",
     ),
+    (
+        "centre",
+        "centre center centres centers workcentre workcenter department cell station area arbeitsplatz \
+         abteilung centru centro poste reparto",
+    ),
+    ("member", "machine member person tool maschine masina maquina macchina"),
+    (
+        "capacity",
+        "count machines members capacity people anzahl kapazitat capacite capacidad capacita",
+    ),
+    ("speed", "speed efficiency geschwindigkeit viteza vitesse velocidad velocita"),
+    ("hours", "calendar hours shift shifts kalender schicht calendrier calendario program"),
+    ("ready", "ready available"),
 ];
 
 /// As people, spreadsheets and databases write them. Dutch, Polish and Portuguese are here too.
@@ -129,6 +142,17 @@ pub const YES: &str = "true t yes y x on checked da adevarat ja j wahr waar oui 
     vero sim verdadeiro tak prawda ✓ ✔ ☑ ☒ ✅";
 pub const NO: &str = "false f no n off unchecked nu fals nein falsch nee onwaar non faux falso nao nie \
     fałsz - – — ☐";
+
+/// Words in the status of a step that is finished, those that deny them, and those of one that is not.
+pub const FINISHED: &str = "done finished complete completed closed confirmed ended cnf conf teco clsd \
+    fertig erledigt abgeschlossen beendet ruck ruckgemeldet terminat finalizat gata termine fini \
+    terminado completado finalizado finito completato concluso";
+pub const DENIALS: &str = "not non partly partially partial part almost nearly to pending awaiting nicht \
+    teilweise nu pas no";
+pub const UNFINISHED: &str = "open new created crtd released rel planned firm scheduled pending waiting \
+    queued queue ready started running active progress process wip hold paused stopped setup todo do \
+    pcnf unfinished incomplete offen frei freigegeben geplant arbeit deschis planificat lucru ouvert \
+    cours planifie abierto pendiente proceso aperto corso";
 
 /// From January on. English and Romanian are in `dates`.
 pub const MONTHS: [&str; 12] = [

@@ -65,10 +65,7 @@ impl<'a> Lagrangian<'a> {
                 finishes.push(state.free);
             }
         }
-        let shortest = |&row: &u32| {
-            let durations = instance.classes.iter().map(|class| class.durations[row as usize]);
-            durations.filter(|&time| time >= 0).min().unwrap_or(0).max(1)
-        };
+        let shortest = |&row: &u32| instance.shortest(row).max(1);
         let mut durations: Vec<_> = instance.open.iter().map(shortest).collect();
         let longest = durations.iter().copied().max().unwrap_or(1);
         // A few far releases must not stretch the grid.

@@ -5,19 +5,16 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 use num_integer::Integer;
 
-use super::costs::{Cost, costs};
-use super::hours::Hours;
 use super::types::{Instance, Instants, Job, MachineClass, NO_FAMILY, Precedence, State, Window};
 use crate::columns::RowSet;
 use crate::error::reject;
 use crate::model::{Case, Changeovers, Durations};
 use crate::plan::Runner;
 use crate::solve::one_machine::common_factor;
+use crate::solve::units::{Cost, FAR, Hours, costs};
 use crate::time::{Clock, Micros};
 use crate::{Monitor, Result, threads};
 
-/// Ticks stay below this, so that a sum of three cannot overflow.
-const FAR: i128 = 1 << 61;
 /// Orders times unlike machines. Each takes 8 bytes, or 32 if the machine has its own hours.
 const MOST_CELLS: usize = 100_000_000;
 
@@ -52,7 +49,7 @@ impl Instance {
         let mut runner = Runner::new(case, count);
         let (mut held, mut finishes) = (vec![Vec::new(); count], Vec::new());
         for turn in terms.turns().iter().filter(|turn| turn.held) {
-            if let Some(placed) = runner.run(turn.row as usize, turn.machine as usize) {
+            if let Some(placed) = runner.run(turn.row as usize, turn.machine as usize, &[]) {
                 held[turn.machine as usize].push(turn.row);
                 finishes.push((turn.row as usize, placed.finish));
             }
@@ -258,7 +255,8 @@ fn kinds(case: &Case, runner: &Runner, count: usize) -> (Vec<Kind>, Vec<u32>) {
         };
         let pace_of = *paces.entry((pace, sets)).or_insert(at);
         let state = runner.state(at);
-        let (free, finish, family) = (state.free, state.finish, state.family);
+        let (free, finish, family) =
+            (runner.clock(at).working(state.finish), state.finish, state.family);
         let table = case.terms().changeovers().map(|all| all.table_of(at));
         let number =
             *known.entry((hours_of, pace_of, free, finish, family, table)).or_insert(kinds.len());

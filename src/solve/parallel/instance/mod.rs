@@ -7,8 +7,6 @@
 //! wherever they are made, and are dealt out at the end.
 
 mod build;
-mod costs;
-mod hours;
 mod list_scheduler;
 mod precedence;
 mod solution;

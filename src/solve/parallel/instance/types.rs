@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::costs::Money;
-use super::hours::Hours;
 use crate::model::ChangeoverTable;
+use crate::solve::units::{Hours, Money};
 use crate::time::Micros;
 
 pub const NO_FAMILY: u32 = u32::MAX;
@@ -214,6 +213,12 @@ impl Instance {
         let released =
             rows().map(|row| class.windows[row].release).fold(class.start.free, i64::max);
         released + (work - duration) / class.machines.len() as i64 + class.longest_changeover
+    }
+
+    /// An order's duration where it is quickest.
+    pub fn shortest(&self, row: u32) -> i64 {
+        let durations = self.classes.iter().map(|class| class.durations[row as usize]);
+        durations.filter(|&time| time >= 0).min().unwrap_or(0)
     }
 
     /// Whether an order is there from the start, and loses all or nothing.

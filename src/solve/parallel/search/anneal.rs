@@ -118,7 +118,7 @@ impl Annealer<'_> {
         let goes_on = part.tracks.iter().any(|it| it.guard.is_some() || it.horizon.1 > 0.0);
         let (first, worth) = (loss(current), drag * if goes_on { TUNING.room } else { 1e-6 });
         // Fewer changeovers leave room for what follows, but may not be bought with more loss.
-        let loss = |current: &Current| {
+        let score = |current: &Current| {
             let switching = current.lines.iter().enumerate().map(|(at, it)| part.switching(at, it));
             match loss(current) {
                 loss if loss > first => f64::MAX,
@@ -135,7 +135,7 @@ impl Annealer<'_> {
         let hottest = stake * low * (high / low).powf(current.random.f64());
         let cooling = (stake * TUNING.coldest / hottest).powf(1.0 / TUNING.coolings as f64);
         let rebuilding = 2.0 * rebuilding * current.random.f64();
-        let (mut least, mut best) = (loss(current), None);
+        let (mut least, mut best) = (score(current), None);
         let (mut scratch, mut spare, mut rebuilt) = (Scratch::default(), Default::default(), 0);
         let (mut temperature, excesses) = (hottest, &*EXCESSES);
         for step in 1..=TUNING.coolings {
@@ -150,16 +150,17 @@ impl Annealer<'_> {
                 } else {
                     current.try_move(bar, &mut spare)
                 };
-                if change.is_some_and(|change| change != 0.0 || drag > 0.0) && loss(current) < least
+                if change.is_some_and(|change| change != 0.0 || drag > 0.0)
+                    && score(current) < least
                 {
-                    least = loss(current);
+                    least = score(current);
                     best = Some(current.lines.iter().map(|line| line.orders.clone()).collect());
                     if least <= 0.0 {
                         return best;
                     }
                 }
             }
-            if self.may_drift && loss(current) <= least {
+            if self.may_drift && score(current) <= least {
                 best = Some(current.lines.iter().map(|line| line.orders.clone()).collect());
             }
             if self.cutoff.check().is_err() {

@@ -55,7 +55,7 @@ impl Rolling {
         } else if instance.classes.iter().any(|it| !Arc::ptr_eq(&it.windows, &first.windows)) {
             return Err("the machines keep unlike hours");
         }
-        let work: f64 = instance.open.iter().map(|&row| shortest(instance, row) as f64).sum();
+        let work: f64 = instance.open.iter().map(|&row| instance.shortest(row) as f64).sum();
         let period = (TUNING.period * work / instance.open.len() as f64) as i64 + 1;
         let (mut outlooks, mut steps, mut entries) = (Vec::new(), 0, 0);
         for &row in &instance.open {
@@ -165,14 +165,14 @@ impl Rolling {
             let places =
                 [now, now + 1].map(|at| at.saturating_sub(it.first).min(it.within.len() - 1));
             let own = f64::from(it.within[places[0]].min(it.within[places[1]]));
-            ((own - later[&it.row]) / (shortest(instance, it.row) + 1) as f64, it.row)
+            ((own - later[&it.row]) / (instance.shortest(it.row) + 1) as f64, it.row)
         };
         let mut ranked: Vec<_> = waiting.map(regret).collect();
         ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut room = TUNING.offered * self.period as f64 * part.len() as f64;
         let fits = |&row: &u32| {
             let had_room = room > 0.0;
-            room -= shortest(instance, row) as f64;
+            room -= instance.shortest(row) as f64;
             had_room
         };
         ranked
@@ -182,9 +182,4 @@ impl Rolling {
             .take(TUNING.most_offered * part.len())
             .collect()
     }
-}
-
-fn shortest(instance: &Instance, row: u32) -> i64 {
-    let durations = instance.classes.iter().map(|class| class.durations[row as usize]);
-    durations.filter(|&time| time >= 0).min().unwrap_or(0)
 }

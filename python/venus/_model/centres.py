@@ -1,0 +1,139 @@
+"""Work centres: from the option `centres`, or from the names that the rows use."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from .._base import arguments
+from .._base.messages import wrong_type
+from .._core import InputError
+from .._frames import labels
+from .._reading import names
+from . import centre_tables
+from .machine import Adjustments, Machine
+from .options import Options
+from .orders import Orders
+from .shop import MOST_MACHINES, Centre, Shop, Station
+
+MOST_CENTRES = 10_000
+
+
+def read(shop: Shop, orders: Orders, options: Options) -> Shop:
+    """The shop with its centres' machines. Without `at`, they come after those it has."""
+    if options.at is None and options.needs is None:
+        if options.centres is not None:
+            raise InputError("`centres` needs each row's work centre; name that column with `at`")
+        return shop
+    if options.at is not None and shop.machines != 1:
+        raise InputError("with `at`, each centre has its own machines; give those as `centres`")
+    given = options.centres
+    if given is None:
+        given = dict.fromkeys(_named(orders, options, shop), 1)
+    elif centre_tables.is_table(given):
+        given = centre_tables.read(given, options, shop)
+    elif not isinstance(given, Mapping):
+        raise wrong_type("centres", "a dict of name to machines, a table or a file", given)
+    if len(given) > MOST_CENTRES:
+        raise InputError(
+            f"there are {len(given):,} work centres, over the limit of {MOST_CENTRES:,}; "
+            "check that `at` names the column of centres"
+        )
+    if len({labels.key(name) for name in given}) < len(given):
+        raise InputError("`centres` has one name twice; remove one")
+    members = dict[Any, list[tuple[Any, Station]]]()
+    if options.at is None:
+        members[None] = [
+            (shop.name_of(at), it) for at, it in enumerate(_stations(shop, "`machines`"))
+        ]
+    count = sum(map(len, members.values()))
+    for name, machines in given.items():
+        members[name] = _members(shop, name, machines)
+        if (count := count + len(members[name])) > MOST_MACHINES:
+            raise _too_many("`centres`")
+    return _adjusted(_joined(shop, members), options.machines)
+
+
+def _named(orders: Orders, options: Options, shop: Shop) -> list[Any]:
+    """In order of appearance. Names that differ only in case or spaces are one."""
+    found = dict[str, Any]()
+    for option in (it for it in ("at", "needs") if getattr(options, it) is not None):
+        _, items, firsts = labels.distinct(
+            orders._source(getattr(options, option), option, shop.style()).column
+        )
+        for item in (items[at] for at in firsts.argsort() if items[at] is not None):
+            listed = (
+                [item]
+                if option == "at"
+                else names.listed(item, lambda it: names.folded(it) in found)
+            )
+            for name in listed:
+                found.setdefault(
+                    names.folded(name), name.strip() if isinstance(name, str) else name
+                )
+    return list(found.values()) or ["none"]
+
+
+def _too_many(option: str) -> InputError:
+    return InputError(
+        f"{option} has over the limit of {MOST_MACHINES:,} machines; give math.inf to a centre "
+        "that has no limit"
+    )
+
+
+def _stations(shop: Shop, option: str) -> list[Station]:
+    if shop.machine_count > MOST_MACHINES:
+        raise _too_many(option)
+    return shop.stations or [Station("1")] * shop.machine_count
+
+
+def _members(shop: Shop, centre: Any, given: Any) -> list[tuple[Any, Station]]:
+    where = f"`centres`[{centre!r}]"
+    if isinstance(given, centre_tables.Unlimited) or (
+        arguments.is_number(given) and given == math.inf
+    ):
+        machine = given.machine if isinstance(given, centre_tables.Unlimited) else 1
+        return [(centre, _members(shop, centre, [machine])[0][1]._replace(is_unlimited=True))]
+    if arguments.is_number(given):
+        if not 0 < given <= MOST_MACHINES or given % 1:
+            raise InputError(
+                f"{where} is {arguments.as_decimal(given)}; give a count from 1 to "
+                f"{MOST_MACHINES:,}, math.inf for no limit, or a list of speeds"
+            )
+        given = int(given)
+    try:
+        own = shop.with_machines([given] if isinstance(given, Machine) else given)
+    except (InputError, TypeError) as error:
+        cause = re.sub("^`machines`:? ?", "", str(error))
+        raise type(error)(f"{where}{':' * (cause[:4] != 'must')} {cause}") from None
+    if not (stations := _stations(own, where)):
+        raise InputError(f"{where} has no machines; give it one, or leave it out")
+    numbered = [f"{centre} {at + 1}" for at in range(len(stations))] if stations[1:] else [centre]
+    return list(zip(own.machine_names or numbered, stations, strict=True))
+
+
+def _joined(shop: Shop, members: dict[Any, list[tuple[Any, Station]]]) -> Shop:
+    """A name that several centres use gets its centre's in front."""
+    uses = Counter(labels.key(name) for own in members.values() for name, _ in own)
+    called, stations, centres = list[Any](), list[Station](), list[Centre]()
+    for centre, own in members.items():
+        centres.append(Centre(centre, list(range(len(stations), len(stations) + len(own)))))
+        for name, station in own:
+            is_shared = uses[labels.key(name)] > 1 and centre not in (None, name)
+            called.append(f"{centre} {name}" if is_shared else name)
+            stations.append(station)
+    for name in (name for name, count in Counter(map(labels.key, called)).items() if count > 1):
+        raise InputError(f"`centres` has two machines called {name!r}; rename one")
+    return replace(shop, machines=stations, machine_names=called, centres=tuple(centres))
+
+
+def _adjusted(shop: Shop, given: Any) -> Shop:
+    stations, index = list(shop.stations), names.Index(shop.machine_names or [])
+    for name, fields in given.items() if isinstance(given, Adjustments) else ():
+        if (at := index.find(name)) is None:
+            raise InputError(f"there is no machine {name!r}; give one like {shop.name_of(0)!r}")
+        own = shop.with_machines({name: Machine(**fields)}).stations[0]
+        stations[at] = stations[at]._replace(**{it: getattr(own, it) for it in fields})
+    return replace(shop, machines=stations)

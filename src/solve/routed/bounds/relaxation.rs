@@ -1,0 +1,387 @@
+//! Each job's cheapest way through its steps, if machines cost a price and never queue.
+//!
+//! Time has *points* a `cell` apart, and a time belongs to the first point that is not before it.
+//! A step pays for the points in the last of its class's working time before it finishes, of which
+//! there are at least `duration / cell`. No point has more steps than machines. So the jobs' costs
+//! less the price of all machines is a bound, for any prices of 0 or more.
+//!
+//! Each node keeps only its longest arc, so the nodes form trees, for which a dynamic program is
+//! exact. A node may also *escape* past its tree's last point, where it pays no price.
+
+use std::ops::Range;
+
+use crate::solve::routed::instance::{Class, Due, Instance, Mode, NONE};
+use crate::solve::units::Hours;
+
+/// What the best plan's cost is scaled to. The sum of all prices of a class then fits in 62 bits.
+pub const WHOLE: f64 = (1u64 << 38) as f64;
+pub const MOST_POINTS: usize = 1 << 22;
+/// Floats are rounded down by this share, which is far more than their error.
+pub const CAUTION: f64 = 1.0 - 1e-12;
+
+pub struct Tree {
+    /// Each after its children.
+    pub nodes: Vec<u32>,
+    /// The time after which its orders are lost, or the horizon.
+    last: i64,
+}
+
+pub struct Forest {
+    pub trees: Vec<Tree>,
+    parents: Vec<u32>,
+    pub horizon: i64,
+    /// Scaled costs for each cost.
+    pub factor: f64,
+}
+
+impl Forest {
+    /// Prices end at the `horizon`, and no cost above `ceiling` matters.
+    pub fn new(instance: &Instance, horizon: i64, ceiling: i128) -> Self {
+        let parent = |node| {
+            instance.after.of(node).iter().copied().max_by_key(|&it| instance.tails[it as usize])
+        };
+        let parents: Vec<_> =
+            (0..instance.nodes.len() as u32).map(|it| parent(it).unwrap_or(NONE)).collect();
+        let (mut trees, mut tree_of) = (Vec::new(), vec![0; parents.len()]);
+        for node in (0..parents.len()).rev() {
+            tree_of[node] = tree_of.get(parents[node] as usize).copied().unwrap_or(trees.len());
+            if parents[node] == NONE {
+                trees.push(Tree { nodes: Vec::new(), last: -1 });
+            }
+            let (tree, due) = (&mut trees[tree_of[node]], instance.due(node as u32));
+            tree.nodes.push(node as u32);
+            tree.last =
+                tree.last.max(due.map_or(-1, |due| due.latest(&instance.plant).min(horizon)));
+        }
+        trees.iter_mut().for_each(|tree| tree.nodes.reverse());
+        Self { trees, parents, horizon, factor: WHOLE / ceiling.max(1) as f64 }
+    }
+
+    /// The ticks that the programs cover: in all, and in the largest tree.
+    pub fn size(&self, instance: &Instance) -> (f64, f64) {
+        let of_tree = |tree: &Tree| {
+            let ticks = |&it: &u32| (tree.last - instance.heads[it as usize].finish).max(0) as f64;
+            tree.nodes
+                .iter()
+                .map(|it| ticks(it) * instance.modes(*it).len().max(1) as f64)
+                .sum::<f64>()
+        };
+        self.trees.iter().map(of_tree).fold((0.0, 0.0), |(all, most), it| (all + it, it.max(most)))
+    }
+}
+
+/// The points of a class's working time, where that is not the instance's time.
+struct Axis {
+    /// For each of the instance's points, the last at which work can have finished by then.
+    up: Vec<u32>,
+    /// For each of these, the last of the instance's at which work that begins by then was ready.
+    down: Vec<u32>,
+}
+
+pub struct Grid {
+    pub cell: i64,
+    /// Otherwise spans are rounded to the nearest cell. That suits prices better, but is no bound.
+    is_sound: bool,
+    axes: Vec<Axis>,
+    /// For each class, the machines that are free at each point.
+    pub capacities: Vec<Vec<f32>>,
+}
+
+/// What an order loses at the least, scaled, if its last node finishes at some time or later.
+pub fn scaled_loss<'a>(
+    instance: &'a Instance,
+    forest: &Forest,
+    due: &'a Due,
+) -> impl Fn(i64) -> i64 + use<'a> {
+    let earliest = instance.earliest(due.node);
+    let wait = instance.node(due.node).wait;
+    let factor = CAUTION * forest.factor;
+    // No plan that counts is late with a `must` order, so any cost is true of that.
+    let value =
+        if due.is_must { 4.0 * WHOLE } else { (factor * due.cost.value as f64).min(4.0 * WHOLE) };
+    let rate = if due.cost.rate == 0 { f64::INFINITY } else { factor * due.cost.rate as f64 };
+    let deadline = due.deadline.max(-1 << 61) as i64;
+    move |finish| match (finish + wait).max(earliest) {
+        time if time <= due.by => 0,
+        time => value.min(rate * (due.finish(&instance.plant, time) - deadline) as f64) as i64,
+    }
+}
+
+pub fn point(time: i64, cell: i64) -> usize {
+    (time.max(0) as u64).div_ceil(cell as u64) as usize
+}
+
+impl Grid {
+    pub fn new(instance: &Instance, horizon: i64, cell: i64, is_sound: bool) -> Self {
+        let (plant, last) = (&instance.plant, point(horizon, cell));
+        let is_own = |at: usize| plant.classes.iter().any(|class| class.hours as usize == at);
+        let axis = |(at, hours): (usize, &Hours)| {
+            let up = (0..=last)
+                .take_while(|_| is_own(at))
+                .map(|it| point(hours.working(it as i64 * cell), cell) as u32);
+            let up: Vec<_> = up.collect();
+            let down = |it: u32| point(hours.resume(i64::from(it) * cell), cell).min(last) as u32;
+            Axis { down: (0..=up.last().copied().unwrap_or(0)).map(down).collect(), up }
+        };
+        let axes: Vec<_> = plant.hours.iter().enumerate().map(axis).collect();
+        let capacity = |class: &Class| {
+            let len = axes.get(class.hours as usize).map_or(last + 1, |axis| axis.down.len());
+            let mut free = vec![0.0; len + 1];
+            for slot in &instance.start.slots[class.slots.clone()] {
+                let work = plant.hours(class.hours).map_or(slot.free, |it| it.working(slot.free));
+                free[point(work, cell).min(len)] +=
+                    if class.is_unlimited { f32::INFINITY } else { 1.0 };
+            }
+            (1..len).for_each(|at| free[at] += free[at - 1]);
+            free.truncate(len);
+            free
+        };
+        Self { cell, is_sound, capacities: plant.classes.iter().map(capacity).collect(), axes }
+    }
+
+    /// The cells in a span of a node.
+    fn cells(&self, node: u32, span: i64) -> usize {
+        // Rounding at a level that differs from node to node keeps the sum of the work.
+        let level = if self.is_sound { 0.0 } else { (f64::from(node) * 0.618_034).fract() };
+        ((span + (level * self.cell as f64) as i64) / self.cell) as usize
+    }
+}
+
+/// Least costs by point, from `first` on. They never rise.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    at: usize,
+    first: usize,
+    len: usize,
+}
+
+impl Row {
+    fn places(self) -> Range<usize> {
+        self.at..self.at + self.len
+    }
+}
+
+#[derive(Clone, Default)]
+struct Entry {
+    /// By the point of its finish: the least price, and that with what its order loses.
+    price: Row,
+    cost: Row,
+    /// The least if it may escape.
+    any: i64,
+    /// The places of its modes' rows.
+    modes: Range<usize>,
+    /// The point by which it is to finish, or `None` for any.
+    asked: Option<usize>,
+}
+
+/// A node's choice. It pays for these points in each class of the mode that has its machine's hours.
+pub struct Use {
+    pub mode: u32,
+    pub points: Range<usize>,
+}
+
+/// Solves trees. `sums` have the price of each class up to each point.
+pub struct Solver<'a> {
+    pub instance: &'a Instance,
+    pub forest: &'a Forest,
+    pub grid: &'a Grid,
+    pub sums: &'a [Vec<i64>],
+    pub uses: Vec<Use>,
+    pub work: u64,
+    cells: Vec<i64>,
+    mode_rows: Vec<Row>,
+    /// By a node's number less that of its job's first.
+    entries: Vec<Entry>,
+    base: u32,
+}
+
+/// The classes of a mode that pay.
+pub fn payers<'a>(instance: &'a Instance, mode: &'a Mode) -> impl Iterator<Item = usize> {
+    let classes = &instance.plant.classes;
+    instance.plant.team(mode).filter(|&it| classes[it].hours == classes[mode.class as usize].hours)
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(
+        instance: &'a Instance,
+        forest: &'a Forest,
+        grid: &'a Grid,
+        sums: &'a [Vec<i64>],
+    ) -> Self {
+        let (uses, cells, mode_rows, entries) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        Self { instance, forest, grid, sums, uses, work: 0, cells, mode_rows, entries, base: 0 }
+    }
+
+    fn entry(&self, node: u32) -> &Entry {
+        &self.entries[(node - self.base) as usize]
+    }
+
+    fn children(&self, node: u32) -> impl Iterator<Item = u32> + use<'a> {
+        let parents = &self.forest.parents;
+        self.instance
+            .before
+            .of(node)
+            .iter()
+            .copied()
+            .filter(move |&it| parents[it as usize] == node)
+    }
+
+    fn lag(&self, node: u32) -> usize {
+        self.grid.cells(node, self.instance.node(node).wait)
+    }
+
+    fn axis(&self, mode: Option<&Mode>) -> Option<&'a Axis> {
+        let class = mode.filter(|mode| mode.duration > 0)?.class;
+        self.grid.axes.get(self.instance.plant.classes[class as usize].hours as usize)
+    }
+
+    /// The cost by a point, which counts as the last if it is later.
+    fn by(&self, row: Row, point: usize) -> i64 {
+        let place = point.checked_sub(row.first).filter(|_| row.len > 0);
+        place.map_or(i64::MAX, |place| self.cells[row.at + place.min(row.len - 1)])
+    }
+
+    /// The first point that costs as little as a given one.
+    fn first_as_cheap(&self, row: Row, point: usize) -> usize {
+        let least = self.by(row, point);
+        row.first + self.cells[row.places()].partition_point(|&cost| cost > least)
+    }
+
+    fn close(&mut self, at: usize, first: usize) -> Row {
+        let mut least = i64::MAX;
+        for cost in &mut self.cells[at..] {
+            least = least.min(*cost);
+            *cost = least;
+        }
+        self.work += (self.cells.len() - at) as u64 / 3 + 10;
+        Row { at, first, len: self.cells.len() - at }
+    }
+
+    /// The least scaled cost of a tree. Its choices are added to the uses.
+    pub fn solve(&mut self, tree: &Tree) -> i64 {
+        let (root, last) = (tree.nodes[tree.nodes.len() - 1], point(tree.last, self.grid.cell));
+        self.base = tree.nodes[0];
+        self.entries
+            .resize(self.entries.len().max((root - self.base) as usize + 1), Entry::default());
+        self.cells.clear();
+        self.mode_rows.clear();
+        for &node in &tree.nodes {
+            self.entries[(node - self.base) as usize] = self.forward(node, last);
+        }
+        tree.nodes.iter().rev().for_each(|&node| self.backward(node, last));
+        self.entry(root).any
+    }
+
+    fn forward(&mut self, node: u32, last: usize) -> Entry {
+        let (instance, first_row) = (self.instance, self.mode_rows.len());
+        let modes = instance.modes(node);
+        for at in 0..modes.len().max(1) {
+            let row = self.in_mode(node, modes.get(at), last);
+            self.mode_rows.push(row);
+        }
+        let mut price = self.mode_rows[first_row];
+        if modes.len() > 1 || self.axis(modes.first()).is_some() {
+            let at = self.cells.len();
+            let head = point(instance.heads[node as usize].finish, self.grid.cell);
+            self.cells.resize(at + (last + 1).saturating_sub(head), i64::MAX);
+            for (mode, &row) in modes.iter().zip(&self.mode_rows[first_row..]) {
+                let axis = self.axis(Some(mode));
+                for (place, point) in (at..).zip(head..=last) {
+                    let cost = self.by(row, axis.map_or(point, |axis| axis.up[point] as usize));
+                    self.cells[place] = self.cells[place].min(cost);
+                }
+                self.work += (self.cells.len() - at) as u64 / 2;
+            }
+            let barred = self.cells[at..].partition_point(|&cost| cost == i64::MAX);
+            price = self.close(at + barred, head + barred);
+        }
+        let mut escaped: i64 = self.children(node).map(|it| self.entry(it).any).sum();
+        let mut cost = price;
+        if let Some(due) = instance.due(node) {
+            let (at, by_time) = (self.cells.len(), scaled_loss(instance, self.forest, due));
+            let loss = |point: usize| by_time((point as i64 - 1) * self.grid.cell + 1);
+            self.cells.extend_from_within(price.places());
+            self.cells[at..]
+                .iter_mut()
+                .zip(price.first..)
+                .for_each(|(cost, point)| *cost += loss(point));
+            escaped += loss(last + 1);
+            cost = self.close(at, price.first);
+        }
+        let any = escaped.min(self.by(cost, last));
+        Entry { price, cost, any, modes: first_row..self.mode_rows.len(), asked: None }
+    }
+
+    /// The least price by the point of its finish, on the axis of the mode's machine.
+    fn in_mode(&mut self, node: u32, mode: Option<&'a Mode>, last: usize) -> Row {
+        let (instance, grid, axis) = (self.instance, self.grid, self.axis(mode));
+        let (plant, head) = (&instance.plant, &instance.heads[node as usize]);
+        let length = mode.map_or(0, |mode| grid.cells(node, mode.duration));
+        let finish = mode.map_or(head.finish, |it| {
+            instance.start.earliest_in(plant, instance.node(node), it, head.begin).finish
+        });
+        let hours =
+            axis.and(mode).and_then(|it| plant.hours(plant.classes[it.class as usize].hours));
+        let (at, mut ready) = (self.cells.len(), 0);
+        for child in self.children(node) {
+            let row = self.entry(child).cost;
+            ready =
+                ready.max(if row.len == 0 { usize::MAX / 2 } else { row.first + self.lag(child) });
+        }
+        let ready =
+            axis.map_or(ready, |axis| axis.down.partition_point(|&it| (it as usize) < ready));
+        let first =
+            point(hours.map_or(finish, |it| it.working(finish)), grid.cell).max(ready + length);
+        let len = (axis.map_or(last, |axis| axis.up[last] as usize) + 1).saturating_sub(first);
+        if len == 0 {
+            return Row { at, first, len };
+        }
+        self.cells.resize(at + len, 0);
+        for class in mode.filter(|_| length > 0).into_iter().flat_map(|it| payers(instance, it)) {
+            let (to, from) = (&self.sums[class][first..], &self.sums[class][first - length..]);
+            let prices = to.iter().zip(from).map(|(to, from)| to - from);
+            self.cells[at..].iter_mut().zip(prices).for_each(|(cost, price)| *cost += price);
+        }
+        for child in self.children(node) {
+            let (row, lag) = (self.entry(child).cost, self.lag(child));
+            let (earlier, own) = self.cells.split_at_mut(at);
+            let costs = &earlier[row.places()];
+            match axis {
+                None => own
+                    .iter_mut()
+                    .zip(&costs[first - length - lag - row.first..])
+                    .for_each(|(a, b)| *a += b),
+                Some(axis) => {
+                    (own.iter_mut().zip(&axis.down[first - length..])).for_each(|(cost, &ready)| {
+                        *cost += costs[(ready as usize - lag - row.first).min(row.len - 1)]
+                    })
+                }
+            }
+        }
+        self.close(at, first)
+    }
+
+    /// Notes a node's choice, and tells its children when to finish.
+    fn backward(&mut self, node: u32, last: usize) {
+        let (entry, modes) = (self.entry(node).clone(), self.instance.modes(node));
+        let in_time = Some(last).filter(|_| self.by(entry.cost, last) == entry.any);
+        let Some(asked) = entry.asked.or(in_time) else { return };
+        let finish = self.first_as_cheap(entry.cost, asked);
+        let own =
+            |at: usize| self.axis(modes.get(at)).map_or(finish, |axis| axis.up[finish] as usize);
+        let rows = &self.mode_rows[entry.modes];
+        let is_cheapest = |&at: &usize| self.by(rows[at], own(at)) == self.by(entry.price, finish);
+        let at = (0..rows.len()).find(is_cheapest).expect("some mode has the least price");
+        let end = self.first_as_cheap(rows[at], own(at));
+        let points =
+            end - modes.get(at).map_or(0, |mode| self.grid.cells(node, mode.duration))..end;
+        let ready =
+            self.axis(modes.get(at)).map_or(points.start, |axis| axis.down[points.start] as usize);
+        for child in self.children(node) {
+            self.entries[(child - self.base) as usize].asked = Some(ready - self.lag(child));
+        }
+        let mode =
+            if modes.is_empty() { NONE } else { self.instance.node(node).modes.start + at as u32 };
+        self.uses.push(Use { mode, points });
+    }
+}

@@ -1,0 +1,185 @@
+//! Which methods run, and each one's share of the work.
+
+use super::bounds::{Exact, Prices};
+use super::search::{Rolling, Rounds, Scope, Tabu};
+use super::shared::Shared;
+use crate::model::{Aim, Settings};
+use crate::solve::portfolio::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
+use crate::{Cutoff, threads};
+
+tuning! {
+    /// Annealing has a share of 1. It has its longest round again if that gains this share, up to
+    /// this many times in all.
+    worthwhile: f64 = 0.04,
+    longest_rounds: u32 = 2,
+    /// The share of the bound from time prices.
+    pricing_share: f64 = 0.25,
+    /// The share of the exact search, and for a book of up to this many steps.
+    exact_share: f64 = 0.5,
+    tiny: usize = 24,
+    tiny_share: f64 = 8.0,
+    /// What each of its steps then counts against the patience, so that it has some seconds.
+    tiny_urgency: f64 = 0.005,
+    /// The steps in a turn of the exact search, and of the tabu search on each thread.
+    exact_turn: u64 = 200_000,
+    tabu_turn: u64 = 2_000_000,
+    /// What each step of the tabu search counts against the patience.
+    tabu_urgency: f64 = 0.05,
+}
+
+/// `is_warm` says that the best plan is the work of an earlier search.
+pub fn run<'a>(
+    shared: &mut Shared<'a>,
+    (settings, goal): (&Settings, Goal),
+    (scope, is_warm): (Scope<'a>, bool),
+    cutoff: &Cutoff,
+) -> (Stop, Portfolio) {
+    let (instance, aims, is_free) = (shared.instance, shared.aims, matches!(scope, Scope::All));
+    let rounds = Rounds::new(instance, aims, (scope, is_warm), settings);
+    let mut annealing = Annealing {
+        rounds,
+        before: shared.standing(),
+        idle: 0,
+        spare: if is_warm { 1 } else { TUNING.longest_rounds },
+    };
+    let mut proving = Proving(Exact::new(instance, aims).filter(|_| is_free));
+    let mut pricing =
+        Pricing { prices: None, is_awaited: Rolling::periods(instance, &shared.best).is_some() };
+    let mut finishing = Finishing { seed: settings.seed, searches: Vec::new() };
+    let mut methods: Vec<(_, &mut dyn Method<_>)> = Vec::new();
+    let is_for_finish = is_free && aims.iter().eq([Aim::Finish]);
+    if is_for_finish && Tabu::suits(instance, shared.best.figures.makespan as i64) {
+        shared.is_searching = false;
+        methods.push(("tabu search", &mut finishing));
+    } else {
+        methods.push(("annealing", &mut annealing));
+    }
+    if is_free && aims.is_empty() && (!is_warm || proving.0.is_some()) {
+        methods.push(("time prices", &mut pricing));
+    }
+    methods.push(("exact search", &mut proving));
+    let mut portfolio = Portfolio::new(*settings, goal, instance.jobs.len());
+    let stop = portfolio.run(shared, &mut methods, cutoff);
+    (if stop == Stop::Effort && annealing.rounds.is_hurried { Stop::Time } else { stop }, portfolio)
+}
+
+struct Annealing<'a> {
+    rounds: Rounds<'a>,
+    /// How things stood when the round began, and the rounds since one gained.
+    before: Standing,
+    idle: i32,
+    /// How many more of its longest rounds it may have.
+    spare: u32,
+}
+
+impl<'a> Method<Shared<'a>> for Annealing<'a> {
+    fn share(&mut self, shared: &Shared) -> f64 {
+        if Exact::suits(shared.instance) { 0.5f64.powi(self.idle.min(3)) } else { 1.0 }
+    }
+
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+        let (steps, found) = self.rounds.turn(&shared.best, shared.rates.as_ref(), cutoff);
+        found.into_iter().for_each(|it| shared.offer(it));
+        if self.rounds.is_between_rounds() {
+            let (old, new) = (self.before.cost as f64, shared.standing().cost as f64);
+            (self.before, self.idle) =
+                (shared.standing(), if new < old { 0 } else { self.idle + 1 });
+            let has_gained = new < (1.0 - TUNING.worthwhile) * old;
+            self.spare -= u32::from(self.rounds.is_spent());
+            shared.is_searching = !self.rounds.is_spent() || has_gained && self.spare > 0;
+        }
+        Turn::took(steps).retiring_if(!shared.is_searching, "its effort is spent")
+    }
+
+    fn urgency(&self, _: &Shared) -> f64 {
+        0.0
+    }
+}
+
+struct Pricing<'a> {
+    prices: Option<Prices<'a>>,
+    /// Whether the search has use for rates.
+    is_awaited: bool,
+}
+
+impl<'a> Method<Shared<'a>> for Pricing<'a> {
+    fn share(&mut self, shared: &Shared) -> f64 {
+        if self.is_awaited && shared.rates.is_none() { f64::INFINITY } else { TUNING.pricing_share }
+    }
+
+    fn turn(&mut self, shared: &mut Shared<'a>, _: &Cutoff) -> Turn {
+        let instance = shared.instance;
+        let prices = self.prices.get_or_insert_with(|| Prices::new(instance, &shared.best));
+        let (steps, bound) = prices.turn();
+        if let Some(bound) = bound {
+            shared.raise(bound);
+            shared.rates = self.is_awaited.then(|| prices.rates().into());
+            shared.completion = Exact::suits(instance).then(|| prices.completion()).flatten();
+        }
+        Turn::took(steps).retiring_if(prices.is_done(), "its finest grid is done")
+    }
+
+    fn urgency(&self, shared: &Shared) -> f64 {
+        f64::from(!shared.is_searching)
+    }
+}
+
+struct Proving<'a>(Option<Exact<'a>>);
+
+fn is_tiny(shared: &Shared) -> bool {
+    shared.instance.nodes.iter().filter(|node| !node.is_join()).take(TUNING.tiny + 1).count()
+        <= TUNING.tiny
+}
+
+impl<'a> Method<Shared<'a>> for Proving<'a> {
+    fn share(&mut self, shared: &Shared) -> f64 {
+        if is_tiny(shared) { TUNING.tiny_share } else { TUNING.exact_share }
+    }
+
+    fn turn(&mut self, shared: &mut Shared, _: &Cutoff) -> Turn {
+        let Some(exact) = &mut self.0 else { return Turn::declined("the book is too large") };
+        exact.completion = shared.completion.take().or(exact.completion.take());
+        if exact.run(&mut shared.best, TUNING.exact_turn) {
+            shared.raise(shared.standing().cost);
+        }
+        Turn::took(TUNING.exact_turn)
+    }
+
+    fn urgency(&self, shared: &Shared) -> f64 {
+        f64::from(!shared.is_searching)
+            * if is_tiny(shared) { TUNING.tiny_urgency } else { TUNING.tabu_urgency }
+    }
+}
+
+struct Finishing<'a> {
+    seed: u64,
+    searches: Vec<Tabu<'a>>,
+}
+
+impl<'a> Method<Shared<'a>> for Finishing<'a> {
+    fn share(&mut self, _: &Shared) -> f64 {
+        1.0
+    }
+
+    fn turn(&mut self, shared: &mut Shared<'a>, _: &Cutoff) -> Turn {
+        for thread in self.searches.len()..threads::workers() {
+            self.searches.push(Tabu::new(
+                shared.instance,
+                &shared.best,
+                self.seed.wrapping_add(thread as u64),
+            ));
+        }
+        let work = TUNING.tabu_turn.min(1000 * shared.instance.nodes.len() as u64);
+        threads::map(self.searches.iter_mut(), |search| search.run(work));
+        self.searches.sort_by_key(Tabu::makespan);
+        shared.offer(self.searches[0].solution());
+        if let [leader, .., last] = &mut self.searches[..] {
+            last.follow(leader);
+        }
+        Turn::took(work * self.searches.len() as u64)
+    }
+
+    fn urgency(&self, _: &Shared) -> f64 {
+        TUNING.tabu_urgency
+    }
+}

@@ -1,0 +1,162 @@
+//! Simulated annealing over a list.
+//!
+//! Teams are chosen as the list is run, so one move does for any machines and members. A job may be
+//! *parked*: it leaves the list, at the cost of its value.
+
+use fastrand::Rng;
+
+use super::guide::{Guide, Objective};
+use super::listing::Listing;
+use super::odds::Odds;
+use super::patch::Patch;
+use super::tuning::TUNING;
+use crate::model::Aim;
+use crate::solve::routed::instance::{Builder, Figures, Instance, Pick, Solution};
+
+/// What may change.
+#[derive(Clone, Copy)]
+pub enum Scope<'a> {
+    All,
+    /// The other jobs keep their teams and their turns.
+    Jobs(&'a [u32]),
+}
+
+#[derive(Clone)]
+struct Snapshot {
+    figures: Figures,
+    list: Vec<u32>,
+    picks: Vec<Pick>,
+    teams: Vec<u32>,
+}
+
+#[derive(Clone)]
+pub struct Annealer<'a> {
+    pub(super) listing: Listing<'a>,
+    pub(super) patch: Patch,
+    pub(super) objective: Objective<'a>,
+    pub(super) scope: Scope<'a>,
+    pub(super) parked: Vec<usize>,
+    /// The value of those.
+    pub(super) given_up: i128,
+    pub(super) rng: Rng,
+    /// What the move at hand may cost.
+    pub(super) allowance: f64,
+    pub(super) odds: Odds,
+    best: Snapshot,
+    /// The least total under the guide at hand. Only a list below it is looked at for the best.
+    least_total: f64,
+}
+
+impl<'a> Annealer<'a> {
+    pub fn new(
+        instance: &'a Instance,
+        start: &Solution,
+        is_parked: &[bool],
+        objective: Objective<'a>,
+        scope: Scope<'a>,
+    ) -> Self {
+        let mut list = start.by_time();
+        list.retain(|&node| !is_parked[instance.node(node).job as usize]);
+        // Among like machines with no changeovers, the usual pick does at least as well as any.
+        let is_for_loss = objective.aims.is_empty();
+        let has_changeovers = instance.has_changeovers();
+        let pick = |node: u32| match (scope, instance.modes(node)) {
+            (Scope::Jobs(jobs), _) if jobs.binary_search(&instance.node(node).job).is_ok() => {
+                Pick::USUAL
+            }
+            (Scope::All, modes) if is_for_loss || modes.len() == 1 && !has_changeovers => {
+                Pick::USUAL
+            }
+            _ => Pick::Team(start.runs[node as usize].mode),
+        };
+        let picks = (0..instance.nodes.len() as u32).map(pick).collect();
+        let guide = Guide::new(instance, objective, 0.0);
+        let listing = Listing::new(instance, guide, list, picks, start.teams.clone());
+        let parked: Vec<_> = (0..is_parked.len()).filter(|&job| is_parked[job]).collect();
+        let figures = Figures { cost: i128::MAX, ..start.figures };
+        let mut annealer = Self {
+            patch: Patch::new(&listing),
+            listing,
+            objective,
+            scope,
+            given_up: parked.iter().filter_map(|&job| instance.jobs[job].value).sum(),
+            parked,
+            rng: Rng::with_seed(0),
+            allowance: 0.0,
+            odds: Odds::default(),
+            best: Snapshot { figures, list: Vec::new(), picks: Vec::new(), teams: Vec::new() },
+            least_total: f64::INFINITY,
+        };
+        annealer.keep_if_best();
+        annealer
+    }
+
+    /// What the guide makes of the plan at hand.
+    pub(super) fn total(&self) -> f64 {
+        self.listing.total() + self.given_up as f64
+    }
+
+    /// Runs that much `work` at some `progress` through a cooling that begins at `heat`.
+    pub(super) fn run(&mut self, work: u64, heat: f64, progress: f64) {
+        if self.objective.aims.iter().last() == Some(Aim::Finish) {
+            self.objective.makespan =
+                self.objective.makespan.min(self.best.figures.makespan as i64);
+        }
+        self.listing.guide = Guide::new(self.listing.instance, self.objective, progress);
+        self.least_total = f64::INFINITY;
+        self.odds.review();
+        let fall = (TUNING.cold / heat).min(TUNING.least_fall);
+        let temperature = self.listing.guide.scale * heat * fall.powf(progress);
+        let end = self.listing.work + work;
+        while self.listing.work < end {
+            self.listing.sort();
+            self.keep_if_best();
+            let mut left = TUNING.moves_per_sort;
+            while left > 0 && self.listing.work < end {
+                self.allowance = -temperature * f64::from(self.rng.f32().max(1e-30).ln());
+                if self.try_a_move() {
+                    self.keep_if_best();
+                    left -= 1;
+                }
+            }
+        }
+    }
+
+    pub(super) fn best_figures(&self) -> &Figures {
+        &self.best.figures
+    }
+
+    pub(super) fn best_plan(&self) -> Solution {
+        let Snapshot { list, picks, teams, .. } = &self.best;
+        let mut builder = Builder::new(self.listing.instance);
+        builder.solution.teams.clone_from(teams);
+        list.iter().for_each(|&node| _ = builder.push(node, picks[node as usize]));
+        builder.finish()
+    }
+
+    fn keep_if_best(&mut self) {
+        let (total, aims) = (self.total(), self.objective.aims);
+        if self.objective.ending.is_some() || total >= self.least_total {
+            return;
+        }
+        self.least_total = total;
+        let mut figures = self.listing.figures();
+        figures.cost += self.given_up;
+        if figures.rank(aims) < self.best.figures.rank(aims) {
+            self.best.figures = figures;
+            self.listing.list().clone_into(&mut self.best.list);
+            if self.listing.fills_gaps() {
+                self.best.list.sort_by_key(|&node| self.listing.begin(node));
+            }
+            self.best.picks.clone_from(&self.listing.picks);
+            self.best.teams.clone_from(&self.listing.teams);
+        }
+    }
+
+    /// Makes the change in the patch, if that and the `extra` are within the allowance.
+    pub(super) fn decide(&mut self, extra: f64) -> bool {
+        let (Patch { range, nodes, shown, .. }, listing) = (&self.patch, &mut self.listing);
+        listing.work += nodes.len() as u64 / 2;
+        listing.change(range.clone(), nodes, listing.total() + self.allowance - extra, *shown)
+    }
+}

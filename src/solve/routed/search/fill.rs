@@ -1,0 +1,176 @@
+//! Puts loose jobs into a plan's slack.
+//!
+//! The other nodes keep their teams and their turns. Each has a latest finish, by which no order
+//! loses more than it does, and a loose node goes in only if the next on its slots still meet theirs.
+
+use std::cmp::Reverse;
+
+use super::dispatch::{Heap, dispatch};
+use super::latest::urgencies;
+use crate::solve::routed::instance::{Builder, Instance, NONE, Pick, Solution};
+
+/// How many of the most urgent waiting nodes are tried when a machine has made a node.
+const TRIED: usize = 4;
+
+struct Filler<'a> {
+    builder: Builder<'a>,
+    old: &'a Solution,
+    /// For each node that is kept.
+    latest_finish: Vec<i64>,
+    latest_begin: Vec<i64>,
+    /// For each slot, the kept nodes that are still to hold it, the next one last.
+    turns: Vec<Vec<u32>>,
+    keys: Vec<i64>,
+    /// Loose nodes by when they are ready, and those that found no room, by class and key.
+    coming: Heap<(i64, u32)>,
+    waiting: Vec<Heap<(i64, u32)>>,
+}
+
+/// `loose` says of each job whether it is taken out of `old` and put in again.
+pub fn fill(instance: &Instance, old: &Solution, loose: &[bool]) -> Solution {
+    let is_kept = |&node: &u32| !loose[instance.node(node).job as usize];
+    let kept: Vec<_> = old.by_time().into_iter().filter(is_kept).collect();
+    let mut alone = Builder::new(instance);
+    kept.iter().for_each(|&node| _ = alone.push_as_in(node, old));
+    let mut filler = Filler::new(instance, &alone.solution, &kept);
+    for node in (0..instance.nodes.len() as u32).filter(|node| !is_kept(node)) {
+        filler.admit(node);
+    }
+    for &node in &kept {
+        filler.place_ready(alone.solution.runs[node as usize].begin);
+        filler.place_kept(node);
+    }
+    let Filler { mut builder, keys, .. } = filler;
+    dispatch(&mut builder, Pick::USUAL, |node, _| Some(keys[node as usize]));
+    builder.finish()
+}
+
+impl<'a> Filler<'a> {
+    fn new(instance: &'a Instance, old: &'a Solution, kept: &[u32]) -> Self {
+        let (plant, len) = (&instance.plant, instance.nodes.len());
+        let (mut latest_finish, mut latest_begin) = (vec![0; len], vec![0; len]);
+        let mut turns = vec![Vec::<u32>::new(); plant.machines.len()];
+        for &at in kept.iter().rev() {
+            let (node, run) = (instance.node(at), &old.runs[at as usize]);
+            let mode = plant.modes.get(run.mode as usize);
+            let own = instance.due(at).map(|due| due.by.max(run.finish + node.wait));
+            let next = instance.after.of(at).iter().map(|&it| latest_begin[it as usize]);
+            let mut finish = next.chain(own).min().unwrap_or(0) - node.wait;
+            let team = mode.into_iter().flat_map(|it| plant.team(it)).zip(&old.teams[node.team()]);
+            for (_, &slot) in team.filter(|it| !plant.classes[it.0].is_unlimited) {
+                let turns = &mut turns[slot as usize];
+                finish = turns.last().map_or(finish, |&it| finish.min(latest_begin[it as usize]));
+                turns.push(at);
+            }
+            let finish = if node.pin.is_some() { run.finish } else { finish.min(1 << 60) };
+            let work = mode.map_or(0, |mode| mode.duration + run.changeover);
+            latest_finish[at as usize] = finish;
+            latest_begin[at as usize] = match mode.and_then(|it| plant.hours(it.hours)) {
+                Some(hours) if work > 0 => hours.resume(hours.working(finish) - work),
+                _ => finish - work,
+            };
+        }
+        let (keys, waiting) = (urgencies(instance), vec![Heap::new(); plant.classes.len()]);
+        let (builder, coming) = (Builder::new(instance), Heap::new());
+        Self { builder, old, latest_finish, latest_begin, turns, keys, coming, waiting }
+    }
+
+    fn admit(&mut self, node: u32) {
+        self.coming.extend(self.builder.ready(node).map(|ready| Reverse((ready, node))));
+    }
+
+    /// Tries each loose node that is ready by `now`.
+    fn place_ready(&mut self, now: i64) {
+        while let Some(&Reverse((ready, node))) = self.coming.peek().filter(|it| it.0.0 <= now) {
+            self.coming.pop();
+            if !self.try_to_place(node, ready.max(now)) {
+                for mode in self.builder.instance.modes(node) {
+                    self.waiting[mode.class as usize]
+                        .push(Reverse((self.keys[node as usize], node)));
+                }
+            }
+        }
+    }
+
+    fn place_kept(&mut self, node: u32) {
+        let (instance, run) = (self.builder.instance, self.builder.push_as_in(node, self.old));
+        for &slot in &self.old.teams[instance.node(node).team()] {
+            self.turns[slot as usize].pop();
+        }
+        let Some(mode) = instance.plant.modes.get(run.mode as usize) else { return };
+        let (class, mut refused) = (mode.class as usize, Vec::new());
+        while refused.len() < TRIED
+            && let Some(entry) = self.waiting[class].pop()
+        {
+            if !self.builder.is_placed(entry.0.1) && !self.try_to_place(entry.0.1, run.finish) {
+                refused.push(entry);
+            }
+        }
+        self.waiting[class].extend(refused);
+    }
+
+    /// Places a loose node on slots that are free by `now`, if there is room.
+    fn try_to_place(&mut self, node: u32, now: i64) -> bool {
+        let instance = self.builder.instance;
+        if instance.node(node).is_join() {
+            self.builder.push(node, Pick::USUAL);
+        } else if let Some((_, mode, team)) = self.room(node, now) {
+            self.builder.push_team(node, mode, &team);
+        } else {
+            return false;
+        }
+        instance.after.of(node).iter().for_each(|&next| self.admit(next));
+        true
+    }
+
+    /// The finish, the mode and the team that suit a node best.
+    fn room(&self, at: u32, now: i64) -> Option<(i64, u32, Vec<u32>)> {
+        let Builder { instance, floor, .. } = &self.builder;
+        let (plant, node, ready) = (&instance.plant, instance.node(at), self.builder.ready(at)?);
+        let free = |class: usize| {
+            let slots = plant.classes[class].slots.clone();
+            slots.filter(move |&slot| floor.slots[slot].free <= now.max(ready)).map(|it| it as u32)
+        };
+        let next = |slot: u32| self.turns[slot as usize].last().copied().unwrap_or(NONE);
+        let needed_at =
+            |slot| self.latest_begin.get(next(slot) as usize).copied().unwrap_or(i64::MAX);
+        let mut best: Option<(i64, u32, Vec<u32>)> = None;
+        for mode in node.modes.clone() {
+            let way = &plant.modes[mode as usize];
+            let member = |class| free(class).max_by_key(|&slot| needed_at(slot));
+            let Some(mut team) = plant.team(way).map(member).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            for slot in free(way.class as usize) {
+                team[0] = slot;
+                let finish = floor.attempt(plant, node, ready, mode, &team).finish;
+                if best.as_ref().is_none_or(|best| finish < best.0)
+                    && team.iter().all(|&slot| finish <= needed_at(slot))
+                    && self.is_set_up_in_time(next(slot), slot, (finish, node.family))
+                {
+                    best = Some((finish, mode, team.clone()));
+                }
+            }
+        }
+        best
+    }
+
+    /// Whether a kept node meets its latest finish if its slot is left free at a time for a family.
+    fn is_set_up_in_time(&self, at: u32, slot: u32, (free, family): (i64, u32)) -> bool {
+        let instance = self.builder.instance;
+        let Some(node) = instance.nodes.get(at as usize) else { return true };
+        let (plant, run) = (&instance.plant, &self.old.runs[at as usize]);
+        let mode = &plant.modes[run.mode as usize];
+        if self.old.teams[node.team.start as usize] != slot {
+            // Only a member, whose family could matter to a later node.
+            return !instance.has_changeovers();
+        }
+        let changeover = plant.classes[mode.class as usize].changeover(family, node.family);
+        // Unless it is known when it can begin, that may be as late as it can be.
+        let ready = self.builder.ready(at).filter(|_| node.team.len() == 1);
+        let begin = free.max(ready.unwrap_or(self.latest_begin[at as usize]));
+        let work = changeover + mode.duration;
+        let finish = plant.hours(mode.hours).map_or(begin + work, |it| it.after(begin, work));
+        finish <= self.latest_finish[at as usize]
+    }
+}

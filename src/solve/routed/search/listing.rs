@@ -1,0 +1,278 @@
+//! A list under change. A trial runs it again from the first place that differs, and stops once it
+//! is clearly too dear.
+
+use std::ops::Range;
+
+use super::guide::Guide;
+use super::lanes::Lanes;
+use super::tuning::TUNING;
+use crate::solve::routed::instance::{Figures, Floor, Instance, NONE, Pick, Slot};
+
+#[derive(Clone, Copy, Default)]
+pub struct Timing {
+    pub begin: i64,
+    /// When it has finished and waited.
+    pub done: i64,
+    /// That of its machine.
+    pub class: u32,
+    pub misses_pin: bool,
+}
+
+/// What the nodes before some place add up to.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    total: f64,
+    changeovers: i64,
+    misses: u32,
+}
+
+/// A list, with its slots and sums before every block of places and after the last.
+#[derive(Clone, Default)]
+struct Version {
+    list: Vec<u32>,
+    timings: Vec<Timing>,
+    slots: Vec<Slot>,
+    sums: Vec<Sums>,
+}
+
+#[derive(Clone)]
+pub struct Listing<'a> {
+    pub instance: &'a Instance,
+    pub guide: Guide<'a>,
+    pub picks: Vec<Pick>,
+    pub teams: Vec<u32>,
+    /// For each node. One that is not in the list has none.
+    places: Vec<u32>,
+    lanes: Option<Lanes>,
+    kept: Version,
+    /// It is valid from the block of the last change on. Trials have spoilt its timings for the
+    /// `stale` places of the kept list.
+    trial: Version,
+    stale: Range<usize>,
+    block: usize,
+    floor: Floor,
+    /// In nodes run on lanes.
+    pub work: u64,
+    work_of_node: u64,
+}
+
+impl<'a> Listing<'a> {
+    pub fn new(
+        instance: &'a Instance,
+        guide: Guide<'a>,
+        list: Vec<u32>,
+        picks: Vec<Pick>,
+        teams: Vec<u32>,
+    ) -> Self {
+        let lanes =
+            Lanes::new(instance).filter(|_| picks.iter().all(|it| matches!(it, Pick::Thrift(_))));
+        let slots = lanes.as_ref().map_or(&instance.start.slots, |it| &it.start).clone();
+        let nodes = 0..instance.nodes.len() as u32;
+        let timing = |node| Timing {
+            class: instance.modes(node).first().map_or(NONE, |it| it.class),
+            ..Timing::default()
+        };
+        let timings = nodes.clone().map(timing).chain([Timing::default()]).collect();
+        let scanned =
+            nodes.flat_map(|node| instance.modes(node)).flat_map(|it| instance.plant.team(it));
+        let scanned: usize = scanned.map(|it| 3 + instance.plant.classes[it].slots.len()).sum();
+        let work = scanned as f64 / instance.nodes.len().max(1) as f64
+            * match lanes {
+                Some(_) if instance.has_changeovers() => TUNING.work_of_slot.1,
+                Some(_) => TUNING.work_of_slot.0,
+                None => TUNING.work_of_slot.2,
+            };
+        let kept = Version { list, timings, slots: slots.clone(), sums: vec![Sums::default()] };
+        let mut listing = Self {
+            instance,
+            guide,
+            picks,
+            teams,
+            places: vec![NONE; instance.nodes.len()],
+            lanes,
+            trial: kept.clone(),
+            kept,
+            stale: 0..0,
+            block: TUNING.block.max(slots.len() / 2),
+            floor: Floor { slots },
+            work: 0,
+            work_of_node: (work.round() as u64).max(1),
+        };
+        listing.run_again();
+        listing
+    }
+
+    pub fn list(&self) -> &[u32] {
+        &self.kept.list
+    }
+
+    #[inline(always)]
+    pub fn timing(&self, node: u32) -> &Timing {
+        &self.kept.timings[node as usize]
+    }
+
+    #[inline(always)]
+    pub fn begin(&self, node: u32) -> i64 {
+        self.timing(node).begin
+    }
+
+    pub fn place(&self, node: u32) -> usize {
+        self.places[node as usize] as usize
+    }
+
+    pub fn has(&self, node: u32) -> bool {
+        self.places[node as usize] != NONE
+    }
+
+    /// The first place whose node begins at `time` or later, as far as the list is in order.
+    pub fn place_at(&self, time: i64) -> usize {
+        self.list().partition_point(|&node| self.begin(node) < time)
+    }
+
+    /// What the guide makes of the list.
+    pub fn total(&self) -> f64 {
+        self.kept.sums[self.kept.sums.len() - 1].total
+    }
+
+    /// Those of the nodes in the list.
+    pub fn figures(&self) -> Figures {
+        let (instance, sums) = (self.instance, self.kept.sums[self.kept.sums.len() - 1]);
+        let cost = i128::from(sums.misses) * instance.plant.big_m;
+        let changeovers = sums.changeovers.into();
+        let mut figures = Figures { cost, changeovers, ..Figures::default() };
+        for due in instance.dues.iter().filter(|due| self.has(due.node)) {
+            figures.count_order(&instance.plant, due, self.timing(due.node).done);
+        }
+        figures
+    }
+
+    /// The node that this one queued behind.
+    #[inline]
+    pub fn blocker(&self, node: u32) -> Option<u32> {
+        let (instance, begin) = (self.instance, self.begin(node));
+        let is_last = |&it: &u32| self.timing(it).done == begin;
+        if instance.node(node).release == begin || instance.before.of(node).iter().any(is_last) {
+            return None;
+        }
+        let (mut other, class) = (None, self.timing(node).class);
+        let mut earlier =
+            self.list()[..self.place(node)].iter().rev().take(TUNING.reach.max(8 * self.block));
+        let own = earlier.find(|&&it| {
+            let timing = self.timing(it);
+            let ends = timing.done
+                - if instance.plant.has_waits { instance.node(it).wait } else { 0 }
+                == begin;
+            if ends && timing.class != class && instance.plant.crews.len() > 1 {
+                other = Some(it);
+            }
+            ends && (timing.class == class || other.is_some())
+        });
+        own.copied()
+    }
+
+    /// Puts `patch` in place of a `range` of the list, if the total is then `most` or less. Any gain
+    /// has shown itself by the place `shown`.
+    pub fn change(&mut self, range: Range<usize>, patch: &[u32], most: f64, shown: usize) -> bool {
+        let record = range.start / self.block;
+        let width = self.floor.slots.len();
+        let total = self.total();
+        let (first, Self { kept, trial, stale, floor, .. }) = (record * self.block, &mut *self);
+        for &node in &kept.list[stale.start.min(first)..stale.end.min(first)] {
+            trial.timings[node as usize].done = kept.timings[node as usize].done;
+        }
+        trial.list.clear();
+        [&kept.list[first..range.start], patch, &kept.list[range.end..]]
+            .iter()
+            .for_each(|it| trial.list.extend(*it));
+        trial.slots.clear();
+        trial.sums.clear();
+        let (mut sums, len) = (kept.sums[record], trial.list.len());
+        floor.slots.copy_from_slice(&kept.slots[record * width..][..width]);
+        let shown = if patch.len() == range.len() { shown } else { usize::MAX };
+        for (from, next) in (0..len).step_by(self.block).zip(record + 1..) {
+            let end = len.min(from + self.block);
+            self.run(from..end, &mut sums);
+            let rest = if first + end >= shown { total - self.kept.sums[next].total } else { 0.0 };
+            if sums.total + TUNING.rest_kept * rest > most {
+                let spoilt = (first + end + range.len()).max(range.end + patch.len()) - patch.len();
+                self.stale = first..self.stale.end.max(spoilt);
+                return false;
+            }
+            self.trial.sums.push(sums);
+            self.trial.slots.extend_from_slice(&self.floor.slots);
+        }
+        if sums.total > most {
+            self.stale = first..self.kept.list.len();
+            return false;
+        }
+        self.keep(record, range);
+        true
+    }
+
+    /// Makes the trial the list, which it differs from in a `range`.
+    fn keep(&mut self, record: usize, range: Range<usize>) {
+        let (first, Self { kept, trial, places, floor, .. }) = (record * self.block, &mut *self);
+        kept.list[range].iter().for_each(|&node| places[node as usize] = NONE);
+        for (&node, place) in trial.list.iter().zip(first as u32..) {
+            (kept.timings[node as usize], places[node as usize]) =
+                (trial.timings[node as usize], place);
+        }
+        kept.list.splice(first.., trial.list.iter().copied());
+        kept.sums.splice(record + 1.., trial.sums.iter().copied());
+        kept.slots.truncate((record + 1) * floor.slots.len());
+        kept.slots.extend_from_slice(&trial.slots);
+        (self.stale, self.work) = (0..0, self.work + self.trial.list.len() as u64 / 2);
+    }
+
+    /// Times some places of the trial.
+    #[inline(always)]
+    fn run(&mut self, places: Range<usize>, sums: &mut Sums) {
+        let Self { instance, guide, floor, picks, trial: Version { list, timings, .. }, .. } = self;
+        let (nodes, plant, mut changeovers) = (&list[places], &*instance.plant, 0);
+        if let Some(lanes) = &self.lanes {
+            changeovers = lanes.run(nodes, &mut floor.slots, picks, timings);
+        }
+        for &at in nodes.iter().take_while(|_| self.lanes.is_none()) {
+            let node = instance.node(at);
+            let ready = instance.ready(at, |it| timings[it as usize].done);
+            let run = floor.place(
+                plant,
+                (at, node),
+                ready,
+                picks[at as usize],
+                &mut self.teams[node.team()],
+            );
+            let class = plant.modes.get(run.mode as usize).map_or(NONE, |it| it.class);
+            timings[at as usize] = Timing {
+                begin: run.begin,
+                done: run.finish + node.wait,
+                class,
+                misses_pin: run.miss > 0,
+            };
+            changeovers += run.changeover;
+            if run.miss > 0 {
+                (sums.total, sums.misses) = (sums.total + guide.of_miss(run.miss), sums.misses + 1);
+            }
+        }
+        sums.changeovers += changeovers;
+        sums.total += guide.of(instance, nodes, timings, changeovers);
+        self.work += self.work_of_node * nodes.len() as u64;
+    }
+
+    /// Puts the list in order of time, which moves by time rely on.
+    pub fn sort(&mut self) {
+        let Version { list, timings, .. } = &mut self.kept;
+        list.sort_by_key(|&node| timings[node as usize].begin);
+        self.work += 2 * list.len() as u64;
+        self.run_again();
+    }
+
+    /// Whether a node may run before some that are ahead of it in the list.
+    pub fn fills_gaps(&self) -> bool {
+        self.lanes.as_ref().is_some_and(|it| it.is_single)
+    }
+
+    fn run_again(&mut self) {
+        self.change(0..0, &[], f64::INFINITY, usize::MAX);
+    }
+}

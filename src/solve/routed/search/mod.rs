@@ -1,0 +1,29 @@
+//! Finds plans. Rules and prices give first ones, and annealing and a tabu search improve them.
+
+mod anneal;
+mod cooling;
+mod dispatch;
+mod fill;
+mod guide;
+mod lanes;
+mod latest;
+mod listing;
+mod moves;
+mod odds;
+mod patch;
+mod population;
+mod rolling;
+mod rounds;
+mod rules;
+mod tabu;
+#[cfg(test)]
+mod tests;
+mod tuning;
+
+pub use anneal::Scope;
+pub use dispatch::dispatch;
+pub use fill::fill;
+pub use rolling::Rolling;
+pub use rounds::Rounds;
+pub use rules::{first_plan, longest_first};
+pub use tabu::Tabu;

@@ -1,0 +1,54 @@
+//! First plans, by rules of thumb.
+
+use super::dispatch::dispatch;
+use super::fill::fill;
+use super::latest::{last_chances, urgencies};
+use crate::solve::routed::instance::{Builder, Due, Instance, Pick, Solution};
+
+/// Each queue is served by `key`. A job is put last once it is sure to be lost, or if a key is `None`.
+pub fn by_keys(instance: &Instance, key: impl Fn(u32) -> Option<i64>) -> Solution {
+    let (latest, mut builder) = (last_chances(instance), Builder::new(instance));
+    dispatch(&mut builder, Pick::USUAL, |node, now| {
+        let is_bound = instance.jobs[instance.node(node).job as usize].value.is_none();
+        match is_bound {
+            true => key(node).or(Some(i64::MIN)),
+            false => key(node).filter(|_| now <= latest[node as usize]),
+        }
+    });
+    builder.finish()
+}
+
+/// The best of the plans by urgency, by worth, and with the jobs that have a `must` or a pin first.
+pub fn first_plan(instance: &Instance) -> Solution {
+    let (urgencies, job_of) = (urgencies(instance), |node| instance.node(node).job as usize);
+    let worth = |job: usize| {
+        let work =
+            1.0 + instance.nodes_of(job).map(|it| instance.node(it).duration as f64).sum::<f64>();
+        let stake = |due: &Due| match due.cost.rate {
+            0 => due.cost.value as f64 / instance.usual_duration,
+            rate => rate as f64,
+        };
+        -((instance.dues_of(job).iter().map(stake).sum::<f64>() / work).to_bits() as i64)
+    };
+    let worths: Vec<_> = (0..instance.jobs.len()).map(worth).collect();
+    let is_free: Vec<_> = instance.jobs.iter().map(|job| job.value.is_some()).collect();
+    let mut plans = vec![
+        by_keys(instance, |node| Some(urgencies[node as usize])),
+        by_keys(instance, |node| is_free[job_of(node)].then(|| worths[job_of(node)])),
+    ];
+    if is_free.contains(&false) {
+        let mut builder = Builder::new(instance);
+        let key = |node, _| (!is_free[job_of(node)]).then(|| urgencies[node as usize]);
+        dispatch(&mut builder, Pick::SOONEST, key);
+        plans.push(fill(instance, &builder.finish(), &is_free));
+    }
+    plans.into_iter().min_by_key(|plan| plan.figures.cost).expect("there are plans")
+}
+
+/// Each queue takes the step with the most work still behind it.
+pub fn longest_first(instance: &Instance) -> Solution {
+    let mut builder = Builder::new(instance);
+    let key = |node: u32, _| Some(instance.node(node).duration - instance.tails[node as usize]);
+    dispatch(&mut builder, Pick::USUAL, key);
+    builder.finish()
+}

@@ -1,0 +1,76 @@
+use fastrand::Rng;
+
+use super::anneal::{Annealer, Scope};
+use super::guide::Objective;
+use super::lanes::Lanes;
+use super::{Tabu, fill, first_plan};
+use crate::model::Machines;
+use crate::solve::routed::instance::Builder;
+use crate::solve::routed::testing::{Mix, instance};
+
+#[test]
+fn a_list_under_change_keeps_the_times_of_the_floor() {
+    let (mut on_lanes, mut with_gaps) = (0, 0);
+    for seed in 0..64 {
+        let instance = instance(&Mix::of(seed).case(seed, 14, 4));
+        let start = first_plan(&instance);
+        let objective = Objective { is_soft: true, ..Objective::default() };
+        let mut annealer =
+            Annealer::new(&instance, &start, &start.lost(&instance), objective, Scope::All);
+        annealer.rng = Rng::with_seed(seed);
+        for slice in 0..20 {
+            annealer.run(5000, 2.0, f64::from(slice) / 20.0);
+            let (listing, mut builder) = (&annealer.listing, Builder::new(&instance));
+            let (mut list, fills_gaps) = (listing.list().to_vec(), listing.fills_gaps());
+            if fills_gaps {
+                list.sort_by_key(|&node| listing.begin(node));
+            }
+            for node in list {
+                let run = builder.push(node, listing.picks[node as usize]);
+                let floor = (run.begin, builder.done[node as usize]);
+                let listed = (listing.begin(node), listing.timing(node).done);
+                assert!(floor == listed || fills_gaps && floor < listed, "{seed}");
+            }
+        }
+        assert!(annealer.best_plan().figures.cost <= annealer.best_figures().cost, "{seed}");
+        on_lanes += usize::from(Lanes::new(&instance).is_some());
+        with_gaps += usize::from(annealer.listing.fills_gaps());
+    }
+    assert!(on_lanes >= 32 && with_gaps >= 4, "{on_lanes} {with_gaps}");
+}
+
+#[test]
+fn lost_jobs_go_into_the_slack_at_no_cost() {
+    let mut saved = 0;
+    for seed in 0..200 {
+        let instance = instance(&Mix { changeovers: false, ..Mix::of(seed) }.case(seed, 14, 3));
+        let old = first_plan(&instance);
+        let new = fill(&instance, &old, &old.lost(&instance));
+        assert!(new.figures.cost <= old.figures.cost, "{seed}");
+        saved += i32::from(new.figures.lateness < old.figures.lateness)
+            - i32::from(new.figures.lateness > old.figures.lateness);
+    }
+    assert!(saved > 50, "{saved}");
+}
+
+#[test]
+fn the_tabu_search_knows_its_last_finish_and_lowers_it() {
+    let mut lowered = 0;
+    for seed in 0..30 {
+        let mix = Mix { irregular: seed % 2 == 1, ..Mix::default() };
+        let mut case = mix.case(seed, 10, 4).with_deadlines(|_| 0).unwrap();
+        let mut shop = (*case.shop).clone();
+        if let Machines::Listed(machines) = &mut shop.machines {
+            machines.iter_mut().for_each(|it| it.down.clear());
+        }
+        case.shop = shop.into();
+        let instance = instance(&case);
+        let start = Builder::new(&instance).finish();
+        assert!(Tabu::suits(&instance, start.figures.makespan as i64));
+        let mut tabu = Tabu::new(&instance, &start, seed);
+        tabu.run(50_000);
+        assert_eq!(tabu.solution().figures.makespan, i128::from(tabu.makespan()), "{seed}");
+        lowered += usize::from(i128::from(tabu.makespan()) < start.figures.makespan);
+    }
+    assert!(lowered > 15, "{lowered}");
+}

@@ -1,0 +1,168 @@
+//! Small random cases, and their least loss by trying every plan on the evaluator.
+
+use fastrand::Rng;
+
+use super::instance::Instance;
+use crate::Monitor;
+use crate::columns::{Decimal, RowSet, Scale, Times, Values};
+use crate::model::{
+    Case, ChangeoverTable, Changeovers, Charge, Durations, Families, Lists, Machine, Machines,
+    Penalties, Routes, Shop, Steps, Terms,
+};
+use crate::plan::evaluate_teams;
+use crate::time::{HOUR, Origin};
+
+/// The last is that of the members.
+const CENTRES: [&[u32]; 4] = [&[0], &[1, 2], &[3], &[4, 5]];
+
+/// What a case may have.
+#[derive(Clone, Copy, Default)]
+pub struct Mix {
+    pub changeovers: bool,
+    pub crews: bool,
+    pub penalties: bool,
+    /// Steps side by side, parts, waits and downtime.
+    pub irregular: bool,
+    /// Times to the microsecond, for which a bound needs a coarse grid.
+    pub fine: bool,
+    /// Three centres of one machine each, and no members.
+    pub single: bool,
+}
+
+impl Mix {
+    pub fn of(seed: u64) -> Self {
+        let has = |bit: u64| seed >> bit & 1 == 1;
+        Self {
+            changeovers: has(0),
+            crews: has(1),
+            penalties: has(2),
+            irregular: has(3),
+            fine: has(4),
+            single: has(5) && !has(1),
+        }
+    }
+
+    pub fn case(self, seed: u64, orders: usize, steps: usize) -> Case {
+        let (mut rng, len) = (Rng::with_seed(seed), orders * steps);
+        let mut times = |count: usize, most: i64| -> Vec<i64> {
+            let grid = if self.fine { 1 } else { HOUR / rng.i64(1..4) };
+            (0..count).map(|_| grid * rng.i64(1..=most * HOUR / grid)).collect()
+        };
+        let of_orders = |all: Vec<i64>| (0..len).map(|row| all[row / steps]).collect::<Vec<_>>();
+        let durations = times(len, 4);
+        let release = of_orders(times(orders, 3));
+        let wait = times(len, 2);
+        let deadlines = of_orders(times(orders, 2 * steps as i64 + len as i64));
+        let switches = times(9, 2);
+        let amounts = of_orders((0..orders).map(|_| rng.i64(1..30)).collect());
+        let mut codes = |count: u32| (0..len).map(|_| rng.u32(..count)).collect::<Vec<_>>();
+        let irregular = u32::from(self.irregular);
+        let order = (0..len).map(|row| (row / steps) as u32);
+        let steps = Steps {
+            after: Lists {
+                sets: [vec![], vec![0]].into(),
+                codes: order.clone().map(|it| irregular * u32::from(it == 2)).collect(),
+            },
+            order: order.collect(),
+            turn: if self.irregular { codes(3) } else { (0..len as u32).collect() },
+            wait: wait
+                .iter()
+                .zip(codes(2))
+                .map(|(it, has)| it * i64::from(has * irregular))
+                .collect(),
+            pin: vec![None; len],
+            done: RowSet::none(len),
+            undated: RowSet::none(len),
+            needs: Lists {
+                sets: [vec![], vec![CENTRES[3].to_vec()]][..=usize::from(self.crews)].into(),
+                codes: codes(1 + u32::from(self.crews)),
+            },
+        };
+        let pairs = (0..9)
+            .map(|at| (Some(at / 3), at % 3, switches[at as usize] * i64::from(at / 3 != at % 3)));
+        let changeovers = Changeovers {
+            tables: vec![ChangeoverTable::new(vec![0; 3], pairs)],
+            table_of: Vec::new(),
+            initial: Vec::new(),
+        };
+        let values = |amounts: &[i64]| Values::from_ints(amounts).unwrap().into();
+        let (centres, machines): (&[&[u32]], _) =
+            if self.single { (&[&[0], &[1], &[2]], 3) } else { (&CENTRES, 6) };
+        let terms = Terms {
+            release: Some(release),
+            allowed: Some(Lists {
+                sets: centres.iter().map(|it| it.to_vec()).collect(),
+                codes: codes(3),
+            }),
+            penalties: self.penalties.then(|| Penalties {
+                amounts: values(&vec![5; len]),
+                charges: vec![Charge::Percent; len],
+                per: HOUR.into(),
+            }),
+            families: self
+                .changeovers
+                .then(|| Families { codes: codes(3), changeovers: changeovers.into() }),
+            routes: Some(Routes::new(steps).unwrap().into()),
+            ..Terms::default()
+        };
+        let machine = |at| Machine {
+            speed: Decimal::whole(1),
+            calendar: None,
+            ready: 0,
+            down: (self.irregular && seed % 3 == at as u64 % 3)
+                .then(|| (2 * HOUR).into()..(5 * HOUR).into())
+                .into_iter()
+                .collect(),
+            is_unlimited: false,
+        };
+        let machines = Machines::Listed((0..machines).map(machine).collect());
+        let shop = Shop { origin: Origin { start: None, zone: None }, calendar: None, machines };
+        let micros = |all: &[i64]| Times::from_micros(all, Scale::Hours).unwrap().into();
+        let case = Case::new(
+            values(&amounts),
+            micros(&deadlines),
+            Durations::Each(micros(&durations)),
+            shop.into(),
+        );
+        case.unwrap().with_terms(Some(terms.into())).unwrap()
+    }
+}
+
+pub fn instance(case: &Case) -> Instance {
+    Instance::new(case, case.routes().unwrap(), &Monitor::default()).unwrap().0
+}
+
+pub fn least_loss(case: &Case) -> f64 {
+    fn least(case: &Case, sequence: &mut Vec<i64>, teams: &mut [Vec<u32>; 2]) -> f64 {
+        let routes = case.routes().unwrap();
+        if sequence.len() == case.len() {
+            let score = evaluate_teams(case, sequence.clone(), Some(&teams[0]), Some(&teams[1]));
+            return score.unwrap().loss.to_f64();
+        }
+        let mut best = f64::INFINITY;
+        for row in 0..case.len() {
+            let order = routes.order_of(row);
+            let is_open = |it: &u32| !sequence.contains(&i64::from(*it));
+            let earlier = &routes.rows(order)[..routes.before(row) as usize];
+            let parts = routes.after(order).iter().flat_map(|&it| routes.rows(it as usize));
+            if !is_open(&(row as u32)) || earlier.iter().chain(parts).any(is_open) {
+                continue;
+            }
+            sequence.push(row as i64);
+            for machine in case.machines_for(row, 6) {
+                for member in routes.steps.needs.of(row).first().unwrap_or(&vec![0]) {
+                    teams[0][row] = machine as u32;
+                    teams[1][routes.members(row)].fill(*member);
+                    best = best.min(least(case, sequence, teams));
+                }
+            }
+            sequence.pop();
+        }
+        best
+    }
+    least(
+        case,
+        &mut Vec::new(),
+        &mut [vec![0; case.len()], vec![0; case.routes().unwrap().all_members()]],
+    )
+}
