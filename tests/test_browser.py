@@ -44,13 +44,14 @@ def test_the_page_keeps_text_as_text_and_fits_a_phone(tmp_path):
     venus.solve(orders, 1.5, machines={HOSTILE[0]: 1, "b": 1}).write(tmp_path / "plan.html")
     facts = """{
         title: document.title,
-        images: [...document.images].map(it => it.naturalWidth > 0),
+        bars: [...document.querySelectorAll('.bar')].map(it => it.dataset.id).sort(),
         fetched: performance.getEntriesByType('resource').length,
         spill: document.documentElement.scrollWidth - innerWidth,
         late: [...document.querySelector('tbody').rows].map(row => row.innerText.split('\\t')),
     }"""
     found = ask(tmp_path / "plan.html", facts, width=500)
-    assert (found["title"], found["images"], found["fetched"]) == ("Production plan", [True], 0)
+    assert (found["title"], found["fetched"]) == ("Production plan", 0)
+    assert found["bars"] == sorted(HOSTILE)
     assert found["spill"] <= 0
     assert [row[:3] for row in found["late"]] == [
         [HOSTILE[2], "7", "1 h"],
@@ -63,3 +64,42 @@ def test_the_page_lists_ten_thousand_orders(tmp_path):
     schedule.write(tmp_path / "plan.html")
     rows = ask(tmp_path / "plan.html", "document.querySelectorAll('tbody tr').length")
     assert rows == 10_000 + (~schedule.on_time).sum()
+
+
+@pytest.fixture
+def routed_page(tmp_path):
+    book = {"id": [*"AAABB"], "value": [90] * 3 + [50] * 2, "due": [6] * 3 + [4] * 2}
+    steps = {"t": [2, 3, 1, 1, 2], "step": [1, 2, 3, 1, 2], "needs": [None, "Setter", *[None] * 3]}
+    schedule = venus.solve(book, at=["Saw", "Mill", "Saw", "Saw", "Mill"], **steps)
+    schedule.write(path := tmp_path / "plan.html")
+    return path
+
+
+def test_picking_an_order_lights_up_its_steps(routed_page):
+    facts = """(() => {
+        const lit = () => [...document.querySelectorAll('.bar.picked')].map(it => it.dataset.id);
+        const field = document.querySelector('#finder input');
+        document.querySelector('tbody tr').click();
+        const clicked = [lit(), field.value, document.querySelectorAll('#picked li').length];
+        field.value = 'a';
+        field.dispatchEvent(new Event('input'));
+        return [...clicked, lit()];
+    })()"""
+    # The bars of the step that needs the setter are on the mill's lane and on the setter's.
+    assert ask(routed_page, facts) == [["B", "B"], "B", 2, ["A"] * 4]
+
+
+def test_the_page_zooms_and_has_its_lists_without_its_script(routed_page):
+    routed_page.write_text(re.sub("(?s)<script>.*</script>", "", routed_page.read_text()))
+    facts = """(() => {
+        const width = () => document.querySelector('.bar rect').getBoundingClientRect().width;
+        const before = width();
+        document.getElementById('z2').click();
+        const heads = [...document.querySelectorAll('h2')].map(it => it.firstChild.data.trim());
+        return [Math.round(width() / before), heads, document.querySelector('tbody').innerText];
+    })()"""
+    zoom, heads, late = ask(routed_page, facts)
+    assert zoom == 4
+    assert heads[:2] == ["Late orders", "Load by centre"]
+    assert sorted(heads[2:]) == ["Mill", "Saw", "Setter"]
+    assert "for Saw, behind A" in late

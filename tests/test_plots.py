@@ -84,7 +84,7 @@ def test_closed_hours_too_fine_to_shade_leave_no_stripes():
 
 def test_window_and_closed_hours():
     schedule = venus.solve(random_book(0, 500, 900), 6, **SHOP)
-    ax = schedule.plot(window=("2026-03-06", "2026-03-10"))
+    ax = schedule.plot(window=("2026-03-06", "2026-03-10"), elapsed=True)
 
     def wall(x):
         return matplotlib.dates.num2date(x + 1e-6, ax.xaxis.get_units()).strftime("%d %H:%M")

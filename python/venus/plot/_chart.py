@@ -1,5 +1,7 @@
 """The layout of a Gantt chart, which Matplotlib and Plotly both draw."""
 
+import heapq
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,12 +10,16 @@ from .._base.arguments import HOUR
 from .._base.types import Array
 from .._core import InputError
 from .._frames.display import counted, label, texts
+from .._results import by_order, queues
 from .._results.plan import Plan
 from . import _style
+from ._fold import Fold
 from ._timeline import LOST, Timeline, deadlines, drawable, fates
 
 MOST_ROWS = 60
-_MOST_ASKED_ROWS, _MOST_LANES, _BINS, _THICKNESS = 500, 24, 200, 0.7
+_MOST_ASKED_ROWS, _BINS, _THICKNESS = 500, 200, 0.7
+# Machines get a lane each up to the first of these, or the second in a shop with centres.
+_MOST_LANES = 24, 200
 _FULL = 0.86
 
 
@@ -26,46 +32,76 @@ class Bars(NamedTuple):
     high: Array
     fate: Array
     orders: Array
-    """How many orders each stands for."""
+    """How many rows each stands for."""
+    places: Array
+    """The place of each in the sequence, if it stands for one."""
+
+    def where(self, chosen: Any) -> "Bars":
+        return Bars(*(part[chosen] for part in self))
 
 
 class Chart:
-    """A row for each order if they are few, and else a lane for each machine."""
+    """A row for each order if they are few and have one step, and else a lane for each machine."""
 
     def __init__(
-        self, schedule: Plan, window: Any, most_rows: int = MOST_ROWS, by: str | None = None
+        self,
+        schedule: Plan,
+        window: Any,
+        most_rows: int = MOST_ROWS,
+        by: str | None = None,
+        *,
+        elapsed: bool = False,
     ) -> None:
         _style.check(schedule)
         if by not in (None, "order", "machine"):
             raise InputError(f'`by` is {by!r}; a chart has a row for each "order" or "machine"')
-        self.schedule, shop = schedule, schedule._case.shop
+        self.schedule, case = schedule, schedule._case
         # All in running sequence.
         self.starts, self.finishes = (
             drawable(schedule._timing(f"{end} hours")) for end in ("start", "finish")
         )
-        self.fate = fates(schedule)[schedule.sequence]
-        self.due = deadlines(schedule)[schedule.sequence]
-        self.machines = schedule._timing("machine")
-        release = schedule._case.terms.release
-        self.releases = None if release is None else release[schedule.sequence] / HOUR
+        self.fate, self.machines = fates(schedule)[schedule.sequence], schedule._timing("machine")
+        self.due, routes = deadlines(schedule)[schedule.sequence], case.terms.routes
+        if routes:
+            self.due[routes.undated[schedule.sequence]] = np.nan
+        self.releases = (
+            None if case.terms.release is None else case.terms.release[schedule.sequence] / HOUR
+        )
+        self.has_steps = schedule._core.orders() < len(schedule)
 
-        most_rows = {None: most_rows, "order": _MOST_ASKED_ROWS, "machine": -1}[by]
-        whole = window is None and len(schedule) <= most_rows
+        most_rows = {
+            None: -1 if self.has_steps else most_rows,
+            "order": _MOST_ASKED_ROWS,
+            "machine": -1,
+        }[by]
+        whole = window is None and schedule._core.orders() <= most_rows
         if window is None:
-            self.line = Timeline(shop, 0, self._reach(with_deadlines=whole))
+            self.line = Timeline(case.shop, 0, self._reach(with_deadlines=whole))
         else:
-            self.line = Timeline.of_window(shop, window)
+            self.line = (
+                window if isinstance(window, Timeline) else Timeline.of_window(case.shop, window)
+            )
+        self.fold = Fold(self.line, elapsed=elapsed)
         inside = (self.starts < self.line.end) & (self.finishes > self.line.begin)
-        self.places = np.flatnonzero(inside | whole)
-        self.by_order = len(self.places) <= most_rows
+        self.places = np.flatnonzero(inside | whole | isinstance(window, Timeline))
+        self.rows = self.places
+        """With a row for each order, a place of each."""
+        if self.has_steps and most_rows > 0:
+            self.places = np.flatnonzero(np.isin(schedule._orders, schedule._orders[self.places]))
+            by_start = self.places[self.starts[self.places].argsort(kind="stable")]
+            self.rows = by_start[
+                np.sort(np.unique(schedule._orders[by_start], return_index=True)[1])
+            ]
+        self.by_order = len(self.rows) <= most_rows
         if by == "order" and not self.by_order:
             raise InputError(f"a chart has {most_rows} rows at most; choose fewer with `window`")
         self._zoomed = window is not None
-        self._used = max(
-            int(self.machines.max(initial=0)) + 1, min(len(shop.stations), _MOST_LANES)
+        self._is_staggered = any(
+            it.calendar or it.ready > 0 or it.down for it in case.shop.stations
         )
-        self._is_staggered = any(it.calendar or it.ready > 0 or it.down for it in shop.stations)
-        self._per_lane = -(-self._used // _MOST_LANES)
+        most = _MOST_LANES[bool(case.shop.centres)]
+        self._used = max(int(self.machines.max(initial=0)) + 1, min(len(case.shop.stations), most))
+        self._per_lane = -(-self._used // most)
 
     def _reach(self, *, with_deadlines: bool) -> float:
         """Where to end, so that late work and far deadlines do not squeeze the on-time work."""
@@ -82,42 +118,101 @@ class Chart:
     def lane_title(self) -> str:
         if not self.by_order:
             return "Machine"
-        return "Order · machine" if self._used > 1 else "Order"
+        return "Order · machine" if self._used > 1 and not self.has_steps else "Order"
 
     def lanes(self) -> list[str]:
         if self.by_order:
-            machines = map(self.machine_name, self.machines[self.places].tolist())
-            named = zip(self.ids(self.places), machines, strict=True)
-            return [f"{id} · {machine}" if self._used > 1 else id for id, machine in named]
+            machines = map(self.machine_name, self.machines[self.rows].tolist())
+            named = zip(self.ids(self.rows), machines, strict=True)
+            return [
+                id if self.lane_title == "Order" else f"{id} · {machine}" for id, machine in named
+            ]
         firsts = range(0, self._used, self._per_lane)
         if self._per_lane == 1:
             return list(map(self.machine_name, firsts))
         return [f"{first:,}–{min(first + self._per_lane, self._used) - 1:,}" for first in firsts]
 
+    def centres(self) -> list[tuple[str, float, float]]:
+        """The name of each, and the edges of its lanes."""
+        centres = [] if self.by_order else self.schedule._case.shop.centres
+        edges = [
+            (it, it.machines[0] / self._per_lane, (it.machines[-1] + 1) / self._per_lane)
+            for it in centres
+        ]
+        return [
+            (label(it.name), low - 0.5, high - 0.5) for it, low, high in edges if low < self._used
+        ]
+
     def ids(self, places: Array) -> list[str]:
         return texts(self.schedule._case.orders._ids.take(self.schedule.sequence[places]))
 
+    def names(self, places: Array) -> list[str]:
+        """What to write on each bar."""
+        if not self.by_order:
+            return self.ids(places)
+        return list(map(self.machine_name, self.machines[places].tolist()))
+
+    @cached_property
+    def _names(self) -> list[str]:
+        shop = self.schedule._case.shop
+        names = [label(name) for name in shop.machine_names or []]
+        for centre in (it for it in shop.centres if it.name is not None):
+            for at in (
+                at for at in centre.machines if not names[at].startswith(label(centre.name))
+            ):
+                names[at] = f"{label(centre.name)} · {names[at]}"
+        return names
+
     def machine_name(self, machine: int) -> str:
-        names = self.schedule._case.shop.machine_names
-        return label(names[machine]) if names else str(machine)
+        return self._names[machine] if self._names else str(machine)
 
     def time_label(self) -> str:
-        text, beyond = self.line.label("Time"), np.count_nonzero(self.finishes > self.line.end)
-        if self._zoomed or not beyond:
+        text, beyond = self.line.label("Time"), np.flatnonzero(self.finishes > self.line.end)
+        text += f", in opening hours ({self.line.date(self.line.begin).year})" if self.fold else ""
+        if self._zoomed or not len(beyond):
             return text
-        last = self.line.text(self.finishes[-1])
-        return f"{text}\nWork on {counted(int(beyond), 'late order')} goes on until {last}"
+        count = len(np.unique(self.schedule._orders[beyond])) if self.has_steps else len(beyond)
+        end = self.line.text(self.finishes[-1])
+        return f"{text}\nWork on {counted(count, 'late order')} goes on until {end}"
 
     def can_part(self, per_lane: int) -> bool:
-        """Whether each order can have a bar of its own."""
+        """Whether each row can have a bar of its own."""
         busiest = np.bincount(self.machines[self.places] // self._per_lane).max(initial=0)
         return self.by_order or (self._per_lane == 1 and busiest <= per_lane)
 
     def single_bars(self, places: Array) -> Bars:
-        lane = np.arange(len(places)) if self.by_order else self.machines[places]
-        sides = lane - _THICKNESS / 2, lane + _THICKNESS / 2
+        """A step also has a bar in the lane of each member that it holds."""
+        if self.by_order:
+            orders = self.schedule._orders
+            sorter = orders[self.rows].argsort()
+            lane = sorter[np.searchsorted(orders[self.rows], orders[places], sorter=sorter)]
+        else:
+            held, members = queues.held(self.schedule, places)
+            places, lane = np.append(places, held), np.append(self.machines[places], members)
         ends = self.starts[places], self.finishes[places]
-        return Bars(*ends, *sides, self.fate[places], np.ones(len(places), np.int64))
+        level, levels = _stacked(lane, *ends) if self.schedule._case.core.is_routed else (0, 1)
+        low = lane + _THICKNESS * (level / levels - 0.5)
+        return Bars(
+            *ends, low, low + _THICKNESS / levels, self.fate[places], np.ones_like(places), places
+        )
+
+    def lives(self) -> Bars:
+        """For each order with a row, the time from when it is first ready until it is finished."""
+        ready = queues.ready(self.schedule) / HOUR
+        begin, end = (
+            it[self.schedule._orders[self.rows]]
+            for it in by_order.spans(self.schedule, ready, self.finishes)
+        )
+        lane = np.arange(len(self.rows))
+        return Bars(
+            begin,
+            end,
+            lane - 0.07,
+            lane + 0.07,
+            self.fate[self.rows],
+            np.ones_like(lane),
+            self.rows,
+        )
 
     def merged_bars(self) -> Bars:
         """A stack for each short stretch of a lane, as high as the value made there in an hour."""
@@ -125,7 +220,7 @@ class Chart:
         starts, finishes = self.starts[places], self.finishes[places]
         stretch = ((starts - line.begin) / (line.end - line.begin) * _BINS).clip(0, _BINS - 1)
         cell = self.machines[places] // self._per_lane * _BINS + stretch.astype(np.int64)
-        cells, part = _BINS * _MOST_LANES, 3 * cell + 2 - self.fate[places]
+        cells, part = _BINS * len(self.lanes()), 3 * cell + 2 - self.fate[places]
         values = self.schedule._case.orders.values[self.schedule.sequence[places]].astype(float)
         count = np.bincount(part, minlength=3 * cells).reshape(-1, 3)
         scaled = values / (values.max(initial=0) or 1)
@@ -141,37 +236,56 @@ class Chart:
         total = _FULL * (0.08 + 0.92 * np.minimum(rate / top, 1))
         heights = total[:, None] * count / np.maximum(count.sum(axis=1), 1)[:, None]
         low = (np.arange(cells) // _BINS + _FULL / 2)[:, None] - heights.cumsum(axis=1)
-        parts = begin[:, None], end[:, None], low, low + heights, np.array([2, 1, 0]), count
+        parts = begin[:, None], end[:, None], low, low + heights, np.array([2, 1, 0]), count, 0
         return Bars(*(part[count > 0] for part in np.broadcast_arrays(*parts)))
 
-    def changeovers(self, places: Array, bars: Bars) -> Bars:
-        """The changeovers before the single `bars` of `places`."""
-        order = np.argsort(self.machines, kind="stable")
-        free = np.zeros(len(order))
-        follows = self.machines[order][1:] == self.machines[order][:-1]
-        free[order[1:]] = np.where(follows, self.finishes[order][:-1], 0)
+    def changeovers(self, bars: Bars) -> Bars:
+        """Those before single `bars`."""
+        schedule = self.schedule
+        if schedule._case.terms.changeover is None:
+            return bars.where(slice(0))
+        bars = bars.where(schedule._timing("changeover")[bars.places] > 0)
+        ready, behind = schedule._core.waits()
+        free = np.maximum(ready / HOUR, np.append(schedule._by_row(self.finishes), 0)[behind])
         if stations := self.line.shop.stations:
             free = np.maximum(free, np.array([it.ready / HOUR for it in stations])[self.machines])
-        free = free if self.releases is None else np.maximum(free, self.releases)
-        thin = {"low": bars.low + _THICKNESS / 4, "high": bars.high - _THICKNESS / 4}
-        bars = bars._replace(begin=free[places], end=bars.begin, **thin)
-        return Bars(*(part[self.schedule._timing("changeover")[places] > 0] for part in bars))
+        margin = (bars.high - bars.low) / 4
+        return bars._replace(
+            begin=free[bars.places], end=bars.begin, low=bars.low + margin, high=bars.high - margin
+        )
 
     def closed(self) -> Array:
         """Rows of begin, end, low and high, where machines do not work."""
         lanes = len(self.lanes())
         if not self._is_staggered:
             bands = [(0, -0.6, max(lanes, 1) - 0.4)]
+        elif self.by_order and self.has_steps:
+            bands = []
         else:
             own = self.machines[self.places].tolist() if self.by_order else range(lanes)
             bands = [(machine, at - 0.5, at + 0.5) for at, machine in enumerate(own)]
             bands *= self.by_order or self._per_lane == 1
         spans = {machine: self.line.closed(machine) for machine in {band[0] for band in bands}}
         rows = [(*span, low, high) for machine, low, high in bands for span in spans[machine]]
-        return np.array(rows).reshape(-1, 4)
+        closed = np.array(rows).reshape(-1, 4)
+        widths = np.diff(self.fold.share(closed[:, :2]))[:, 0]
+        return closed.compress(widths > 1e-4 * bool(self.fold), axis=0)
 
     def height(self) -> float:
         """In inches."""
         lanes = len(self.lanes())
         each = (0.3 if lanes <= 15 else 0.16) if self.by_order else (0.7 if lanes <= 6 else 0.3)
-        return max(2.4, 1.5 + each * lanes)
+        return max(
+            2.4, 1.5 + (each * lanes if self.by_order else min(each * lanes, 9 + lanes / 40))
+        )
+
+
+def _stacked(lanes: Array, starts: Array, finishes: Array) -> tuple[Array, Array]:
+    """Bars that overlap in a lane share its height: each one's level, and its lane's levels."""
+    level, ends = np.zeros(len(lanes), np.int64), dict[int, list[tuple[float, int]]]()
+    for at in starts.argsort(kind="stable").tolist():
+        free = ends.setdefault(lanes[at], [])
+        own = heapq.heappop(free)[1] if free and free[0][0] <= starts[at] + 1e-9 else len(free)
+        heapq.heappush(free, (finishes[at], own))
+        level[at] = own
+    return level, np.array([len(ends[lane]) for lane in lanes.tolist()], np.int64)

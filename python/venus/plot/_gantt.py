@@ -7,9 +7,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from .._results.plan import Plan
-from . import _style
+from . import _colours, _style
 from ._chart import MOST_ROWS, Bars, Chart
-from ._timeline import KEPT, Timeline
+from ._folded_axis import fold_axis
+from ._timeline import KEPT
 
 
 def gantt(
@@ -18,12 +19,17 @@ def gantt(
     ax: Axes | None = None,
     window: tuple[Any, Any] | None = None,
     by: str | None = None,
+    colour: str = "lateness",
+    elapsed: bool = False,
 ) -> Axes:
     """Draw when each order runs.
 
-    Up to 60 orders get a row each, with the release and the deadline marked. More get a lane for
-    each machine; `by` is "order" or "machine" to choose. Where orders are too many to tell apart,
-    a lane's height shows the value made in an hour.
+    Up to 60 orders of one step get a row each, with the release and the deadline marked. Other
+    books get a lane for each machine; `by` is "order" or "machine" to choose. Where orders are too
+    many to tell apart, a lane's height shows the value made in an hour.
+
+    `colour` is "lateness", "family" or "order". The hours in which the whole shop is closed are
+    folded away, unless `elapsed` is true.
     `window` is a pair of dates or hours to zoom to. Without it, a long tail of late work is cut
     off, and the axis label says when it ends.
 
@@ -33,30 +39,41 @@ def gantt(
     """
     # A row needs a ninth of an inch for its label.
     rows = MOST_ROWS if ax is None else min(MOST_ROWS, int(9 * _style.inches(_style.axes(ax))[1]))
-    chart = Chart(schedule, window, rows, by)
-    return draw(chart, _style.axes(ax, size(chart)))
+    chart = Chart(schedule, window, rows, by, elapsed=elapsed)
+    _colours.check(schedule, colour)
+    return draw(chart, _style.axes(ax, size(chart)), colour)
 
 
 def size(chart: Chart) -> tuple[float, float]:
-    return _style.SIZE[0], chart.height()
+    is_busy = chart.has_steps and len(chart.places) > 100
+    return _style.SIZE[0] * (1.45 if is_busy else 1), chart.height()
 
 
-def draw(chart: Chart, ax: Axes) -> Axes:
-    line, lanes = chart.line, chart.lanes()
-    width, height = _style.inches(ax)
-    closed = chart.closed()
+def draw(chart: Chart, ax: Axes, colour: str = "lateness") -> Axes:
+    line, (width, _), closed = chart.line, _style.inches(ax), chart.closed()
     # Bars need more room where closed hours cut through them too.
-    parted = chart.can_part(max(int(20 * width) - 6 * len(line.closed()), int(8 * width)))
-    bars = chart.single_bars(chart.places) if parted else _bridged(chart.merged_bars(), line)
-    handles = _draw_bars(ax, chart, bars, parted)
-    if parted and len((switches := chart.changeovers(chart.places, bars)).begin):
-        left, right = (
-            _style.position(line, end.clip(line.begin, line.end)) for end in switches[:2]
-        )
-        style: Any = {"facecolor": _style.CHANGEOVER, "linewidth": 0, "zorder": 2}
-        handles.append(
-            _style.boxes(ax, left, right, switches[2], switches[3], label="Changeover", **style)
-        )
+    cuts = 0 if chart.fold else 6 * len(line.closed())
+    room = int((30 if chart.has_steps else 20) * width) - cuts
+    parted = chart.can_part(max(room, int(8 * width)))
+    bars = chart.single_bars(chart.places) if parted else _bridged(chart.merged_bars(), chart)
+    groups = _colours.groups(chart.schedule, bars, colour if parted else "lateness")
+    shares_lanes = parted and (chart.has_steps or not chart.by_order)
+    gap = 0.6 * min(1, 24 / max(len(chart.lanes()), 1)) * shares_lanes
+    style: Any = {"edgecolor": ax.get_facecolor(), "linewidth": gap, "antialiased": parted}
+    drawn = [_boxes(ax, chart, bars.where(it.chosen), it.colour, it.name, **style) for it in groups]
+    handles = [it for it, group in zip(drawn, groups, strict=True) if group.name]
+    extras: list[tuple[Bars, str, str, float]] = []
+    if parted and colour != "lateness":
+        late = bars.where(bars.fate != KEPT)
+        stripes = late._replace(low=late.high - (late.high - late.low) / 6)
+        extras.append((stripes, "#B00020", "Late", 2))
+    if parted:
+        extras.append((chart.changeovers(bars), _style.CHANGEOVER, "Changeover", 2))
+    if chart.by_order and chart.has_steps:
+        extras.append((chart.lives(), "#A8A8A8", "Waiting", 1.5))
+    handles += [
+        _boxes(ax, chart, *it[:3], zorder=it[3], linewidth=0) for it in extras if len(it[0].begin)
+    ]
     if chart.by_order:
         handles += _mark_rows(ax, chart)
     if len(closed):
@@ -64,48 +81,63 @@ def draw(chart: Chart, ax: Axes) -> Axes:
         box = (*_style.position(line, closed[:, :2]).T, *closed[:, 2:].T)
         _style.boxes(ax, *box, color=ax.get_facecolor(), alpha=0.65, zorder=2.1, lw=0)
         handles.append(_style.boxes(ax, *box, color=_style.GREY, alpha=0.3, label="Closed", lw=0))
-    if parted and not chart.by_order:
-        _name_bars(ax, chart, bars)
+    if shares_lanes:
+        _name_bars(ax, chart, bars, groups)
 
     _style.time_axis(ax, line, chart.time_label())
-    points = min(10, 0.85 * 72 * height / max(len(lanes), 1))
-    ax.set_yticks(range(len(lanes)), lanes, fontsize=points, parse_math=False, usetex=False)
-    ax.yaxis.set_major_formatter(_style.PlainLabels(lanes))
-    ax.tick_params(axis="y", length=0, pad=6)
-    ax.set_ylim(max(len(lanes), 1) - 0.4, -0.6)
+    _name_lanes(ax, chart)
     ax.set_ylabel(chart.lane_title + ("" if parted else "\n(height: value per hour)"))
-    return _style.frame(
-        ax, _style.headline(chart.schedule), handles, "y" if chart.by_order else "x"
+    grid: Any = "y" if chart.by_order and not chart.has_steps else "x"
+    _style.frame(ax, _style.headline(chart.schedule), handles, grid)
+    if chart.fold:
+        fold_axis(ax, chart.fold)
+    return ax
+
+
+def _boxes(
+    ax: Axes, chart: Chart, bars: Bars, colour: str, name: str | None, **style: Any
+) -> Artist:
+    line = chart.line
+    left, right = (_style.position(line, end.clip(line.begin, line.end)) for end in bars[:2])
+    return _style.boxes(
+        ax, left, right, bars.low, bars.high, facecolor=colour, label=name, **{"zorder": 2} | style
     )
 
 
-def _bridged(bars: Bars, line: Timeline) -> Bars:
+def _name_lanes(ax: Axes, chart: Chart) -> None:
+    """Lanes that are too thin to name go by their centres."""
+    lanes, centres = chart.lanes(), chart.centres()
+    points = min(10, 0.85 * 72 * _style.inches(ax)[1] / max(len(lanes), 1))
+    ticks, names = list(map(float, range(len(lanes)))), lanes
+    if points < 6 and 0 < len(centres) < len(lanes) / 2:
+        ticks, names, points = (
+            [(low + high) / 2 for _, low, high in centres],
+            [it[0] for it in centres],
+            10,
+        )
+    ax.set_yticks(ticks, names, fontsize=points, parse_math=False, usetex=False)
+    ax.yaxis.set_major_formatter(_style.PlainLabels(names))
+    ax.tick_params(axis="y", length=0, pad=6)
+    ax.set_ylim(max(len(lanes), 1) - 0.4, -0.6)
+    for _, low, high in centres[1::2] * (len(centres) < len(lanes)):
+        ax.axhspan(low, high, color=_style.GREY, alpha=0.1, linewidth=0, zorder=0)
+
+
+def _bridged(bars: Bars, chart: Chart) -> Bars:
     """Each bar runs on to a near one in its lane, as short gaps would alias into stripes."""
-    lanes, end = np.rint((bars.low + bars.high) / 2), bars.end.copy()
+    lanes, end, share = np.rint((bars.low + bars.high) / 2), bars.end.copy(), chart.fold.share
     for lane in np.unique(lanes):
         own = lanes == lane
         begins = np.sort(bars.begin[own])
         following = np.searchsorted(begins, end[own]).clip(max=len(begins) - 1)
-        is_near = begins[following] - end[own] < (line.end - line.begin) / 100
+        is_near = share(begins[following]) - share(end[own]) < 0.01
         end[own] = np.where(is_near, np.maximum(end[own], begins[following]), end[own])
     return bars._replace(end=end)
 
 
-def _draw_bars(ax: Axes, chart: Chart, bars: Bars, parted: bool) -> list[Artist]:
-    line = chart.line
-    left, right = (_style.position(line, end.clip(line.begin, line.end)) for end in bars[:2])
-    gap = 0.6 if parted and not chart.by_order else 0
-    style = {"edgecolor": ax.get_facecolor(), "linewidth": gap, "antialiased": parted, "zorder": 2}
-    handles: list[Artist] = []
-    for side, colour, name in _style.sides(chart.schedule):
-        x0, x1, y0, y1 = (part[bars.fate == side] for part in (left, right, bars.low, bars.high))
-        handles.append(_style.boxes(ax, x0, x1, y0, y1, facecolor=colour, label=name, **style))
-    return handles
-
-
 def _mark_rows(ax: Axes, chart: Chart) -> list[Artist]:
     """Marks each deadline, and points to any deadline or bar that lies outside the chart."""
-    line, places = chart.line, chart.places
+    line, places = chart.line, chart.rows
     due, rows = chart.due[places], np.arange(len(places))
     points = 6 if len(places) <= 15 else 4.5
 
@@ -132,21 +164,41 @@ def _mark_rows(ax: Axes, chart: Chart) -> list[Artist]:
                 markeredgewidth=1.4,
             )
         ),
-        *mark(~early & ~far, due, "D", label="Deadline", markeredgecolor=ax.get_facecolor()),
+        *mark(
+            (due >= line.begin) & (due <= line.end),
+            due,
+            "D",
+            label="Deadline",
+            markeredgecolor=ax.get_facecolor(),
+        ),
         *mark(early, due, "<", label="Due earlier", markerfacecolor="none"),
         *mark(far, due, ">", label="Due later", markerfacecolor="none"),
     ]
 
 
-def _name_bars(ax: Axes, chart: Chart, bars: Bars) -> None:
-    """Writes the ids on the bars, if most have room for theirs."""
-    line, ids = chart.line, chart.ids(chart.places)
-    begin, end = (hours.clip(line.begin, line.end) for hours in bars[:2])
-    room = (end - begin) / (line.end - line.begin) * _style.inches(ax)[0]
-    fits = room > 0.055 * np.array(list(map(len, ids))) + 0.03
-    is_veiled = len(chart.closed()) > 0
-    for at in np.flatnonzero(fits & (fits.mean() > 0.8)):
-        middle = _style.position(line, (begin[at] + end[at]) / 2), (bars.low + bars.high)[at] / 2
-        colour = "white" if bars.fate[at] == KEPT and not is_veiled else "black"
-        style = {"color": colour, "fontsize": 7, "parse_math": False, "usetex": False}
-        ax.text(*middle, ids[at], style, ha="center", va="center")
+def _name_bars(ax: Axes, chart: Chart, bars: Bars, groups: list[_colours.Group]) -> None:
+    """Writes on each bar that has room."""
+    fold, (width, height), names = chart.fold, _style.inches(ax), chart.names(bars.places)
+    left, right = fold.share(bars.begin), fold.share(bars.end)
+    fits = (right - left) * width > 0.058 * np.array(list(map(len, names))) + 0.04
+    fits &= (bars.high - bars.low) * height / max(len(chart.lanes()), 1) > 0.08
+    ends = (fold.width(it.clip(chart.line.begin, chart.line.end)) for it in bars[:2])
+    middles, is_veiled = (
+        _style.position(chart.line, fold.hours(sum(ends) / 2)),
+        not fold and len(chart.closed()),
+    )
+    for group in groups:
+        style = {"color": "black" if is_veiled else _style.ink_on(group.colour), "fontsize": 7}
+        for at in np.flatnonzero(fits & group.chosen):
+            place = middles[at], (bars.low[at] + bars.high[at]) / 2
+            ax.text(
+                *place,
+                names[at],
+                style,
+                ha="center",
+                va="center_baseline",
+                parse_math=False,
+                usetex=False,
+                clip_on=True,
+                in_layout=False,
+            )

@@ -9,35 +9,42 @@ from .._base.types import Array
 from .._frames.columns import ValuesColumn
 from .._frames.display import counted, escape, texts
 from .._results.plan import Plan
-from . import _style
+from . import _colours, _style
 from ._chart import Bars, Chart
 from ._timeline import Timeline
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-_MOST_BARS = 5000
+_MOST_BARS, _MOST_BREAKS = 5000, 400
 _FATES = ("late", "partly lost", "on time")
 
 
 def interactive(
-    schedule: Plan, *, window: tuple[Any, Any] | None = None, by: str | None = None
+    schedule: Plan,
+    *,
+    window: tuple[Any, Any] | None = None,
+    by: str | None = None,
+    colour: str = "lateness",
+    elapsed: bool = False,
 ) -> "Figure":
     """Return the Gantt chart as a Plotly figure, with zoom and details on hover. Needs Plotly.
 
-    Up to 5,000 orders get a bar each. More are merged; `window` then picks a part to see in full.
+    Up to 5,000 rows get a bar each. More are merged; `window` then picks a part to see in full.
+    The other arguments are those of `gantt`.
 
     >>> schedule = venus.solve([(90, 236), (50, 32), (20, 75), (70, 33)], t=25)
     >>> [trace.name for trace in venus.plot.interactive(schedule).data]
     ['On time (3)', 'Late (1)', 'Deadline']
     """
     go = optional("plotly.graph_objects", "an interactive plot")
-    chart = Chart(schedule, window, by=by)
+    chart = Chart(schedule, window, by=by, elapsed=elapsed)
+    _colours.check(schedule, colour)
     line, lanes = chart.line, chart.lanes()
     bars, switches, details = _bars(chart)
     figure, outlined = go.Figure(), len(details) <= 300 and (bars.orders == 1).all()
 
-    def add(bars: Bars, chosen: Any, colour: str, name: str, hover: list[str]) -> None:
+    def add(bars: Bars, chosen: Any, colour: str, name: str | None, hover: list[str]) -> None:
         left, right = _positions(line, bars.begin[chosen]), _positions(line, bars.end[chosen])
         figure.add_bar(
             orientation="h",
@@ -48,12 +55,15 @@ def interactive(
             hovertext=hover,
             hoverinfo="text",
             marker={"color": colour, "line": {"width": 0.5 * outlined}},
-            name=name,
+            name=name and escape(name),
+            showlegend=name is not None,
         )
 
-    for fate, colour, name in _style.sides(schedule):
-        chosen = np.flatnonzero(bars.fate == fate)
-        add(bars, chosen, colour, name, [details[at] for at in chosen])
+    if chart.by_order and chart.has_steps:
+        add(chart.lives(), slice(None), "#A8A8A8", "Waiting", ["waiting"] * len(lanes))
+    for group in _colours.groups(schedule, bars, "lateness" if switches is None else colour):
+        chosen = np.flatnonzero(group.chosen)
+        add(bars, chosen, group.colour, group.name, [details[at] for at in chosen])
     if switches and len(switches.begin):
         add(
             switches,
@@ -66,9 +76,9 @@ def interactive(
     for hours, symbol, name in marks if chart.by_order and len(chart.places) else []:
         if hours is not None:
             figure.add_scatter(
-                x=_shown(line, _positions(line, hours[chart.places])),
-                y=list(range(len(lanes))),
-                hovertext=details,
+                x=_shown(line, _positions(line, np.nan_to_num(hours[chart.rows], nan=line.begin))),
+                y=[None if np.isnan(it) else at for at, it in enumerate(hours[chart.rows])],
+                hovertext=[details[at] for at in np.searchsorted(bars.places, chart.rows)],
                 hoverinfo="text",
                 mode="markers",
                 marker={"symbol": symbol, "color": "black", "size": 9},
@@ -95,6 +105,10 @@ def interactive(
         xaxis={
             "type": "date" if line.dated else "linear",
             "range": _shown(line, _positions(line, np.array([line.begin, line.end]))),
+            "rangebreaks": [
+                {"bounds": _shown(line, _positions(line, it))}
+                for it in chart.fold.closed[:_MOST_BREAKS]
+            ],
             "title": chart.time_label().replace("\n", "<br>"),
         },
         yaxis={
@@ -123,16 +137,21 @@ def _bars(chart: Chart) -> tuple[Bars, Bars | None, list[str]]:
     # Bars outside the first view are there to pan to.
     everything = not chart.by_order and len(schedule) <= _MOST_BARS
     places = np.arange(len(schedule)) if everything else chart.places
+    bars = chart.single_bars(places)
+    places = bars.places
     values = texts(ValuesColumn(schedule._case.orders._values).take(schedule.sequence[places]))
     details = [
         f"<b>{escape(id)}</b>: {_FATES[chart.fate[at]]}"
-        f"<br>value {value}<br>due {text(chart.due[at])}"
+        f"<br>value {value}{_due(chart, int(at))}"
         f"<br>{text(chart.starts[at])} to {text(chart.finishes[at])}"
         f"<br>machine {escape(chart.machine_name(chart.machines[at]))}"
         for at, id, value in zip(places, chart.ids(places), values, strict=True)
     ]
-    bars = chart.single_bars(places)
-    return bars, chart.changeovers(places, bars), details
+    return bars, chart.changeovers(bars), details
+
+
+def _due(chart: Chart, place: int) -> str:
+    return "" if np.isnan(chart.due[place]) else f"<br>due {chart.line.text(chart.due[place])}"
 
 
 def _shown(line: Timeline, positions: Array) -> list[Any]:

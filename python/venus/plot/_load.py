@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._results.plan import Plan
-from . import _style
+from . import _centre_load, _style
 from ._timeline import Timeline, deadlines
 
 
@@ -14,13 +14,16 @@ def load(schedule: Plan, *, ax: Axes | None = None) -> Axes:
     """Draw the work due by each moment against the work that can be done by then.
 
     Where more is due than can be done, the period is shaded: some order due by then must be late.
-    Releases, `allowed` and changeovers can make orders late in other periods too.
+    Releases, `allowed` and changeovers can make orders late in other periods too. A shop with work
+    centres gets the share of each day that each of them is busy.
 
     >>> schedule = venus.solve([(90, 236), (50, 32), (20, 75), (70, 33)], t=25)
     >>> venus.plot.load(schedule).get_title()
     'Work due against capacity'
     """
     _style.check(schedule)
+    if schedule._case.shop.centres:
+        return _centre_load.draw(schedule, ax)
     ax, case = _style.axes(ax), schedule._case.core
     line = Timeline.of_deadlines(schedule)
     hours, micros = line.grid(deadlines(schedule))

@@ -10,7 +10,7 @@ from .._base.types import Array
 from .._frames.display import counted
 from .._results.plan import Plan
 from . import _style
-from ._timeline import Timeline, deadlines, fates
+from ._timeline import Timeline, dated_orders, deadlines, fates
 
 _MOST_POINTS, _CELLS = 20_000, (160, 80)
 
@@ -27,7 +27,8 @@ def orders(schedule: Plan, *, ax: Axes | None = None) -> Axes:
     """
     _style.check(schedule)
     ax, line = _style.axes(ax), Timeline.of_deadlines(schedule)
-    due, values = deadlines(schedule), schedule._case.orders.values.astype(float)
+    rows = dated_orders(schedule)
+    due, values = deadlines(schedule)[rows], schedule._case.orders.values[rows].astype(float)
     _value_axis(ax, values)
     x = _style.position(line, due.clip(line.begin, line.end))
     outliers = int(np.count_nonzero((due < line.begin) | (due > line.end)))
@@ -35,7 +36,7 @@ def orders(schedule: Plan, *, ax: Axes | None = None) -> Axes:
     _style.time_axis(ax, line, line.label("Deadline") + note)
 
     handles: list[Artist] = []
-    fate = fates(schedule)
+    fate = fates(schedule)[rows]
     for side, colour, name in _style.sides(schedule):
         chosen = fate == side
         if np.count_nonzero(chosen) > _MOST_POINTS:

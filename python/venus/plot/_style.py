@@ -10,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.colors import to_rgb
 from matplotlib.ticker import FixedFormatter, FuncFormatter
 
 from .._base.messages import wrong_type
@@ -21,6 +22,11 @@ from ._timeline import KEPT, LOST, PARTLY_LOST, Timeline, fates
 # From Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 ON_TIME, LATE, PARTLY, CHANGEOVER = "#0072B2", "#E69F00", "#CC79A7", "#4D4D4D"
 PALETTE = (ON_TIME, LATE, "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+# Paul Tol's muted and light colours, for families, orders and centres.
+LABELS = (
+    *("#88CCEE", "#DDCC77", "#44AA99", "#CC6677", "#BBCC33", "#AA4499"),
+    *("#EE8866", "#77AADD", "#117733", "#FFAABB", "#999933", "#99DDCC"),
+)
 GREY = "#808080"
 SIZE = (9.0, 4.5)
 # For ticks that are years, months, days, hours, minutes or seconds apart. A day names its month.
@@ -38,7 +44,8 @@ def check(schedule: object) -> None:
 
 def sides(schedule: Plan) -> list[tuple[int, str, str]]:
     """The fate, its colour and its name, for each fate that some orders have."""
-    counts = np.bincount(fates(schedule), minlength=3)
+    rows = schedule._bearers if schedule._case.core.is_routed else slice(None)
+    counts = np.bincount(fates(schedule)[rows], minlength=3)
     every = (KEPT, ON_TIME, "On time"), (PARTLY_LOST, PARTLY, "Partly lost"), (LOST, LATE, "Late")
     return [(it, colour, f"{name} ({counts[it]:,})") for it, colour, name in every if counts[it]]
 
@@ -52,6 +59,11 @@ def headline(schedule: Plan) -> str:
 def ink() -> Any:
     """The colour of text, so that marks show in a dark style too."""
     return matplotlib.rcParams["text.color"]
+
+
+def ink_on(colour: str) -> str:
+    """The colour of text on a bar."""
+    return "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.5 else "black"
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
@@ -85,6 +97,8 @@ def frame(ax: Axes, title: str, handles: Sequence[Artist], grid: Any = "y") -> A
             handletextpad=0.5,
             columnspacing=1.5,
         )
+        for text in legend.get_texts():
+            text.set(parse_math=False, usetex=False)
         for key in legend.legend_handles:
             if isinstance(key, PathCollection):
                 key.set_sizes(np.array([36]))

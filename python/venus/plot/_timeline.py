@@ -51,7 +51,7 @@ class Timeline:
     @classmethod
     def of_deadlines(cls, schedule: Plan) -> "Timeline":
         """From the start to the last deadline, without outliers that would squeeze the rest."""
-        due, shop = deadlines(schedule), schedule._case.shop
+        due, shop = deadlines(schedule)[dated_orders(schedule)], schedule._case.shop
         if not len(due):
             return cls(shop, 0, 24)
         low, high = np.quantile(due, 0.1, method="higher"), np.quantile(due, 0.9, method="lower")
@@ -82,6 +82,14 @@ class Timeline:
     def date(self, hours: float) -> dt.datetime:
         since_epoch = dt.timedelta(microseconds=(self.shop.start or 0) + round(hours * HOUR))
         return (_EPOCH + since_epoch).astimezone(self.zone)
+
+    def midnights(self, begin: float, end: float) -> list[float]:
+        """Those between two times."""
+        first, found = self.date(begin), list[float]()
+        for day in range(1, int((end - begin) / 24) + 3):
+            night = dt.datetime.combine(first.date() + dt.timedelta(day), dt.time(), self.zone)
+            found.append(begin + (night.timestamp() - first.timestamp()) / 3600)
+        return [it for it in found if it < end - 1e-6]
 
     def text(self, hours: float) -> str:
         if self.has_date(hours):
@@ -116,8 +124,18 @@ def fates(schedule: Plan) -> Array:
     """`KEPT`, `PARTLY_LOST` or `LOST`, in input order."""
     if schedule._case.terms.penalty is None:
         return np.where(schedule.on_time, KEPT, LOST)
-    is_partial = schedule.losses < schedule._case.orders.values.astype(float)
+    losses = schedule.losses
+    if routes := schedule._case.terms.routes:
+        losses = np.bincount(routes.order, losses)[routes.order]
+    is_partial = losses < schedule._case.orders.values.astype(float)
     return np.where(schedule.on_time, KEPT, np.where(is_partial, PARTLY_LOST, LOST))
+
+
+def dated_orders(schedule: Plan) -> Any:
+    """Picks a row of each order that has a deadline."""
+    if (routes := schedule._case.terms.routes) is None:
+        return slice(None)
+    return schedule._bearers[~routes.undated[schedule._bearers]]
 
 
 def deadlines(schedule: Plan) -> Array:
