@@ -4,7 +4,9 @@ import argparse
 import importlib
 from pathlib import Path
 
+WITH_SETS = ("published", "job_shops")
 SUITES = [
+    *("routes", "job_shops", "mornings"),
     *("equal", "general", "shapes", "scaling", "unsafe", "files", "unequal", "stopping"),
     *("workshop", "aims", "shop", "rivals", "published", "proofs", "day", "analysis", "pipelines"),
 ]
@@ -19,13 +21,14 @@ def main() -> None:
     given = parser.parse_args()
     if unknown := set(given.suites) - set(SUITES):
         parser.error(f"no suite is called {unknown.pop()}")
-    if "published" in given.suites and not given.sets:
+    if set(WITH_SETS) & set(given.suites) and not given.sets:
         parser.error("name the folder of published instances with --sets")
-    for name in given.suites or [it for it in SUITES if given.sets or it != "published"]:
+    for name in given.suites or [it for it in SUITES if given.sets or it not in WITH_SETS]:
         suite = importlib.import_module(f"benchmarks.{name}")
         print(f"\n## {suite.__doc__}", flush=True)
         sets = given.sets, given.every
-        suite.run(*{"published": sets, "proofs": sets, "workshop": [given.baseline]}.get(name, ()))
+        arguments = dict.fromkeys((*WITH_SETS, "proofs"), sets) | {"workshop": [given.baseline]}
+        suite.run(*arguments.get(name, ()))
 
 
 if __name__ == "__main__":
