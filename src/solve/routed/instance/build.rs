@@ -6,8 +6,9 @@ use foldhash::HashMap;
 use num_integer::Integer;
 
 use super::floor::{Floor, Slot};
+use super::node::{NONE, Node};
 use super::plant::{Class, Plant, Survey};
-use super::types::{Due, Instance, Links, NONE, Node};
+use super::types::{Due, Instance, Links};
 use crate::columns::RowSet;
 use crate::error::reject;
 use crate::model::{Case, Rota, Routes, Turn};

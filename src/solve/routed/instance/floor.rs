@@ -3,8 +3,8 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::node::{NONE, Node};
 use super::plant::{Class, Mode, Plant};
-use super::types::{NONE, Node};
 
 #[derive(Clone, Copy)]
 pub struct Slot {

@@ -8,12 +8,14 @@
 
 mod build;
 mod floor;
+mod node;
 mod part;
 mod plant;
 mod solution;
 mod types;
 
 pub use floor::{Floor, Pick, Run, Slot};
+pub use node::{NONE, Node};
 pub use plant::{Class, Mode};
 pub use solution::{Builder, Figures, Rank, Solution};
-pub use types::{Due, Instance, NONE, Node};
+pub use types::{Due, Instance};

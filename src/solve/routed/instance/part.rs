@@ -2,8 +2,9 @@
 
 use foldhash::HashMap;
 
+use super::node::{NONE, Node};
 use super::solution::Builder;
-use super::types::{Due, Instance, Links, NONE, Node};
+use super::types::{Due, Instance, Links};
 
 impl Builder<'_> {
     /// The nodes of `jobs` that are not placed yet, and the number that each has in the whole.

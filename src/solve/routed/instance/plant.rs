@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::types::NONE;
+use super::node::NONE;
 use crate::Result;
 use crate::error::reject;
 use crate::model::{Case, ChangeoverTable, Durations, Rota, Routes};

@@ -1,8 +1,9 @@
 //! A whole plan, and its exact figures.
 
 use super::floor::{Floor, Pick, Run};
+use super::node::NONE;
 use super::plant::Plant;
-use super::types::{Due, Instance, NONE};
+use super::types::{Due, Instance};
 use crate::model::{Aim, Aims};
 
 /// In costs and in elapsed ticks.

@@ -1,6 +1,6 @@
 //! What the annealer lowers. It is smoother than what is asked, so that a near miss counts.
 
-use super::listing::Timing;
+use super::timing::Timing;
 use super::tuning::TUNING;
 use crate::model::{Aim, Aims};
 use crate::solve::routed::bounds::Rates;

@@ -8,7 +8,7 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::listing::Timing;
+use super::timing::Timing;
 use super::tuning::TUNING;
 use crate::solve::routed::instance::{Floor, Instance, NONE, Node, Pick, Slot};
 

@@ -5,18 +5,9 @@ use std::ops::Range;
 
 use super::guide::Guide;
 use super::lanes::Lanes;
+use super::timing::Timing;
 use super::tuning::TUNING;
 use crate::solve::routed::instance::{Figures, Floor, Instance, NONE, Pick, Slot};
-
-#[derive(Clone, Copy, Default)]
-pub struct Timing {
-    pub begin: i64,
-    /// When it has finished and waited.
-    pub done: i64,
-    /// That of its machine.
-    pub class: u32,
-    pub misses_pin: bool,
-}
 
 /// What the nodes before some place add up to.
 #[derive(Clone, Copy, Default)]

@@ -18,6 +18,7 @@ mod rules;
 mod tabu;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod tuning;
 
 pub use anneal::Scope;
