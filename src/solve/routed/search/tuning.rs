@@ -30,7 +30,7 @@ tuning! {
     /// A machine forgets its gap for a later one that is shorter by 1 for each so many ticks between.
     aging: i64 = 12,
     /// The heat at the start, from a first plan, from a blend and from a good plan.
-    hot: f64 = 3.0,
+    hot: f64 = 5.0,
     mild: f64 = 1.6,
     warm: f64 = 0.5,
     /// The heat at the end, which is at most that share of the first.
@@ -52,7 +52,7 @@ tuning! {
     growth: f64 = 4.0,
     /// A child's least work for each pair of nodes. Their number grows by that power of the work,
     /// and the population has a place for each so many.
-    child_work: f64 = 40.0,
+    child_work: f64 = 160.0,
     children_power: f64 = 0.8,
     children_each: f64 = 6.0,
     /// The share of the time left that a round plans to use.
