@@ -16,6 +16,7 @@ from .options import Options
 from .shop import MOST_MACHINES, Shop
 
 _FORMS: Forms = [("topics", ["centre", "capacity"]), ("topics", ["centre", "member"])]
+_FIELDS = ("speed", "calendar", "ready", "family")
 _NO_LIMIT = {"inf", "infinite", "infinity", "unlimited", "no limit", "∞"}
 
 
@@ -45,9 +46,7 @@ def read(given: Any, options: Options, shop: Shop) -> dict[Any, Any]:
         if centre is None:
             raise sources["centre"].error(row, "the centre is missing; write it on each row")
         try:
-            machine = Machine(
-                **{it: own[it] for it in ("speed", "calendar", "ready", "family") if it in own}
-            )
+            machine = Machine(**{it: own[it] for it in _FIELDS if it in own})
         except (InputError, TypeError) as error:
             raise place.error(row, sources["calendar"].name, str(error)) from None
         count = _count(own.get("count", 1), sources.get("count"), row)

@@ -45,9 +45,8 @@ def read(shop: Shop, orders: Orders, options: Options) -> Shop:
         raise InputError("`centres` has one name twice; remove one")
     members = dict[Any, list[tuple[Any, Station]]]()
     if options.at is None:
-        members[None] = [
-            (shop.name_of(at), it) for at, it in enumerate(_stations(shop, "`machines`"))
-        ]
+        stations = _stations(shop, "`machines`")
+        members[None] = [(shop.name_of(at), it) for at, it in enumerate(stations)]
     count = sum(map(len, members.values()))
     for name, machines in given.items():
         members[name] = _members(shop, name, machines)
@@ -59,20 +58,18 @@ def read(shop: Shop, orders: Orders, options: Options) -> Shop:
 def _named(orders: Orders, options: Options, shop: Shop) -> list[Any]:
     """In order of appearance. Names that differ only in case or spaces are one."""
     found = dict[str, Any]()
-    for option in (it for it in ("at", "needs") if getattr(options, it) is not None):
-        _, items, firsts = labels.distinct(
-            orders._source(getattr(options, option), option, shop.style()).column
-        )
+
+    def is_known(name: str) -> bool:
+        return names.folded(name) in found
+
+    for option, given in ("at", options.at), ("needs", options.needs):
+        if given is None:
+            continue
+        _, items, firsts = labels.distinct(orders._source(given, option, shop.style()).column)
         for item in (items[at] for at in firsts.argsort() if items[at] is not None):
-            listed = (
-                [item]
-                if option == "at"
-                else names.listed(item, lambda it: names.folded(it) in found)
-            )
-            for name in listed:
-                found.setdefault(
-                    names.folded(name), name.strip() if isinstance(name, str) else name
-                )
+            for name in [item] if option == "at" else names.listed(item, is_known):
+                shown = name.strip() if isinstance(name, str) else name
+                found.setdefault(names.folded(name), shown)
     return list(found.values()) or ["none"]
 
 
@@ -91,11 +88,11 @@ def _stations(shop: Shop, option: str) -> list[Station]:
 
 def _members(shop: Shop, centre: Any, given: Any) -> list[tuple[Any, Station]]:
     where = f"`centres`[{centre!r}]"
-    if isinstance(given, centre_tables.Unlimited) or (
-        arguments.is_number(given) and given == math.inf
-    ):
-        machine = given.machine if isinstance(given, centre_tables.Unlimited) else 1
-        return [(centre, _members(shop, centre, [machine])[0][1]._replace(is_unlimited=True))]
+    if arguments.is_number(given) and given == math.inf:
+        given = centre_tables.Unlimited(Machine())
+    if isinstance(given, centre_tables.Unlimited):
+        [(_, station)] = _members(shop, centre, [given.machine])
+        return [(centre, station._replace(is_unlimited=True))]
     if arguments.is_number(given):
         if not 0 < given <= MOST_MACHINES or given % 1:
             raise InputError(

@@ -39,13 +39,8 @@ def read(case: Case, t: Any, given: Mapping[str, Any]) -> tuple[int, durations.D
     for option in TERMS:
         usual = None if option in given else reading.get(option)
         called = [usual, option, *["centre"] * (option == "at")]
-        found = (
-            own
-            for it in called
-            if isinstance(it, str)
-            for own in headers
-            if names.folded(own) == names.folded(it)
-        )
+        keys = [names.folded(it) for it in called if isinstance(it, str)]
+        found = (own for key in keys for own in headers if names.folded(own) == key)
         chosen[option] = next(found, usual if _is_for_all(option, usual, case) else None)
     if chosen["at"] is None and case.shop.has_named_centres:
         column = reading.get("at", "at")
@@ -84,15 +79,13 @@ def _rows(case: Case, steps: Any, product: Any) -> tuple[Named, Place]:
     if steps is not None and product is not None:
         raise InputError("give the new order's `steps` or its `product`, but not both")
     if steps is not None:
-        columns, place, _ = tables.read(
-            steps, "steps", [("names", case.orders._headers())], case.shop.decimal
-        )
+        headers = case.orders._headers()
+        columns, place, _ = tables.read(steps, "steps", [("names", headers)], case.shop.decimal)
         return list(columns), place
     if product is None:
         return [], Place("the new order", unit="")
     if routing is None:
         raise InputError("`product` needs a book that was solved with `routing`; give `steps`")
     rows = routing.rows_for(Source.single(product, "`product`", Style()))[1]
-    return [(name, labels.repeated(it, rows)) for name, it in routing.columns], routing.place.of(
-        rows
-    )
+    columns = [(name, labels.repeated(it, rows)) for name, it in routing.columns]
+    return columns, routing.place.of(rows)

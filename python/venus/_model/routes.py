@@ -120,9 +120,8 @@ def _wait(orders: Orders, given: Any, shop: Shop, style: Style) -> Array:
         return waits if given is None else waits + arguments.span(given, "wait")
     rows, source = orders._source(given, "wait", style).filled()
     if len(rows):
-        waits[rows] = shop.elapsed(
-            spans.read(source, spans.unit_of(source), has_short_days=False).times
-        )
+        lengths = spans.read(source, spans.unit_of(source), has_short_days=False)
+        waits[rows] = shop.elapsed(lengths.times)
     for row in np.flatnonzero((waits[rows] < 0) | (waits[rows] >= FAR // 4))[:1]:
         raise source.error(row, "a wait must be 0 or more, and under 30,000 years; correct it")
     return waits
@@ -149,15 +148,14 @@ def _centre(index: names.Index, name: Any, source: Source, row: int, shop: Shop)
 
 def _needs(source: Source, shop: Shop) -> Coded:
     codes, items, firsts = labels.distinct(source.column)
-    index, roster, lists = (
-        names.Index(it.name for it in shop.centres),
-        Roster(shop),
-        list[list[int]](),
-    )
+    index, roster = names.Index(it.name for it in shop.centres), Roster(shop)
+    lists = list[list[int]]()
+
+    def is_centre(name: str) -> bool:
+        return roster.centre(name) is not None
+
     for item, row in zip(items, firsts, strict=True):
-        listed = (
-            [] if item is None else names.listed(item, lambda it: roster.centre(it) is not None)
-        )
+        listed = [] if item is None else names.listed(item, is_centre)
         lists.append([_centre(index, name, source, row, shop) for name in listed])
         if len(set(lists[-1])) < len(listed):
             raise source.error(

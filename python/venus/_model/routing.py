@@ -55,9 +55,8 @@ class Routing(NamedTuple):
         own, sizes = np.array(found, np.int64)[asked], np.bincount(codes, minlength=len(known))
         check_size(int(sizes[own].sum()))
         rows = np.repeat(np.arange(len(own)), sizes[own])
-        places = (
-            (sizes.cumsum() - sizes)[own][rows] + np.arange(len(rows)) - np.searchsorted(rows, rows)
-        )
+        turns = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        places = (sizes.cumsum() - sizes)[own][rows] + turns
         return rows, np.argsort(codes, kind="stable")[places]
 
     def others(self, rows: Array, headers: list[str], options: Options, t: Any) -> Named:

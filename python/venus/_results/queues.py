@@ -30,9 +30,8 @@ def held(plan: Plan, places: Array) -> tuple[Array, Array]:
     offsets, rows = routes.member_places(), plan.sequence[places]
     counts = np.diff(offsets)[rows]
     within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-    return np.repeat(places, counts), plan._core.members()[
-        np.repeat(offsets[rows], counts) + within
-    ]
+    members = plan._core.members()[np.repeat(offsets[rows], counts) + within]
+    return np.repeat(places, counts), members
 
 
 def waited(plan: Plan) -> Array:
@@ -46,17 +45,15 @@ def waits(plan: Plan, bearer: int) -> Columns:
     places = places[plan._timing("start hours")[places].argsort(kind="stable")]
     rows, ahead, shop = plan.sequence[places], behind[places], case.shop
     ids = python_items(case.orders._ids.take(ahead.clip(0)))
+    ids = [None if row < 0 else it for row, it in zip(ahead, ids, strict=True)]
+    numbers = case.numbers
     return {
-        "step": ArrayColumn(np.ones(len(rows), int))
-        if case.numbers is None
-        else case.numbers.take(rows),
+        "step": ArrayColumn(np.ones(len(rows), int)) if numbers is None else numbers.take(rows),
         "machine": as_column([shop.name_of(it) for it in plan.machine[rows].tolist()], "machine"),
         "ready": shop.column(ready(plan)[places].astype("m8[us]")),
         "start": ArrayColumn(plan.start_times[rows], shop.zone),
         "waited": ArrayColumn(waited(plan)[places]),
-        "behind": ArrayColumn(
-            objects([None if row < 0 else it for row, it in zip(ahead, ids, strict=True)])
-        ),
+        "behind": ArrayColumn(objects(ids)),
     }
 
 
@@ -95,14 +92,12 @@ def queue_hours(plan: Plan) -> Array:
     shop, routes, hours = plan._case.shop, plan._case.terms.routes, waited(plan)
     if not shop.centres:
         return np.array([hours.sum()])
-    queues = np.bincount(
-        shop.centre_of()[plan._timing("machine")], hours, len(shop.centres)
-    ).astype(float)
+    made_at = shop.centre_of()[plan._timing("machine")]
+    queues = np.bincount(made_at, hours, len(shop.centres)).astype(float)
     if routes and routes.needs:
         codes, lists = routes.needs
-        for centres, total in zip(
-            lists, np.bincount(codes[plan.sequence], hours, len(lists)), strict=True
-        ):
+        totals = np.bincount(codes[plan.sequence], hours, len(lists))
+        for centres, total in zip(lists, totals, strict=True):
             queues[centres] += total
     return queues
 
@@ -114,24 +109,18 @@ def bottlenecks(plan: Plan, best: _core.Schedule) -> Columns:
     shop, nothing = plan._case.shop, plan.loss - plan.loss
     is_open = best.loss > 0 and shop.machine_count < MOST_MACHINES
     is_used = load(plan, [0, 2**62])[0][:, 0] + queues > 0
-    tried = [
-        at
-        for at, it in enumerate(centres)
-        if is_open and is_used[at] and not is_unlimited(plan, it)
-    ]
+    can_help = [is_open and not is_unlimited(plan, it) for it in centres]
+    tried = np.flatnonzero(is_used & can_help).tolist()
     cases = [_with_one_more(plan._case, centres[at]).core for at in tried]
     with Progress("centre") as progress:
-        found = dict(
-            zip(tried, _core.savings(best, cases, plan._settings.core(), progress), strict=True)
-        )
-    savings, proven = zip(
-        *(found.get(at, (nothing, True)) for at in range(len(centres))), strict=True
-    )
+        answers = _core.savings(best, cases, plan._settings.core(), progress)
+    found = dict.fromkeys(range(len(centres)), (nothing, True))
+    found.update(zip(tried, answers, strict=True))
+    savings, proven = zip(*found.values(), strict=True)
+    names = ["machines" if it.name is None else it.name for it in centres]
     counts = [math.inf if is_unlimited(plan, it) else len(it.machines) for it in centres]
     table: dict[str, Column] = {
-        "centre": as_column(
-            ["machines" if it.name is None else it.name for it in centres], "centre"
-        ),
+        "centre": as_column(names, "centre"),
         "machines": as_column(counts if shop.centres else [shop.machine_count], "machines"),
         "busy": ArrayColumn(busy / np.where(open > 0, open, np.nan)),
         "queue": ArrayColumn(queues),
@@ -144,13 +133,8 @@ def bottlenecks(plan: Plan, best: _core.Schedule) -> Columns:
 
 def _with_one_more(case: Case, centre: Centre) -> Case:
     """The new machine is like the centre's first, but free from the start and never down."""
-    shop, terms, times, like, new = (
-        case.shop,
-        case.terms,
-        case.durations,
-        centre.machines[0],
-        case.shop.machine_count,
-    )
+    shop, terms, times = case.shop, case.terms, case.durations
+    like, new = centre.machines[0], shop.machine_count
     shop = replace(
         shop,
         machines=[*shop.stations, Station(*shop.stations[like][:2])] if shop.stations else new + 1,

@@ -12,6 +12,8 @@ from ._chart import MOST_ROWS, Bars, Chart
 from ._folded_axis import fold_axis
 from ._timeline import KEPT
 
+_MOST_SLIVERS = 2000
+
 
 def gantt(
     schedule: Plan,
@@ -54,11 +56,13 @@ def draw(chart: Chart, ax: Axes, colour: str = "lateness") -> Axes:
     # Bars need more room where closed hours cut through them too.
     cuts = 0 if chart.fold else 6 * len(line.closed())
     room = int((30 if chart.has_steps else 20) * width) - cuts
-    parted = chart.can_part(max(room, int(8 * width)))
+    is_roomy = chart.can_part(max(room, int(8 * width)))
+    # A step has no value of its own to merge by, so steps stay apart even as slivers.
+    parted = is_roomy or (chart.has_steps and chart.can_part(_MOST_SLIVERS))
     bars = chart.single_bars(chart.places) if parted else _bridged(chart.merged_bars(), chart)
     groups = _colours.groups(chart.schedule, bars, colour if parted else "lateness")
     shares_lanes = parted and (chart.has_steps or not chart.by_order)
-    gap = 0.6 * min(1, 24 / max(len(chart.lanes()), 1)) * shares_lanes
+    gap = 0.6 * min(1, 24 / max(len(chart.lanes()), 1)) * (is_roomy and shares_lanes)
     style: Any = {"edgecolor": ax.get_facecolor(), "linewidth": gap, "antialiased": parted}
     drawn = [_boxes(ax, chart, bars.where(it.chosen), it.colour, it.name, **style) for it in groups]
     handles = [it for it, group in zip(drawn, groups, strict=True) if group.name]
