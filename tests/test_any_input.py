@@ -101,6 +101,34 @@ def test_solve_and_its_result(tmp_path, orders, t, keywords, new):
         attempt(schedule.write, tmp_path / f"a.{ending}")
 
 
+ROUTE_OPTIONS = {
+    "at": column(st.sampled_from(["Saw", "Mill"])),
+    "centres": st.fixed_dictionaries({"Saw": numbers, "Mill": st.just(2)}) | anything,
+    "wait": numbers | column(numbers),
+    "after": column(st.none() | st.integers(5, 6)),
+    "needs": column(st.none() | st.just("Mill")),
+    "done": column(st.booleans()),
+    "pin": column(st.none() | numbers),
+}
+route_options = st.lists(st.sampled_from([*ROUTE_OPTIONS]), unique=True, max_size=3).flatmap(
+    lambda names: st.fixed_dictionaries({name: ROUTE_OPTIONS[name] for name in names})
+)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@settings(max_examples=500)
+@given(st.tuples(numbers, numbers), column(numbers), column(numbers), route_options, options)
+def test_routes(tmp_path, first, t, step, routes, keywords):
+    orders = {"id": [5, 5, 6], "value": [first[0], None, 4], "deadline": [first[1], None, 9]}
+    schedule = attempt(venus.solve, orders, t, step=step, **routes, **keywords)
+    if schedule is None:
+        return
+    assert 0 <= schedule.lower_bound <= schedule.loss
+    assert pickle.loads(pickle.dumps(schedule)).loss == schedule.loss
+    attempt(lambda: (repr(schedule.by_order()), schedule.waits(5), schedule.bottlenecks()))
+    attempt(schedule.write, tmp_path / "a.csv")
+
+
 @settings(max_examples=500)
 @given(books, durations, options | wild_option, anything | st.permutations(range(3)))
 def test_the_other_functions(orders, t, keywords, extra):

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 import venus
 from oracles import EXAMPLE
+from written_plans import BOOKS
 
 IDS = ["=1+1", "+x", "-y", "@z", "007", "'=q", 'ș, "a"\nb']
 BOOK = {
@@ -146,6 +147,17 @@ def test_plans_written_by_the_first_release_open(ending, folder):
         venus.parse_file("examples/orders.csv").orders
     )
     assert len(fresh.changes(path)) == 0
+
+
+@pytest.mark.parametrize("ending", ["csv", "json", "xlsx", "parquet"])
+@pytest.mark.parametrize("name", BOOKS)
+def test_plans_written_with_later_columns_open(name, ending):
+    path = Path(__file__).parent / f"data/written/{name}.{ending}"
+    fresh = venus.solve(**BOOKS[name])
+    assert len(venus.parse_file(path).orders) == 3
+    assert len(fresh.changes(path)) == 0
+    again = venus.solve(**BOOKS[name], previous=path, freeze="30h")
+    assert again.finish_times.tolist() == fresh.finish_times.tolist()
 
 
 def test_a_long_table_is_written_and_exported_whole(tmp_path):

@@ -1,0 +1,27 @@
+"""The books whose plans are kept in `data/written`, as each release wrote them."""
+
+DAY = {"start": "2026-03-02 08:00", "calendar": "Mon-Fri 08:00-16:00"}
+BOOKS = {
+    "terms": {
+        "orders": {
+            "id": ["007", "B", "C"],
+            "value": [90, 50, 20.5],
+            "due": ["2026-03-02 12:00", "2026-03-02 14:00", "2026-03-03 09:00"],
+            "Colour": [*"aba"],
+        },
+        "t": [3, 4, 2],
+        "release": ["2026-03-02 08:30", "2026-03-02 08:00", "2026-03-02 10:00"],
+        "family": "Colour",
+        "changeover": 0.5,
+        "penalty": "5%",
+        **DAY,
+    },
+    "routes": {
+        "orders": {"id": [*"AAB"], "value": [90, 90, 50], "due": ["2026-03-02 14:00"] * 3},
+        "t": [2, 3, 7],
+        "step": ["0010", "0020", "0010"],
+        "at": ["Saw", "Mill", "Saw"],
+        "needs": [None, "Setter", None],
+        **DAY,
+    },
+}
