@@ -16,7 +16,8 @@ OPTIONS = {"deadline_format": "hours", "effort": None}
 
 
 def lines(path: Path) -> list[list[int]]:
-    return [list(map(int, line.split())) for line in path.read_text().splitlines() if line.strip()]
+    """Those after the first."""
+    return [list(map(int, line.split())) for line in path.read_text().strip().splitlines()[1:]]
 
 
 def for_finish(jobs: list[int]) -> dict:
@@ -25,7 +26,7 @@ def for_finish(jobs: list[int]) -> dict:
 
 
 def job_shop(path: Path) -> dict:
-    pairs = (zip(line[::2], line[1::2], strict=True) for line in lines(path)[1:])
+    pairs = (zip(line[::2], line[1::2], strict=True) for line in lines(path))
     jobs, at, t = np.array(
         [(job, *it) for job, own in enumerate(pairs) for it in own if it[0] >= 0]
     ).T
@@ -43,9 +44,9 @@ def tardiness(path: Path, factor: str) -> dict:
 
 
 def flexible(path: Path) -> dict:
-    (_, machines, *_), *rest = lines(path)
+    machines = int(path.read_text().split()[1])
     jobs, times = [], []
-    for job, numbers in enumerate(map(iter, rest)):
+    for job, numbers in enumerate(map(iter, lines(path))):
         for _ in range(next(numbers)):
             jobs.append(job)
             times.append({next(numbers) - 1: next(numbers) for _ in range(next(numbers))})

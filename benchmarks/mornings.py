@@ -44,7 +44,8 @@ def moved(old: venus.Schedule, new: venus.Schedule, rows: np.ndarray) -> float:
 
 def next_day() -> None:
     questions = "`rush`", "`quote`", "`bottlenecks`"
-    header("kind", "loss", "a day later", "five new orders: loss", "steps moved", *questions)
+    five = "five new orders fitted in", "planned again", "steps moved"
+    header("kind", "loss", "a day later", *five, *questions)
     for kind in FACTORY_KINDS:
         whole = factory(kind, 205, 1)
         book = only(whole, known := whole["orders"]["id"] <= 200)
@@ -52,7 +53,8 @@ def next_day() -> None:
         done = old.finish_times <= morning(1)
         later = {"start": morning(1), "previous": old}
         same = solve(book | later, done=done)[1]
-        more = solve(whole | later, done=np.append(done, [False] * (~known).sum()))[1]
+        later["done"] = np.append(done, [False] * (~known).sum())
+        fitted, more = solve(whole | later, effort=0)[1], solve(whole | later)[1]
         lost = old.losses[np.isin(book["orders"]["id"], same.sequence_ids, invert=True)].sum()
         orders = old.by_order()
         steps = {name: it[~known][:4] for name, it in whole["orders"].items()}
@@ -61,7 +63,7 @@ def next_day() -> None:
             partial(old.quote, 3000, "2026-03-13", steps=steps),
             old.bottlenecks,
         )
-        losses = map(money, (old.loss, same.loss + lost, more.loss + lost))
+        losses = map(money, (old.loss, *(it.loss + lost for it in (same, fitted, more))))
         row(
             kind,
             *losses,

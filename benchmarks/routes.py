@@ -26,7 +26,9 @@ def run() -> None:
 
 
 def by_due_date(book: dict) -> float:
-    table = venus.compare(**book, time_limit=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        table = venus.compare(**book, time_limit=0)
     return table["loss"][list(table["policy"]).index("earliest deadline")]
 
 
