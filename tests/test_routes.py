@@ -63,6 +63,15 @@ def test_a_path_with_figures_on_the_first_row_alone_and_steps_out_of_order(endin
     assert len(schedule.changes(plan)) == 0
 
 
+def test_a_slip_that_splits_a_route_is_pointed_out():
+    with pytest.warns(UserWarning, match="'a' and 'A' count as two orders"):
+        solve({"id": [*"AAaBB"]})
+    routing = {"Item": ["desk", "Desk."], "Op": [1, 2], "Centre": ["Saw", "Mill"], "Hours": [1, 1]}
+    book = {"value": [5], "due": [9], "Item": ["desk"]}
+    with pytest.warns(UserWarning, match="`routing`.*count as two products"):
+        venus.solve(book, **ROUTES, routing=routing, routing_on="Item")
+
+
 def test_a_step_is_not_taken_for_the_heading_of_a_group(saved):
     rows = ["id,value,due,In,Note,Op,At,t", "A,5,9,0,x,1,S,1", "A,5,,,,2,M,1", "B,5,9,0,x,1,S,1"]
     assert len(venus.solve(saved("\n".join(rows)), "t", step="Op", at="At")) == 3

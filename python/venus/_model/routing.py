@@ -12,7 +12,7 @@ from .._core import InputError
 from .._frames import labels
 from .._frames.inputs import Named
 from .._reading import names, tables
-from .._reading.source import Source
+from .._reading.source import Source, Style
 from .options import PER_STEP, Options
 from .steps import check_size
 
@@ -41,10 +41,12 @@ class Routing(NamedTuple):
 
     def rows_for(self, products: Source) -> tuple[Array, Array]:
         """For each step of each product, the product's row and the routing's."""
-        (codes, known), firsts = labels.keyed(self.columns[self.on][1])
+        listed = Source(*self.columns[self.on], self.place, Style())
+        (codes, known), firsts = labels.keyed(listed.column)
         if None in known:
             cause = "the product is missing; write it on each row of the routing"
-            raise self.place.error(firsts[known.index(None)], self.columns[self.on][0], cause)
+            raise listed.error(firsts[known.index(None)], cause)
+        names.doubt_twins(listed, known, firsts, "products")
         (asked, items), firsts = labels.keyed(products.column)
         index = names.Index(known)
         found = [None if item is None else index.find(item) for item in items]

@@ -47,6 +47,7 @@ class Steps:
             if None in items:
                 cause = "the id is missing; write each order's id on all of its rows"
                 raise ids.error(firsts[items.index(None)], cause)
+            names.doubt_twins(ids, items, firsts, "orders")
             self.order = labels.combined(self.groups, codes)[0]
         self.turn, self.done = np.zeros(count, np.uint32), np.zeros(count, bool)
         self.after = Coded(self.turn, [[]])

@@ -63,6 +63,15 @@ def folded(label: Any) -> str:
     return " ".join(unicodedata.normalize("NFKC", labels.key(label)).casefold().split())
 
 
+def doubt_twins(source: Source, keys: list[Any], firsts: Array, noun: str) -> None:
+    """Warns if one label may be a slip for another, which would split a route in two."""
+    seen = dict[str, Any]()
+    for key, row in zip(keys, firsts.tolist(), strict=True):
+        if (twin := seen.setdefault(folded(key).rstrip("."), key)) != key:
+            cause = f"{key!r} and {twin!r} count as two {noun}; if they are one, write them alike"
+            return source.warn(row, cause)
+
+
 def forms(label: Any) -> set[Any]:
     """What a label may have been, or may become, when a spreadsheet opens and saves it."""
     own = folded(label).removeprefix("'")
