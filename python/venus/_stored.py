@@ -40,6 +40,7 @@ from ._model.changeovers import Changeovers, Setup
 from ._model.machine import Machine
 from ._model.options import Settings
 from ._model.orders import Order, Orders
+from ._model.parts import Parts
 from ._model.routes import ARRAYS, Routes
 from ._model.routing import Routing
 from ._model.shop import Centre, Shop, Station
@@ -130,7 +131,7 @@ def _dump_orders(orders: Orders) -> State:
 
 
 def _load_orders(state: State) -> Orders:
-    return Orders._of_parts(
+    parts = Parts(
         _load_values(*state["values"]),
         _load_times(*state["deadlines"]),
         ids=_load_column(*state["ids"]),
@@ -141,6 +142,7 @@ def _load_orders(state: State) -> Orders:
         habits=Habits(*state.get("habits", ())),
         place=Place(*state["place"]),
     )
+    return Orders._of(parts)
 
 
 def _dump_calendar(calendar: Calendar | None) -> Any:

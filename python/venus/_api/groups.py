@@ -30,7 +30,8 @@ from .._io.files import Contents
 from .._model import book
 from .._model.case import Case
 from .._model.options import Keywords, Options, Settings, takes
-from .._model.orders import NOWHERE, Orders
+from .._model.orders import Orders
+from .._model.parts import NOWHERE
 from .._results.progress import Progress, Promises, warn_unproven
 from .schedule import Schedule
 

@@ -37,6 +37,10 @@ class Column(ABC):
         """The column, safe from later changes to the caller's data."""
         return self
 
+    def as_ids(self) -> "Column":
+        """Like `owned`, but `007` stays as it was typed."""
+        return self.owned()
+
     def source(self) -> Array | _core.Cells:
         """The form to read values or times from."""
         return self.array()

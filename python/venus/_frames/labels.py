@@ -1,5 +1,6 @@
 """Columns of few distinct items, and columns with empty cells."""
 
+import math
 import numbers
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -44,7 +45,8 @@ def is_missing(item: Any) -> bool:
 
 def key(item: Any) -> str:
     """What makes two labels one, whatever file they came through: 1, 1.0 and "1" are the same."""
-    is_whole = isinstance(item, numbers.Real) and not isinstance(item, bool) and item % 1 == 0
+    is_number = isinstance(item, numbers.Real) and not isinstance(item, bool | np.timedelta64)
+    is_whole = is_number and item not in (math.inf, -math.inf) and item % 1 == 0
     return str(int(item)) if is_whole else str(item).strip()
 
 

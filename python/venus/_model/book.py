@@ -12,13 +12,14 @@ from .._base import arguments
 from .._base.messages import Place
 from .._core import InputError
 from .._frames import labels
-from .._frames.columns import CountColumn, FileColumn
+from .._frames.columns import CountColumn
 from .._frames.inputs import Named, named_columns
 from .._io import files
 from .._reading import names
 from .._reading.source import Source, Style
 from .options import Options
-from .orders import CONTEST_START, NOWHERE, Orders
+from .orders import Orders
+from .parts import CONTEST_START, NOWHERE, Parts
 from .roles import Roles
 from .routing import Routing
 from .steps import Keys, Steps
@@ -56,7 +57,8 @@ def in_file(
 
 
 def of_contest(name: str, found: files.Contest, options: Options) -> Orders:
-    orders = Orders._of_parts(found.values, found.deadlines, start=CONTEST_START)
+    ids = CountColumn(len(found.values))
+    orders = Orders._of(Parts(found.values, found.deadlines, ids, [], start=CONTEST_START))
     try:
         return orders._read_already(options)
     except InputError:
@@ -83,8 +85,7 @@ def of_orders(orders: Orders, options: Options, t: Any, keys: Keys = ()) -> Orde
         return orders
     if orders._names[2] is None and (at := _ids_among(orders._others, options)) is not None:
         (name, ids), others = orders._others[at], orders._others[:at] + orders._others[at + 1 :]
-        ids = ids.as_ids() if isinstance(ids, FileColumn) else ids
-        orders = orders._changed(ids=ids, others=others, names=(*orders._names[:2], name))
+        orders = orders._changed(ids=ids.as_ids(), others=others, names=(*orders._names[:2], name))
     steps = _steps(Source(orders._names[2], orders._ids, orders._place, Style()), keys, options)
     return _with_steps(orders, steps, options, t)
 

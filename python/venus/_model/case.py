@@ -22,8 +22,8 @@ from .._frames.columns import (
 )
 from .._frames.table import Columns, joined
 from .._reading import money
+from .._reading.disguises import LEAST_DISGUISED
 from .._reading.source import Source
-from .._reading.times import LEAST_DISGUISED
 from . import centres, durations
 from .durations import Durations
 from .options import Options
@@ -131,7 +131,8 @@ class Case:
     def _looks_like_codes(self, first: float, last: float) -> bool:
         """Whether whole deadlines lie close together, far beyond the work, and are not "never"."""
         orders, t = self.orders, self.durations
-        if orders._is_doubted or orders._habits.format or orders._remarks or isinstance(t, list):
+        is_settled = orders._parts.is_doubted or orders._habits.format or orders._remarks
+        if is_settled or isinstance(t, list):
             return False
         longest = t / HOUR if isinstance(t, int) else t.range()[1]
         is_round = (

@@ -14,7 +14,8 @@ from .._frames.columns import Column, as_column
 from .._frames.inputs import Named
 from .._io.files import Contents
 from .._reading import headers, names, spans
-from .._reading.source import Source, decimal_mark
+from .._reading.content import Content
+from .._reading.source import Source
 from .changeovers import ANY, NO_FAMILY, Table
 from .shop import FAR, Shop
 
@@ -39,7 +40,8 @@ class Reader:
         if not columns:
             raise InputError(place.within("the table is empty; give the times between families"))
         check_size(len(columns[0][1]) * (len(columns) - 1), place)
-        mark = next(filter(None, (decimal_mark(it) for _, it in columns[:1:-1][:50])), None)
+        marks = (Content(it).decimal_mark() for _, it in columns[:1:-1][:50])
+        mark = next(filter(None, marks), None)
         habits = self.style.habits
         self.style = self.style._replace(habits=habits._replace(decimal=mark or habits.decimal))
         units = (headers.unit(title, "", "title") for title in reversed(titles))

@@ -13,11 +13,11 @@ from .._base.arguments import HOUR
 from .._base.messages import Reading
 from .._base.types import Array, Duration
 from .._core import InputError
-from .._frames import convert, labels
+from .._frames import labels
 from .._frames.columns import ArrayColumn
 from .._reading import money, spans
+from .._reading.content import Content
 from .._reading.source import Source, Style
-from .._reading.times import has_units
 from .orders import Orders
 from .roster import Roster
 from .shop import FAR, Shop
@@ -160,8 +160,7 @@ class _Reader(NamedTuple):
         """The factor that has a unit, or else the last, is the duration. The others are counts."""
 
         def rank(at: int) -> tuple[bool, bool, int]:
-            column = factors[at].column
-            return len(column) > 0 and has_units(column), spans.unit_of(factors[at]) is not None, at
+            return factors[at].content.has_units(), spans.unit_of(factors[at]) is not None, at
 
         own = factors[max(range(len(factors)), key=rank) if len(factors) > 1 else 0]
         times, unit, is_assumed = spans.read(
@@ -171,5 +170,5 @@ class _Reader(NamedTuple):
         if counts := [source for source in factors if source is not own]:
             hours = times.array() * money.product(counts).array().astype(float)
             with Reading(own.place, name):
-                times = convert.durations(ArrayColumn(hours), None)[0]
+                times = Content(ArrayColumn(hours)).durations(None)[0]
         return Found(times, name, unit, is_assumed)

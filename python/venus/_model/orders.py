@@ -6,29 +6,20 @@ from typing import Any, NamedTuple
 
 from .. import _core
 from .._base import arguments
-from .._base.messages import Place, Reading, wrong_type
+from .._base.messages import Place, wrong_type
 from .._base.types import Amount, Array
 from .._core import InputError
-from .._frames import convert, labels
-from .._frames.columns import (
-    Column,
-    CountColumn,
-    FileColumn,
-    TimesColumn,
-    ValuesColumn,
-    as_column,
-)
+from .._frames import labels
+from .._frames.columns import Column, TimesColumn, ValuesColumn, as_column
 from .._frames.inputs import Named, named_columns
 from .._frames.scalars import python_items
 from .._frames.table import Columns, Table, Tabular, joined, preview
-from .._reading import money, times
-from .._reading.source import Habits, Source, Style, day_order, decimal_mark
-from . import roles
+from .._reading import times
+from .._reading.source import Source, Style
+from . import parts
 from .options import Options
-from .steps import Keys, Steps
-
-CONTEST_START = "2020-01-01"
-NOWHERE = Place()
+from .parts import NOWHERE, Parts
+from .steps import Steps
 
 
 class Order(NamedTuple):
@@ -49,33 +40,28 @@ class Orders(Tabular):
     (2, Order(id='hat', value=50, deadline=32))
     """
 
-    _values: _core.Values
-    _deadlines: _core.Times
-    _ids: Column
-    _others: Named
-    _names: tuple[str, str, str | None]
-    """What the input called the value, the deadline and the id."""
-    _start: str | None
-    _place: Place
-    _remarks: tuple[str, ...] = ()
-    """How the deadlines were read."""
-    _habits = Habits()
-    _is_doubted = False
-    """Whether the deadlines have had a warning."""
-    _steps: Steps | None = None
     _plain_shop: tuple[Any, _core.Shop] | None = None
 
     def __init__(self, values: Any, deadlines: Any, ids: Any = None) -> None:
         columns = {"value": values, "deadline": deadlines} | ({} if ids is None else {"id": ids})
-        self._read(named_columns(columns), Options(), NOWHERE)
+        self._hold(parts.read(named_columns(columns), Options()))
+
+    def _hold(self, own: Parts) -> None:
+        self._parts = own
+        self._values, self._deadlines, self._ids, self._others, self._names = own[:5]
+        self._start, self._place, self._remarks, self._habits, self._steps = own[5:10]
+
+    @classmethod
+    def _of(cls, own: Parts) -> "Orders":
+        orders = cls.__new__(cls)
+        orders._hold(own)
+        return orders
 
     @classmethod
     def _of_columns(
         cls, columns: Named, options: Options, place: Place = NOWHERE, steps: Steps | None = None
     ) -> "Orders":
-        orders = cls.__new__(cls)
-        orders._read(columns, options, place, steps)
-        return orders
+        return cls._of(parts.read(columns, options, place, steps))
 
     def _read_already(self, options: Options) -> "Orders":
         """These orders, unless the options ask for another reading."""
@@ -91,68 +77,6 @@ class Orders(Tabular):
                         f"these Orders already have their {option}; choose `{option}` in parse_file"
                     )
         return self
-
-    @classmethod
-    def _of_parts(cls, values: _core.Values, deadlines: _core.Times, **fields: Any) -> "Orders":
-        orders = cls.__new__(cls)
-        vars(orders).update(
-            _values=values,
-            _deadlines=deadlines,
-            _ids=fields.get("ids", CountColumn(len(values))),
-            _others=fields.get("others", []),
-            _names=fields.get("names", ("value", "deadline", None)),
-            _remarks=fields.get("remarks", ()),
-            _habits=fields.get("habits", Habits()),
-            _start=fields.get("start"),
-            _place=fields.get("place", NOWHERE),
-            _steps=fields.get("steps"),
-            _is_doubted=fields.get("is_doubted", False),
-        )
-        return orders
-
-    def _read(
-        self, columns: Named, options: Options, place: Place, steps: Steps | None = None
-    ) -> None:
-        def source_at(at: int, role: str | None, beside: Keys = ()) -> Source:
-            source = Source(*columns[at], place, style, beside=beside)
-            return steps.of_orders(source, role) if steps else source
-
-        names = [name for name, _ in columns]
-        if columns and len(columns[0][1]) > 1_000_000:
-            _core.ensure_memory(32 * len(columns[0][1]))
-        found = roles.Roles.find(columns, options, place)
-        (value, parts, id, *_), factors = found, roles.factors(names, options.names[0], "value")
-        deadline = parts[0] or 0
-        style = Style(options.dayfirst, options.decimal, is_quiet=options.is_quiet)
-        self._values = money.product([source_at(at, "value") for at in factors or [value]])
-        beside = times.clocks(names[deadline], columns) if len(columns) > 2 else []
-        role = "deadline" if options.default_deadline is None else None
-        source = source_at(deadline, role, beside)
-        reader = times.Reader(source, "deadline", options.deadline_format)
-        if len(parts) == 1:
-            try:
-                self._deadlines = reader.read(options.default_deadline)
-            except InputError as error:
-                remedy = ", or pass `default_deadline`" * ("the time is missing" in str(error))
-                raise InputError(f"{error}{remedy}") from None
-        else:
-            with Reading(place):
-                split = [None if at is None else source_at(at, role).column for at in parts]
-                self._deadlines = convert.deadline_parts(split)
-        if names != ["value", "deadline"] and not options.is_quiet:
-            roles.doubt(columns, found, options, place, "hours" not in self._deadlines.scale)
-        dayfirst = day_order(source.column) if options.dayfirst is None else options.dayfirst
-        decimal = options.decimal or decimal_mark(columns[value][1])
-        self._habits = Habits(dayfirst, decimal, reader.format)
-        self._remarks, self._is_doubted = tuple(reader.remarks), reader.is_doubted
-        ids = CountColumn(len(self._values)) if id is None else columns[id][1].owned()
-        self._ids = ids.as_ids() if isinstance(ids, FileColumn) else ids
-        used = {None if factors else value, id, *parts}
-        self._others = [(n, c.owned()) for at, (n, c) in enumerate(columns) if at not in used]
-        worth = " * ".join(names[at] for at in factors) if factors else names[value]
-        self._names = (worth, names[deadline], None if id is None else names[id])
-        self._start = CONTEST_START if len(parts) > 1 and parts[3] is None else None
-        self._place = place
 
     def _named(self) -> Named:
         """Every column, under the name that it had in the input."""
@@ -201,8 +125,7 @@ class Orders(Tabular):
         return self._steps.of_rows(source) if self._steps else source
 
     def _changed(self, **fields: Any) -> "Orders":
-        own = {name: getattr(self, f"_{name}") for name in _FIELDS}
-        return self._of_parts(**own | fields)
+        return self._of(self._parts._replace(**fields))
 
     def _take(self, rows: Array) -> "Orders":
         return self._changed(
@@ -257,17 +180,3 @@ class Orders(Tabular):
 
     def _repr_html_(self) -> str:
         return preview(self._columns()).html([("Orders", f"{len(self):,}")], self._sources())
-
-
-_FIELDS: tuple[str, ...] = (
-    "values",
-    "deadlines",
-    "ids",
-    "others",
-    "names",
-    "start",
-    "place",
-    "remarks",
-    "habits",
-)
-_FIELDS += ("steps", "is_doubted")

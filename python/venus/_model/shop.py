@@ -18,8 +18,9 @@ from .._base.types import Array, Machines
 from .._core import InputError
 from .._frames import labels
 from .._frames.columns import ArrayColumn, Column, as_column
+from .._reading.disguises import LEAST_DISGUISED
 from .._reading.source import Habits, Source, Style
-from .._reading.times import LEAST_DISGUISED, Reader
+from .._reading.times import Reader
 from .calendar import Calendar
 from .machine import Adjustments, Machine
 from .options import Options

@@ -10,7 +10,7 @@ from .._base.messages import Place
 from .._base.types import Array
 from .._core import InputError
 from .._frames import labels
-from .._frames.columns import ArrayColumn, Column, FileColumn, positions
+from .._frames.columns import ArrayColumn, Column, positions
 from .._frames.display import label
 from .._frames.labels import Coded
 from .._reading import names
@@ -107,9 +107,8 @@ class Steps:
         self.place = replace(place, step_of=self.name, joined=joined)
 
     def read_turns(self, source: Source) -> None:
-        column = source.column
-        self.numbers = column.as_ids() if isinstance(column, FileColumn) else column.owned()
-        codes, items, firsts = labels.distinct(column)
+        self.numbers = source.column.as_ids()
+        codes, items, firsts = labels.distinct(source.column)
         turns = [None if item is None else names.turn(item) for item in items]
         for item, turn, row in zip(items, turns, firsts, strict=True):
             if turn is None:

@@ -9,8 +9,8 @@ import numpy as np
 from .. import _core
 from .._base.messages import Reading
 from .._base.types import Array
-from .._frames import convert, labels
-from .._frames.columns import ArrayColumn, Column, as_column, plain_numbers
+from .._frames import labels
+from .._frames.columns import ArrayColumn, Column, as_column
 from . import headers
 from .source import Source
 
@@ -23,7 +23,7 @@ class Penalties(NamedTuple):
 
 
 def amounts(source: Source, noun: str = "") -> _core.Values:
-    return source.read(lambda _, decimal: convert.values(source.column, decimal), noun)
+    return source.read(lambda _, decimal: source.content.values(decimal), noun)
 
 
 def product(factors: list[Source]) -> _core.Values:
@@ -38,26 +38,22 @@ def penalties(source: Source) -> Penalties:
     """Plain numbers are money, unless the header says that they are percentages."""
     said = f"{source.header} {source.column.unit}"
     plain = PERCENT if "%" in said or headers.says(said, "percent") else MONEY
-    cells = source.column.source()
-    if (
-        isinstance(cells, np.ndarray)
-        and (numbers := plain_numbers(convert.widened(cells))) is not None
-    ):
+    if (numbers := source.content.numbers) is not None:
         blank = numbers != numbers
         found = amounts(replace(source, column=ArrayColumn(np.where(blank, 0, numbers))), "penalty")
         return Penalties(np.where(blank, WHOLE, plain).astype(np.uint8), found)
-    codes, items, firsts = labels.distinct(_typed(source.column))
+    codes, items, firsts = labels.distinct(_typed(source))
     parts = [_charge(item, plain) for item in items]
     bare = as_column([amount for _, amount in parts], "penalty")
     found = amounts(replace(source, column=bare, place=source.place.of(firsts)), "penalty")
     return Penalties(np.array([charge for charge, _ in parts], np.uint8)[codes], found.take(codes))
 
 
-def _typed(column: Column) -> Column:
+def _typed(source: Source) -> Column:
     """A workbook's numbers as numbers, which need no decimal mark. It holds 2% as 0.02."""
-    cells = column.source()
-    if isinstance(cells, np.ndarray) or not {"p", "n"} & set(kinds := cells.kinds()):
-        return column
+    cells = source.content.data
+    if source.content.kind != "t" or not {"p", "n"} & set(kinds := cells.kinds()):
+        return source.column
     items = [
         (Decimal(text).scaleb(2),)
         if kind == "p"

@@ -2,20 +2,18 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
-
-import numpy as np
 
 from .._base import arguments
 from .._base.messages import Place, Reading, warn
 from .._base.types import Array
 from .._core import InputError, RowError
-from .._frames import convert, labels
+from .._frames import labels
 from .._frames.columns import Column, as_column
+from .content import Content
 
 _Read = TypeVar("_Read")
-_OPEN_DATE = re.compile(r"\D{0,12}\d\d?[/-]\d\d?[/-]")
 
 
 class Habits(NamedTuple):
@@ -46,11 +44,18 @@ class Source:
     """Whether `name` is the user's header, and not an option's name."""
     beside: Sequence[tuple[str, Column]] = ()
     """The table's other columns."""
+    _content: Content | None = field(default=None, init=False)
 
     @classmethod
     def single(cls, item: Any, where: str, style: Style) -> "Source":
         column = as_column([arguments.unwrapped(item)], "item")
         return cls(None, column, Place(where, unit=""), style, is_named=False)
+
+    @property
+    def content(self) -> Content:
+        if self._content is None:
+            self._content = Content(self.column)
+        return self._content
 
     @property
     def header(self) -> str:
@@ -86,24 +91,3 @@ class Source:
 
     def error(self, row: int, cause: str) -> InputError:
         return self.place.error(row, self.name, cause)
-
-
-def _first_text(column: Column) -> str:
-    source = column.source()
-    if not len(source) or (isinstance(source, np.ndarray) and source.dtype.kind not in "OU"):
-        return ""
-    first = (
-        source[0] if isinstance(source, np.ndarray) else source.take(np.zeros(1, "u4")).texts()[0]
-    )
-    return first if isinstance(first, str) else ""
-
-
-def day_order(column: Column) -> bool | None:
-    """Whether the day comes first, if the dates are like 3/10/2026 and some row settles it."""
-    return convert.cells(column).day_order() if _OPEN_DATE.match(_first_text(column)) else None
-
-
-def decimal_mark(column: Column) -> str | None:
-    if not _first_text(column):
-        return None
-    return convert.cells(labels.some(column, np.arange(min(len(column), 1000)))).mark()

@@ -6,10 +6,9 @@ from typing import NamedTuple
 from .. import _core
 from .._base.arguments import HOUR
 from .._base.messages import warn
-from .._frames import convert, labels
+from .._frames import labels
 from . import headers
 from .source import Source
-from .times import has_units
 
 _DAYS = re.compile(r"[1-9]\d*(\.\d+)?\s*(d|days?|zi|zile|w|wks?|weeks?)\b|\.\d+\s*d", re.I)
 
@@ -28,11 +27,11 @@ def unit_of(source: Source) -> headers.Unit | None:
 def read(source: Source, unit: headers.Unit | None, *, has_short_days: bool) -> Spans:
     """Plain numbers are in `unit`, or else hours. The shop may be open for less than whole days."""
     column, micros = source.column, (unit and unit.micros) or HOUR
-    times, rounded = source.read(lambda _, decimal: convert.durations(column, decimal, micros))
+    times, rounded = source.read(lambda _, decimal: source.content.durations(decimal, micros))
     if rounded is not None:
         source.warn(rounded, "durations such as this one are rounded to a whole microsecond")
     where, is_wary = f'column "{source.name}"', has_short_days and not source.style.is_quiet
-    if len(column) and has_units(column):
+    if source.content.has_units():
         if is_wary:
             texts = (item for item in labels.distinct(column)[1] if isinstance(item, str))
             doubt_days(where, next(filter(_DAYS.search, texts), ""))

@@ -1,8 +1,7 @@
 """Points in time, read by the evidence of their name and their numbers."""
 
 import contextlib
-import datetime as dt
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,47 +11,12 @@ from .._base.arguments import HOUR
 from .._base.messages import Reading
 from .._base.types import Array
 from .._core import InputError
-from .._frames import convert, labels
-from .._frames.columns import ArrayColumn, Column, TextColumn, plain_numbers
-from . import headers
+from .._frames import labels
+from .._frames.columns import ArrayColumn, Column
+from . import disguises, headers
+from .content import Content
 from .source import Source
 
-
-def _is_day(digits: Array) -> Array:
-    month, day = digits // 100 % 100, digits % 100
-    return np.asarray((digits % 1 == 0) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31))
-
-
-def _days_among(digits: Array, fits: Array) -> Array:
-    return fits & _is_day(digits) if fits.any() else fits
-
-
-def _years(numbers: Array) -> Array:
-    """The years of dates such as 2026061, 126061 and 26061, which end with the day of the year."""
-    years = numbers // 1000
-    return np.where(years > 1000, years, np.where(years > 68, 1900, 2000) + years)
-
-
-def _is_ordinal(numbers: Array) -> Array:
-    day, year = numbers % 1000, _years(numbers)
-    return np.asarray(
-        (numbers % 1 == 0) & (day >= 1) & (day <= 366) & (year >= 2015) & (year < 2045)
-    )
-
-
-LEAST_DISGUISED = 15_001
-# Numbers that stand for dates of this century.
-_DISGUISES: dict[str, Callable[[Array], Array]] = {
-    "excel": lambda x: (x >= 36_526) & (x < 73_051),
-    "%Y%m%d": lambda x: _days_among(x, (x >= 19_900_101) & (x < 21_000_101)),
-    "epoch": lambda x: (x >= 946_684_800) & (x < 4_102_444_800),
-    "epoch_ms": lambda x: (x >= 946_684_800_000) & (x < 4_102_444_800_000),
-    "%y%m%d": lambda x: _days_among(x, (x >= 150_101) & (x < 400_101)),
-    "day_of_year": _is_ordinal,
-}
-# These are too often something else to be read unasked.
-_DOUBTFUL = ("%y%m%d", "day_of_year")
-_EPOCHS = {"excel": (24 * HOUR, -25_569), "epoch": (10**6, 0), "epoch_ms": (1000, 0)}
 _YEAR = 8766
 
 
@@ -72,7 +36,7 @@ class Reader:
             rows, self.source = self.source.filled()
         times = self._times()
         if len(times) and "hours" not in times.scale:
-            self._doubt_dates(times, self.source.column)
+            self._doubt_dates(times)
             times = self._joined(times)
         return times if rows is None else self._with_default(times, rows, count, default)
 
@@ -81,10 +45,8 @@ class Reader:
         self.source.warn(row, doubt)
 
     def _plain(self, unit: int = HOUR) -> _core.Times:
-        column = self.source.column
-        return self.source.read(
-            lambda day, mark: convert.deadlines(column, day, mark, unit), self.noun
-        )
+        content = self.source.content
+        return self.source.read(lambda day, mark: content.times(day, mark, unit), self.noun)
 
     def _times(self) -> _core.Times:
         source, usual = self.source, self.source.style.habits.format
@@ -99,15 +61,14 @@ class Reader:
         if "hours" in (self.format, usual) or "hours" not in times.scale or not len(times):
             return times
         says_date = headers.says(source.header, "date")
-        if not (unit or says_date or times.range()[1] >= LEAST_DISGUISED) or has_units(
-            source.column
-        ):
+        is_open = unit or says_date or times.range()[1] >= disguises.LEAST_DISGUISED
+        if not is_open or source.content.has_units():
             return times
         if unit and unit.micros:
             self.remarks += [f"in {unit.name}"] * (micros != HOUR)
             return times
-        disguise = _disguise(times, usual)
-        if disguise and (disguise == usual or (says_date and disguise not in _DOUBTFUL)):
+        disguise = disguises.find(times, usual)
+        if disguise and (disguise == usual or (says_date and disguise not in disguises.DOUBTFUL)):
             return self._in_format(disguise)
         is_deadline = self.noun == "deadline" and source.name is not None
         read = f"{times.take(np.zeros(1, np.uint32)).array()[0]} is read as hours after the start"
@@ -119,69 +80,45 @@ class Reader:
         elif disguise and (disguise != "day_of_year" or says_date or len(times) > 2):
             other = f'`deadline_format="{disguise}"`' if is_deadline else "write it like 2026-03-10"
             self._warn(0, f"{read}; {hours}, or {other} if it is a date stored as a number")
-        elif says_date and _looks_dotted(times):
+        elif says_date and disguises.looks_dotted(times):
             self._warn(0, f"{read}; {hours}, or add the year if it is a day and a month")
         return times
 
     def _in_format(self, format: str) -> _core.Times:
-        source = self.source.column.source()
-        if isinstance(source, np.ndarray) and source.dtype.kind == "M":
+        content = self.source.content
+        if content.kind == "M":
             return self._plain()
+        reading = Reading(self.source.place, self.source.name, self.noun)
         if "%" in format:
-            with Reading(self.source.place, self.source.name, self.noun):
-                iso = TextColumn(convert.cells(self.source.column).to_iso(format))
-                times = convert.deadlines(iso, None, None)
-        elif format not in _DISGUISES:
+            with reading:
+                times = _core.Times.deadlines(content.cells.to_iso(format), None, None, None, HOUR)
+        elif format not in disguises.NAMED:
             raise InputError(
                 f'`deadline_format` is {format!r}; give "hours", "excel", "epoch", "epoch_ms", '
                 '"day_of_year" or a pattern such as "%y-%m-%d"'
             )
         elif "hours" in (times := self._plain()).scale:
-            numbers = plain_numbers(source) if isinstance(source, np.ndarray) else None
-            times = self._of_numbers(times.array() if numbers is None else numbers, format)
+            numbers = times.array() if content.numbers is None else content.numbers
+            with reading:
+                times = disguises.as_dates(numbers, format)
         self.format = format
         self.remarks.append(f"as {format}")
         return times
 
-    def _of_numbers(self, numbers: Array, format: str) -> _core.Times:
-        if format == "day_of_year":
-            day = numbers % 1000
-            if len(
-                bad := np.flatnonzero((day < 1) | (day > 366) | (numbers < 0) | (numbers > 1e7))
-            ):
-                cause = f"{numbers[bad[0]]} is no year and day; write it like 2026061 or 126061"
-                raise self.source.error(bad[0], cause)
-            years = (_years(numbers).astype(np.int64) - 1970).astype("M8[Y]")
-            numbers, unit = years.astype("M8[D]").astype(np.int64) + day - 1, 24 * HOUR
-        else:
-            numbers, unit = numbers + float(_EPOCHS[format][1]), _EPOCHS[format][0]
-        micros = np.clip(numbers * float(unit), -(2.0**62), 2.0**62)
-        # A serial number holds a time of day to about a millisecond.
-        ticks = (micros.round(-3) if format == "excel" else micros.round()).astype(np.int64)
-        with Reading(self.source.place, self.source.name, self.noun):
-            return _core.Times.from_ticks(
-                ticks, (1, 1), "dates", "UTC" if "epoch" in format else None
-            )
-
-    def _doubt_dates(self, times: _core.Times, column: Column) -> None:
+    def _doubt_dates(self, times: _core.Times) -> None:
         first, last = times.range()
         if first < 24 and (first < -69 * _YEAR or last > 20 * _YEAR):
             row = int(np.argmin(times.keys()))
             day = np.datetime64(int(times.keys()[row]), "us").astype("M8[D]")
             remedy = "empty the cell" + " and pass `default_deadline`" * (self.noun == "deadline")
             self._warn(row, f"{day} is read as a date long past; if it stands for none, {remedy}")
-        source = (
-            column.source() if self.source.place.sheet or isinstance(column, ArrayColumn) else None
+        column, content = self.source.column, self.source.content
+        may_mix = self.source.place.sheet or isinstance(column, ArrayColumn)
+        kinds = (
+            content.cells.kinds() if may_mix and content.kind in "tO" and not self.format else ""
         )
-        if (
-            self.format
-            or source is None
-            or (isinstance(source, np.ndarray) and source.dtype != "O")
-        ):
-            return
-        kinds = convert.cells(column).kinds()
         if "d" in kinds and "t" in kinds:
-            text = str(labels.items(labels.some(column, np.array([kinds.index("t")])))[0])
+            text = str(labels.at(column, kinds.index("t")))
             if not text[:4].isdigit():
                 self._warn(
                     kinds.index("t"),
@@ -191,7 +128,7 @@ class Reader:
 
     def _joined(self, dates: _core.Times) -> _core.Times:
         for name, column in clocks(self.source.header, self.source.beside)[:1]:
-            joined = None if dates.zone else dates.with_times_of_day(convert.cells(column))
+            joined = None if dates.zone else dates.with_times_of_day(Content(column).cells)
             if joined is not None:
                 self.remarks.append(f'with "{name}"')
                 return joined
@@ -228,47 +165,3 @@ def clocks(name: str, columns: Sequence[tuple[str, Column]]) -> list[tuple[str, 
     own = headers.words_beside(name, "date")
     timed = (it for it in columns if it[0] != name and headers.says(it[0], "time"))
     return [it for it in timed if own and headers.words_beside(it[0], "time") == own]
-
-
-def has_units(column: Column) -> bool:
-    """Whether the cells are spans, or text such as `90min`, going by the first."""
-    source = column.source()
-    if isinstance(source, np.ndarray):
-        first = source[0]
-    else:
-        cell = source.take(np.zeros(1, np.uint32))
-        first = dt.timedelta() if cell.kinds() in "sc" else cell.texts()[0]
-    is_span = isinstance(first, dt.timedelta | dt.time | np.timedelta64)
-    return is_span or (isinstance(first, str) and (first.rstrip()[-1:].isalpha() or ":" in first))
-
-
-def _sample(times: _core.Times) -> Array:
-    return times.take(np.arange(0, len(times), len(times) // 500 + 1, dtype=np.uint32)).array()
-
-
-def _disguise(times: _core.Times, usual: str | None) -> str | None:
-    """The format in which most of the numbers are dates. The `usual` one is tried first."""
-    if times.range()[1] < LEAST_DISGUISED:
-        return None
-    numbers = _sample(times).astype(float)
-    # A round number, such as 10**9 or 2**31, is a way to say "never".
-    is_round = np.isin(
-        numbers, [10.0**9, 10.0**12, 2.0**16, 2.0**30, 2.0**31, 2.0**31 - 1, 2.0**40]
-    )
-    for format, fits in sorted(_DISGUISES.items(), key=lambda it: it[0] != usual):
-        count = np.count_nonzero(fits(numbers) & ~is_round)
-        if format == "day_of_year" and count < len(numbers):
-            # A third of all numbers in its range end with a day.
-            continue
-        if count >= 0.75 * len(numbers) or count == len(numbers) - 1 > 1:
-            return format
-    return None
-
-
-def _looks_dotted(times: _core.Times) -> bool:
-    """Whether every number could be a day and a month, as 04.03 is."""
-    if times.scale == "whole hours" or times.range()[1] >= 32:
-        return False
-    hundredths = (_sample(times) * 100).round(6)
-    whole, rest = hundredths // 100, hundredths % 100
-    return bool((_is_day(100 * rest + whole) | _is_day(hundredths)).all())

@@ -15,16 +15,17 @@ from .._base import arguments
 from .._base.messages import Place
 from .._base.types import Array, Duration
 from .._core import InputError
-from .._frames import convert
 from .._frames.columns import ArrayColumn, as_column
 from .._frames.inputs import named_columns
-from .._model import durations, roles
+from .._model import doubts, durations
 from .._model.case import Case
 from .._model.options import PER_ORDER, ROUTED, Options
 from .._model.orders import Orders
+from .._model.roles import Roles
 from .._model.shop import Shop
 from .._model.terms import is_one_penalty
 from .._reading import headers
+from .._reading.content import Content
 
 # A sample has this many rows from all over the frame, beside those that are unlike any before.
 _USUAL_ROWS = 40
@@ -80,9 +81,8 @@ def reader_for(
     for option, given in [*(("t", time) for time in times), *terms]:
         if arguments.is_sequence(given):
             raise InputError(f"`{option}` cannot be a sequence here; give a column's name")
-    value, deadline, *_ = found = roles.Roles.find(named_columns(frame._meta), options, Place())
-    own = roles.factors(names, options.names[0], "value")
-    own += [
+    value, deadline, *_ = found = Roles.find(named_columns(frame._meta), options, Place())
+    own = found.factors + [
         at for time in times if isinstance(time, str) for at in durations.positions(names, time)
     ]
     for option, given in terms:
@@ -104,7 +104,7 @@ def reader_for(
     book = Orders._of_columns(named_columns(sample), first, mark(sample, sample.index.to_numpy()))
     if not surveyed:
         # A worker's warning reaches only its log, and names alone are enough for these.
-        roles.doubt(named_columns(sample), found, options, Place(), "M" in kinds.values())
+        doubts.voice(named_columns(sample), found, options, Place(), "M" in kinds.values())
     shop = Case.of(book, t, first).shop
     options = options.quiet(deadline_format=book._habits.format) if surveyed else options
     witnesses = {at: sample.iloc[:, at] for at in range(len(names)) if surveyed}
@@ -124,7 +124,7 @@ def _survey(frame: dd.DataFrame, text: list[int]) -> pd.DataFrame:
 def _witnesses(part: pd.DataFrame, text: list[int]) -> tuple[pd.DataFrame, int]:
     columns = named_columns(part)
     first = np.linspace(0, len(part) - 1, min(_USUAL_ROWS, len(part))).astype(int).tolist()
-    rows = sorted(set(first).union(*(convert.witnesses(columns[at][1]) for at in text)))
+    rows = sorted(set(first).union(*(Content(columns[at][1]).witnesses() for at in text)))
     return part.iloc[rows].set_axis(np.array(rows, np.int64)), len(part)
 
 
