@@ -157,7 +157,9 @@ impl Method<Shared<'_>> for Pooling {
         };
         shared.raise_widely(found.bound);
         shared.is_bounded = !instance.has_changeovers && instance.classes.len() == 1;
-        shared.propose(search::in_turn(instance, found.kept));
+        for rows in [found.kept].into_iter().chain(found.safe) {
+            shared.propose(search::in_turn(instance, rows));
+        }
         Turn { steps: shared.orders() as u64, retires: Some("one turn is all that it takes") }
     }
 }

@@ -14,10 +14,15 @@ const WORK: usize = 1 << 29;
 /// The weight of the slowest class, where classes differ. Rounding it costs a 2000th of the time.
 const RESOLUTION: f64 = 1024.0;
 
+/// The orders for each machine from which room to spare costs less than mending a plan without it.
+const LONG: usize = 100;
+
 pub struct Surrogate {
     pub bound: i128,
     /// The rows that it keeps, by deadline.
     pub kept: Vec<u32>,
+    /// For a long book, rows that are sure to be on time in this turn.
+    pub safe: Option<Vec<u32>>,
 }
 
 pub fn surrogate(instance: &Instance, cutoff: &Cutoff) -> Result<Surrogate, Reason> {
@@ -64,22 +69,41 @@ pub fn surrogate(instance: &Instance, cutoff: &Cutoff) -> Result<Surrogate, Reas
         Order { value: job(row).value, duration: duration as i64, deadline: deadline as i64 }
     };
     let all: Vec<_> = rows.iter().enumerate().map(order).collect();
+    // On one machine this is the whole problem.
+    let machines = instance.class_of.len();
+    let is_exact = machines == 1 && !instance.has_changeovers;
+    let (most, kept) = select(&rows, &all, is_exact, cutoff);
+    let at_stake: i128 = all.iter().filter(|order| order.duration > 0).map(|o| o.value).sum();
+    let is_long = rows.len() >= LONG * machines && weights.len() == 1 && !instance.has_changeovers;
+    let safe = (is_long && !is_exact).then(|| {
+        let class = &instance.classes[0];
+        // An order on the machine that is free first ends by its duration after their mean.
+        let with_room = |(&row, order): (&u32, &Order)| {
+            let (due, work) = (class.windows[row as usize].due, work(row).unwrap_or(0));
+            let time = machines as i128 * (i128::from(due - class.start.free) - work) + work;
+            (row, Order { deadline: (time.clamp(0, total) / unit) as i64, ..*order })
+        };
+        let mut turn: Vec<_> = rows.iter().zip(&all).map(with_room).collect();
+        turn.sort_by_cached_key(|it| it.1.deadline);
+        let (rows, all): (Vec<_>, Vec<_>) = turn.into_iter().unzip();
+        select(&rows, &all, false, cutoff).1
+    });
+    Ok(Surrogate { bound: instance.settled + at_stake - most, kept, safe })
+}
+
+/// The most that one machine can earn from the orders that take time, and the best rows found.
+fn select(rows: &[u32], all: &[Order], is_exact: bool, cutoff: &Cutoff) -> (i128, Vec<u32>) {
     let takes_time = |order: &Order| order.duration > 0 && order.duration <= order.deadline;
     let orders: Vec<_> = all.iter().copied().filter(takes_time).collect();
-    // On one machine this is the whole problem.
-    let is_exact = instance.class_of.len() == 1 && !instance.has_changeovers;
     let budget = if is_exact { usize::MAX } else { WORK.min(orders.len().pow(2) << 10) };
     let outcome = one_machine::run(&orders, cutoff, budget, |_, _| true);
-
     let mut chosen = outcome.kept.into_iter();
     let is_kept = |order: &Order| match takes_time(order) {
         true => chosen.next().unwrap_or(false),
         false => order.duration == 0,
     };
     let kept = rows.iter().zip(all.iter().map(is_kept)).filter(|&(_, kept)| kept);
-    let at_stake: i128 = all.iter().filter(|order| order.duration > 0).map(|o| o.value).sum();
-    let bound = instance.settled + at_stake - outcome.most;
-    Ok(Surrogate { bound, kept: kept.map(|(&row, _)| row).collect() })
+    (outcome.most, kept.map(|(&row, _)| row).collect())
 }
 
 /// Weights in proportion to the classes' speeds.
@@ -102,6 +126,7 @@ fn weights(instance: &Instance) -> Vec<i128> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::solve::parallel::instance::{ListScheduler, Solution};
     use crate::solve::testing::{Book, Order, unlimited};
 
     fn bound(book: &Book) -> Result<i128, Reason> {
@@ -116,6 +141,18 @@ mod tests {
             bound(&Book::plain(orders.map(|(a, b, c)| Order::new(a, b, c)).into(), 2)),
             Ok(15)
         );
+    }
+
+    #[test]
+    fn the_safe_rows_are_on_time_and_near_the_bound() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let order = |_| Order::new(random.i64(1..99), random.i64(1..99), random.i64(999..9999));
+        let instance = Book::plain((0..2000).map(order).collect(), 4).instance();
+        let found = surrogate(&instance, &unlimited()).unwrap();
+        let (safe, mut scheduler) = (found.safe.unwrap(), ListScheduler::new(&instance));
+        scheduler.offer(safe.clone());
+        assert_eq!(scheduler.sequences.concat().len(), safe.len());
+        assert!(Solution::new(&instance, scheduler.sequences).cost < found.bound * 103 / 100);
     }
 
     #[test]
