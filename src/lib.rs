@@ -18,5 +18,6 @@ pub mod time;
 use base::cutoff::Cutoff;
 pub use base::cutoff::Shortfall;
 pub use base::error::{Conflict, Error, Obstacle, Result};
+use base::lean_sort::LeanSort;
 pub use base::monitor::{Monitor, Progress};
 use base::{error, memory, threads};

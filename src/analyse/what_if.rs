@@ -6,7 +6,7 @@ use crate::model::{Aims, Case, Previous, Settings, Turn};
 use crate::plan::Schedule;
 use crate::solve::solve_from;
 use crate::time::Micros;
-use crate::{Error, Monitor, Result, threads};
+use crate::{Error, LeanSort, Monitor, Result, threads};
 
 /// The share of a solve's effort that one question gets at `USUAL` orders or more. A smaller book
 /// has time for more, up to a whole solve.
@@ -114,7 +114,7 @@ impl<'a> Asker<'a> {
     pub fn displaced(&self, after: &Schedule) -> Vec<usize> {
         let kept = self.before.case.bearers(self.before.on_time.clone());
         let mut rows: Vec<_> = kept.members().filter(|&row| !after.on_time.contains(row)).collect();
-        rows.sort_by_key(|&row| std::cmp::Reverse(self.before.case.values.keys.get(row)));
+        rows.lean_sort_by_key(|&row| std::cmp::Reverse(self.before.case.values.keys.get(row)));
         rows
     }
 

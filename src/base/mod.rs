@@ -2,6 +2,7 @@
 
 pub mod cutoff;
 pub mod error;
+pub mod lean_sort;
 pub mod memory;
 pub mod monitor;
 pub mod threads;

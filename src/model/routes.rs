@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::columns::RowSet;
 use crate::time::Micros;
-use crate::{Error, Result};
+use crate::{Error, LeanSort, Result};
 
 /// A list for each row. Rows share a few of them.
 #[derive(Clone, Debug)]
@@ -90,7 +90,7 @@ impl Routes {
     pub fn new(steps: Steps) -> Result<Self> {
         let len = steps.order.len();
         let mut planned: Vec<_> = steps.done.complement().members().map(|it| it as u32).collect();
-        planned.sort_by_key(|&row| (steps.order[row as usize], steps.turn[row as usize]));
+        planned.lean_sort_by_key(|&row| (steps.order[row as usize], steps.turn[row as usize]));
         let (mut orders, mut numbers, mut end) = (Vec::new(), HashMap::default(), 0);
         for rows in planned.chunk_by(|&a, &b| steps.order[a as usize] == steps.order[b as usize]) {
             numbers.insert(steps.order[rows[0] as usize], orders.len() as u32);

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::Result;
 use crate::columns::Decimal;
 use crate::error::reject;
 use crate::time::{Calendar, Clock, HOUR, Micros, Origin};
+use crate::{LeanSort, Result};
 
 /// The longest duration: 10^10 orders of it still fit [`Micros`].
 pub const LONGEST: Micros = 10i128.pow(18) * HOUR as Micros;
@@ -44,7 +44,7 @@ impl Hours {
             (a, b) => a.clone().or(b.clone()),
         };
         let mut down = [&self.down[..], &other.down].concat();
-        down.sort_by_key(|span| (span.start, span.end));
+        down.lean_sort_by_key(|span| (span.start, span.end));
         down.dedup();
         Some(Self { calendar, down })
     }

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use foldhash::HashMap;
 
 use super::progress::Progress;
+use crate::LeanSort;
 use crate::model::{Case, Rota};
 use crate::time::{Clock, Micros};
 
@@ -140,7 +141,7 @@ impl<'a> Runner<'a> {
         let Some((progress, rota)) = &self.routed else { return crews };
         for centre in progress.routes.steps.needs.of(row) {
             let mut firsts = centre.clone();
-            firsts.sort_by_key(|&it| (rota.of(it as usize), self.free(it as usize)));
+            firsts.lean_sort_by_key(|&it| (rota.of(it as usize), self.free(it as usize)));
             firsts.dedup_by_key(|it| rota.of(*it as usize));
             let with = |crew: Vec<u32>| firsts.iter().map(move |&it| [&crew[..], &[it]].concat());
             crews = crews.into_iter().flat_map(with).collect();

@@ -5,6 +5,7 @@ use std::ops::Range;
 use num_integer::Integer;
 
 use super::units::{DAY, Micros, WEEK, div_rem};
+use crate::LeanSort;
 
 /// Weekly shifts, less the closed days.
 ///
@@ -46,7 +47,7 @@ impl Calendar {
             calendar.weekly += span.end - span.start;
             calendar.shifts.push(Shift { span, before });
         }
-        closed.sort_by_key(|days| days.start);
+        closed.lean_sort_by_key(|days| days.start);
         let (mut lost, mut reached) = (0, Micros::MIN);
         for days in closed {
             let wall = |day| Micros::from(day) * Micros::from(DAY);

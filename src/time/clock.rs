@@ -6,6 +6,7 @@ use std::sync::Arc;
 use num_integer::Integer;
 
 use super::{Calendar, Micros, Origin};
+use crate::LeanSort;
 
 /// An instant is working time when the local wall clock then shows an open time. So a night shift
 /// is an hour shorter, or longer, when the clocks change during it.
@@ -74,7 +75,7 @@ impl Clock {
 
     /// Stops the clock in each of `spans` of elapsed time. They may overlap.
     pub fn pausing(mut self, mut spans: Vec<Range<Micros>>) -> Self {
-        spans.sort_by_key(|span| span.start);
+        spans.lean_sort_by_key(|span| span.start);
         let (mut lost, mut reached) = (0, 0);
         for span in spans {
             let span = self.open(span.start).max(reached)..self.open(span.end);

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::dates::{moment, time_of_day, weekday_number};
-use crate::Result;
 use crate::error::{quoted, reject};
 use crate::time::{Calendar, DAY, HOUR, Moment, WEEK};
+use crate::{LeanSort, Result};
 
 const EXAMPLE: &str = "write it like \"Mon-Fri 08:00-12:00,13:00-17:00; Sat 09:00-13:00\"";
 
@@ -44,7 +44,7 @@ pub fn parse(hours: &str, closed: &[String]) -> Result<(Calendar, Vec<String>)> 
     if shifts.is_empty() {
         reject!("calendar: it is never open; {EXAMPLE}");
     }
-    shifts.sort_by_key(|(span, _)| span.start);
+    shifts.lean_sort_by_key(|(span, _)| span.start);
     if let Some([(_, a), (span, b)]) =
         shifts.windows(2).find(|pair| pair[1].0.start < pair[0].0.end)
     {

@@ -5,7 +5,7 @@ use super::search::{Rolling, Rounds, Scope, Tabu};
 use super::shared::Shared;
 use crate::model::{Aim, Settings};
 use crate::solve::portfolio::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
-use crate::{Cutoff, threads};
+use crate::{Cutoff, LeanSort, threads};
 
 tuning! {
     /// Annealing has a share of 1. It has its longest round again if that gains this share, up to
@@ -171,7 +171,7 @@ impl<'a> Method<Shared<'a>> for Finishing<'a> {
         }
         let work = TUNING.tabu_turn.min(1000 * shared.instance.nodes.len() as u64);
         threads::map(self.searches.iter_mut(), |search| search.run(work));
-        self.searches.sort_by_key(Tabu::makespan);
+        self.searches.lean_sort_by_key(Tabu::makespan);
         shared.offer(self.searches[0].solution());
         if let [leader, .., last] = &mut self.searches[..] {
             last.follow(leader);

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use super::timing::Timing;
 use super::tuning::TUNING;
+use crate::LeanSort;
 use crate::solve::parallel::instance::{MachineClass, State};
 
 /// A machine's orders, as they are dealt out.
@@ -28,14 +29,14 @@ impl Timing<'_> {
             queues.push(self.queue(instance.class(machine), rows, |row| lost.push((row, machine))));
         }
         let turn = |row: u32| earlier.get(row as usize).copied().flatten();
-        lost.sort_by_key(|&(row, _)| Reverse(turn(row)));
+        lost.lean_sort_by_key(|&(row, _)| Reverse(turn(row)));
         lost.retain(|&(row, _)| {
             let home = turn(row).map(|(machine, _)| machine as usize);
             let home = home.filter(|&it| instance.class(it).durations[row as usize] >= 0);
             home.map(|machine| queues[machine].own.push(row)).is_none()
         });
         let release = |row: u32| instance.jobs[row as usize].release;
-        lost.sort_by_key(|&(row, _)| Reverse(release(row)));
+        lost.lean_sort_by_key(|&(row, _)| Reverse(release(row)));
         let mut waiting = BTreeSet::new();
         let mut free: BinaryHeap<_> =
             (0..plan.len()).map(|machine| Reverse((0, machine))).collect();

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::completion::CompletionBound;
 use super::layer::{Label, Layer};
+use crate::LeanSort;
 use crate::columns::RowSet;
 use crate::solve::parallel::bounds::Prices;
 use crate::solve::parallel::instance::{Instance, State};
@@ -47,7 +48,7 @@ impl<'a> Model<'a> {
     pub fn new(instance: &'a Instance, prices: &'a Prices) -> Self {
         let by_deadline = instance.goes_by_deadline();
         let mut rows = instance.open.clone();
-        rows.sort_by_key(|&row| {
+        rows.lean_sort_by_key(|&row| {
             let releases = instance
                 .classes
                 .iter()

@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use super::network::{Duals, Edge, Network, Visit, WAIT};
-use crate::Cutoff;
+use crate::{Cutoff, LeanSort};
 
 /// An order is one bit.
 pub const MOST_ORDERS: usize = 128;
@@ -42,7 +42,7 @@ impl NgMemory {
             }
         }
         let mut repeats: Vec<_> = weights.into_iter().collect();
-        repeats.sort_by(|a, b| b.1.total_cmp(&a.1));
+        repeats.lean_sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut more = self.clone();
         for &((order, between), _) in repeats.iter().take(count) {
             let minds = (0..WAIT).zip(&mut more.0).filter(|(other, _)| between & bit(*other) != 0);

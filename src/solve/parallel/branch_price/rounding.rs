@@ -3,6 +3,7 @@
 use super::master::Master;
 use super::network::Visit;
 use super::scale::Scale;
+use crate::LeanSort;
 use crate::solve::parallel::instance::Solution;
 
 /// For each order, its visits in the mix, rising, with their shares.
@@ -11,7 +12,7 @@ pub fn uses(master: &Master) -> Vec<Vec<(Visit, f64)>> {
     for (path, share) in master.simplex.mix() {
         path.visits.iter().for_each(|&visit| uses[visit.order as usize].push((visit, share)));
     }
-    uses.iter_mut().for_each(|visits| visits.sort_by_key(|it: &(Visit, f64)| it.0));
+    uses.iter_mut().for_each(|visits| visits.lean_sort_by_key(|it: &(Visit, f64)| it.0));
     uses
 }
 
@@ -19,7 +20,7 @@ pub fn uses(master: &Master) -> Vec<Vec<(Visit, f64)>> {
 pub fn by_share(master: &Master) -> Solution {
     let instance = master.scale.instance;
     let mut mix: Vec<_> = master.simplex.mix().collect();
-    mix.sort_by(|a, b| b.1.total_cmp(&a.1));
+    mix.lean_sort_by(|a, b| b.1.total_cmp(&a.1));
     let mut free: Vec<_> = instance.classes.iter().map(|class| class.machines.iter()).collect();
     let mut paths = vec![Vec::new(); instance.class_of.len()];
     let mut is_made = vec![false; instance.open.len()];

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use multiversion::multiversion;
 
 use super::network::Visit;
+use crate::LeanSort;
 
 /// Gains and pivots below this count as 0.
 const TINY: f64 = 1e-7;
@@ -162,8 +163,8 @@ impl Simplex {
             let columns = self.rows.len()..self.reduced.len();
             let slope = |at: usize| (self.reduced[at] / self.length(at).sqrt(), at);
             let mut slopes: Vec<_> = columns.map(slope).collect();
-            slopes.sort_by(|a, b| a.0.total_cmp(&b.0));
-            slopes[count..].sort_by_key(|slope| slope.1);
+            slopes.lean_sort_by(|a, b| a.0.total_cmp(&b.0));
+            slopes[count..].lean_sort_by_key(|slope| slope.1);
             slopes[count..].iter().rev().for_each(|slope| _ = self.remove(slope.1));
         }
     }

@@ -9,6 +9,7 @@
 //!   or as much and are in deadline order.
 
 use super::network::WAIT;
+use crate::LeanSort;
 use crate::solve::parallel::instance::{Instance, MachineClass};
 
 /// When a machine is free, and what its next order depends on. At one time, ways lead down this list.
@@ -70,9 +71,9 @@ impl<'a> Ways<'a> {
         let mut orders: Vec<_> =
             (0..WAIT).zip(&instance.open).map(order).filter(|it| it.duration >= 0).collect();
         orders.iter().all(|it| it.duration > 0).then_some(())?;
-        orders.sort_by_key(
-            |it| if is_by_deadline { it.last_start + it.duration } else { it.release },
-        );
+        orders.lean_sort_by_key(|it| {
+            if is_by_deadline { it.last_start + it.duration } else { it.release }
+        });
         let mut families: Vec<_> = orders.iter().map(|it| it.family).collect();
         families.sort_unstable();
         families.dedup();

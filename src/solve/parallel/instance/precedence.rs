@@ -6,6 +6,7 @@
 //! let a move lower that plan's loss, or keep it and lower that count. So it obeys them all.
 
 use super::types::{Instance, Precedence};
+use crate::LeanSort;
 use crate::columns::RowSet;
 
 /// Each round of the rules costs the cube of the orders, over 64.
@@ -61,7 +62,7 @@ impl Precedence {
             Order { row, duration, due, rate, earliest: 0, latest: 0 }
         };
         let mut orders: Vec<_> = instance.open.iter().map(order).collect();
-        orders.sort_by_key(|order| (order.due, order.duration, -order.rate));
+        orders.lean_sort_by_key(|order| (order.due, order.duration, -order.rate));
 
         let mut before = vec![RowSet::none(len); len];
         loop {

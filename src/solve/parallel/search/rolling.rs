@@ -10,6 +10,7 @@ use foldhash::HashMap;
 
 use super::anneal::Annealer;
 use super::subproblem::Segment;
+use crate::LeanSort;
 use crate::solve::parallel::bounds::Prices;
 use crate::solve::parallel::instance::{Instance, Solution};
 use crate::solve::portfolio::{Reason, tuning};
@@ -82,7 +83,7 @@ impl Rolling {
             });
             outlooks.push(Outlook { row, first: from, within, onward });
         }
-        outlooks.sort_by_key(|it| it.first);
+        outlooks.lean_sort_by_key(|it| it.first);
         Ok(Self { period, outlooks, steps })
     }
 
@@ -168,7 +169,7 @@ impl Rolling {
             ((own - later[&it.row]) / (instance.shortest(it.row) + 1) as f64, it.row)
         };
         let mut ranked: Vec<_> = waiting.map(regret).collect();
-        ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        ranked.lean_sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut room = TUNING.offered * self.period as f64 * part.len() as f64;
         let fits = |&row: &u32| {
             let had_room = room > 0.0;

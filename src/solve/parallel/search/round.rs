@@ -6,11 +6,11 @@ use super::rolling::Rolling;
 use super::subproblem::Segment;
 use super::sweep::{Pace, Region, look_ahead};
 use super::tuning::TUNING;
-use crate::Cutoff;
 use crate::solve::parallel::bounds::Prices;
 use crate::solve::parallel::instance::{Instance, Solution, State};
 use crate::solve::portfolio::Reason;
 use crate::threads;
+use crate::{Cutoff, LeanSort};
 
 pub struct Search<'a> {
     instance: &'a Instance,
@@ -147,7 +147,7 @@ impl<'a> Search<'a> {
         });
         let mut parts: Vec<_> =
             swept.iter().flat_map(|(region, first, _)| region.segments.iter().zip(first)).collect();
-        parts.sort_by_key(|&(_, first)| first);
+        parts.lean_sort_by_key(|&(_, first)| first);
         let mut sequences = vec![Vec::new(); instance.class_of.len()];
         for (segment, _) in parts {
             sequences[segment.machine]

@@ -71,7 +71,8 @@ impl Annealer<'_> {
                 segment.clone()
             })
             .collect();
-        region.pool.sort_unstable_by_key(|&entry| std::cmp::Reverse(entry));
+        region.pool.sort_unstable();
+        region.pool.reverse();
         let (mut pool, mut work) = (Vec::new(), 0);
         // The first part is cut short at random, so that the seams differ from sweep to sweep.
         let mut size = pace.size - random.usize(..=pace.size / 2);

@@ -1,5 +1,6 @@
 //! What a tick of each class's work is worth over time: the prices, without their spikes.
 
+use crate::LeanSort;
 use crate::solve::portfolio::tuning;
 use crate::solve::routed::instance::Instance;
 
@@ -41,7 +42,7 @@ impl Rates {
             dues().filter(|it| it.cost.rate > 0).count() as f64 / dues().count().max(1) as f64;
         let markup = 1.0 + TUNING.markup * share;
         let mut uses: Vec<_> = uses.into_iter().collect();
-        uses.sort_by_key(|it| it.0);
+        uses.lean_sort_by_key(|it| it.0);
         let (mut rates, reach) = (vec![0.0; periods * plant.classes.len()], TUNING.reach);
         for ((class, payee), count) in uses {
             for at in 0..periods as i64 - 1 {

@@ -15,7 +15,7 @@ use crate::model::{Case, Rota, Routes, Turn};
 use crate::plan::{Progress, Runner};
 use crate::solve::units::{Cost, FAR, Hours, costs};
 use crate::time::Micros;
-use crate::{Monitor, Result};
+use crate::{LeanSort, Monitor, Result};
 
 /// The blocks in the tables of one set of hours: for each step, and the most in all.
 const BLOCKS: (usize, usize) = (64, 1 << 19);
@@ -225,7 +225,7 @@ impl Graph<'_> {
         let Source { routes, held, .. } = self.source;
         let (jobs, mut ends) = (jobs(routes), vec![NONE; routes.orders()]);
         let mut orders: Vec<_> = (0..routes.orders()).collect();
-        orders.sort_by_key(|&order| jobs[order]);
+        orders.lean_sort_by_key(|&order| jobs[order]);
         for order in orders {
             let (first, job) = (self.nodes.len() as u32, jobs[order]);
             let mut last: Vec<_> =

@@ -4,6 +4,7 @@ use super::floor::{Floor, Pick, Run};
 use super::node::NONE;
 use super::plant::Plant;
 use super::types::{Due, Instance};
+use crate::LeanSort;
 use crate::model::{Aim, Aims};
 
 /// In costs and in elapsed ticks.
@@ -73,7 +74,7 @@ impl Solution {
     /// The same plan, with its list in order of time.
     pub fn by_time(&self) -> Vec<u32> {
         let mut list = self.list.clone();
-        list.sort_by_key(|&node| self.runs[node as usize].begin);
+        list.lean_sort_by_key(|&node| self.runs[node as usize].begin);
         list
     }
 }

@@ -10,6 +10,7 @@ use super::listing::Listing;
 use super::odds::Odds;
 use super::patch::Patch;
 use super::tuning::TUNING;
+use crate::LeanSort;
 use crate::model::Aim;
 use crate::solve::routed::instance::{Builder, Figures, Instance, Pick, Solution};
 
@@ -146,7 +147,7 @@ impl<'a> Annealer<'a> {
             self.best.figures = figures;
             self.listing.list().clone_into(&mut self.best.list);
             if self.listing.fills_gaps() {
-                self.best.list.sort_by_key(|&node| self.listing.begin(node));
+                self.best.list.lean_sort_by_key(|&node| self.listing.begin(node));
             }
             self.best.picks.clone_from(&self.listing.picks);
             self.best.teams.clone_from(&self.listing.teams);

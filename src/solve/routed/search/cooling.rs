@@ -6,7 +6,7 @@ use super::anneal::Annealer;
 use super::listing::Listing;
 use super::tuning::TUNING;
 use crate::solve::routed::instance::{Figures, Solution};
-use crate::threads;
+use crate::{LeanSort, threads};
 
 pub struct Cooling<'a> {
     annealers: Vec<Annealer<'a>>,
@@ -48,7 +48,7 @@ impl<'a> Cooling<'a> {
         } else {
             threads::map(self.annealers.iter_mut(), run);
         }
-        self.annealers.sort_by(|a, b| a.total().total_cmp(&b.total()));
+        self.annealers.lean_sort_by(|a, b| a.total().total_cmp(&b.total()));
         let meeting = |progress: f64| (progress * self.meetings) as u64;
         if let [leader, .., last] = &mut self.annealers[..]
             && meeting(progress) > meeting(before)

@@ -17,10 +17,10 @@ use super::dispatch::Heap;
 use super::guide::Objective;
 use super::latest::urgencies;
 use super::rules::by_keys;
-use crate::Cutoff;
 use crate::solve::portfolio::tuning;
 use crate::solve::routed::bounds::Rates;
 use crate::solve::routed::instance::{Builder, Instance, Solution};
+use crate::{Cutoff, LeanSort};
 
 tuning! {
     /// A period has about this many nodes, and lasts for at least that many usual steps.
@@ -187,7 +187,7 @@ impl<'a> Rolling<'a> {
         }
         let listing = cooling.leader();
         let mut list = listing.list().to_vec();
-        list.sort_by_key(|&node| listing.begin(node));
+        list.lean_sort_by_key(|&node| listing.begin(node));
         for node in list {
             self.keys[numbers[node as usize] as usize] = listing.begin(node);
             if listing.begin(node) < cut {
