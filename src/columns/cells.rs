@@ -58,7 +58,12 @@ impl Cell {
     #[inline]
     pub(crate) fn span(self) -> Range<usize> {
         let start = (self.0 >> 28) as usize;
-        start..start + ((self.0 >> 3) as usize & Self::LONGEST)
+        start..start + self.len()
+    }
+
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        (self.0 >> 3) as usize & Self::LONGEST
     }
 
     #[inline]
@@ -71,6 +76,12 @@ impl Cell {
         use Kind::*;
         const KINDS: [Kind; 8] = [Text, Quoted, Number, Date, Span, Flag, Clock, Percent];
         KINDS[self.0 as usize & 7]
+    }
+
+    /// Zero for plain text.
+    #[inline(always)]
+    pub(crate) fn other_than_text(self) -> u64 {
+        self.0 & 7
     }
 
     /// The cell without the apostrophe that our CSV writer puts before a formula sign.

@@ -41,20 +41,18 @@ impl Column {
 
     /// `[key(0), key(1), ..]`.
     pub fn tabulate(len: usize, key: impl Fn(usize) -> i64 + Sync) -> Self {
-        Self::of(threads::tabulate(len, key))
+        Self::filled(len, &|first, out| {
+            out.iter_mut().zip(first..).for_each(|(out, row)| *out = key(row));
+        })
     }
 
-    /// Like [`Self::new`], without a copy if the keys need all their bits.
-    fn of(keys: Vec<i64>) -> Self {
-        #[multiversion(targets("x86_64+avx2"))]
-        fn span(keys: &[i64]) -> (i64, i64) {
-            keys.iter().fold((i64::MAX, i64::MIN), |(min, max), &key| (min.min(key), max.max(key)))
-        }
-        if keys.first().is_none_or(|&key| i32::try_from(key).is_ok()) {
-            return Self::new(&keys, |key| key);
-        }
-        let (min, max) = joined(threads::map(keys.chunks(threads::CHUNK), span));
-        Self { store: Store::I64(keys), min, max }
+    /// `fill` gets a first row, and room for some keys from there on.
+    pub fn filled(len: usize, fill: &(dyn Fn(usize, &mut [i64]) + Sync)) -> Self {
+        Self::collect(len, |rows| {
+            let mut keys = vec![0; rows.len()];
+            fill(rows.start, &mut keys);
+            keys.into_iter()
+        })
     }
 
     /// Takes one pass, unless a sample misjudges the width of the keys.

@@ -11,5 +11,5 @@ pub use calendar::Calendar;
 pub(crate) use clock::Clock;
 pub use origin::{Moment, Origin};
 pub use text::{format, format_span, show};
-pub use units::{DAY, HOUR, MINUTE, Micros, SECOND, WEEK, midnight, to_hours};
+pub use units::{DAY, HOUR, MINUTE, Micros, SECOND, WEEK, count_days, midnight, to_hours};
 pub use zone::{Zone, Zoning};

@@ -1,5 +1,7 @@
 //! Units of time, and dates in any year.
 
+use std::ops::Range;
+
 use jiff::civil::{Date, DateTime};
 use jiff::{Timestamp, tz::Offset};
 
@@ -36,16 +38,27 @@ pub(super) fn div_rem(span: Micros, unit: i64) -> (i128, i64) {
 /// The wall time at which a day begins, if there is such a day.
 #[inline(always)]
 pub fn midnight(year: u32, month: u32, day: u32) -> Option<i64> {
-    /// The days that each month has in any year.
-    const SURE: [u32; 13] = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-    if year > 9999 || day.wrapping_sub(1) >= *SURE.get(month as usize)? {
+    let (days, is_sure) = count_days(year, month, day);
+    if !is_sure {
         Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
     }
-    // Years that begin in March have their leap day last. Counted here, a date takes half as long.
-    let is_early = u32::from(month < 3);
+    Some(days * DAY)
+}
+
+/// The days from 1970 to a date, and whether it is sure to exist, as 29 February is not.
+///
+/// It has no branch, so that many are counted at once.
+#[inline(always)]
+pub fn count_days(year: u32, month: u32, day: u32) -> (i64, bool) {
+    let is_long = (month ^ (month >> 3)) & 1;
+    let length = if month == 2 { 28 } else { 30 + is_long };
+    let is_sure = (year < 10_000) & (month.wrapping_sub(1) < 12) & (day.wrapping_sub(1) < length);
+    // Years that begin in March have their leap day last. The masks only rule out an overflow.
+    let (is_early, year, month) = (u32::from(month < 3), year & 0x3fff, month & 15);
     let (year, month) = (year + 400 - is_early, month + 12 * is_early - 3);
-    let days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day;
-    Some((i64::from(days) - 865_566) * DAY)
+    let centuries = (year * 5243) >> 19;
+    let days = 1461 * year / 4 - centuries + centuries / 4 + (979 * month + 15) / 32 + (day & 31);
+    (i64::from(days) - 865_566, is_sure)
 }
 
 /// Moves a time into the years that jiff knows, and counts the cycles that it moved.
@@ -65,19 +78,49 @@ pub(super) fn civil(wall: i64) -> (DateTime, i64) {
 /// Appends a wall time as `2026-03-10 17:00:00`, with a fraction if it has one.
 #[inline]
 pub(super) fn show_wall(wall: i64, out: &mut Vec<u8>) {
+    /// From 1 March of the year -400 to 1970.
+    const ORIGIN: i64 = 865_565 * DAY;
+    /// The years of four digits.
+    const USUAL: Range<i64> = -719_528 * DAY..2_932_897 * DAY;
+    if !USUAL.contains(&wall) || wall % SECOND != 0 {
+        return show_rare(wall, out);
+    }
+    // The reverse of `midnight`, by Neri and Schneider's method. Here it takes a third as long.
+    let seconds = (wall + ORIGIN) as u64 / SECOND as u64;
+    let (quarters, time) = (4 * (seconds / 86_400) as u32 + 3, (seconds % 86_400) as u32);
+    let (century, quarters) = (quarters / 146_097, (quarters % 146_097) | 3);
+    let (year, day) = (quarters / 1461, quarters % 1461 / 4);
+    let (is_early, scaled) = (u32::from(day >= 306), 2141 * day + 197_913);
+    let year = 100 * century + year + is_early - 400;
+    let (month, day) = ((scaled >> 16) - 12 * is_early, (scaled & 0xffff) / 2141 + 1);
+    // Whole words, since bytes that are stored one by one are slow to copy.
+    let word = |marks: &[u8; 8], parts: [(u32, u32); 3]| {
+        let pair = |(part, at): (u32, u32)| u64::from(PAIRS[part as usize % 128]) << (8 * at);
+        (u64::from_le_bytes(*marks) + parts.into_iter().map(pair).sum::<u64>()).to_le_bytes()
+    };
+    let words = [
+        word(b"0000-00-", [(year / 100, 0), (year % 100, 2), (month, 5)]),
+        word(b"00 00:00", [(day, 0), (time / 3600, 3), (time / 60 % 60, 6)]),
+        word(b":00     ", [(time % 60, 1), (0, 0), (0, 0)]),
+    ];
+    out.extend_from_slice(&words.as_flattened()[..19]);
+}
+
+/// The two digits of each number, the first in the low byte.
+const PAIRS: [u16; 128] = {
+    let (mut pairs, mut number) = ([0; 128], 0);
+    while number < 100 {
+        pairs[number as usize] = (number / 10) | (number % 10) << 8;
+        number += 1;
+    }
+    pairs
+};
+
+#[cold]
+fn show_rare(wall: i64, out: &mut Vec<u8>) {
     let (at, cycles) = civil(wall);
     let year = i64::from(at.year()) + 400 * cycles;
-    if !(0..10_000).contains(&year) || wall % SECOND != 0 {
-        let text = format!("{year:04}-{:02}-{:02} {}", at.month(), at.day(), at.time());
-        return out.extend(text.as_bytes());
-    }
-    // Whole words, since bytes that are stored one by one are slow to copy.
-    let two = |part: i8| u64::from(part as u8 / 10) | u64::from(part as u8 % 10) << 8;
-    let word = |marks: &[u8; 8], digits: u64| (u64::from_le_bytes(*marks) + digits).to_le_bytes();
-    let month = two((year / 100) as i8) | two((year % 100) as i8) << 16 | two(at.month()) << 40;
-    out.extend(word(b"0000-00-", month));
-    out.extend(&word(b"00      ", two(at.day()))[..3]);
-    out.extend(word(b"00:00:00", two(at.hour()) | two(at.minute()) << 24 | two(at.second()) << 48));
+    out.extend(format!("{year:04}-{:02}-{:02} {}", at.month(), at.day(), at.time()).as_bytes());
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::numbers::{self, Mark, Numbers};
-use crate::columns::{Cells, Coding, Column, Decimal, Kind, Values};
+use crate::columns::{Cells, Coding, Decimal, Kind, Values};
 use crate::error::quoted;
 use crate::{Error, Result, threads};
 
@@ -51,13 +51,7 @@ impl Amounts<'_> {
             self.read(row).ok()?;
             Some(self.numbers.plain(row)?.scale.max(scale))
         })?;
-        let units = self.numbers.in_units(scale);
-        let keys = Column::tabulate(
-            len,
-            #[inline(always)]
-            |row| units(row).unwrap_or(-1),
-        );
-        (keys.min() >= 0).then_some(Values { keys, coding: Coding::Fixed { scale } })
+        Some(Values { keys: self.numbers.in_units(scale)?, coding: Coding::Fixed { scale } })
     }
 
     #[inline(never)]

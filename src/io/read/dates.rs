@@ -127,34 +127,61 @@ pub fn date(text: &str) -> Option<Written> {
     plain_iso(text.as_bytes()).or_else(|| any(text))
 }
 
-/// `2026-03-10` or `2026-03-10 17:00:00`, which large files are made of.
 #[inline(always)]
 pub(super) fn plain_iso(text: &[u8]) -> Option<Written> {
-    let month = pairs(text.first_chunk()?, b"0000-00-", b"9999-99-")?;
-    let day = pairs(text.get(2..)?.first_chunk()?, b"00-00-00", b"99-99-99")?;
-    let seconds = match &text[10..] {
-        [] => 0,
-        [b' ' | b'T', time @ ..] => {
-            let time = pairs(time.try_into().ok()?, b"00:00:00", b"29:59:59")?;
-            time(0) * 3600 + time(3) * 60 + time(6)
-        }
-        _ => return None,
-    };
-    let (year, parts) = (month(0) * 100 + month(2), [day(6), month(5)]);
-    let time = i64::from(seconds) * SECOND;
-    (time < DAY).then_some(Written { year, parts, order: Order::Known, time, offset: None })
+    let Iso { year, month, day, seconds, is_valid } = Iso::new(Iso::words(text)?);
+    let (parts, time) = ([day, month], i64::from(seconds) * SECOND);
+    is_valid.then_some(Written { year, parts, order: Order::Known, time, offset: None })
 }
 
-/// The number of two digits that begins at each place, if every byte lies between its `least` and
-/// its `most`. All eight are checked at once: one out of range borrows from its own top bit.
+/// `2026-03-10`, `2026-03-10 17:00` or `2026-03-10 17:00:00`, which large files are made of.
+pub(super) struct Iso {
+    pub year: u32,
+    pub month: u32,
+    pub day: u32,
+    pub seconds: u32,
+    /// Whether it has that form, and a time of day that exists.
+    pub is_valid: bool,
+}
+
+impl Iso {
+    /// The text as `2026-03-`, `26-03-10` and `17:00:00`.
+    #[inline(always)]
+    pub fn words(text: &[u8]) -> Option<[u64; 3]> {
+        let word = |at: usize| text[at..].first_chunk().map(|&bytes| u64::from_le_bytes(bytes));
+        let time = match (text.len(), text.get(10)) {
+            (19, Some(b' ' | b'T')) => word(11)?,
+            (16, Some(b' ' | b'T')) => word(8)? >> 24 | u64::from_le_bytes(*b"\0\0\0\0\0:00"),
+            (10, _) => u64::from_le_bytes(*b"00:00:00"),
+            _ => return None,
+        };
+        Some([word(0)?, word(2)?, time])
+    }
+
+    #[inline(always)]
+    pub fn new([month, day, time]: [u64; 3]) -> Self {
+        let (month, a) = pairs(month, b"0000-00-", b"9999-99-");
+        let (day, b) = pairs(day, b"00-00-00", b"99-99-99");
+        let (time, c) = pairs(time, b"00:00:00", b"29:59:59");
+        Self {
+            year: month(0) * 100 + month(2),
+            month: month(5),
+            day: day(6),
+            seconds: time(0) * 3600 + time(3) * 60 + time(6),
+            is_valid: a & b & c & (time(0) < 24),
+        }
+    }
+}
+
+/// The number of two digits that begins at each place, and whether every byte lies between its
+/// `least` and its `most`. All eight are checked at once: one out of range borrows from its top bit.
 #[inline(always)]
-fn pairs(text: &[u8; 8], least: &[u8; 8], most: &[u8; 8]) -> Option<impl Fn(u32) -> u32 + use<>> {
-    let word = u64::from_le_bytes;
-    let (text, least, most) = (word(*text), word(*least), word(*most));
+fn pairs(text: u64, least: &[u8; 8], most: &[u8; 8]) -> (impl Fn(u32) -> u32 + use<>, bool) {
+    let (least, most) = (u64::from_le_bytes(*least), u64::from_le_bytes(*most));
     let digits = text.wrapping_sub(least);
     let is_valid = (text | digits | most.wrapping_sub(text)) & 0x8080_8080_8080_8080 == 0;
     let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8);
-    is_valid.then_some(move |at: u32| (pairs >> (8 * at)) as u32 & 0xff)
+    (move |at: u32| (pairs >> (8 * at)) as u32 & 0xff, is_valid)
 }
 
 fn any(text: &str) -> Option<Written> {

@@ -1,6 +1,6 @@
 //! Types for the columns that only come along: ids, customers, quantities.
 
-use super::digits::Word;
+use super::blocks::{Form, Reader};
 use super::numbers::{Mark, Numbers, split_sign};
 use crate::columns::{Cells, Kind};
 use crate::threads;
@@ -17,15 +17,12 @@ pub enum Inferred {
 
 /// Whole numbers, if each would print exactly as it was typed. So `007` stays text.
 pub fn identifiers(cells: &Cells) -> Option<Vec<i64>> {
-    let whole = |row| match cells.bytes(row) {
-        [] | [b'+', ..] | [b'0', _, ..] | [b'-', b'0', ..] => Err(()),
-        _ if cells.kind(row) == Kind::Span => Err(()),
-        _ => match Word::of(cells, row).and_then(Word::value) {
-            Some(short) => Ok(short),
-            None => cells.raw(row).parse().map_err(drop),
-        },
+    let careful = &|row| match cells.bytes(row) {
+        [] | [b'+', ..] | [b'0', _, ..] | [b'-', b'0', ..] => None,
+        _ if cells.kind(row) == Kind::Span => None,
+        _ => cells.raw(row).parse().ok(),
     };
-    threads::try_tabulate(cells.len(), whole).ok()
+    Reader { cells, form: Form::Number { mark: None, scale: 0 }, careful }.list()
 }
 
 /// A type that every cell has beyond doubt. Text that merely looks like a date stays text.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use multiversion::multiversion;
+
 /// Cuts `bytes` from `start` on into stretches for the cores, each ending with a line.
 pub fn stretches(bytes: &[u8], mut start: usize) -> Vec<Range<usize>> {
     const SIZE: usize = if cfg!(any(test, fuzzing)) { 16 } else { 1 << 20 };
@@ -20,15 +22,22 @@ pub fn stretches(bytes: &[u8], mut start: usize) -> Vec<Range<usize>> {
 /// The number of lines, of which the last may have no end.
 pub fn count(text: &[u8]) -> usize {
     let Some((_, rest)) = text.split_last() else { return 0 };
-    if memchr::memchr(b'\r', rest).is_none() {
-        return 1 + memchr::memchr_iter(b'\n', rest).count();
-    }
+    1 + ends(rest, &text[1..])
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn ends(bytes: &[u8], nexts: &[u8]) -> usize {
     // Sums that fit a byte are made many at a time.
     let is_end = |byte: u8, next: u8| u8::from((byte == b'\n') | (byte == b'\r') & (next != b'\n'));
-    let ends = |(bytes, next): (&[u8], &[u8])| {
-        bytes.iter().zip(next).map(|(&a, &b)| is_end(a, b)).sum::<u8>()
+    let ((blocks, rest), (nexts, others)) = (bytes.as_chunks::<128>(), nexts.as_chunks::<128>());
+    let sum = |bytes: &[u8], nexts: &[u8]| {
+        usize::from(bytes.iter().zip(nexts).map(|(&a, &b)| is_end(a, b)).sum::<u8>())
     };
-    1 + rest.chunks(192).zip(text[1..].chunks(192)).map(ends).map(usize::from).sum::<usize>()
+    let mut count = sum(rest, others);
+    for (bytes, nexts) in blocks.iter().zip(nexts) {
+        count += sum(bytes, nexts);
+    }
+    count
 }
 
 /// The number of the line that holds the byte at `offset`, whatever the line ends are.

@@ -2,12 +2,12 @@
 
 pub mod amounts;
 mod archive;
+mod blocks;
 pub mod calendar;
 pub mod contest;
 pub mod dates;
 mod decode;
 mod delimited;
-mod digits;
 mod disk;
 mod document;
 pub mod durations;

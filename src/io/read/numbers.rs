@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::digits::Word;
-use crate::columns::{Cells, Decimal, Kind};
+use super::blocks::{Form, Reader};
+use crate::columns::{Cells, Column, Decimal, Kind};
 use crate::error::quoted;
 use crate::{Error, Result};
 
@@ -160,30 +160,12 @@ impl<'a> Numbers<'a> {
         read_plain(self.cells.bytes(row), mark)
     }
 
-    /// What [`Self::plain`] gives for a row, in whole units of `scale` decimals.
-    pub fn in_units(&self, scale: u32) -> impl Fn(usize) -> Option<i64> + Sync {
-        let point = self.known_mark().map(|mark| mark.signs().0 as u8);
-        let factors: [_; 8] =
-            std::array::from_fn(|decimals| 10i64.checked_pow(scale.checked_sub(decimals as u32)?));
-        #[inline(always)]
-        move |row| {
-            if let Some(word) = Word::of(self.cells, row)
-                && let Some((digits, decimals)) = point.map_or(
-                    Some((word, 0)),
-                    #[inline(always)]
-                    |it| word.without(it),
-                )
-                && let (Some(units), Some(factor)) = (digits.value(), factors[decimals])
-            {
-                return units.checked_mul(factor);
-            }
-            self.long_in_units(row, scale)
-        }
-    }
-
-    #[inline(never)]
-    fn long_in_units(&self, row: usize, scale: u32) -> Option<i64> {
-        self.plain(row).filter(|it| it.scale <= scale)?.units_at(scale)?.try_into().ok()
+    /// What [`Self::plain`] gives for every row, in whole units of `scale` decimals.
+    pub fn in_units(&self, scale: u32) -> Option<Column> {
+        let mark = self.known_mark().map(|mark| mark.signs().0 as u8);
+        let careful =
+            &|row| self.plain(row).filter(|it| it.scale <= scale)?.units_at(scale)?.try_into().ok();
+        Reader { cells: self.cells, form: Form::Number { mark, scale }, careful }.column()
     }
 
     #[inline(always)]

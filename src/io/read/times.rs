@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use foldhash::HashSet;
 
+use super::blocks::{Form, Reader};
 use super::dates::{self, Order, Written};
 use super::numbers::{self, Mark, Numbers};
 use super::{amounts, durations};
@@ -157,14 +158,8 @@ pub fn with_times_of_day(dates: &Times, cells: &Cells) -> Option<Times> {
 /// The column, if it is all in plain ISO form, which leaves nothing to decide.
 fn plain_dates(cells: &Cells) -> Option<Times> {
     dates::plain_iso(cells.bytes(0))?;
-    let keys = Column::tabulate(
-        cells.len(),
-        #[inline(always)]
-        |row| match dates::plain_iso(cells.bytes(row)) {
-            Some(date) => date.wall(true).unwrap_or(Times::ABSENT),
-            None => Times::ABSENT,
-        },
-    );
+    let careful = &|row| dates::plain_iso(cells.bytes(row))?.wall(true);
+    let keys = Reader { cells, form: Form::Date, careful }.column()?;
     Times::checked(keys, Scale::Dates(Zoning::Naive)).ok()
 }
 
