@@ -9,13 +9,13 @@ test: install
 
 BOOKS ?= 0..1000000
 soak:
-	VENUS_BOOKS=$(BOOKS) cargo test --locked --profile soak --lib no_bound_exceeds -- --nocapture
+	VENUS_BOOKS=$(BOOKS) cargo test --locked --profile soak --package venus --lib no_bound_exceeds -- --nocapture
 
 lint: install
 	$(BIN)/pip install --quiet --group lint
-	cargo fmt --check
+	cargo fmt --check --all
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
-	cargo clippy --locked --all-targets --all-features -- --deny warnings
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- --deny warnings
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check

@@ -1,7 +1,7 @@
 #![no_main]
 
 use venus::columns::RowSet;
-use venus::io::read::amounts;
+use venus_io::read::amounts;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let cells = venus_fuzz::column(text);

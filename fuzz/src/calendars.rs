@@ -1,7 +1,7 @@
 #![no_main]
 
 use venus::columns::{Times, Values};
-use venus::io::read::calendar;
+use venus_io::read::calendar;
 use venus::model::{Case, Durations, Shop};
 use venus::time::{HOUR, Zone};
 

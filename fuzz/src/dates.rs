@@ -1,7 +1,7 @@
 #![no_main]
 
 use venus::columns::Scale;
-use venus::io::read::{dates, patterns, times};
+use venus_io::read::{dates, patterns, times};
 use venus::time::{self, Origin, Zoning};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

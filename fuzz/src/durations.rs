@@ -1,7 +1,7 @@
 #![no_main]
 
 use venus::columns::{Times, Values};
-use venus::io::read::{durations, times};
+use venus_io::read::{durations, times};
 use venus::model::{Case, Durations, Shop};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -4,8 +4,8 @@ use std::io::{Cursor, Write};
 
 use venus::Monitor;
 use venus::columns::{Cells, CellsBuilder, Kind};
-use venus::io::read::numbers::Mark;
-use venus::io::read::{self, Document, Options, infer};
+use venus_io::read::numbers::Mark;
+use venus_io::read::{self, Document, Options, infer};
 use venus::model::{Case, Settings};
 use venus::plan::End;
 use venus::solve::solve;

@@ -60,11 +60,11 @@ pub enum Obstacle {
 }
 
 impl Error {
-    pub(crate) fn row(row: usize, cause: impl Into<String>) -> Self {
+    pub fn row(row: usize, cause: impl Into<String>) -> Self {
         Self::rows([row], cause)
     }
 
-    pub(crate) fn rows(rows: impl IntoIterator<Item = usize>, cause: impl Into<String>) -> Self {
+    pub fn rows(rows: impl IntoIterator<Item = usize>, cause: impl Into<String>) -> Self {
         let mut all = rows.into_iter();
         let rows: Vec<_> = all.by_ref().take(5).collect();
         Self::Rows { count: rows.len() + all.count(), rows, cause: cause.into() }
@@ -80,12 +80,12 @@ impl Error {
         self
     }
 
-    pub(crate) fn io(path: &Path) -> impl Fn(std::io::Error) -> Self {
+    pub fn io(path: &Path) -> impl Fn(std::io::Error) -> Self {
         |source| Self::Io { path: path.to_owned(), source }
     }
 
     /// Puts the name of a file in front of a message about its content.
-    pub(crate) fn within(self, name: &str) -> Self {
+    pub fn within(self, name: &str) -> Self {
         match self {
             Self::Input(message) => Self::Input(format!("{name}: {message}")),
             other => other,
@@ -94,13 +94,14 @@ impl Error {
 }
 
 /// Returns early with an [`Error::Input`].
+#[macro_export]
 macro_rules! reject {
     ($($message:tt)*) => { return Err($crate::Error::Input(format!($($message)*))) };
 }
-pub(crate) use reject;
+pub use reject;
 
 /// The user's text, quoted, escaped and cut short enough for a one-line message.
-pub(crate) fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),

@@ -50,7 +50,7 @@ impl Monitor {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         if self.interrupted.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 }

@@ -37,17 +37,17 @@ impl Cell {
     const LONGEST: usize = (1 << 25) - 1;
 
     #[inline]
-    pub(crate) fn new(start: usize, len: usize, kind: Kind) -> Self {
+    pub fn new(start: usize, len: usize, kind: Kind) -> Self {
         Self((start as u64) << 28 | (len as u64) << 3 | kind as u64)
     }
 
     /// Empty cells in untouched pages: see [`memory::zeroed`].
-    pub(crate) fn empty(len: usize) -> Vec<Self> {
+    pub fn empty(len: usize) -> Vec<Self> {
         memory::zeroed(len).into_iter().map(Self).collect()
     }
 
     /// Appends `text` to `buffer`, and points at it.
-    pub(crate) fn push(buffer: &mut String, kind: Kind, text: &str) -> Result<Self> {
+    pub fn push(buffer: &mut String, kind: Kind, text: &str) -> Result<Self> {
         if text.len() > Self::LONGEST {
             reject!("a text of {} bytes is over the limit of 32 MB; shorten it", text.len());
         }
@@ -56,18 +56,18 @@ impl Cell {
     }
 
     #[inline]
-    pub(crate) fn span(self) -> Range<usize> {
+    pub fn span(self) -> Range<usize> {
         let start = (self.0 >> 28) as usize;
-        start..start + self.len()
+        start..start + self.size()
     }
 
     #[inline]
-    pub(crate) fn len(self) -> usize {
+    pub fn size(self) -> usize {
         (self.0 >> 3) as usize & Self::LONGEST
     }
 
     #[inline]
-    pub(crate) fn raw(self, buffer: &str) -> &str {
+    pub fn raw(self, buffer: &str) -> &str {
         &buffer[self.span()]
     }
 
@@ -80,12 +80,12 @@ impl Cell {
 
     /// Zero for plain text.
     #[inline(always)]
-    pub(crate) fn other_than_text(self) -> u64 {
+    pub fn other_than_text(self) -> u64 {
         self.0 & 7
     }
 
     /// The cell without the apostrophe that our CSV writer puts before a formula sign.
-    pub(crate) fn unguarded(self, buffer: &str) -> Self {
+    pub fn unguarded(self, buffer: &str) -> Self {
         let len = unguard(self.raw(buffer)).len();
         Self::new(self.span().end - len, len, self.kind())
     }
@@ -108,7 +108,8 @@ impl Cell {
         }
     }
 
-    pub(crate) fn text(self, buffer: &str) -> Cow<'_, str> {
+    #[inline]
+    pub fn text(self, buffer: &str) -> Cow<'_, str> {
         match self.kind() {
             Kind::Quoted => self.raw(buffer).replace("\"\"", "\"").into(),
             _ => self.raw(buffer).into(),
@@ -129,8 +130,8 @@ pub fn unguard(text: &str) -> &str {
 /// The columns of one file share its text, so reading copies no field.
 #[derive(Clone, Debug, Default)]
 pub struct Cells {
-    pub(crate) buffer: Arc<String>,
-    pub(crate) cells: Vec<Cell>,
+    pub buffer: Arc<String>,
+    pub cells: Vec<Cell>,
 }
 
 impl Cells {
@@ -142,6 +143,7 @@ impl Cells {
         self.cells.is_empty()
     }
 
+    #[inline]
     pub fn text(&self, row: usize) -> Cow<'_, str> {
         self.cells[row].text(&self.buffer)
     }
@@ -169,6 +171,7 @@ impl Cells {
     }
 
     /// The kind, with how the cell was written or shown.
+    #[inline]
     pub fn exact_kind(&self, row: usize) -> Kind {
         self.cells[row].kind()
     }
@@ -239,7 +242,7 @@ impl Cells {
     }
 
     /// Brings scattered texts into the cache. A loop that does nothing else waits for many at once.
-    pub(crate) fn warm(&self, rows: Range<usize>) {
+    pub fn warm(&self, rows: Range<usize>) {
         let byte = |at: usize| self.buffer.as_bytes().get(at).copied().unwrap_or(0);
         let ends =
             self.cells[rows].iter().map(|cell| byte(cell.span().start) ^ byte(cell.span().end));

@@ -81,6 +81,10 @@ impl Column {
         with_keys!(self, keys => keys.len())
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     /// No key is less. It is 0 if there is none.
     pub fn min(&self) -> i64 {
         self.min

@@ -19,7 +19,7 @@ pub enum Field<'a> {
 }
 
 impl Field<'_> {
-    pub(crate) fn len(&self) -> usize {
+    pub fn rows(&self) -> usize {
         match self {
             Self::Cells(cells) => cells.len(),
             Self::Values(values) => values.len(),
@@ -30,6 +30,7 @@ impl Field<'_> {
     }
 
     /// The cells, if it has text that came from the user.
+    #[inline]
     pub fn text(&self) -> Option<&Cells> {
         match self {
             Self::Cells(cells) | Self::Coded(cells, _) => Some(cells),
@@ -71,7 +72,7 @@ impl Field<'_> {
 
     pub fn to_cells(&self) -> Result<Cells> {
         let mut cells = CellsBuilder::default();
-        for (kind, text) in (0..self.len()).map(|row| self.cell(row)) {
+        for (kind, text) in (0..self.rows()).map(|row| self.cell(row)) {
             cells.push(kind, &text)?;
         }
         Ok(cells.finish())

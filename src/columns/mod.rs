@@ -14,11 +14,11 @@ mod values;
 
 pub(crate) use amount::nearest_float;
 pub use amount::{Amount, Decimal, Digits};
-pub(crate) use cells::{Cell, needs_guard, unguard};
+pub use cells::{Cell, needs_guard, unguard};
 pub use cells::{Cells, CellsBuilder, Kind};
-pub(crate) use column::Column;
+pub use column::Column;
 pub use field::Field;
 pub use rows::RowSet;
 pub use times::{Scale, Stamps, Times};
-pub(crate) use values::Coding;
+pub use values::Coding;
 pub use values::Values;

@@ -7,7 +7,7 @@ use crate::{Error, Result, threads};
 /// Times as integer keys that sort as the times do.
 #[derive(Debug)]
 pub struct Times {
-    pub(crate) keys: Column,
+    pub keys: Column,
     pub scale: Scale,
 }
 
@@ -75,7 +75,7 @@ impl Times {
         Ok(times)
     }
 
-    pub(crate) fn checked(keys: Column, scale: Scale) -> Result<Self> {
+    pub fn checked(keys: Column, scale: Scale) -> Result<Self> {
         if keys.min() == Self::ABSENT {
             return Err(Error::rows(keys.rows_where(|key| key == Self::ABSENT), Self::MISSING));
         }
@@ -83,7 +83,7 @@ impl Times {
     }
 
     /// The key of a number of hours on [`Scale::Hours`].
-    pub(crate) fn key_of_hours(hours: f64) -> i64 {
+    pub fn key_of_hours(hours: f64) -> i64 {
         if hours.abs() < FAR_HOURS {
             // The whole part is exact; only the fraction is rounded.
             let whole = hours as i64;
@@ -125,7 +125,7 @@ impl Times {
     }
 
     #[inline(always)]
-    pub(crate) fn micros(&self, key: i64) -> Micros {
+    pub fn micros(&self, key: i64) -> Micros {
         match self.scale {
             Scale::WholeHours => key as Micros * HOUR as Micros,
             _ if key.unsigned_abs() < FAR as u64 => key as Micros,

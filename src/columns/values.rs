@@ -11,8 +11,8 @@ use crate::{Error, Result};
 /// Values as integer keys that sort as the values do, so that solvers need not know their type.
 #[derive(Debug)]
 pub struct Values {
-    pub(crate) keys: Column,
-    pub(crate) coding: Coding,
+    pub keys: Column,
+    pub coding: Coding,
 }
 
 /// How a key stands for a value.
@@ -97,7 +97,7 @@ impl Values {
         Ok(Self { keys, coding: Coding::Ranked { units: distinct.into(), scale } })
     }
 
-    pub(crate) fn negative_cause(value: &str) -> String {
+    pub fn negative_cause(value: &str) -> String {
         format!("the value {value} is negative; a value must be zero or more")
     }
 

@@ -101,7 +101,7 @@ impl Origin {
     }
 
     /// What to subtract from `times` to count them from the start.
-    pub(crate) fn zero(&self, times: &Times) -> Micros {
+    pub fn zero(&self, times: &Times) -> Micros {
         self.start.filter(|_| times.is_dated()).unwrap_or(0).into()
     }
 }

@@ -30,7 +30,7 @@ pub enum Structure {
 /// Orders, their durations and terms, and a shop, checked against each other. Cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Case {
-    pub(crate) values: Arc<Values>,
+    pub values: Arc<Values>,
     pub(crate) deadlines: Arc<Times>,
     pub(crate) durations: Durations,
     pub(crate) shop: Arc<Shop>,

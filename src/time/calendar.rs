@@ -40,7 +40,7 @@ const MONDAY: Micros = -3 * DAY as Micros;
 impl Calendar {
     /// `shifts` count from Monday 00:00, are sorted, and are neither empty nor overlapping.
     /// `closed` holds ranges of days since 1970, in any order.
-    pub(crate) fn new(shifts: Vec<Range<i64>>, mut closed: Vec<Range<i64>>) -> Self {
+    pub fn new(shifts: Vec<Range<i64>>, mut closed: Vec<Range<i64>>) -> Self {
         let mut calendar = Self { shifts: Vec::new(), weekly: 0, closures: Vec::new() };
         for span in shifts {
             let before = calendar.weekly;

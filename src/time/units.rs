@@ -54,7 +54,8 @@ pub fn count_days(year: u32, month: u32, day: u32) -> (i64, bool) {
     let length = if month == 2 { 28 } else { 30 + is_long };
     let is_sure = (year < 10_000) & (month.wrapping_sub(1) < 12) & (day.wrapping_sub(1) < length);
     // Years that begin in March have their leap day last. The masks only rule out an overflow.
-    let (is_early, year, month) = (u32::from(month < 3), year & 0x3fff, month & 15);
+    let (year, month) = (year & 0x3fff, month & 15);
+    let is_early = u32::from(month < 3);
     let (year, month) = (year + 400 - is_early, month + 12 * is_early - 3);
     let centuries = (year * 5243) >> 19;
     let days = 1461 * year / 4 - centuries + centuries / 4 + (979 * month + 15) / 32 + (day & 31);

@@ -68,7 +68,7 @@ impl Zone {
     }
 
     /// Like [`Self::instant`], for a time that the user wrote: an unclear one is refused.
-    pub(crate) fn localise(&self, wall: i64) -> std::result::Result<i64, String> {
+    pub fn localise(&self, wall: i64) -> std::result::Result<i64, String> {
         match self.instant(wall) {
             Ok(instant) => Ok(instant),
             // A bare date means the start of that day, even where clocks change at midnight.

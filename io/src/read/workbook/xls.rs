@@ -11,8 +11,8 @@ use super::format::Format;
 use super::grid::{Grid, Position};
 use super::xml::damaged;
 use crate::Result;
-use crate::io::read::archive;
-use crate::io::read::limits::WORKBOOK_CELLS;
+use crate::read::archive;
+use crate::read::limits::WORKBOOK_CELLS;
 
 const BOF: u16 = 0x0809;
 const EOF: u16 = 0x000A;

@@ -1,26 +1,13 @@
-//! The extension module `venus._core`. Bindings convert and call; they decide nothing.
+//! Errors and amounts as Python has them. Only the crate that defines a type may say how it converts.
 
-mod arrays;
-mod background;
-mod case;
-mod cells;
-mod convert;
-mod field;
-mod files;
-mod groups;
-mod headers;
-mod objects;
-mod orders;
-mod schedule;
-mod shop;
-mod terms;
-
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{
     PyException, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyRuntimeError, PyValueError,
 };
 use pyo3::prelude::*;
 
 use crate::Error;
+use crate::columns::Amount;
 
 pyo3::create_exception!(
     venus,
@@ -83,28 +70,16 @@ impl From<Error> for PyErr {
     }
 }
 
-#[pymodule]
-mod _core {
-    #[pymodule_export]
-    use super::{
-        Apart, Conflict, InputError, RowError,
-        arrays::gather,
-        background::PySettings,
-        case::{PyCase, savings, sweep},
-        cells::PyCells,
-        field::to_cells,
-        files::{ensure_memory, is_head_enough, read_file, write_bytes, write_pieces, write_table},
-        groups::{PyGrouping, PyGroups},
-        headers::{
-            find_column, find_roles, header_unit, header_words, is_done, names_orders, yes_or_no,
-        },
-        objects::{numbers, widen},
-        orders::{PyTimes, PyValues, plain_order},
-        schedule::PySchedule,
-        shop::{PyCalendar, PyShop, duration, origin, time_of_day},
-        terms::PyTerms,
-    };
+impl<'py> IntoPyObject<'py> for Amount {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
 
-    #[pymodule_export]
-    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        match self.to_whole().map(|whole| u64::try_from(whole).map_err(|_| whole)) {
+            Some(Ok(narrow)) => narrow.into_bound_py_any(py),
+            Some(Err(wide)) => wide.into_bound_py_any(py),
+            None => self.to_f64().into_bound_py_any(py),
+        }
+    }
 }

@@ -75,7 +75,7 @@ fn short_numbers(text: &[u8], cells: &[Cell], mark: Option<u8>, scale: u32, out:
     let (sought, tops) = mark.map_or((0, 0), |mark| (ONES * u64::from(mark ^ b'0'), TOPS));
     let is_bare = u64::from(mark.is_none());
     for (cell, word) in cells.iter().zip(out) {
-        let (len, text) = (cell.len() as u64, *word as u64 ^ ZEROS);
+        let (len, text) = (cell.size() as u64, *word as u64 ^ ZEROS);
         let leading_zero = is_bare & ((text & 0xff).wrapping_sub(1) & 1u64.wrapping_sub(len)) >> 63;
         // The first byte is the lowest, so this puts zeros before the number.
         let digits = text << (8u64.wrapping_sub(len) % 8 * 8);

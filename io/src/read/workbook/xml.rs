@@ -7,7 +7,7 @@ use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::error::quoted;
-use crate::io::read::archive::{self, Zip};
+use crate::read::archive::{self, Zip};
 use crate::{Error, Result};
 
 pub fn damaged(cause: impl std::fmt::Display) -> Error {

@@ -9,10 +9,10 @@ use super::cell::{self, Epoch};
 use super::format::Format;
 use crate::columns::{Cell, Cells, Kind};
 use crate::error::quoted;
-use crate::io::read::Wanted;
-use crate::io::read::header::{Header, PREAMBLE, names};
-use crate::io::read::limits::{UNPACKED_BYTES, WORKBOOK_CELLS, check_range, too_large};
-use crate::io::read::table::Table;
+use crate::read::Wanted;
+use crate::read::header::{Header, PREAMBLE, names};
+use crate::read::limits::{UNPACKED_BYTES, WORKBOOK_CELLS, check_range, too_large};
+use crate::read::table::Table;
 use crate::{Result, memory};
 
 /// A row and a column, from 0.

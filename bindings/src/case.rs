@@ -4,7 +4,7 @@ use numpy::{PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use super::background::{PySettings, in_background};
-use super::convert::{self, Object};
+use super::convert::{self, Object, PyStamps};
 use super::orders::{PyTimes, PyValues};
 use super::schedule::{PyQuote, PySchedule, Stored, answer, timing};
 use super::shop::PyShop;
@@ -180,7 +180,8 @@ impl PyCase {
         name: &str,
     ) -> PyResult<Object<'py>> {
         let (py, sequence) = (sequence.py(), sequence.as_slice()?);
-        py.detach(|| timing(&Timetable::new(&self.0, sequence, skip)?, 0..sequence.len(), name))?
+        py.detach(|| timing(&Timetable::new(&self.0, sequence, skip)?, 0..sequence.len(), name))
+            .map(PyStamps)?
             .into_pyobject(py)
     }
 

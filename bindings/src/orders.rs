@@ -6,8 +6,8 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use super::cells::PyCells;
-use super::convert::{self, Numbers, Object, array};
-use crate::columns::{Amount, Coding, Column, Decimal, Scale, Stamps, Times, Values};
+use super::convert::{self, Numbers, Object, PyStamps, array};
+use crate::columns::{Amount, Coding, Column, Decimal, Scale, Times, Values};
 use crate::io::read::{amounts, contest, times};
 use crate::time::Zoning;
 use crate::{Result, threads};
@@ -214,8 +214,8 @@ impl PyTimes {
         }
     }
 
-    fn array(&self) -> Stamps {
-        self.0.stamps()
+    fn array(&self) -> PyStamps {
+        PyStamps(self.0.stamps())
     }
 
     fn take(&self, rows: PyReadonlyArray1<u32>) -> PyResult<Self> {

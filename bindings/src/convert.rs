@@ -106,30 +106,18 @@ pub fn shortfall(shortfall: Option<Shortfall>) -> Option<&'static str> {
     })
 }
 
-impl<'py> IntoPyObject<'py> for Amount {
+pub struct PyStamps(pub Stamps);
+
+impl<'py> IntoPyObject<'py> for PyStamps {
     type Target = PyAny;
     type Output = Object<'py>;
     type Error = PyErr;
 
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Object<'py>> {
-        match self.to_whole().map(|whole| u64::try_from(whole).map_err(|_| whole)) {
-            Some(Ok(narrow)) => narrow.into_bound_py_any(py),
-            Some(Err(wide)) => wide.into_bound_py_any(py),
-            None => self.to_f64().into_bound_py_any(py),
-        }
-    }
-}
-
-impl<'py> IntoPyObject<'py> for Stamps {
-    type Target = PyAny;
-    type Output = Object<'py>;
-    type Error = PyErr;
-
-    fn into_pyobject(self, py: Python<'py>) -> PyResult<Object<'py>> {
-        Ok(match self {
-            Self::WholeHours(hours) => array(py, hours),
-            Self::Hours(hours) => array(py, hours),
-            Self::Instants(micros) => instants(py, micros),
+        Ok(match self.0 {
+            Stamps::WholeHours(hours) => array(py, hours),
+            Stamps::Hours(hours) => array(py, hours),
+            Stamps::Instants(micros) => instants(py, micros),
         })
     }
 }

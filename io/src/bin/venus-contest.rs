@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use venus::io::read::{self, Document, Options};
-use venus::io::write;
 use venus::model::Settings;
 use venus::{Error, Monitor, Result, solve::solve};
+use venus_io::read::{self, Document, Options};
+use venus_io::write;
 
 fn run() -> Result<()> {
     let Document::Contest(contest) = read::file(Path::new("venus.in"), &Options::default())? else {

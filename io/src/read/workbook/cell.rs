@@ -4,7 +4,7 @@ use calamine::Data;
 
 use super::format::Shown;
 use crate::columns::Kind;
-use crate::io::read::dates;
+use crate::read::dates;
 use crate::time::{self, DAY};
 
 pub type Content = (Kind, String);

@@ -13,7 +13,7 @@ pub type Columns<'a> = [(String, Field<'a>)];
 const BLOCK: usize = 2048;
 
 pub fn rows(columns: &Columns) -> usize {
-    columns.first().map_or(0, |(_, field)| field.len())
+    columns.first().map_or(0, |(_, field)| field.rows())
 }
 
 /// Writes what `show` appends for each row. All cores make text, while one also writes the last lot.

@@ -12,7 +12,7 @@ fn judge(input: &str) -> (bool, String, Option<String>) {
 
 #[test]
 fn writes_the_answer() {
-    let outcome = judge(include_str!("../examples/venus.in"));
+    let outcome = judge(include_str!("../../examples/venus.in"));
     assert_eq!(outcome, (true, String::new(), Some("50\n4 3 1 2\n".to_owned())));
 }
 

@@ -1,6 +1,6 @@
 //! What a number format says that a cell's number does not.
 
-use crate::io::read::amounts::{currency_name, is_currency};
+use crate::read::amounts::{currency_name, is_currency};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Shown {

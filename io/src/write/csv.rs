@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::table::{Columns, each_row};
 use crate::columns::{Cells, Field, Kind, needs_guard};
-use crate::io::read::numbers::{Mark, read};
+use crate::read::numbers::{Mark, read};
 
 pub fn csv(columns: &Columns, out: &mut (dyn Write + Send)) -> io::Result<()> {
     let mut head = Vec::new();

@@ -10,7 +10,7 @@ use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 
 use super::background::{PySettings, in_background};
-use super::convert::{self, Object, array};
+use super::convert::{self, Object, PyStamps, array};
 use super::orders::{PyTimes, PyValues};
 use crate::analyse::{Answer, Asker, Explanation, Margins, Quote};
 use crate::columns::{Amount, Stamps};
@@ -225,8 +225,8 @@ impl PySchedule {
         convert::amounts(py, self.schedule.case.len(), |row| self.schedule.loss_of(row))
     }
 
-    fn timing(&self, py: Python<'_>, name: &str, first: usize, end: usize) -> Result<Stamps> {
-        py.detach(|| timing(&self.schedule.timetable()?, first..end, name))
+    fn timing(&self, py: Python<'_>, name: &str, first: usize, end: usize) -> Result<PyStamps> {
+        py.detach(|| timing(&self.schedule.timetable()?, first..end, name).map(PyStamps))
     }
 
     fn placements<'py>(&self, py: Python<'py>) -> PyResult<Option<Object<'py>>> {

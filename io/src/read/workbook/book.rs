@@ -9,10 +9,10 @@ use super::xml::damaged;
 use super::{ods, xls, xlsx};
 use crate::Result;
 use crate::error::{quoted, reject};
-use crate::io::read::archive::{COMPOUND, Zip};
-use crate::io::read::header::Header;
-use crate::io::read::header::names::Wanted;
-use crate::io::read::table::Table;
+use crate::read::archive::{COMPOUND, Zip};
+use crate::read::header::Header;
+use crate::read::header::names::Wanted;
+use crate::read::table::Table;
 
 #[derive(Clone, Debug)]
 pub enum Sheet {

@@ -7,8 +7,8 @@ use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 use super::table::{Columns, rows};
 use crate::columns::{Field, Kind};
 use crate::error::quoted;
-use crate::io::read::dates;
-use crate::io::read::numbers::{self, Mark};
+use crate::read::dates;
+use crate::read::numbers::{self, Mark};
 use crate::time::DAY;
 use crate::{Error, Monitor};
 
@@ -54,7 +54,7 @@ fn failure(error: XlsxError) -> io::Error {
 fn head(sheet: &mut Worksheet, columns: &Columns) -> Result<(), XlsxError> {
     sheet.set_name("Schedule")?.set_freeze_panes(1, 0)?;
     for (at, (name, field)) in (0..).zip(columns) {
-        let sample = (0..field.len().min(200)).map(|row| field.cell(row).1.chars().count());
+        let sample = (0..field.rows().min(200)).map(|row| field.cell(row).1.chars().count());
         let width = sample.fold(name.chars().count(), usize::max).min(50) + 2;
         sheet.set_column_width(at, width as f64)?;
         sheet.write_string_with_format(0, at, name, &Format::new().set_bold())?;

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-use super::convert::{self, Object, array};
+use super::convert::{self, Object, PyStamps, array};
 use super::orders::PyTimes;
-use crate::columns::Stamps;
 use crate::io::read::{calendar, dates, durations};
 use crate::model::{Machine, Machines, Shop};
 use crate::time::{Calendar, Micros, Origin};
@@ -116,8 +115,8 @@ impl PyShop {
         )
     }
 
-    fn stamp(&self, elapsed: Micros) -> Result<Stamps> {
-        plan::stamp(&self.0, elapsed)
+    fn stamp(&self, elapsed: Micros) -> Result<PyStamps> {
+        plan::stamp(&self.0, elapsed).map(PyStamps)
     }
 
     #[pyo3(signature = (machine, begin, end, members = Vec::new()))]

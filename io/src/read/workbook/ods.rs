@@ -16,10 +16,10 @@ use super::grid::Grid;
 use super::xml::{attribute, part, walk, walk_placed};
 use crate::Result;
 use crate::columns::{Cell, Kind};
-use crate::io::read::amounts::currency_name;
-use crate::io::read::archive::Zip;
-use crate::io::read::limits::{COLUMNS, LINE_BYTES, check_range, too_large};
-use crate::io::read::{dates, durations};
+use crate::read::amounts::currency_name;
+use crate::read::archive::Zip;
+use crate::read::limits::{COLUMNS, LINE_BYTES, check_range, too_large};
+use crate::read::{dates, durations};
 use crate::time::DAY;
 
 pub struct Book {

@@ -14,8 +14,8 @@ use super::grid::{Grid, Position};
 use super::xml::{attribute, damaged, local, part, prefixed, walk};
 use crate::columns::Kind;
 use crate::error::reject;
-use crate::io::read::archive::Zip;
-use crate::io::read::limits::{UNPACKED_BYTES, WORKBOOK_CELLS, too_large};
+use crate::read::archive::Zip;
+use crate::read::limits::{UNPACKED_BYTES, WORKBOOK_CELLS, too_large};
 use crate::{Result, memory};
 
 pub struct Book<'a> {

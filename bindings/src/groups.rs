@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use super::background::{PySettings, in_background};
 use super::case::PyCase;
 use super::cells::PyCells;
-use super::convert::{self, Object, array};
+use super::convert::{self, Object, PyStamps, array};
 use super::schedule::{PySchedule, Stored, placements, timing};
 use crate::Result;
 use crate::columns::{Amount, Stamps};
@@ -172,11 +172,11 @@ impl PyGroups {
     }
 
     /// `None` if there are no groups.
-    fn timing(&self, py: Python<'_>, name: &str) -> Result<Option<Stamps>> {
+    fn timing(&self, py: Python<'_>, name: &str) -> Result<Option<PyStamps>> {
         let one =
             |schedule: &Schedule| timing(&schedule.timetable()?, 0..schedule.case.planned(), name);
         let parts = py.detach(|| self.0.each(one))?.into_iter().collect::<Result<Vec<_>>>()?;
-        Ok(parts.into_iter().reduce(|mut all, part| {
+        let joined = parts.into_iter().reduce(|mut all, part| {
             match (&mut all, part) {
                 (Stamps::Hours(all), Stamps::Hours(part)) => all.extend(part),
                 (Stamps::Instants(all), Stamps::Instants(part))
@@ -184,6 +184,7 @@ impl PyGroups {
                 _ => unreachable!("all groups share one start"),
             }
             all
-        }))
+        });
+        Ok(joined.map(PyStamps))
     }
 }

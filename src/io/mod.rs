@@ -1,4 +1,0 @@
-//! Files in and out.
-
-pub mod read;
-pub mod write;
