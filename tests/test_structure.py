@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import pydoc
 import re
 import subprocess
 import sys
@@ -25,7 +26,7 @@ PYTHON_LAYERS = [
     "_api",
 ]
 PYTHON_LAYERS += ["_migrations", "_stored", "dask", "_cli", "__init__", "__main__"]
-RUST_LAYERS = ["base", "time", "columns", "model", "plan", "solve", "analyse", "io", "python"]
+RUST_LAYERS = ["base", "time", "columns", "model", "plan", "solve", "analyse", "python"]
 
 
 def python_imports():
@@ -65,9 +66,9 @@ def rust_paths(text):
     yield from (path.split("::") for path in re.findall(r"\b(?:crate|super)(?:::\w+)+", code))
 
 
-def rust_imports():
+def rust_imports(crate=""):
     """Each file's imports, followed through re-exports to the files that define them."""
-    root = ROOT / "src"
+    root = ROOT / crate / "src"
     files = {path.relative_to(root).with_suffix("").parts: path for path in root.rglob("*.rs")}
     modules = {
         own[:-1] if own[-1] in ("mod", "lib") else own: list(rust_paths(path.read_text("utf-8")))
@@ -86,6 +87,9 @@ def rust_imports():
             elif any(len(it) > len(module) and it[: len(module)] == module for it in modules):
                 exports = (resolve(module, it) for it in modules[module] if it[-1] == name)
                 module = next(filter(None, exports), module)
+                if not module:
+                    # It is another crate's.
+                    return None
         return module
 
     return {
@@ -104,6 +108,25 @@ def test_no_import_runs_in_a_circle_or_against_the_flow(imports, layers):
     TopologicalSorter(graph).prepare()
     for module, imported in graph.items():
         assert [it for it in imported if layers.index(it[0]) > layers.index(module[0])] == []
+
+
+@pytest.mark.parametrize("crate", ["io", "bindings"])
+def test_no_import_runs_in_a_circle_in_the_other_crates(crate):
+    graph = rust_imports(crate)
+    assert sum(map(len, graph.values())) > 30
+    TopologicalSorter(graph).prepare()
+
+
+def test_the_first_screen_of_help_is_enough(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    with pytest.raises(SystemExit):
+        main(["--help"])
+    screen = "\n".join(capsys.readouterr().out.splitlines()[:24])
+    assert all(f"\n  {it} " in screen for it in ("FILE", "-t", "--start", "--machines", "-o"))
+    text = pydoc.render_doc(venus.solve, renderer=pydoc.plaintext)
+    before = text[: text.index("Args:")].splitlines()
+    assert sum(len(line) // 80 + 1 for line in before) < 24
+    assert any(">>>" in line for line in before)
 
 
 def test_importing_venus_loads_no_optional_library():

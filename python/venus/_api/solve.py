@@ -31,6 +31,11 @@ _USUAL, _NO_OPTIONS = Settings(), Options()
 def solve(orders: OrdersLike, t: Duration, **keywords: "Unpack[SolveKeywords]") -> Schedule:
     """Find the plan that loses the least money to lateness.
 
+    >>> orders = {"price": [90, 50, 70], "due": ["2026-03-03", "2026-03-02", "2026-03-02"]}
+    >>> schedule = venus.solve(orders, t="5h", start="2026-03-02 08:00", due_time="17:00")
+    >>> schedule.loss, schedule.sequence_ids.tolist()
+    (50, [3, 1, 2])
+
     Args:
         orders: A file's path; a data frame; a dict of columns; `Orders`; an n×2 array; or an
             iterable of `(value, deadline)` pairs, contest rows, dicts, named tuples or dataclasses.
@@ -44,11 +49,6 @@ def solve(orders: OrdersLike, t: Duration, **keywords: "Unpack[SolveKeywords]") 
     Raises:
         InputError: For bad input, with its place, cause and remedy.
         InfeasibleError: If the `must` orders cannot all be on time.
-
-    >>> orders = {"price": [90, 50, 70], "due": ["2026-03-03", "2026-03-02", "2026-03-02"]}
-    >>> schedule = venus.solve(orders, t="5h", start="2026-03-02 08:00", due_time="17:00")
-    >>> schedule.loss, schedule.sequence_ids.tolist()
-    (50, [3, 1, 2])
     """
     if not keywords and type(orders) is Orders and type(t) is int and 0 < t < 2**30:
         case = Case.plain(orders, t)

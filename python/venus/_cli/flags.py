@@ -10,6 +10,12 @@ from .._core import VERSION
 from .._model import options
 from .._model.options import OPTIONS
 
+_OPENING = """\
+Plan orders so that the least money is lost to late delivery.
+The file needs a column of values and one of deadlines.
+
+  venus orders.xlsx -t Hours --start now --machines 3 -o plan.html
+"""
 _EXAMPLES = """\
 examples:
   venus                             read venus.in and write venus.out
@@ -51,35 +57,22 @@ def solve_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="venus",
         usage="venus [FILE] [options]\n       venus check IN OUT",
-        description="Plan orders so that the least money is lost to late delivery.",
+        description=_OPENING,
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
+        add_help=False,
     )
-    add = parser.add_argument
-    add(
-        "file",
-        nargs="?",
-        metavar="FILE",
-        help="contest text, CSV, a workbook, JSON or Parquet; - reads standard input",
-    )
-    add(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="write a .out, .csv, .json, .xlsx, .parquet or .html file",
-    )
-    add("--plot", metavar="FILE", help="draw the Gantt chart to a .png, .svg, .pdf or .html file")
-    add("--version", action="version", version=f"venus {VERSION}")
-
-    add("--by", metavar="COLUMN", action="append", help="solve a book for each key; may repeat")
+    add = parser.add_argument_group("to begin with").add_argument
+    text = "CSV, a workbook, JSON, Parquet or contest text; - reads standard input"
+    add("file", nargs="?", metavar="FILE", help=text)
+    text = "how long an order takes: hours, 90min, a column, or old=Hours,new=Quick by machine"
+    add("-t", metavar="TIME", help=text)
+    _add_options(add, ["start", "machines", "calendar"])
+    add("-o", "--output", metavar="FILE", help="write .xlsx, .html, .csv, .json, .parquet or .out")
 
     add = parser.add_argument_group(options.ShopKeywords.__doc__).add_argument
-    text = (
-        "how long an order takes: hours, 90min, a column, or old=Hours,new=Quick for each machine"
-    )
-    add("-t", metavar="TIME", help=text)
-    _add_options(add, ["machines", *options.defined_in(options.ShopKeywords)])
+    _add_options(add, ["due_time"])
     text = "such as 2026-05-01,2026-12-24..2026-12-31"
     add("--closed", metavar="DAYS", type=_items, action="extend", help=text)
     for name, (metavar, text) in MACHINE_FLAGS.items():
@@ -94,8 +87,10 @@ def solve_parser() -> argparse.ArgumentParser:
         _add_options(add, options.defined_in(keywords))
     add("--sheet", help="the sheet's name, or its position from 0")
     add("--encoding", help="such as cp1250")
+    add("--by", metavar="COLUMN", action="append", help="solve a book for each key; may repeat")
 
     add = parser.add_argument_group("the chart").add_argument
+    add("--plot", metavar="FILE", help="draw the Gantt chart to a .png, .svg, .pdf or .html file")
     add("--rows", choices=["order", "machine"], help="what each row of --plot is")
     add(
         "--colour",
@@ -118,6 +113,10 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--promise", action="store_true", help="the earliest deadline for one more order")
     text = "the new order's t, release, allowed, penalty, family, steps or product; may repeat"
     add("--new", metavar="TERM=TEXT", action="append", default=[], help=text)
+
+    add = parser.add_argument_group("about").add_argument
+    add("-h", "--help", action="help", help="show this text")
+    add("--version", action="version", version=f"venus {VERSION}", help="show the version")
     return parser
 
 

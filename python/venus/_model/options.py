@@ -141,23 +141,18 @@ def takes(keywords: type) -> Callable[[_Function], _Function]:
     """Spells out a function's `**options` in its signature and its docstring."""
 
     def spell_out(function: _Function) -> _Function:
-        options, hints = defined_in(keywords), get_type_hints(keywords)
+        options, lines, listed = defined_in(keywords), "", list[str]()
+        for group in GROUPS:
+            if names := [it for it in defined_in(group) if it in options and it not in listed]:
+                helps = "".join(f"    {name}: {options[name].help}\n" for name in names)
+                lines += f"Options for {group.__doc__}:\n{helps}\n"
+                listed += names
         signature, kind = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
         *own, _ = signature.parameters.values()
-        own += [
-            inspect.Parameter(name, kind, default=option.default, annotation=hints[name])
-            for name, option in options.items()
-        ]
+        # Their types would fill the first screen of `help`. Type checkers read the `keywords`.
+        own += [inspect.Parameter(name, kind, default=options[name].default) for name in listed]
         function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
-        lines, shown = "", set[str]()
-        for group in GROUPS:
-            names = [name for name in defined_in(group) if name in options and name not in shown]
-            lines += f"Options for {group.__doc__}:\n" * bool(names)
-            lines += "".join(f"    {name}: {options[name].help}\n" for name in names)
-            lines += "\n" * bool(names)
-            shown.update(names)
-        text, prompt, example = inspect.cleandoc(function.__doc__ or "").partition(">>>")
-        function.__doc__ = f"{text}{prompt}{example}\n\n{lines}"
+        function.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n\n{lines}"
         _TAKEN[function] = frozenset(options)
         return function
 

@@ -113,10 +113,8 @@ class Reader:
             remedy = "empty the cell" + " and pass `default_deadline`" * (self.noun == "deadline")
             self._warn(row, f"{day} is read as a date long past; if it stands for none, {remedy}")
         column, content = self.source.column, self.source.content
-        may_mix = self.source.place.sheet or isinstance(column, ArrayColumn)
-        kinds = (
-            content.cells.kinds() if may_mix and content.kind in "tO" and not self.format else ""
-        )
+        may_mix = (self.source.place.sheet or isinstance(column, ArrayColumn)) and not self.format
+        kinds = content.cells.kinds() if may_mix and content.kind in "tO" else ""
         if "d" in kinds and "t" in kinds:
             text = str(labels.at(column, kinds.index("t")))
             if not text[:4].isdigit():
