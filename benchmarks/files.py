@@ -19,6 +19,7 @@ MONTHS = (
     "decembrie"
 )
 START = np.datetime64("2026-01-01", "us")
+DURATIONS = T, "1min"
 
 
 def write_contest(path: Path, n: int) -> None:
@@ -65,33 +66,50 @@ def book(n: int) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def with_polars(path: Path) -> pl.DataFrame:
-    return pl.read_csv(path).with_columns(pl.col("due").str.to_datetime("%Y-%m-%d %H:%M:%S"))
-
-
-def reading(path: Path) -> None:
-    peers = {
-        "PyArrow": partial(arrow_csv.read_csv, path),
-        "Polars, with the date format": partial(with_polars, path),
-        "pandas": partial(pd.read_csv, path, parse_dates=["due"]),
+def shapes(n: int) -> dict[str, pd.DataFrame]:
+    plain, rng = book(n), np.random.default_rng(1)
+    hours = pd.DataFrame({"value": rng.integers(1, 10_001, n), "due": rng.integers(0, 8784, n)})
+    return {
+        "id, price, timestamp, client": plain,
+        "value and hours alone": hours,
+        "text ids and dates": plain.assign(id="WO-" + plain.id.astype(str), due=plain.due.dt.date),
+        "quoted clients": plain.assign(client=plain.client + ", Ltd"),
+        "12 columns": plain.assign(**{f"x{at}": rng.integers(0, 1000, n) for at in range(8)}),
     }
-    (ours, *others), ((orders, _), *frames) = race(
-        partial(venus.parse_file, path), *peers.values(), rounds=11
-    )
-    agree(*(venus.solve(book, T, start=START).loss for book in (orders, *frames)))
-    header("reading a CSV of 10^6 rows", "time", "over Venus")
-    for name, seconds in zip(("Venus", *peers), (ours, *others), strict=True):
-        row(name, span(seconds), ratio(seconds, ours))
 
 
-def writing(path: Path, t: int | str) -> None:
+def with_polars(path: Path, due: str | None) -> pl.DataFrame:
+    """Told the format of the dates, which is its quickest way to them."""
+    frame = pl.read_csv(path)
+    return frame.with_columns(pl.col("due").str.to_datetime(due)) if due else frame
+
+
+def by_shape(path: Path) -> None:
+    writes = (f"solve with t={t} and write: {it}" for t in DURATIONS for it in ("Venus", "Polars"))
+    header("CSV of 10^6 rows", "read: Venus", "PyArrow", "Polars", *writes)
+    for name, frame in shapes(10**6).items():
+        frame.to_csv(path, index=False)
+        due = {"M": "%Y-%m-%d %H:%M:%S", "O": "%Y-%m-%d"}.get(frame.due.dtype.kind)
+        readers = venus.parse_file, arrow_csv.read_csv, partial(with_polars, due=due)
+        (ours, *others), ((orders, _), *frames) = race(
+            *(partial(it, path) for it in readers), rounds=21
+        )
+        agree(*(venus.solve(book, T, start=START).loss for book in (orders, *frames)))
+        cells, plan = [span(ours), *(ratio(it, ours) for it in others)], path.with_name("plan.csv")
+        for t in DURATIONS:
+            solve = partial(venus.solve, orders, t, start=START)
+            polars = partial(solve().to_polars().write_csv, plan)
+            (ours, theirs), _ = race(lambda solve=solve, plan=plan: solve().write(plan), polars)
+            cells += span(ours), ratio(theirs, ours)
+        row(name, *cells)
+
+
+def handing_over(path: Path, t: int | str) -> None:
     orders, _ = venus.parse_file(path)
     solve = partial(venus.solve, orders, t, start=START)
     table, rows = solve().to_polars(), np.random.default_rng(0).permutation(len(orders))
-    csv, parquet = path.with_name("plan.csv"), path.with_name("plan.parquet")
-    shuffle = partial(table.__getitem__, rows)
+    parquet, shuffle = path.with_name("plan.parquet"), partial(table.__getitem__, rows)
     tasks = {
-        "write CSV": (lambda: solve().write(csv), partial(table.write_csv, csv)),
         "write Parquet": (lambda: solve().write(parquet), partial(table.write_parquet, parquet)),
         "`to_polars()`": (lambda: solve().to_polars(), shuffle),
         "`to_pandas()`": (lambda: solve().to_pandas(), shuffle),
@@ -127,9 +145,9 @@ def frames() -> None:
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         contest(Path(folder))
-        book(10**6).to_csv(path := Path(folder, "orders.csv"), index=False)
-        reading(path)
-        writing(path, T)
-        writing(path, "1min")
+        by_shape(path := Path(folder, "orders.csv"))
+        book(10**6).to_csv(path, index=False)
+        for t in DURATIONS:
+            handing_over(path, t)
     small_frame()
     frames()

@@ -40,6 +40,13 @@ def large() -> None:
         row(kind, f"{orders:,}", span(limit), span(seconds), f"{peak / 2**20:.0f} MB", percent(gap))
 
 
+def seeds() -> None:
+    header("machines, 10^5 on 8, default arguments", "longest time", "least gap", "worst gap")
+    runs = [solve(book("machines", 10**5, 8, seed)) for seed in range(1, 11)]
+    gaps = [plan.gap for _, plan in runs]
+    row("10 seeds", span(max(it for it, _ in runs)), percent(min(gaps)), percent(max(gaps)))
+
+
 def uneven_books(orders: int = 1000) -> Iterator[tuple[str, dict]]:
     rng, plain = np.random.default_rng(1), book("windows", orders, 4, 1)
     value, deadline = plain["orders"].values()
@@ -98,3 +105,4 @@ def run() -> None:
     by_default()
     uneven()
     large()
+    seeds()
