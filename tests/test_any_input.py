@@ -171,6 +171,12 @@ def test_parse_file(saved, head, content, keywords):
         attempt(venus.solve, problem.orders, 1, start=dt.date(2026, 3, 2))
 
 
+@pytest.mark.parametrize("label", [np.float16("inf"), np.timedelta64(1, "D")])
+def test_any_number_is_a_label(label):
+    families = np.array([label, "a"], object)
+    assert venus.solve([(1, 1), (2, 2)], 1, family=families, changeover=1).loss == 1
+
+
 def test_a_cell_that_cannot_be_hashed_is_named():
     with pytest.raises(venus.InputError, match="sNaN"):
         venus.solve([(1, 1), (1, 1)], 1, must=[0, Decimal("sNaN")])
