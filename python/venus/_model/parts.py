@@ -96,5 +96,5 @@ def _of_days(parts: list[Source | None]) -> _core.Times:
     assert day
     assert month
     with Reading(day.place):
-        hour, year = (it and it.content.cells for it in others)
+        hour, year = (None if it is None else it.content.cells for it in others)
         return _core.Times.from_parts(day.content.cells, month.content.cells, hour, year)

@@ -22,13 +22,16 @@ class Content:
     __slots__ = ("_cells", "data", "kind", "numbers", "zone")
 
     def __init__(self, column: Column) -> None:
-        self.data: Any = column.source()
-        self.zone = column.zone
-        is_array = isinstance(self.data, np.ndarray)
-        self.kind: str = self.data.dtype.kind if is_array else "t"
-        """NumPy's letter for the type, or `t` for the cells of a table."""
-        self.numbers = plain_numbers(_widened(self.data)) if is_array else None
-        self._cells: _core.Cells | None = None if is_array else self.data
+        source = column.source()
+        self.data: Any = source
+        self.zone, self.kind = column.zone, "t"
+        """The kind is NumPy's letter for the type, or `t` for the cells of a table."""
+        self.numbers: Array | None = None
+        self._cells: _core.Cells | None = None
+        if isinstance(source, np.ndarray):
+            self.kind, self.numbers = source.dtype.kind, plain_numbers(_widened(source))
+        else:
+            self._cells = source
 
     @property
     def cells(self) -> _core.Cells:
