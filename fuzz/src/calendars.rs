@@ -1,9 +1,9 @@
 #![no_main]
 
 use venus::columns::{Times, Values};
-use venus_io::read::calendar;
 use venus::model::{Case, Durations, Shop};
 use venus::time::{HOUR, Zone};
+use venus_io::read::calendar;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut parts = text.split('|').map(str::to_owned);

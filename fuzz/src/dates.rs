@@ -1,8 +1,8 @@
 #![no_main]
 
 use venus::columns::Scale;
-use venus_io::read::{dates, patterns, times};
 use venus::time::{self, Origin, Zoning};
+use venus_io::read::{dates, patterns, times};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let cells = venus_fuzz::column(text);

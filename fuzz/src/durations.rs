@@ -1,8 +1,8 @@
 #![no_main]
 
 use venus::columns::{Times, Values};
-use venus_io::read::{durations, times};
 use venus::model::{Case, Durations, Shop};
+use venus_io::read::{durations, times};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let cells = venus_fuzz::column(text);

@@ -4,11 +4,11 @@ use std::io::{Cursor, Write};
 
 use venus::Monitor;
 use venus::columns::{Cells, CellsBuilder, Kind};
-use venus_io::read::numbers::Mark;
-use venus_io::read::{self, Document, Options, infer};
 use venus::model::{Case, Settings};
 use venus::plan::End;
 use venus::solve::solve;
+use venus_io::read::numbers::Mark;
+use venus_io::read::{self, Document, Options, infer};
 
 pub const MARKS: [Option<Mark>; 3] = [None, Some(Mark::Point), Some(Mark::Comma)];
 
