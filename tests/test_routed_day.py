@@ -168,3 +168,9 @@ def test_a_one_step_book_has_the_same_questions():
     assert schedule.bottlenecks().to_polars().rows() == [("machines", 1, 75 / 236, 75, 50, True)]
     assert schedule.waits(2).to_polars().rows() == [(1, 0, 0, 50, 50, 1)]
     assert schedule.by_order()["loss"].tolist() == [0, 50, 0]
+
+
+def test_hours_with_no_last_digit_are_shown_short_and_kept_whole():
+    waits = venus.solve([(9, 1), (5, 9)], ["20min", "1h"]).waits(2)
+    assert repr(waits).split()[-2] == "0.33"
+    assert waits["waited"].tolist() == [1 / 3]

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._base.messages import printable
+from .._base.types import Array
 from .columns import ArrayColumn, Column
 
 _WHOLE, _EDGE, _MOST_COLUMNS, _LONGEST = 12, 5, 12, 40
@@ -101,18 +102,19 @@ def texts(column: Column, longest: int | None = _LONGEST) -> list[str]:
         short = [_NO_SECONDS.sub(r"\1", stamp) for stamp in stamps]
         return short if all(a != b or not a for a, b in zip(short, stamps, strict=True)) else stamps
     if data.dtype.kind == "f":
-        # Money lines up when every row has its cents.
-        finite = data[np.isfinite(data)].astype(float)
-        if (
-            (np.abs(finite) < 1e15).all()
-            and (finite.round(2) == finite).all()
-            and (finite % 1).any()
-        ):
+        # Money lines up when every row has its cents, and hours such as 1:20 have no last digit.
+        finite = np.abs(data[np.isfinite(data)].astype(float))
+        if (finite < 1e15).all() and (finite % 1).any() and _suit_two_decimals(finite):
             return [f"{number:.2f}" if number == number else "" for number in data.tolist()]
     return [
         label(item, longest)
         for item in (data.astype("m8[us]") if data.dtype.kind == "m" else data).tolist()
     ]
+
+
+def _suit_two_decimals(sizes: Array) -> bool:
+    is_endless = (sizes.round(9) != sizes).any() and sizes[sizes > 0].min() >= 0.01
+    return bool(is_endless or (sizes.round(2) == sizes).all())
 
 
 def label(item: Any, longest: int | None = _LONGEST) -> str:
