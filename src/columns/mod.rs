@@ -14,11 +14,9 @@ mod values;
 
 pub(crate) use amount::nearest_float;
 pub use amount::{Amount, Decimal, Digits};
-pub use cells::{Cell, needs_guard, unguard};
-pub use cells::{Cells, CellsBuilder, Kind};
+pub use cells::{Cell, Cells, CellsBuilder, Kind, needs_guard, unguard};
 pub use column::Column;
 pub use field::Field;
 pub use rows::RowSet;
 pub use times::{Scale, Stamps, Times};
-pub use values::Coding;
-pub use values::Values;
+pub use values::{Coding, Values};

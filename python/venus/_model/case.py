@@ -131,8 +131,7 @@ class Case:
     def _looks_like_codes(self, first: float, last: float) -> bool:
         """Whether whole deadlines lie close together, far beyond the work, and are not "never"."""
         orders, t = self.orders, self.durations
-        is_settled = orders._parts.is_doubted or orders._habits.format or orders._remarks
-        if is_settled or isinstance(t, list):
+        if orders._is_doubted or orders._habits.format or orders._remarks or isinstance(t, list):
             return False
         longest = t / HOUR if isinstance(t, int) else t.range()[1]
         is_round = (

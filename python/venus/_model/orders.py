@@ -48,8 +48,10 @@ class Orders(Tabular):
 
     def _hold(self, own: Parts) -> None:
         self._parts = own
-        self._values, self._deadlines, self._ids, self._others, self._names = own[:5]
-        self._start, self._place, self._remarks, self._habits, self._steps = own[5:10]
+        self._values, self._deadlines, self._ids = own.values, own.deadlines, own.ids
+        self._others, self._names, self._start = own.others, own.names, own.start
+        self._place, self._remarks, self._habits = own.place, own.remarks, own.habits
+        self._steps, self._is_doubted = own.steps, own.is_doubted
 
     @classmethod
     def _of(cls, own: Parts) -> "Orders":

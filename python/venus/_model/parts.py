@@ -77,8 +77,7 @@ def read(
         place,
         tuple(reader.remarks),
         Habits(dayfirst, decimal, reader.format),
-        None,
-        reader.is_doubted,
+        is_doubted=reader.is_doubted,
     )
 
 
