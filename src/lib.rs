@@ -1,7 +1,7 @@
 //! Plans orders so that the least value is lost to late delivery.
 //!
 //! Each folder imports only those before it: `base`, [`time`], [`columns`], [`model`], [`plan`],
-//! [`solve`], [`analyse`]. The supported interface is the Python package; this crate is its core.
+//! `timing`, [`solve`], [`analyse`]. The supported interface is the Python package; this crate is its core.
 
 pub mod analyse;
 mod base;
@@ -12,6 +12,7 @@ pub mod plan;
 pub mod python;
 pub mod solve;
 pub mod time;
+mod timing;
 
 use base::cutoff::Cutoff;
 pub use base::cutoff::Shortfall;

@@ -26,7 +26,7 @@ PYTHON_LAYERS = [
     "_api",
 ]
 PYTHON_LAYERS += ["_migrations", "_stored", "dask", "_cli", "__init__", "__main__"]
-RUST_LAYERS = ["base", "time", "columns", "model", "plan", "solve", "analyse", "python"]
+RUST_LAYERS = ["base", "time", "columns", "model", "plan", "timing", "solve", "analyse", "python"]
 
 
 def python_imports():

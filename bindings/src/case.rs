@@ -6,12 +6,13 @@ use pyo3::prelude::*;
 use super::background::{PySettings, in_background};
 use super::convert::{self, Object, PyStamps};
 use super::orders::{PyTimes, PyValues};
-use super::schedule::{PyQuote, PySchedule, Stored, answer, timing};
+use super::schedule::{PyQuote, PySchedule, answer, timing};
 use super::shop::PyShop;
+use super::stored::{Details, Stored};
 use super::terms::PyTerms;
 use crate::columns::{Amount, RowSet};
 use crate::model::{Case, Durations, Rota, Structure};
-use crate::plan::{Figures, Timetable};
+use crate::plan::{Choices, Figures, Timetable};
 use crate::solve::solve;
 use crate::time::Micros;
 use crate::{Error, Monitor, Result, analyse};
@@ -102,14 +103,23 @@ impl PyCase {
     fn appraise(
         &self,
         sequence: PyReadonlyArray1<i64>,
-        machines: Option<PyReadonlyArray1<u32>>,
+        choices: [Option<Vec<u32>>; 3],
+        priority: Option<Vec<f64>>,
         settings: &PySettings,
         report: &Object,
     ) -> PyResult<PySchedule> {
-        let (sequence, machines) =
-            (sequence.to_vec()?, machines.map(|all| all.to_vec()).transpose()?);
+        let (sequence, [machines, members, loads]) =
+            (sequence.to_vec()?, choices.each_ref().map(Option::as_deref));
         let work = |monitor: &Monitor| {
-            analyse::appraise(self.0.clone(), sequence, machines.as_deref(), &settings.0, monitor)
+            let mut found = analyse::appraise(
+                self.0.clone(),
+                sequence,
+                Choices { machines, members, loads },
+                &settings.0,
+                monitor,
+            )?;
+            found.priority = priority;
+            Ok(found)
         };
         Ok(PySchedule::new(in_background(report, work)?))
     }
@@ -119,18 +129,12 @@ impl PyCase {
         &self,
         sequence: PyReadonlyArray1<i64>,
         placements: Option<PyReadonlyArray2<i64>>,
-        members: PyReadonlyArray1<u32>,
+        details: Details,
         bound: &str,
         trace: Vec<[f64; 3]>,
     ) -> PyResult<PySchedule> {
         let placements = placements.as_ref().map(|all| all.as_slice()).transpose()?;
-        let stored = Stored {
-            sequence: sequence.to_vec()?,
-            placements,
-            members: members.to_vec()?,
-            bound,
-            trace,
-        };
+        let stored = Stored { sequence: sequence.to_vec()?, placements, details, bound, trace };
         stored.restore(self.0.clone()).map(PySchedule::new)
     }
 
@@ -150,25 +154,27 @@ impl PyCase {
         )?)
     }
 
-    /// What the last order does to `before`, which lacks it. Then whether that is proven.
+    /// What the last order does to `before`, which lacks it. Then its chance, and the proof.
     fn quote(
         &self,
         before: &PySchedule,
         settings: &PySettings,
         report: &Object,
-    ) -> PyResult<(PyQuote, bool)> {
+    ) -> PyResult<(PyQuote, Option<f64>, bool)> {
         let found = before.ask(settings, report, |asker| asker.quote(self.0.clone()))?;
-        Ok((answer(found.it), found.proven))
+        Ok((answer(found.it.0), found.it.1, found.proven))
     }
 
     /// When the last order can be done at no cost to `before`. Then whether that is proven.
     fn earliest_promise(
         &self,
         before: &PySchedule,
+        chance: Option<f64>,
         settings: &PySettings,
         report: &Object,
     ) -> PyResult<(Option<Micros>, bool)> {
-        let found = before.ask(settings, report, |asker| asker.earliest_promise(&self.0))?;
+        let found =
+            before.ask(settings, report, |asker| asker.earliest_promise(&self.0, chance))?;
         Ok((found.it, found.proven))
     }
 
@@ -185,8 +191,19 @@ impl PyCase {
             .into_pyobject(py)
     }
 
-    fn compare(&self, py: Python<'_>) -> Result<Vec<(&'static str, Amount)>> {
-        py.detach(|| analyse::compare(&self.0))
+    fn compare(&self, py: Python<'_>) -> Result<Vec<(&'static str, PySchedule)>> {
+        let plans = py.detach(|| analyse::compare(&self.0))?;
+        Ok(plans.into_iter().map(|(name, plan)| (name, PySchedule::new(plan))).collect())
+    }
+
+    /// For each row that bears an order, what that loses with the shop to itself.
+    fn unavoidable<'py>(&self, py: Python<'py>) -> Result<Object<'py>> {
+        Ok(convert::array(py, py.detach(|| crate::solve::unavoidable(&self.0))?))
+    }
+
+    /// The rows of the frozen steps that wait for a step which comes later in the earlier plan.
+    fn out_of_turn(&self) -> Vec<u32> {
+        self.0.out_of_turn()
     }
 
     fn load(&self, py: Python<'_>, times: Vec<Micros>) -> Result<(Vec<f64>, Vec<f64>)> {
@@ -223,17 +240,4 @@ pub fn sweep(
         .into_iter()
         .map(tally)
         .collect()
-}
-
-/// What each case saves beside `before`, and whether that is proven.
-#[pyfunction]
-pub fn savings(
-    before: &PySchedule,
-    cases: Vec<PyRef<PyCase>>,
-    settings: &PySettings,
-    report: &Object,
-) -> PyResult<Vec<(Amount, bool)>> {
-    let cases: Vec<_> = cases.iter().map(|case| case.0.clone()).collect();
-    let answers = before.ask(settings, report, |mut asker| asker.savings(&cases))?;
-    Ok(answers.into_iter().map(|answer| (answer.it, answer.proven)).collect())
 }

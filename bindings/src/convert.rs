@@ -121,3 +121,8 @@ impl<'py> IntoPyObject<'py> for PyStamps {
         })
     }
 }
+
+/// A time as arrays hold it, cut off at 2^62 either way.
+pub fn narrow(time: crate::time::Micros) -> i64 {
+    time.clamp(-1 << 62, 1 << 62) as i64
+}

@@ -34,6 +34,7 @@ impl PyWanted {
     fn wanted(self) -> PyResult<Wanted> {
         let form = |(kind, words): (String, Vec<String>)| match &*kind {
             "names" => Ok(Form::Names(words)),
+            "roles" => Ok(Form::Roles(words)),
             _ => words
                 .iter()
                 .map(|word| headers::topic(word))
@@ -95,6 +96,7 @@ pub fn read_file<'py>(
                 .set_item("columns", table.columns.into_iter().map(PyCells).collect::<Vec<_>>())?;
             found.set_item("lines", array(py, table.lines))?;
             found.set_item("sheet", table.sheet)?;
+            found.set_item("is_1904", table.is_1904)?;
             found.set_item("notes", table.notes)?;
         }
         Document::Foreign(content, unknown) => {
@@ -121,7 +123,8 @@ fn view<'a>(named: &'a Named) -> PyResult<Vec<(String, Field<'a>)>> {
     named.iter().map(|(name, field)| Ok((name.clone(), field.view()?))).collect()
 }
 
-/// `format` is "csv", "xlsx" or "json". Only JSON has room for the `summary`.
+/// `format` is "csv", "xlsx" or "json". Only JSON has room for the `summary`, and only xlsx for
+/// the `lists`, each of which has a name and a heading.
 #[pyfunction]
 pub fn write_table(
     py: Python<'_>,
@@ -129,12 +132,17 @@ pub fn write_table(
     format: &str,
     summary: Named,
     columns: Named,
+    lists: Vec<(String, String, Named)>,
 ) -> PyResult<()> {
+    let lists = lists.iter().map(|(name, heading, columns)| {
+        Ok(write::List { name: name.clone(), heading: heading.clone(), columns: view(columns)? })
+    });
+    let lists = lists.collect::<PyResult<Vec<_>>>()?;
     let (summary, columns) = (view(&summary)?, view(&columns)?);
     interruptibly(py, None, |monitor| {
         write::atomically(&path, monitor, |out| match format {
             "csv" => write::csv(&columns, out),
-            "xlsx" => write::xlsx(&columns, monitor, out),
+            "xlsx" => write::xlsx(&columns, &lists, monitor, out),
             _ => write::json(&summary, &columns, out),
         })
     })

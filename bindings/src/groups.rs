@@ -9,7 +9,8 @@ use super::background::{PySettings, in_background};
 use super::case::PyCase;
 use super::cells::PyCells;
 use super::convert::{self, Object, PyStamps, array};
-use super::schedule::{PySchedule, Stored, placements, timing};
+use super::schedule::{PySchedule, timing};
+use super::stored::{Details, Stored, details, placements};
 use crate::Result;
 use crate::columns::{Amount, Stamps};
 use crate::plan::Schedule;
@@ -73,14 +74,14 @@ impl PyGrouping {
     }
 
     /// Solved groups from what [`Self::sequence`], [`PyGroups::exact_bounds`],
-    /// [`PyGroups::placements`] and [`PyGroups::members`] gave.
+    /// [`PyGroups::placements`] and [`PyGroups::details`] gave.
     fn restore(
         &self,
         case: &PyCase,
         sequence: PyReadonlyArray1<u32>,
         bounds: Vec<String>,
         placements: Vec<Option<PyReadonlyArray2<i64>>>,
-        members: Vec<Vec<u32>>,
+        details: Vec<Details>,
     ) -> PyResult<PyGroups> {
         let mut sequence = sequence.as_slice()?.iter();
         let schedule = |(group, bound): (usize, &String)| {
@@ -90,8 +91,8 @@ impl PyGrouping {
             let sequence = part.map(|&row| rows.partition_point(|&r| r < row) as i64).collect();
             let placed = placements.get(group).and_then(Option::as_ref);
             let placements = placed.map(|all| all.as_slice()).transpose()?;
-            let members = members.get(group).cloned().unwrap_or_default();
-            let stored = Stored { sequence, placements, members, bound, trace: Vec::new() };
+            let details = details.get(group).cloned().unwrap_or_default();
+            let stored = Stored { sequence, placements, details, bound, trace: Vec::new() };
             Ok(stored.restore(case)?.into())
         };
         let schedules = bounds.iter().enumerate().map(schedule).collect::<PyResult<_>>()?;
@@ -166,9 +167,8 @@ impl PyGroups {
         self.0.made().iter().map(|schedule| placements(py, schedule)).collect()
     }
 
-    /// For each group, the members of each of its rows.
-    fn members(&self) -> Vec<Vec<u32>> {
-        self.0.made().iter().map(|schedule| schedule.members.clone()).collect()
+    fn details(&self) -> Vec<Details> {
+        self.0.made().iter().map(|schedule| details(schedule)).collect()
     }
 
     /// `None` if there are no groups.

@@ -54,6 +54,11 @@ pub fn header_unit(name: &str, below: &str, kind: &str) -> Option<Unit> {
 }
 
 #[pyfunction]
+pub fn header_fits(name: &str, role: &str) -> bool {
+    meaning::fits(name, role)
+}
+
+#[pyfunction]
 pub fn names_orders(name: &str) -> bool {
     meaning::names_orders(name)
 }

@@ -11,8 +11,10 @@ mod groups;
 mod headers;
 mod objects;
 mod orders;
+mod questions;
 mod schedule;
 mod shop;
+mod stored;
 mod terms;
 
 use pyo3::prelude::*;
@@ -30,19 +32,21 @@ mod _core {
         Apart, Conflict, InputError, RowError,
         arrays::gather,
         background::PySettings,
-        case::{PyCase, savings, sweep},
+        case::{PyCase, sweep},
         cells::PyCells,
         field::to_cells,
         files::{ensure_memory, is_head_enough, read_file, write_bytes, write_pieces, write_table},
         groups::{PyGrouping, PyGroups},
         headers::{
-            find_column, find_roles, header_unit, header_words, is_done, names_orders, yes_or_no,
+            find_column, find_roles, header_fits, header_unit, header_words, is_done, names_orders,
+            yes_or_no,
         },
         objects::{numbers, widen},
         orders::{PyTimes, PyValues, plain_order},
+        questions::{backtest, draws, floor_losses, overtime, risks, savings, what_if},
         schedule::PySchedule,
         shop::{PyCalendar, PyShop, duration, origin, time_of_day},
-        terms::PyTerms,
+        terms::{PyTerms, kept_turns},
     };
 
     #[pymodule_export]

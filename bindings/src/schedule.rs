@@ -6,23 +6,22 @@ use std::sync::{Arc, OnceLock};
 
 use numpy::ndarray::ArrayView1;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
-use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 
 use super::background::{PySettings, in_background};
-use super::convert::{self, Object, PyStamps, array};
+use super::convert::{self, Object, PyStamps, array, narrow};
 use super::orders::{PyTimes, PyValues};
+use super::stored::{Details, details, placements};
 use crate::analyse::{Answer, Asker, Explanation, Margins, Quote};
 use crate::columns::{Amount, Stamps};
 use crate::io::write;
-use crate::model::Case;
-use crate::plan::{self, Claim, End, Placement, Schedule, Timetable};
+use crate::plan::{End, Schedule, Timetable};
 use crate::time::Micros;
 use crate::{Monitor, Result, analyse, threads};
 
 #[pyclass(frozen, name = "Schedule", module = "venus._core")]
 pub struct PySchedule {
-    schedule: Arc<Schedule>,
+    pub schedule: Arc<Schedule>,
     margins: OnceLock<Margins>,
 }
 
@@ -36,67 +35,6 @@ pub fn timing(timetable: &Timetable, places: Range<usize>, name: &str) -> Result
         "start" | "finish" => timetable.times(places, end)?,
         _ => Stamps::Hours(timetable.hours(places, end)),
     })
-}
-
-/// A schedule as pickles hold it.
-pub struct Stored<'a> {
-    pub sequence: Vec<i64>,
-    /// See [`Self::numbers`].
-    pub placements: Option<&'a [i64]>,
-    pub members: Vec<u32>,
-    pub bound: &'a str,
-    pub trace: Vec<[f64; 3]>,
-}
-
-impl Stored<'_> {
-    /// The machine, the changeover, and the high and low halves of the start and of the finish.
-    fn numbers(placed: &Placement) -> [i64; 6] {
-        let Placement { machine, changeover, start, finish } = *placed;
-        [
-            machine.into(),
-            changeover,
-            (start >> 64) as i64,
-            start as i64,
-            (finish >> 64) as i64,
-            finish as i64,
-        ]
-    }
-
-    pub fn restore(self, case: Case) -> PyResult<Schedule> {
-        let wide = |high: i64, low: i64| Micros::from(high) << 64 | Micros::from(low as u64);
-        let placed = |&[machine, changeover, a, b, c, d]: &[i64; 6]| Placement {
-            machine: machine as u32,
-            changeover,
-            start: wide(a, b),
-            finish: wide(c, d),
-        };
-        let score = match self.placements {
-            Some(all) => plan::evaluate_placed(
-                &case,
-                self.sequence,
-                all.as_chunks().0.iter().map(placed).collect(),
-                self.members,
-            ),
-            None => plan::evaluate(&case, self.sequence, None),
-        };
-        let (score, mut bound) = (score?, convert::parse_amount(self.bound)?);
-        // An earlier release could store such a plan, and whatever was stored has to open.
-        if score.check_overlaps(&case).is_err() {
-            let doubt = c"this stored plan runs two orders at once on one machine; solve it again";
-            Python::attach(|py| PyErr::warn(py, &py.get_type::<PyUserWarning>(), doubt, 1))?;
-            bound = bound.minus(bound);
-        }
-        Ok(Schedule::new(case, score, Claim { trace: self.trace, ..Claim::bound(bound) })?)
-    }
-}
-
-/// A row of [`Stored::numbers`] for each order, if the plan has placements.
-pub fn placements<'py>(py: Python<'py>, schedule: &Schedule) -> PyResult<Option<Object<'py>>> {
-    let table = |all: &[Placement]| {
-        let numbers = all.iter().flat_map(Stored::numbers).collect();
-        Ok(PyArray1::<i64>::from_vec(py, numbers).reshape([all.len(), 6])?.into_any())
-    };
-    schedule.placements().map(table).transpose()
 }
 
 pub type PyQuote = (bool, Amount, Option<usize>);
@@ -179,12 +117,61 @@ impl PySchedule {
         array(py, self.schedule.members.clone())
     }
 
-    /// For each place in the sequence, when it was ready, and the row that it queued behind or -1.
-    fn waits<'py>(&self, py: Python<'py>) -> Result<[Object<'py>; 2]> {
-        let waits = py.detach(|| analyse::waits(&self.schedule))?;
-        let ready = waits.iter().map(|it| it.0.clamp(-1 << 62, 1 << 62) as i64).collect();
-        let behind = waits.iter().map(|it| it.1.map_or(-1, |row| row as i64)).collect();
-        Ok([array(py, ready), array(py, behind)])
+    fn details(&self) -> Details {
+        details(&self.schedule)
+    }
+
+    fn priority<'py>(&self, py: Python<'py>) -> Option<Object<'py>> {
+        self.schedule.priority.clone().map(|all| array(py, all))
+    }
+
+    /// For each row, when its set-up begins and ends, and its load.
+    fn phases<'py>(&self, py: Python<'py>) -> [Object<'py>; 3] {
+        let column = |field: fn(&crate::plan::Phases) -> Micros| {
+            array(py, self.schedule.phases.iter().map(|row| narrow(field(row))).collect())
+        };
+        [column(|row| row.begin), column(|row| row.set_up), column(|row| row.load.into())]
+    }
+
+    /// For each row that bears an order, when that has finished and waited: in hours, which can hold
+    /// any time, and in microseconds.
+    fn finishes<'py>(&self, py: Python<'py>) -> Result<[Object<'py>; 2]> {
+        let mut all = vec![0; self.schedule.case.len()];
+        py.detach(|| self.schedule.finishes())?
+            .into_iter()
+            .for_each(|(row, finish)| all[row] = finish);
+        Ok([
+            array(py, all.iter().map(|&time| crate::time::to_hours(time)).collect()),
+            array(py, all.into_iter().map(narrow).collect()),
+        ])
+    }
+
+    /// For each row the fields of its [`analyse::Wait`], with -1 for none. Then for each item that is
+    /// taken its row, its number, and when it was there.
+    fn waits<'py>(&self, py: Python<'py>) -> Result<([Object<'py>; 6], [Object<'py>; 3])> {
+        let (waits, supplies) = py.detach(|| analyse::waits(&self.schedule))?;
+        let column = |field: &dyn Fn(&analyse::Wait) -> Option<Micros>| {
+            array(py, waits.iter().map(|wait| field(wait).map_or(-1, narrow)).collect())
+        };
+        let taken = |field: fn(&(usize, u32, Micros)) -> Micros| {
+            array(py, supplies.iter().map(|supply| narrow(field(supply))).collect())
+        };
+        let fields = [
+            column(&|wait| Some(wait.ready)),
+            column(&|wait| Some(wait.behind? as Micros)),
+            column(&|wait| Some(wait.item?.0.into())),
+            column(&|wait| Some(wait.item?.1)),
+            column(&|wait| Some(wait.closed)),
+            column(&|wait| Some(wait.after? as Micros)),
+        ];
+        Ok((
+            fields,
+            [
+                taken(|supply| supply.0 as Micros),
+                taken(|supply| supply.1.into()),
+                taken(|supply| supply.2),
+            ],
+        ))
     }
 
     fn usage<'py>(
@@ -266,18 +253,32 @@ impl PySchedule {
     fn rush(
         &self,
         row: usize,
+        by: Option<Micros>,
         settings: &PySettings,
         report: &Object,
     ) -> PyResult<(Option<(Amount, Vec<usize>, Self)>, bool)> {
         self.ask(settings, report, |asker| {
-            let Answer { it, proven } = asker.rush(row)?;
-            let before = asker.loss;
+            let Answer { it, proven } = asker.rush(row, by)?;
+            let Some(after) = it else { return Ok((None, proven)) };
             Ok((
-                it.map(|after| {
-                    (after.loss.minus(before), asker.displaced(&after), Self::new(after))
-                }),
+                Some((
+                    asker.measure(&after)?.minus(asker.loss),
+                    asker.displaced(&after),
+                    Self::new(after),
+                )),
                 proven,
             ))
+        })
+    }
+
+    fn soonest_finish(
+        &self,
+        row: usize,
+        settings: &PySettings,
+        report: &Object,
+    ) -> PyResult<Micros> {
+        in_background(report, |monitor| {
+            Asker::unsearched(&self.schedule, &settings.0, monitor)?.soonest_finish(row)
         })
     }
 

@@ -39,8 +39,11 @@ pub struct PyCalendar(Arc<Calendar>, Vec<String>);
 #[pymethods]
 impl PyCalendar {
     #[new]
-    fn new(hours: &str, closed: Vec<String>) -> Result<Self> {
+    #[pyo3(signature = (hours, closed, extra = Vec::new()))]
+    fn new(hours: &str, closed: Vec<String>, extra: Vec<String>) -> Result<Self> {
         let (calendar, doubts) = calendar::parse(hours, &closed)?;
+        let calendar = calendar
+            .with_extra(extra.iter().map(|text| calendar::extra(text)).collect::<Result<_>>()?);
         Ok(Self(calendar.into(), doubts))
     }
 
@@ -55,8 +58,16 @@ impl PyCalendar {
     }
 }
 
-/// The speed, the calendar, when it is ready, when it is down, and whether it has no limit.
-type PyMachine<'py> = (String, Option<PyRef<'py, PyCalendar>>, Micros, Vec<(Micros, Micros)>, bool);
+/// See [`Machine`].
+type PyMachine<'py> = (
+    String,
+    Option<PyRef<'py, PyCalendar>>,
+    Micros,
+    Vec<(Micros, Micros)>,
+    bool,
+    Option<i64>,
+    bool,
+);
 
 #[derive(FromPyObject)]
 enum PyMachines<'py> {
@@ -76,16 +87,19 @@ impl PyShop {
         machines: PyMachines,
         calendar: Option<&PyCalendar>,
     ) -> Result<Self> {
-        let machine = |(speed, calendar, ready, down, is_unlimited): PyMachine| {
-            let down = down.into_iter().map(|(from, to)| from..to).collect();
-            Ok(Machine {
-                speed: convert::speed(&speed)?,
-                calendar: calendar.map(|c| c.0.clone()),
-                ready,
-                down,
-                is_unlimited,
-            })
-        };
+        let machine =
+            |(speed, calendar, ready, down, is_unlimited, capacity, pauses): PyMachine| {
+                let down = down.into_iter().map(|(from, to)| from..to).collect();
+                Ok(Machine {
+                    speed: convert::speed(&speed)?,
+                    calendar: calendar.map(|c| c.0.clone()),
+                    ready,
+                    down,
+                    is_unlimited,
+                    capacity,
+                    pauses,
+                })
+            };
         let machines = match machines {
             PyMachines::Count(count) => Machines::Identical(count),
             PyMachines::Listed(all) => {
@@ -128,6 +142,16 @@ impl PyShop {
         members: Vec<usize>,
     ) -> Micros {
         self.0.open_between(machine, &members, begin..end)
+    }
+
+    /// When `work` is done that a team takes up at the start.
+    fn finish_of(&self, machine: usize, work: Micros, members: Vec<usize>) -> Micros {
+        self.0.finish_of(machine, &members, work)
+    }
+
+    /// See [`Shop::working_days`].
+    fn working_days(&self, begin: Micros, end: Micros) -> Result<Vec<Micros>> {
+        self.0.working_days(begin, end)
     }
 
     fn closed_spans(

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::model::{Capacity, Case, Shop, Structure};
-use crate::time::{Micros, to_hours};
+use crate::time::{Micros, open_until, to_hours};
 
 /// The work due by each of the rising `times`, and the work that can be done by then.
 ///
@@ -62,17 +62,7 @@ pub fn closed_spans(
         if spans.len() > most {
             return None;
         }
-        // The shop stays open for as long as working time keeps pace with the clock.
-        let (mut open, mut beyond) = (opens, to + 1);
-        while beyond - open > 1 {
-            let middle = open + (beyond - open) / 2;
-            if clock.working(middle) - work == middle - opens {
-                open = middle
-            } else {
-                beyond = middle
-            }
-        }
-        at = open.max(at + 1);
+        at = open_until(opens..to, |time| clock.working(time)).max(at + 1);
     }
     Some(spans)
 }

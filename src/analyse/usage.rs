@@ -1,32 +1,8 @@
-//! Where a plan's time goes: to queues, and to each machine's work. Times count from the start.
-
-use foldhash::HashMap;
+//! How busy each machine is. Times count from the start.
 
 use crate::Result;
-use crate::plan::{Placement, Progress, Schedule};
+use crate::plan::Schedule;
 use crate::time::{Micros, to_hours};
-
-/// For each place in the sequence, when its row was ready, and the row that it queued behind.
-pub fn waits(schedule: &Schedule) -> Result<Vec<(Micros, Option<usize>)>> {
-    let (case, mut progress) = (&schedule.case, schedule.case.routes().map(Progress::new));
-    let mut last = HashMap::<u32, (Micros, usize)>::default();
-    let wait = |(&row, placed): (&i64, Placement)| {
-        let row = row as usize;
-        let earlier = progress.as_ref().and_then(|it| it.ready(row)).unwrap_or(0);
-        let ready = earlier.max(case.terms().release(row)).min(placed.start);
-        progress.iter_mut().for_each(|it| it.record(row, placed.finish));
-        let team = schedule.members_of(row).iter().chain([&placed.machine]);
-        let held = team.filter(|&&it| !case.shop.is_unlimited(it as usize));
-        let ahead = held.filter_map(|&it| last.insert(it, (placed.finish, row))).max();
-        (ready, ahead.filter(|it| it.0 > ready).map(|it| it.1))
-    };
-    Ok(schedule
-        .sequence()
-        .iter()
-        .zip(schedule.timetable()?.placements(case.planned()))
-        .map(wait)
-        .collect())
-}
 
 /// For each of the first `machines`, and each span between the rising `times`: the hours for which
 /// it is busy, and those for which it is open.
@@ -43,16 +19,29 @@ pub fn usage(
         .iter()
         .map(|clock| times.iter().map(|&it| clock.working(it).max(0)).collect())
         .collect();
-    let mut busy = vec![0.0; machines * spans];
+    let (mut busy, mut loads) = (vec![0.0; machines * spans], foldhash::HashSet::default());
     for (&row, placed) in
         schedule.sequence().iter().zip(schedule.timetable()?.placements(case.planned()))
     {
-        let team = schedule.members_of(row as usize).iter().chain([&placed.machine]);
-        for machine in team.map(|&it| it as usize).filter(|&it| it < machines) {
+        let phases = schedule.phases.get(row as usize).copied();
+        let is_counted =
+            phases.is_none_or(|it| it.load == 0 || loads.insert((placed.machine, it.load)));
+        for (machine, until) in
+            schedule.holds(row as usize, &placed).filter(|hold| is_counted && hold.0 < machines)
+        {
             let (clock, marks) = (&clocks[machine], &marks[machine]);
-            let begin =
-                clock.working(placed.start.min(last + (1 << 50))) - Micros::from(placed.changeover);
-            let end = clock.working(placed.finish.min(last));
+            let begin = match phases.filter(|phases| phases.begin < placed.start) {
+                Some(phases)
+                    if case.routes().is_some_and(|routes| routes.pin(row as usize).is_none()) =>
+                {
+                    clock.working(phases.begin.min(last))
+                }
+                _ => {
+                    clock.working(placed.start.min(last + (1 << 50)))
+                        - Micros::from(placed.changeover)
+                }
+            };
+            let end = clock.working(until.min(last));
             let first = marks.partition_point(|&mark| mark <= begin).saturating_sub(1);
             for at in (first..spans).take_while(|&at| marks[at] < end) {
                 busy[machine * spans + at] +=

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::columns::{Scale, Times};
 use crate::error::reject;
-use crate::time::{DAY, Micros, Moment, Origin, SECOND, Zoning, format};
+use crate::time::{DAY, Micros, Moment, Origin, SECOND, Zone, Zoning, format};
 use crate::{Error, Result, threads};
 
 impl Origin {
@@ -29,8 +29,8 @@ impl Origin {
         let (start, zone) = match (start, zone) {
             (Moment::Zoned(instant, own), zone) => {
                 // An offset does not say when the clocks change, so a named zone outranks it.
-                let zone =
-                    zone.filter(|zone| !zone.is_offset() || own.is_offset() || own.name() == "UTC");
+                let is_offset = |zone: &Zone| zone.is_offset() || zone.name() == "UTC";
+                let zone = zone.filter(|zone| !is_offset(zone) || is_offset(&own));
                 (instant, zone.or(Some(own)))
             }
             _ if mixed => reject!(

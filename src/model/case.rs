@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::shop::LONGEST;
-use super::{Durations, Routes, Shop, Steps, Terms};
+use super::{Durations, Machine, Routes, Shop, Steps, Terms};
 use crate::columns::{Amount, Column, RowSet, Times, Values};
 use crate::error::reject;
 use crate::time::{Clock, Micros};
@@ -84,7 +84,10 @@ impl Case {
 
     /// Whether the solvers for orders of one step can plan what is left.
     fn has_single_steps(&self, routes: &Routes) -> bool {
-        routes.are_single() && !self.shop.machines.listed().iter().any(|it| it.is_unlimited)
+        routes.are_single()
+            && self.shop.machines.listed().iter().all(Machine::is_ordinary)
+            && self.terms().contract.is_none()
+            && self.terms().move_cost().is_none()
     }
 
     /// Makes sure that [`Self::duration`] can be counted, and that each order has a machine.
@@ -124,6 +127,60 @@ impl Case {
         self.terms().routes.as_deref().filter(|_| self.structure == Structure::Routed)
     }
 
+    /// Each row's, if the book is planned for the floor.
+    pub fn spreads(&self) -> Option<&[f64]> {
+        self.routes()?.steps.spread.as_deref()
+    }
+
+    /// The rising rows of the orders that have one of `rows`, a `must`, a pin or work in hand, and
+    /// of all that those wait for.
+    pub(crate) fn bound_rows(&self, rows: &[u32]) -> Vec<u32> {
+        let (terms, mut chosen) =
+            (self.terms(), RowSet::of(self.len(), rows.iter().map(|&row| row as usize)));
+        let held = terms.turns().iter().filter(|turn| turn.held).map(|turn| turn.row as usize);
+        held.chain(terms.must.iter().flat_map(RowSet::members)).for_each(|row| chosen.insert(row));
+        if let Some(routes) = self.routes() {
+            for order in (0..routes.orders()).rev() {
+                let mut own = routes.rows(order).iter().map(|&row| row as usize);
+                if own.any(|row| {
+                    chosen.contains(row) || routes.is_running(row) || routes.pin(row).is_some()
+                }) {
+                    let parts = routes.awaited(order).iter().map(|&part| part as usize);
+                    parts.chain([order]).for_each(|order| chosen.insert(routes.bearer(order)));
+                }
+            }
+            // A part that is done may still be cooling.
+            chosen = routes.whole_orders(&chosen);
+            let is_over = routes.whole_orders(&routes.bearers).complement();
+            is_over.members().for_each(|row| chosen.insert(row));
+        }
+        chosen.members().map(|row| row as u32).collect()
+    }
+
+    /// The frozen rows that wait, by way of any steps, for one that is frozen in a later turn.
+    pub fn out_of_turn(&self) -> Vec<u32> {
+        let Some(routes) = self.routes() else { return Vec::new() };
+        let (mut own, mut last) = (vec![0; self.len()], vec![0; self.len()]);
+        let frozen = self.terms().turns().iter().filter(|turn| turn.held && turn.running.is_none());
+        frozen.zip(1..).for_each(|(turn, place)| own[turn.row as usize] = place);
+        let mut found = Vec::new();
+        for row in
+            (0..routes.orders()).flat_map(|order| routes.rows(order)).map(|&row| row as usize)
+        {
+            let parts = routes.parts(row).flat_map(|part| routes.ends(part));
+            let earlier = routes
+                .earlier(row)
+                .iter()
+                .take(1000)
+                .chain(parts)
+                .map(|&other| last[other as usize])
+                .max();
+            found.extend((own[row] > 0 && earlier > Some(own[row])).then_some(row as u32));
+            last[row] = earlier.unwrap_or(0).max(own[row]);
+        }
+        found
+    }
+
     /// Whether it takes the engine for routes.
     pub(crate) fn is_linked(&self) -> bool {
         self.routes().is_some_and(|routes| !self.has_single_steps(routes))
@@ -156,8 +213,30 @@ impl Case {
     pub(crate) fn machines_for(&self, row: usize, machines: usize) -> impl Iterator<Item = usize> {
         let named = self.terms().allowed.as_ref().map_or(&[][..], |allowed| allowed.of(row));
         let all = 0..if named.is_empty() { machines } else { 0 };
-        let can_make = move |&machine: &usize| self.duration_anywhere(row, machine).is_some();
+        let can_make = move |&machine: &usize| {
+            self.duration_anywhere(row, machine).is_some() && self.fits(row, machine)
+        };
         named.iter().map(|&machine| machine as usize).chain(all).filter(can_make)
+    }
+
+    /// Whether there is room for a row, and it is not running elsewhere.
+    pub(crate) fn fits(&self, row: usize, machine: usize) -> bool {
+        self.routes().is_none_or(|Routes { steps, .. }| match steps.running_on[row] {
+            Some(own) => own as usize == machine,
+            None => self.shop.capacity(machine).is_none_or(|room| steps.size[row] <= room),
+        })
+    }
+
+    /// The same question with other steps, for the engine that plans routes.
+    pub(crate) fn with_steps(&self, steps: Steps) -> Result<Self> {
+        let terms = Terms { routes: Some(Routes::new(steps)?.into()), ..self.terms().clone() };
+        Ok(Self { terms: Some(terms.into()), structure: Structure::Routed, ..self.clone() })
+    }
+
+    /// What each row says, if only that it is an order of its own.
+    pub(crate) fn steps(&self) -> Steps {
+        let routes = self.terms().routes.as_ref();
+        routes.map_or_else(|| Steps::plain(self.len()), |routes| routes.steps.clone())
     }
 
     pub fn has_no_terms(&self) -> bool {
@@ -258,7 +337,8 @@ impl Case {
         let last = rows.members().map(|row| self.deadline(row)).max().unwrap_or(0);
         let deadline = |row| if rows.contains(row) { self.deadline(row) } else { last };
         let deadlines = Times::tabulate(self.len(), deadline, None)?.into();
-        let terms = Terms { must: Some(rows), penalties: None, ..self.terms().clone() };
+        let terms =
+            Terms { must: Some(rows), penalties: None, contract: None, ..self.terms().clone() };
         let values = Values::from_ints(&vec![0; self.len()])?.into();
         Ok(Self { values, deadlines, terms: Some(terms.into()), ..self.clone() }.classified())
     }
@@ -307,7 +387,8 @@ impl Case {
             Durations::PerMachine(lists) => lists.len(),
             _ => self.shop.machines.listed().len(),
         };
-        (0..machines).filter_map(|machine| self.duration(row, machine)).min().unwrap_or(0)
+        let own = self.machines_for(row, machines);
+        own.filter_map(|machine| self.duration(row, machine)).min().unwrap_or(0)
     }
 
     /// How long an order takes where there is no choice of machine.
@@ -328,8 +409,9 @@ impl Case {
         let allowed = terms.allowed.iter().flat_map(|all| all.sets.iter().flatten().copied());
         let set_up = terms.changeovers().map(|it| it.initial.len().max(it.table_of.len()));
         let set_up = set_up.and_then(|count| (count as u32).checked_sub(1));
-        let named =
-            allowed.chain(terms.turns().iter().map(|turn| turn.machine)).chain(set_up).max();
+        let running = terms.routes.iter().flat_map(|routes| &routes.steps.running_on).flatten();
+        let kept = terms.turns().iter().map(|turn| turn.machine).chain(running.copied());
+        let named = allowed.chain(kept).chain(set_up).max();
         let plain = self.len().max(1) + named.map_or(0, |last| last as usize + 1);
         let count = match &self.durations {
             Durations::PerMachine(lists) => lists.len().max(1),

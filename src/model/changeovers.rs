@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Changeovers {
     pub tables: Vec<ChangeoverTable>,
     /// Each machine's table. Those past the end have the first.
@@ -36,7 +36,7 @@ impl Changeovers {
 
 /// Families are numbered from 0, and a machine with none is `None`. The caller has made sure that
 /// each pair that can occur has a time.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct ChangeoverTable {
     /// The time to switch to each family from any other that has no pair with it.
     to: Vec<i64>,
@@ -44,7 +44,7 @@ pub struct ChangeoverTable {
     pub longest: i64,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Pairs {
     /// Every time: a row for no family, and then one for each.
     Dense(Vec<i64>),

@@ -21,9 +21,32 @@ pub struct Machine {
     pub down: Vec<Range<Micros>>,
     /// It makes any number of steps at once.
     pub is_unlimited: bool,
+    /// The room in a load, if it is an oven.
+    pub capacity: Option<i64>,
+    /// Otherwise work that has begun runs on through closed hours.
+    pub pauses: bool,
+}
+
+impl Default for Machine {
+    fn default() -> Self {
+        Self {
+            speed: Decimal::whole(1),
+            calendar: None,
+            ready: 0,
+            down: Vec::new(),
+            is_unlimited: false,
+            capacity: None,
+            pauses: true,
+        }
+    }
 }
 
 impl Machine {
+    /// Whether it makes one step at a time, in its own hours.
+    pub(super) fn is_ordinary(&self) -> bool {
+        !self.is_unlimited && self.capacity.is_none() && self.pauses
+    }
+
     pub fn has_own_hours(&self) -> bool {
         self.calendar.is_some() || self.ready > 0 || !self.down.is_empty()
     }
@@ -134,18 +157,36 @@ impl Shop {
         Clock::new(&self.origin, calendar, elapsed, work.saturating_add(paused)).pausing(pauses)
     }
 
-    /// The time in which `machine` and all `members` work, in a span that may be before the start.
-    pub fn open_between(&self, machine: usize, members: &[usize], span: Range<Micros>) -> Micros {
+    /// The clock of `machine` with all `members`, from some elapsed time on and for a `length` of it.
+    fn team_clock(
+        &self,
+        machine: usize,
+        members: &[usize],
+        from: Micros,
+        length: Micros,
+    ) -> Option<Clock> {
         let mut team = members.iter().map(|&member| self.hours(member));
-        let Some(hours) = team.try_fold(self.hours(machine), |all, it| all.shared_with(&it)) else {
-            return 0;
-        };
-        let start = self.origin.start.map(|start| start.saturating_add(span.start as i64));
+        let hours = team.try_fold(self.hours(machine), |all, own| all.shared_with(&own))?;
+        let start = self.origin.start.map(|start| start.saturating_add(from as i64));
         let origin = Origin { start, ..self.origin.clone() };
-        let down = hours.down.iter().map(|down| down.start - span.start..down.end - span.start);
+        let down = hours.down.iter().map(|down| down.start - from..down.end - from);
+        Some(
+            Clock::new(&origin, hours.calendar.as_ref(), length, Micros::MAX)
+                .pausing(down.collect()),
+        )
+    }
+
+    /// The time in which a team that has begun goes on working, in a span that may be before the start.
+    pub fn open_between(&self, machine: usize, members: &[usize], span: Range<Micros>) -> Micros {
         let length = span.end - span.start;
-        let clock = Clock::new(&origin, hours.calendar.as_ref(), length, Micros::MAX);
-        clock.pausing(down.collect()).working(length)
+        let clock = self.team_clock(machine, members, span.start, length);
+        clock.map_or(0, |clock| if self.pauses(machine) { clock.working(length) } else { length })
+    }
+
+    /// When a team that is at work finishes so much more.
+    pub fn finish_of(&self, machine: usize, members: &[usize], work: Micros) -> Micros {
+        let clock = self.team_clock(machine, members, 0, 100 * 365 * 24 * Micros::from(HOUR));
+        clock.filter(|_| work > 0 && self.pauses(machine)).map_or(work, |clock| clock.finish(work))
     }
 
     pub(super) fn hours(&self, machine: usize) -> Hours {
@@ -156,6 +197,14 @@ impl Shop {
 
     pub fn is_unlimited(&self, machine: usize) -> bool {
         self.machines.listed().get(machine).is_some_and(|machine| machine.is_unlimited)
+    }
+
+    pub fn capacity(&self, machine: usize) -> Option<i64> {
+        self.machines.listed().get(machine)?.capacity
+    }
+
+    pub fn pauses(&self, machine: usize) -> bool {
+        self.machines.listed().get(machine).is_none_or(|machine| machine.pauses)
     }
 
     /// When `machine` is first free.

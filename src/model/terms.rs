@@ -4,8 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Changeovers;
-use super::routes::{Lists, Routes, some};
-use crate::columns::{Amount, RowSet, Values};
+use super::contract::{Charge, Charges, Contract};
+use super::routes::Routes;
+use super::steps::{Lists, some};
+use crate::columns::{Amount, RowSet};
 use crate::time::Micros;
 
 /// Each term has one entry for each row. Times are microseconds after the start.
@@ -16,6 +18,8 @@ pub struct Terms {
     /// Each list of machines is sorted. An empty one allows them all.
     pub allowed: Option<Lists<u32>>,
     pub penalties: Option<Penalties>,
+    /// It comes with `penalties` and `routes`.
+    pub contract: Option<Contract>,
     pub families: Option<Families>,
     pub previous: Option<Previous>,
     pub routes: Option<Arc<Routes>>,
@@ -23,18 +27,8 @@ pub struct Terms {
 
 #[derive(Clone, Debug)]
 pub struct Penalties {
-    pub amounts: Arc<Values>,
-    pub charges: Vec<Charge>,
+    pub rates: Charges,
     pub per: Micros,
-}
-
-/// What lateness costs an order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Charge {
-    /// Its whole value at once.
-    Whole,
-    Money,
-    Percent,
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +45,7 @@ pub struct Previous {
     /// The rows, rising, where the book has changed since: each is new, has another value or
     /// deadline, or followed an order that is gone.
     pub touched: Vec<u32>,
+    pub move_cost: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -59,6 +54,10 @@ pub struct Turn {
     pub machine: u32,
     /// One of each centre that it needs, or none to have them chosen.
     pub members: Vec<u32>,
+    /// When its work was to start. Steps that start together in an oven are one load.
+    pub start: Micros,
+    /// If its plan was made for the floor.
+    pub priority: Option<f64>,
     /// It keeps its machine and its turn.
     pub held: bool,
     /// The start and finish that it keeps, if it is under way.
@@ -76,6 +75,10 @@ impl Turn {
 }
 
 impl Previous {
+    pub(crate) fn of(turns: &[Turn]) -> Self {
+        Self { turns: turns.to_vec(), ..Self::default() }
+    }
+
     /// The same for a book that has only `rows`.
     pub(crate) fn take(&self, rows: &[u32]) -> Self {
         let places: foldhash::HashMap<_, _> = rows.iter().copied().zip(0..).collect();
@@ -83,6 +86,7 @@ impl Previous {
         Self {
             turns: self.turns.iter().filter_map(kept).collect(),
             touched: self.touched.iter().filter_map(|row| places.get(row).copied()).collect(),
+            move_cost: self.move_cost,
         }
     }
 }
@@ -93,6 +97,7 @@ impl Terms {
         must: None,
         allowed: None,
         penalties: None,
+        contract: None,
         families: None,
         previous: None,
         routes: None,
@@ -123,9 +128,20 @@ impl Terms {
 
     #[inline]
     pub fn penalty(&self, row: usize) -> Option<(Charge, Amount)> {
-        let penalties = self.penalties.as_ref()?;
-        let charge = penalties.charges[row];
-        (charge != Charge::Whole).then(|| (charge, penalties.amounts.get(row)))
+        self.penalties.as_ref()?.rates.of(row)
+    }
+
+    pub fn fee(&self, row: usize) -> Option<(Charge, Amount)> {
+        self.contract.as_ref()?.fees.as_ref()?.of(row)
+    }
+
+    pub fn cap(&self, row: usize) -> Option<(Charge, Amount)> {
+        self.contract.as_ref()?.caps.as_ref()?.of(row)
+    }
+
+    /// What each step that leaves its place in the earlier plan costs.
+    pub fn move_cost(&self) -> Option<f64> {
+        self.previous.as_ref()?.move_cost
     }
 
     pub fn family(&self, row: usize) -> Option<u32> {
@@ -143,13 +159,15 @@ impl Terms {
     /// Whether the orders' times follow from their sequence alone, and each loses all or nothing.
     pub(super) fn are_plain(&self, machines: u64) -> bool {
         // Taken apart, so that a new term cannot be overlooked here.
-        let Self { release, must: _, allowed, penalties, families, previous, routes: _ } = self;
+        let Self { release, must: _, allowed, penalties, contract, families, previous, routes: _ } =
+            self;
         let is_any = |set: &Vec<u32>| set.is_empty() || set.len() as u64 == machines;
         release.iter().flatten().all(|&time| time <= 0)
             && allowed.iter().all(|allowed| allowed.sets.iter().all(is_any))
-            && penalties.iter().flat_map(|all| &all.charges).all(|&c| c == Charge::Whole)
+            && penalties.iter().flat_map(|all| &all.rates.charges).all(|&c| c == Charge::Whole)
             && families.iter().all(|families| families.changeovers.longest() == 0)
             && previous.is_none()
+            && contract.is_none()
     }
 
     /// `rows` may repeat, unless there is a previous plan.
@@ -159,11 +177,11 @@ impl Terms {
             must: self.must.as_ref().map(|must| must.take(rows)),
             allowed: self.allowed.as_ref().map(|all| all.take(rows)),
             routes: self.routes.as_ref().map(|all| all.take(rows).into()),
-            penalties: self.penalties.as_ref().map(|all| Penalties {
-                amounts: all.amounts.take(rows).into(),
-                charges: some(&all.charges, rows),
-                per: all.per,
-            }),
+            penalties: self
+                .penalties
+                .as_ref()
+                .map(|all| Penalties { rates: all.rates.take(rows), per: all.per }),
+            contract: self.contract.as_ref().map(|contract| contract.take(rows)),
             families: self.families.as_ref().map(|all| Families {
                 codes: some(&all.codes, rows),
                 changeovers: all.changeovers.clone(),
@@ -171,4 +189,21 @@ impl Terms {
             previous: self.previous.as_ref().map(|previous| previous.take(rows)),
         }
     }
+}
+
+/// The most steps of one machine that keep their turns. They come in their new order, each with
+/// the time at which it was to start.
+pub fn keeping_turns(starts: Vec<Micros>) -> usize {
+    // The least last start of a rising run of each length.
+    let mut ends = Vec::new();
+    for start in starts {
+        match ends.last() {
+            Some(&last) if start < last => {
+                let length = ends.partition_point(|&end| end <= start);
+                ends[length] = start;
+            }
+            _ => ends.push(start),
+        }
+    }
+    ends.len()
 }

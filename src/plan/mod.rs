@@ -6,12 +6,15 @@ mod loss;
 mod progress;
 mod runner;
 mod schedule;
+mod staffing;
+mod stores;
 mod timetable;
 
-pub use evaluator::{Score, evaluate, evaluate_placed, evaluate_teams};
+pub use evaluator::{Choices, Score, evaluate, evaluate_placed, evaluate_teams};
 pub use figures::Figures;
 pub(crate) use progress::Progress;
-pub use runner::Placement;
 pub(crate) use runner::Runner;
+pub use runner::{NOBODY, Phases, Placement};
 pub use schedule::{Claim, Proposal, Schedule};
+pub(crate) use stores::Stores;
 pub use timetable::{End, Timetable, stamp};

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::evaluator::order_finishes;
-use super::{Placement, Score, Timetable, evaluate};
+use super::{NOBODY, Phases, Placement, Score, Timetable, evaluate};
 use crate::columns::sorting::running_order;
 use crate::columns::{Amount, RowSet};
 use crate::model::{Case, Turn};
@@ -41,6 +41,10 @@ pub struct Schedule {
     placements: Option<Vec<Placement>>,
     /// See [`Score::members`].
     pub members: Vec<u32>,
+    /// See [`Score::phases`].
+    pub phases: Vec<Phases>,
+    /// By row, if the plan was made for the floor. The lowest goes first.
+    pub priority: Option<Vec<f64>>,
     losses: Option<Vec<f64>>,
     pub on_time: RowSet,
     pub loss: Amount,
@@ -54,7 +58,7 @@ pub struct Schedule {
 impl Schedule {
     /// Joins the evaluator's score to a solver's claim, unless they contradict each other.
     pub fn new(case: Case, score: Score, claim: Claim) -> Result<Self> {
-        let Score { sequence, placements, members, on_time, loss, losses } = score;
+        let Score { sequence, placements, members, phases, on_time, loss, losses } = score;
         let Claim { bound, shortfall, trace, steps } = claim;
         if bound > loss {
             return Err(Error::Internal(format!("the bound {bound} is above the loss {loss}")));
@@ -75,6 +79,8 @@ impl Schedule {
             sequence,
             placements,
             members,
+            phases,
+            priority: None,
             losses,
             on_time,
             loss,
@@ -109,6 +115,8 @@ impl Schedule {
             sequence: sequence.map_or_else(OnceLock::new, OnceLock::from),
             placements: None,
             members: Vec::new(),
+            phases: Vec::new(),
+            priority: None,
             losses: None,
             on_time,
             loss,
@@ -148,19 +156,51 @@ impl Schedule {
         self.case.routes().map_or(&[], |routes| &self.members[routes.members(row)])
     }
 
+    /// The machine and the members that a row holds, each until some time.
+    pub fn holds(&self, row: usize, placed: &Placement) -> impl Iterator<Item = (usize, Micros)> {
+        let needs = self.case.routes().map_or(&[][..], |routes| routes.steps.needs.of(row));
+        let (members, finish) = (needs.iter().zip(self.members_of(row)), placed.finish);
+        let members =
+            members.filter(|&(_, &member)| member != NOBODY).map(move |(need, &member)| {
+                (member as usize, if need.is_setter { self.phases[row].set_up } else { finish })
+            });
+        members.chain([(placed.machine as usize, finish)])
+    }
+
     /// The plan, for a search to start from. Orders of one step are left out if they are lost.
     pub fn turns(&self) -> Result<Vec<Turn>> {
-        let machines = self.timetable()?.machines(0..self.case.planned());
-        let is_linked = self.case.is_linked();
-        let turn = |(&row, machine): (&i64, i64)| Turn {
+        let mut turns = self.all_turns()?;
+        if !self.case.is_linked() {
+            turns.retain(|turn| !self.is_lost(turn.row as usize));
+        }
+        Ok(turns)
+    }
+
+    /// Every row, in an order in which each machine and member meets its own.
+    pub fn all_turns(&self) -> Result<Vec<Turn>> {
+        let turn = |(&row, placed): (&i64, Placement)| Turn {
             row: row as u32,
-            machine: machine as u32,
+            machine: placed.machine,
             members: self.members_of(row as usize).to_vec(),
+            start: placed.start,
+            priority: self.priority.as_ref().map(|all| all[row as usize]),
             held: false,
             running: None,
         };
-        let turns = self.sequence().iter().zip(machines).map(turn);
-        Ok(turns.filter(|it| is_linked || !self.is_lost(it.row as usize)).collect())
+        let timetable = self.timetable()?;
+        let placed = self.sequence().iter().zip(timetable.placements(self.case.planned()));
+        let mut turns: Vec<_> = placed.map(turn).collect();
+        if !self.phases.is_empty() {
+            turns.sort_by_key(|turn| self.phases[turn.row as usize].begin);
+        }
+        Ok(turns)
+    }
+
+    /// Each order's bearer, and when the order has finished and waited.
+    pub fn finishes(&self) -> Result<Vec<(usize, Micros)>> {
+        let timetable = self.timetable()?;
+        let finishes = timetable.finishes(self.case.planned());
+        Ok(order_finishes(&self.case, self.sequence(), finishes).collect())
     }
 
     /// Whether an order is late, and loses its whole value.
@@ -170,10 +210,7 @@ impl Schedule {
 
     /// When the order that `bearer` belongs to is finished, as elapsed time.
     pub fn finish_of(&self, bearer: usize) -> Result<Micros> {
-        let timetable = self.timetable()?;
-        let finishes = timetable.finishes(self.case.planned());
-        let found = order_finishes(&self.case, self.sequence(), finishes).find(|it| it.0 == bearer);
-        Ok(found.map_or(0, |it| it.1))
+        Ok(self.finishes()?.iter().find(|order| order.0 == bearer).map_or(0, |order| order.1))
     }
 
     pub fn is_optimal(&self) -> bool {

@@ -41,6 +41,12 @@ pub fn solve_from(
     if let Structure::Equal(duration) = case.structure() {
         return in_slots(case, duration, settings, monitor);
     }
+    // With an option of routes the bound covers every plan, as it does for a book with an aim.
+    let is_narrow = case.terms().routes.is_some() && !case.is_linked() && settings.then.is_empty();
+    if is_narrow && case.may_have_short_cuts() {
+        let then = [Aim::Soonest].into_iter().collect();
+        return solve_from(case, start, &Settings { then, ..*settings }, monitor);
+    }
     if let Some(routes) = case.routes() {
         let waits = routes.steps.wait.iter().any(|&wait| wait > 0);
         return match !(case.is_linked() || waits && settings.then.has(Aim::Finish)) {
@@ -76,8 +82,7 @@ fn in_single_steps(
     let due = |at: usize| case.deadline(rows[at] as usize) - routes.wait(rows[at] as usize);
     let part = case.take(&rows).with_deadlines(due)?;
     let terms = Terms { routes: None, ..part.terms().clone() };
-    let start =
-        start.map(|turns| Previous { turns: turns.to_vec(), touched: Vec::new() }.take(&rows));
+    let start = start.map(|turns| Previous::of(turns).take(&rows));
     let found = solve_from(
         part.with_terms(Some(terms.into()))?,
         start.as_ref().map(|it| &it.turns[..]),

@@ -14,4 +14,5 @@ mod units;
 
 pub use dispatch::{solve, solve_from};
 pub use groups::{Grouping, Groups, Members, Tally};
-pub(crate) use routed::play;
+pub use routed::{History, Outcome, Replay, Replayed, Trial, unavoidable};
+pub(crate) use routed::{play, ranks_by_order, replayed_loss};

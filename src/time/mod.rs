@@ -8,6 +8,7 @@ mod units;
 mod zone;
 
 pub use calendar::Calendar;
+pub(crate) use calendar::open_until;
 pub(crate) use clock::Clock;
 pub use origin::{Moment, Origin};
 pub use text::{format, format_span, show};

@@ -117,6 +117,23 @@ fn in_afternoon(text: &str, shift: &Range<i64>, before: Option<Range<i64>>) -> O
     }
 }
 
+/// A span that is open once: two times joined by `..`. A date with no time counts in full.
+pub fn extra(text: &str) -> Result<Range<crate::time::Micros>> {
+    let wall = |text: &str| match moment(text, None).map_err(|error| error.within("`extra`"))? {
+        Moment::Wall(wall) => Ok(wall),
+        _ => {
+            reject!("`extra`: {} is not a local time; write it like 2026-03-07 08:00", quoted(text))
+        }
+    };
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    let (from, mut to) = (wall(first)?, wall(last)?);
+    to += if to % DAY == 0 && !last.contains(':') { DAY } else { 0 };
+    if to <= from {
+        reject!("`extra`: {} is no span; give a pair of times, the earlier first", quoted(text));
+    }
+    Ok(from.into()..to.into())
+}
+
 fn closure(text: &str) -> Result<Range<i64>> {
     let day = |text: &str| match moment(text, None).map_err(|error| error.within("`closed`"))? {
         Moment::Wall(wall) if wall % DAY == 0 => Ok(wall / DAY),

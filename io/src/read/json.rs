@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::header::{Wanted, names};
+use super::header::{Header, Wanted, names};
 use super::limits::{COLUMNS, WORKBOOK_CELLS};
 use super::table::Table;
 use crate::columns::{Cell, Cells, Kind};
@@ -44,7 +44,19 @@ pub fn read(text: &str, wanted: &Wanted) -> Result<Table> {
         let holds_objects =
             |item: &RawValue| is_list(item) && item.get()[1..].trim_start().starts_with('{');
         let lists: Vec<_> = members.iter().filter(|(_, item)| holds_objects(item)).collect();
-        let named = members.iter().find(|(name, item)| name == "orders" && is_list(item));
+        // One file may hold the orders and other tables too.
+        let is_wanted = |list: &&&(Cow<str>, &RawValue)| {
+            let first = parse::<Vec<&RawValue>>(list.1).and_then(|rows| parse::<Members>(rows[0]));
+            let names = first.map_or(Vec::new(), |first| {
+                first.0.iter().map(|member| member.0.to_string()).collect()
+            });
+            Header::find(&[names], wanted).is_some_and(|header| header.is_complete())
+        };
+        let usual = members.iter().find(|(name, item)| name == "orders" && is_list(item));
+        let fitting: Vec<_> =
+            lists.iter().filter(|_| lists.len() > 1).filter(is_wanted).copied().collect();
+        let fitting = fitting.first().copied().filter(|_| fitting.len() == 1);
+        let named = if wanted.others.is_some() { fitting.or(usual) } else { usual.or(fitting) };
         let plain = members.iter().filter(|(_, item)| !item.get().starts_with(['[', '{']));
         if names::recognised(&plain.map(|it| it.0.to_string()).collect::<Vec<_>>(), wanted) == 2
             && named.is_none()

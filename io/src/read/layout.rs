@@ -1,7 +1,7 @@
 //! Rows that a report has among its orders. One is skipped only on evidence that it is no order.
 
 use super::amounts;
-use super::header::names::{self, Wanted};
+use super::header::names::{self, Form, Wanted};
 use super::header::words::{self, COUNTED, SIGN_OFFS, TOTALS};
 use super::table::Table;
 use crate::threads::{self, CHUNK};
@@ -19,14 +19,26 @@ pub fn tidy(mut table: Table, wanted: &Wanted) -> Table {
         }
     }
     // The caller reports a missing column, as it does for a frame.
-    let roles = names::roles(&table.names, wanted).ok();
-    let Some(roles) = roles.filter(|_| !table.is_listed) else {
-        return table;
+    let has_roles = wanted.others.iter().flatten().any(|form| matches!(form, Form::Roles(_)));
+    let skipped = match names::roles(&table.names, wanted) {
+        _ if table.is_listed || table.names.is_empty() => return table,
+        Ok(roles) if !has_roles => {
+            let step =
+                wanted.step.as_ref().and_then(|name| names::find(&table.names, name, "step").ok());
+            Rows {
+                table: &table,
+                value: roles.value,
+                deadline: roles.deadline.column(),
+                id: roles.id,
+                step,
+            }
+            .strangers()
+        }
+        _ if has_roles || wanted.value.as_deref() == Some("") => {
+            Rows { table: &table, value: 0, deadline: 0, id: None, step: None }.trimmings()
+        }
+        _ => return table,
     };
-    let step = wanted.step.as_ref().and_then(|name| names::find(&table.names, name, "step").ok());
-    let (value, deadline) = (roles.value, roles.deadline.column());
-    let rows = Rows { table: &table, value, deadline, id: roles.id, step };
-    let skipped = rows.strangers();
     if skipped.first().is_some_and(|&(_, what)| what == UNITS) {
         table.units = table.columns.iter().map(|column| column.trimmed(0).to_owned()).collect();
     }
@@ -82,6 +94,28 @@ impl Rows<'_> {
         found
     }
 
+    /// The same for a table that has no values to add up.
+    fn trimmings(&self) -> Vec<(usize, &'static str)> {
+        let what = |row: usize| {
+            let is_total = words::has(TOTALS, self.filled(row).next()?.1.trim_end_matches(':'));
+            self.ornament(row).or(is_total.then_some("a total"))
+        };
+        (0..self.table.lines.len()).filter_map(|row| Some((row, what(row)?))).collect()
+    }
+
+    fn ornament(&self, row: usize) -> Option<&'static str> {
+        let is_dashes = |text: &str| text.chars().all(|c| "-=_*+|:—–─ ".contains(c));
+        if self.filled(row).next()?.1.len() > 1 && self.filled(row).all(|cell| is_dashes(cell.1)) {
+            Some("a line of dashes")
+        } else if self.filled(row).count() > 1
+            && self.filled(row).all(|(at, text)| text == self.table.names[at])
+        {
+            Some("the header again")
+        } else {
+            self.is_footer(row).then_some("a footer")
+        }
+    }
+
     fn text(&self, column: usize, row: usize) -> &str {
         self.table.columns[column].trimmed(row)
     }
@@ -119,13 +153,8 @@ impl Rows<'_> {
             Some("a total with no deadline")
         } else if self.heads_group(row) {
             Some("a heading with its group's total")
-        } else if all(&|_, text| text.chars().all(|c| "-=_*+|:—–─ ".contains(c))) && first.len() > 1
-        {
-            Some("a line of dashes")
-        } else if self.filled(row).count() > 1 && all(&|at, text| text == self.table.names[at]) {
-            Some("the header again")
-        } else if self.is_footer(row) {
-            Some("a footer")
+        } else if let Some(what) = self.ornament(row) {
+            Some(what)
         } else if row == 0
             && all(&|at, text| {
                 is_unit(text) && (Some(at) != self.id || !text.contains(char::is_alphabetic))
@@ -173,7 +202,9 @@ impl Rows<'_> {
         let is_order =
             |&row: &usize| self.text(self.deadline, row).contains(|c: char| c.is_ascii_digit());
         let (own, mut sums, mut count) = (amounts(row), [0.0; 2], 0);
-        if own == [None; 2] {
+        // A part of another order is often worth nothing, and our own plans have no headings.
+        if own.iter().all(|amount| amount.unwrap_or(0.0) == 0.0) || names::is_own(&self.table.names)
+        {
             return false;
         }
         for below in (row + 1..self.table.lines.len()).take_while(is_order) {

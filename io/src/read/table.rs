@@ -15,6 +15,8 @@ pub struct Table {
     pub sheet: Option<String>,
     /// Whether the rows are items of a list, which has no layout.
     pub is_listed: bool,
+    /// Whether it is from a workbook whose serial numbers count from 1904.
+    pub is_1904: bool,
     /// Things that the user should be warned of.
     pub notes: Vec<String>,
 }

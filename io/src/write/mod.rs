@@ -12,4 +12,4 @@ pub use csv::csv;
 pub use disk::atomically;
 pub use json::json;
 pub use table::Columns;
-pub use xlsx::xlsx;
+pub use xlsx::{List, xlsx};

@@ -1,6 +1,7 @@
 //! Which methods run, and each one's share of the work.
 
 use super::bounds::{Exact, Prices};
+use super::instance::{Rest, Solution};
 use super::search::{Rolling, Rounds, Scope, Tabu};
 use super::shared::Shared;
 use crate::model::{Aim, Settings};
@@ -35,9 +36,18 @@ pub fn run<'a>(
     cutoff: &Cutoff,
 ) -> (Stop, Portfolio) {
     let (instance, aims, is_free) = (shared.instance, shared.aims, matches!(scope, Scope::All));
-    let rounds = Rounds::new(instance, aims, (scope, is_warm), settings);
+    let rest = (is_free && shared.best.figures.breaches == 0)
+        .then(|| Rest::new(instance, &shared.best))
+        .flatten();
+    let rounds = Rounds::new(
+        rest.as_ref().map_or(instance, |rest| &rest.instance),
+        aims,
+        (scope, is_warm),
+        settings,
+    );
     let mut annealing = Annealing {
         rounds,
+        rest: rest.as_ref().map(|rest| (rest, rest.lowered(&shared.best))),
         before: shared.standing(),
         idle: 0,
         spare: if is_warm { 1 } else { TUNING.longest_rounds },
@@ -54,7 +64,7 @@ pub fn run<'a>(
     } else {
         methods.push(("annealing", &mut annealing));
     }
-    if is_free && aims.is_empty() && (!is_warm || proving.0.is_some()) {
+    if is_free && aims.is_empty() && !instance.is_sampled && (!is_warm || proving.0.is_some()) {
         methods.push(("time prices", &mut pricing));
     }
     methods.push(("exact search", &mut proving));
@@ -65,6 +75,8 @@ pub fn run<'a>(
 
 struct Annealing<'a> {
     rounds: Rounds<'a>,
+    /// What it works on in place of the whole, and its best plan of that.
+    rest: Option<(&'a Rest<'a>, Solution)>,
     /// How things stood when the round began, and the rounds since one gained.
     before: Standing,
     idle: i32,
@@ -72,14 +84,24 @@ struct Annealing<'a> {
     spare: u32,
 }
 
-impl<'a> Method<Shared<'a>> for Annealing<'a> {
+impl Method<Shared<'_>> for Annealing<'_> {
     fn share(&mut self, shared: &Shared) -> f64 {
         if Exact::suits(shared.instance) { 0.5f64.powi(self.idle.min(3)) } else { 1.0 }
     }
 
     fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
-        let (steps, found) = self.rounds.turn(&shared.best, shared.rates.as_ref(), cutoff);
-        found.into_iter().for_each(|it| shared.offer(it));
+        let best = self.rest.as_ref().map_or(&shared.best, |(_, best)| best);
+        let (steps, found) = self.rounds.turn(best, shared.rates.as_ref(), cutoff);
+        match (found, &mut self.rest) {
+            (Some(found), Some((rest, best)))
+                if found.figures.rank(shared.aims) < best.figures.rank(shared.aims) =>
+            {
+                shared.offer(rest.lifted(&found));
+                *best = found;
+            }
+            (Some(found), None) => shared.offer(found),
+            _ => {}
+        }
         if self.rounds.is_between_rounds() {
             let (old, new) = (self.before.cost as f64, shared.standing().cost as f64);
             (self.before, self.idle) =
@@ -140,7 +162,7 @@ impl<'a> Method<Shared<'a>> for Proving<'a> {
         let Some(exact) = &mut self.0 else { return Turn::declined("the book is too large") };
         exact.completion = shared.completion.take().or(exact.completion.take());
         if exact.run(&mut shared.best, TUNING.exact_turn) {
-            shared.raise(shared.standing().cost);
+            shared.settle();
         }
         Turn::took(TUNING.exact_turn)
     }

@@ -14,6 +14,8 @@ pub struct Shared<'a> {
     pub aims: Aims,
     /// No plan has less of that, unless it has more of what ranks before it.
     pub bound: i128,
+    /// No plan passes `latest` by less.
+    least_overrun: i128,
     /// Whether the search still has work to do. Until then it alone decides when to stop.
     pub is_searching: bool,
     /// From the best prices so far.
@@ -25,13 +27,28 @@ impl<'a> Shared<'a> {
     pub fn new(instance: &'a Instance, best: Solution, aims: Aims) -> Self {
         let least = least_figures(instance);
         let bound = aims.iter().last().map_or(least.cost, |aim| least.of(aim));
-        Self { instance, best, aims, bound, is_searching: true, rates: None, completion: None }
+        Self {
+            instance,
+            best,
+            aims,
+            bound,
+            least_overrun: least.overrun,
+            is_searching: true,
+            rates: None,
+            completion: None,
+        }
     }
 
     pub fn offer(&mut self, solution: Solution) {
         if solution.figures.rank(self.aims) < self.best.figures.rank(self.aims) {
             self.best = solution;
         }
+    }
+
+    /// Notes that the best plan is proven so.
+    pub fn settle(&mut self) {
+        self.least_overrun = self.best.figures.overrun;
+        self.raise(self.standing().cost);
     }
 
     pub fn raise(&mut self, bound: i128) {
@@ -42,15 +59,25 @@ impl<'a> Shared<'a> {
 impl Incumbent for Shared<'_> {
     fn standing(&self) -> Standing {
         let figures = &self.best.figures;
-        let cost = self.aims.iter().last().map_or(figures.cost, |aim| figures.of(aim));
-        Standing { cost, bound: self.bound }
+        let cost = self
+            .aims
+            .iter()
+            .last()
+            .map_or(figures.cost + figures.toll.ceil() as i128, |aim| figures.of(aim));
+        // The search goes on while a term of higher rank can still fall.
+        let is_open = figures.overrun > self.least_overrun && figures.breaches == 0;
+        Standing { cost, bound: if is_open { self.bound.min(cost / 2 - 1) } else { self.bound } }
     }
 
     fn big_m(&self) -> i128 {
-        if self.aims.is_empty() { self.instance.plant.big_m } else { i128::MAX }
+        if self.aims.is_empty() && self.instance.places.is_none() {
+            self.instance.tariff.big_m
+        } else {
+            i128::MAX
+        }
     }
 
     fn loss(&self, cost: i128) -> f64 {
-        self.instance.plant.money.amount(cost).to_f64()
+        self.instance.tariff.money.amount(cost).to_f64()
     }
 }

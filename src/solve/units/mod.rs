@@ -1,10 +1,8 @@
 //! Time in *ticks* and money in *costs*, which both engines count in.
 
 mod costs;
-mod hours;
 
 pub use costs::{Cost, Money, costs};
-pub use hours::Hours;
 
 /// Ticks stay below this, so that a sum of three cannot overflow.
 pub const FAR: i128 = 1 << 61;

@@ -29,7 +29,9 @@ impl Header {
     fn of_other(rows: &[Vec<String>], forms: &[Form]) -> Option<Self> {
         let fit = |row: &Vec<String>| {
             let fits = forms.iter().map(|form| match form.matches(row) {
-                (found, all) if found == all && all > 1 => (2, 0),
+                (found, all) if found == all && (all > 1 || matches!(form, Form::Roles(_))) => {
+                    (2, 0)
+                }
                 (found, _) => (usize::from(found > 0), found * (1 << 16) + row.len().min(2)),
             });
             fits.max().unwrap_or_default()

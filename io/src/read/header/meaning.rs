@@ -22,6 +22,18 @@ impl Topic {
     }
 }
 
+/// Whether every word of a name suits one of the [`words::ROLES`].
+pub fn fits(name: &str, role: &str) -> bool {
+    let Some(&(_, making, beside)) = words::ROLES.iter().find(|own| own.0 == role) else {
+        return false;
+    };
+    let all = words_of(&name.replace('%', " percent "));
+    let suits =
+        |word: &String| [making, beside, words::FILLERS].iter().any(|list| words::has(list, word));
+    words::has(making, &all.concat())
+        || all.iter().all(suits) && all.iter().any(|word| words::has(making, word))
+}
+
 /// In lower case and without accents. `requiredDate` has two.
 pub fn words_of(name: &str) -> Vec<String> {
     let (mut words, mut last) = (Vec::<String>::new(), ' ');
@@ -52,6 +64,22 @@ fn unit_called(word: &str, is_span: bool) -> Option<Unit> {
 
 /// The unit of time that ends a name, or that a row of units has `below` it.
 pub fn unit(name: &str, below: &str, is_span: bool) -> Option<Unit> {
+    // An export may add its table's name, as in `Time (Minutes) (Operations)`.
+    let inner = name
+        .rsplit_once('(')
+        .map(|parts| parts.0.trim_end())
+        .filter(|rest| rest.ends_with([')', ']']));
+    // A name such as `Days Out` has its unit first.
+    let first = || match &words_of(name)[..] {
+        [first, last] if is_span && words::has("out outside away needed required left", last) => {
+            unit_called(first, false)
+        }
+        _ => None,
+    };
+    last_unit(name, below, is_span).or_else(|| last_unit(inner?, "", is_span)).or_else(first)
+}
+
+fn last_unit(name: &str, below: &str, is_span: bool) -> Option<Unit> {
     let stem = name
         .trim_end_matches(|c: char| !c.is_alphanumeric())
         .trim_end_matches(char::is_alphanumeric);

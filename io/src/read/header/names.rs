@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::meaning::Topic;
+use super::meaning::{Topic, fits, names_orders};
 use super::words::{self, DAY, DEADLINE, HOUR, ID, MONTH, VALUE, YEAR, fold};
 use crate::error::{quoted, reject};
 use crate::{Error, Result};
@@ -12,9 +12,12 @@ const OWN: [&str; 7] = ["id", "value", "deadline", "machine", "start", "finish",
 /// Those that stand among them in a routed plan.
 const ROUTED: [&str; 3] = ["step", "centre", "using"];
 
+const OPERATORS: [char; 6] = ['*', '×', '/', '+', '-', '`'];
+
 /// Column names that the user chose.
 #[derive(Clone, Debug, Default)]
 pub struct Wanted {
+    /// It is empty if no column has the value.
     pub value: Option<String>,
     pub deadline: Option<String>,
     pub id: Option<String>,
@@ -30,6 +33,8 @@ pub enum Form {
     Names(Vec<String>),
     /// A name of its own that speaks of each of these.
     Topics(Vec<Topic>),
+    /// A name of its own that fits each of these roles.
+    Roles(Vec<String>),
 }
 
 impl Form {
@@ -42,6 +47,16 @@ impl Form {
                 wanted.fold((0, 0), |(found, all), it| {
                     (found + usize::from(own.contains(&it)), all + 1)
                 })
+            }
+            Self::Roles(roles) => {
+                let mut free: Vec<_> = row.iter().take(100).collect();
+                let has = |role: &&String| {
+                    free.iter()
+                        .position(|name| fits(name, role))
+                        .map(|at| free.remove(at))
+                        .is_some()
+                };
+                (roles.iter().filter(has).count(), roles.len())
             }
             Self::Topics(topics) => {
                 let alone =
@@ -106,13 +121,20 @@ fn unusual(names: &[String], [first, second]: [&str; 2]) -> Vec<usize> {
     ranked.into_iter().map(|(_, at)| at).collect()
 }
 
-/// The first factor of a product such as `Qty * Price`, unless a column has the whole name.
-fn first_factor<'a>(names: &[String], name: &'a str) -> &'a str {
-    let first = name.split(['*', '×']).next().unwrap_or(name).trim();
-    if first.len() == name.trim().len() || names.iter().any(|own| own == name) {
-        name
-    } else {
-        first
+/// A column that a formula such as `Qty * Price` uses, unless a column has the whole name.
+fn first_factor<'a>(names: &'a [String], name: &'a str) -> &'a str {
+    if !name.contains(OPERATORS) || names.iter().any(|own| own == name) {
+        return name;
+    }
+    let mut pieces = name.split(OPERATORS).map(|piece| piece.trim_matches([' ', '(', '`']));
+    match pieces.find(|piece| !named(names, piece).is_empty()) {
+        _ if !name.contains(['*', '×']) && !named(names, name).is_empty() => name,
+        Some(piece) => piece,
+        None => names
+            .iter()
+            .filter(|own| own.len() > 1 && name.contains(*own))
+            .max_by_key(|own| own.len())
+            .map_or(name, |own| own),
     }
 }
 
@@ -146,7 +168,7 @@ pub fn recognised(names: &[String], wanted: &Wanted) -> usize {
     let value = has(wanted.value.as_deref().map(|name| first_factor(names, name)), VALUE);
     let deadline = has(wanted.deadline.as_deref(), DEADLINE)
         || !usual(names, DAY).is_empty() && !usual(names, MONTH).is_empty();
-    usize::from(value) + usize::from(deadline)
+    usize::from(value || deadline && wanted.value.as_deref() == Some("")) + usize::from(deadline)
 }
 
 /// The one column that the user means by `name`, given for the argument `option`.
@@ -211,7 +233,17 @@ pub fn roles(names: &[String], wanted: &Wanted) -> Result<Roles> {
         .extend(second.iter().filter(|&&at| given[1].is_none() && Deadline::Whole(at) != deadline));
     let is_usual = [(value, VALUE), (deadline.column(), DEADLINE)]
         .map(|(at, words)| words::has(words[0], parts(&names[at]).0));
-    let id = given[2].or(free(usual(candidates, ID)).first().copied());
+    // What is made is the job. An order beside it is the customer's.
+    let (usual_id, is_job) = (free(usual(candidates, ID)).first().copied(), Topic::called("job"));
+    let job = (0..candidates.len()).find(|&at| {
+        let name = &names[at];
+        names_orders(name)
+            && is_job.is_some_and(|job| {
+                job.is_in(name) || job.is_in(&name.to_lowercase().replace(" order", "order"))
+            })
+    });
+    let job = job.filter(|_| usual_id.is_some_and(|at| !words::has("id ids", &names[at])));
+    let id = given[2].or(free(job.into_iter().collect()).pop()).or(usual_id);
     Ok(Roles { value, deadline, id, rivals, is_usual })
 }
 

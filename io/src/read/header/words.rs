@@ -84,7 +84,7 @@ pub const UNITS: [(&str, i64, &str, &str); 6] = [
     ),
 ];
 pub const VAGUE_UNITS: &str = "m month months year years shift shifts kw cw workdays points";
-pub const PIECES: &str = "pc pcs piece pieces unit units item items";
+pub const PIECES: &str = "pc pcs piece pieces unit units item items part parts ea each stk";
 pub const PER: &str = "per pro je par por pe al";
 pub const WORKING: &str = "working business workday workdays werktag arbeitstag ouvre laborable";
 pub const RATES: [(&str, &str); 4] = [
@@ -95,7 +95,7 @@ pub const RATES: [(&str, &str); 4] = [
 ];
 
 /// What a word in a name can speak of.
-pub const TOPICS: [(&str, &str); 19] = [
+pub const TOPICS: [(&str, &str); 14] = [
     ("date", "date datum data fecha timestamp datetime liefertermin lieferdatum falligkeitsdatum"),
     ("time", "time hour ora uhrzeit zeit heure hora orario"),
     (
@@ -122,19 +122,104 @@ pub const TOPICS: [(&str, &str); 19] = [
         "machine",
         "machine line resource centre center workcenter maschine linie masina maquina macchina",
     ),
+    ("job", "job jobs workorder worksorder wo mo fertigungsauftrag"),
+];
+
+/// What any name may have beside the words of its role.
+pub const FILLERS: &str = "id no nr num number nummer code key ref name of the default de di";
+
+/// The roles of columns in tables other than the book, and of some words in their cells. Each has
+/// the words that make it, and those that may stand beside them.
+pub const ROLES: [(&str, &str, &str); 30] = [
     (
         "centre",
-        "centre center centres centers workcentre workcenter department cell station area arbeitsplatz \
-         abteilung centru centro poste reparto",
+        "centre center centres centers workcentre workcenter workcentres workcenters workstation \
+         department dept cell station area group wc arbeitsplatz abteilung centru centro poste reparto",
+        "work machine resource cost production lucru charge travail trabajo lavoro",
     ),
-    ("member", "machine member person tool maschine masina maquina macchina"),
     (
-        "capacity",
-        "count machines members capacity people anzahl kapazitat capacite capacidad capacita",
+        "member",
+        "machine member person tool resource operator employee equipment name maschine masina maquina macchina",
+        "asset or",
     ),
-    ("speed", "speed efficiency geschwindigkeit viteza vitesse velocidad velocita"),
-    ("hours", "calendar hours shift shifts kalender schicht calendrier calendario program"),
-    ("ready", "ready available"),
+    (
+        "count",
+        "count machines members capacity people persons operators workers staff headcount resources stations \
+         qty quantity quantities units pcs pieces anzahl maschinen kapazitat menge stk capacite quantite qte \
+         capacidad cantidad capacita quantita cantitate buc",
+        "machine member parallel available total max installed identical in or",
+    ),
+    ("capacity", "capacity kapazitat capacite capacidad capacita", "unit uom"),
+    (
+        "speed",
+        "speed efficiency geschwindigkeit viteza vitesse velocidad velocita",
+        "factor faktor multiplier time relative percent pct machine x",
+    ),
+    (
+        "calendar",
+        "calendar hours shift shifts kalender schicht calendrier calendario program",
+        "working work opening open operating available pattern machine model plan times lucru",
+    ),
+    ("days", "days weekdays workdays tage jours", "working work week open"),
+    (
+        "from",
+        "from start starts begin begins opens since von beginn debut desde",
+        "shift time date down downtime work day at",
+    ),
+    (
+        "to",
+        "to end ends until till finish closes bis ende fin hasta",
+        "shift time date down downtime work day at",
+    ),
+    (
+        "ready",
+        "ready available free",
+        "from at in after date time since machine h hr hrs hours min mins minutes days",
+    ),
+    ("family", "family", "current setup set up for machine"),
+    ("load", "loadsize batchsize loadcapacity batchcapacity ovencapacity", ""),
+    ("pauses", "pauses pause", ""),
+    ("finite", "finite", "is capacity resource"),
+    (
+        "down",
+        "down downtime downtimes maintenance outage outages unavailable broken breakdown offline inactive outofservice",
+        "planned under",
+    ),
+    ("status", "status state zustand", "machine resource current"),
+    (
+        "holiday",
+        "holiday holidays closed modifiedday feiertag feiertage",
+        "date dates day days public bank on",
+    ),
+    ("working", "workingday workday isworking isworkingday", ""),
+    (
+        "order",
+        "id order job wo mo workorder auftrag comanda commande",
+        "work works shop production manufacturing",
+    ),
+    ("step", "step op opr oper operation activity vorgang", "related seq sequence needed at"),
+    ("product", "product products produkt produs produit producto prodotto parent", "item part"),
+    ("item", "item part material component sku article artikel articol ingredient", "raw stock"),
+    (
+        "quantity",
+        "qty quantity amount onhand stock balance menge bestand quantite cantidad quantita cantitate",
+        "required needed need used on hand our order ordered open available in total kg m pcs l",
+    ),
+    (
+        "date",
+        "date arrives arrival eta due when available datum data fecha",
+        "delivery expected receipt promise promised from on at time",
+    ),
+    ("issued", "issued", "complete is"),
+    ("unit", "unit units uom um einheit", "measure time std"),
+    ("confirmed", "confirmed", ""),
+    ("unstarted", "notstarted unstarted notyetstarted notbegun", ""),
+    (
+        "workdays",
+        "workingdays workingday workdays workday businessdays arbeitstage werktage wd",
+        "",
+    ),
+    ("pieces", "pc pcs piece pieces part parts unit units item items ea each stk buc", ""),
 ];
 
 /// As people, spreadsheets and databases write them. Dutch, Polish and Portuguese are here too.
@@ -146,7 +231,8 @@ pub const NO: &str = "false f no n off unchecked nu fals nein falsch nee onwaar 
 /// Words in the status of a step that is finished, those that deny them, and those of one that is not.
 pub const FINISHED: &str = "done finished complete completed closed confirmed ended cnf conf teco clsd \
     fertig erledigt abgeschlossen beendet ruck ruckgemeldet terminat finalizat gata termine fini \
-    terminado completado finalizado finito completato concluso";
+    terminado completado finalizado finito completato concluso cancelled canceled cancel void \
+    voided deleted skipped storniert anulat annule cancelado annullato";
 pub const DENIALS: &str = "not non partly partially partial part almost nearly to pending awaiting nicht \
     teilweise nu pas no";
 pub const UNFINISHED: &str = "open new created crtd released rel planned firm scheduled pending waiting \

@@ -22,7 +22,7 @@ pub enum Sheet {
 }
 
 enum Book<'a> {
-    Xls(Box<xls::Book<'a>>),
+    Xls(Box<xls::Book>),
     Xlsx(Box<xlsx::Book<'a>>),
     Ods(Box<ods::Book>),
 }

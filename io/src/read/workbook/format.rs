@@ -39,7 +39,9 @@ impl Format {
         let (mut signs, mut is_elapsed) = (format.chars(), false);
         while let Some(sign) = signs.next() {
             match sign {
-                ';' => break,
+                // A section may show only a text, as the first of `[=0]"-";[h]:mm` does.
+                ';' if bare.contains(|c: char| c.is_alphanumeric() || "#?".contains(c)) => break,
+                ';' => (bare, shown) = Default::default(),
                 '"' => shown.extend(signs.by_ref().take_while(|&c| c != '"').chain([' '])),
                 '[' => {
                     let inner: String = signs.by_ref().take_while(|&c| c != ']').collect();
@@ -90,7 +92,7 @@ mod tests {
             (Percent, &["0.0%"]),
             (Date, &["yyyy-mm-dd hh:00", "mmm-yy", "[$-409]d/m/yy h:mm AM/PM;@", "mmmm"]),
             (Clock, &["hh:00", "h:mm AM/PM", "mm:ss.00", "hh\"h\"00"]),
-            (Span, &["[h]:mm", "[hh]:00", "[mm]"]),
+            (Span, &["[h]:mm", "[hh]:00", "[mm]", "[=0]\"-\";[h]:mm"]),
         ];
         for (shown, formats) in kinds {
             formats.iter().for_each(|it| assert_eq!(Format::of(it).shown, shown, "{it}"));

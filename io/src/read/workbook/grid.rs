@@ -27,6 +27,8 @@ pub struct Grid {
     rows: BTreeMap<u32, Vec<Cell>>,
     height: u64,
     width: u64,
+    /// Whether its serial numbers count from 1904.
+    pub is_1904: bool,
     pub hidden: Vec<u32>,
     /// Formulas whose results the file does not hold.
     pub uncalculated: Vec<Position>,
@@ -71,6 +73,7 @@ impl Grid {
         format: Option<&Format>,
         epoch: Epoch,
     ) -> Result<()> {
+        self.is_1904 = epoch != Epoch::USUAL;
         let (kind, text) = cell::of_data(data, format.map(|it| it.shown), epoch);
         if let Some(currency) =
             format.and_then(|it| it.currency.as_ref()).filter(|_| kind == Kind::Number)
@@ -132,7 +135,11 @@ impl Grid {
                 .as_ref()
                 .is_some_and(|it| it.contains(['*', '×']) && *it != names[at as usize])
         };
-        notes.extend(value.filter(is_whole).and_then(|column| self.count_once(column, top)));
+        notes.extend(
+            value
+                .filter(is_whole)
+                .and_then(|column| self.count_once(column, top, wanted.step.is_some())),
+        );
         let body = || self.rows.iter().skip(header + 1);
         let lines: Vec<_> = body().map(|(row, _)| row + 1).collect();
         let buffer = Arc::new(self.buffer);
@@ -146,18 +153,26 @@ impl Grid {
             titles,
             lines,
             notes,
+            is_1904: self.is_1904,
             ..Table::default()
         }
     }
 
-    /// Leaves a merged amount to its first row, and gives a note of that.
-    fn count_once(&mut self, column: u32, header: u32) -> Option<String> {
+    /// Leaves a merged amount to its first row. An order's later steps need none, and other rows are
+    /// worth 0, with a note of that.
+    fn count_once(&mut self, column: u32, header: u32, has_steps: bool) -> Option<String> {
         let rows: Vec<_> = self
             .repeats
             .iter()
             .filter(|it| it.1 == column && it.0 > header)
             .map(|it| it.0)
             .collect();
+        if has_steps {
+            rows.into_iter()
+                .try_for_each(|row| self.place((row, column), Some(Cell::default())))
+                .ok()?;
+            return None;
+        }
         let (first, zero) = (rows.first()? + 1, self.store(Kind::Number, "0").ok()?);
         rows.into_iter().try_for_each(|row| self.place((row, column), zero)).ok()?;
         Some(format!(

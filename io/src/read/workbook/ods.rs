@@ -175,6 +175,7 @@ impl Reader {
                 _ => {}
             },
             Event::Text(text) if self.is_in_paragraph => self.text.push_str(&text.xml10_content()),
+            Event::CData(text) if self.is_in_paragraph => self.text.push_str(&text.xml10_content()),
             Event::GeneralRef(name) if self.is_in_paragraph => match name.resolve_char_ref() {
                 Ok(Some(sign)) => self.text.push(sign),
                 _ => self.text.extend(resolve_predefined_entity(&name)),

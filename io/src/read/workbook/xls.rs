@@ -1,7 +1,7 @@
 //! xls. calamine reads the values, and this reads the records that it leaves out: hidden rows,
 //! formulas without results, and number formats. Their layout is in Microsoft's [MS-XLS].
 
-use std::io::Cursor;
+use std::io::{Cursor, Seek, SeekFrom, Write};
 
 use calamine::{Reader, Xls, XlsOptions};
 use foldhash::HashMap;
@@ -12,7 +12,7 @@ use super::grid::{Grid, Position};
 use super::xml::damaged;
 use crate::Result;
 use crate::read::archive;
-use crate::read::limits::WORKBOOK_CELLS;
+use crate::read::limits::{UNPACKED_BYTES, WORKBOOK_CELLS, check_range, too_large};
 
 const BOF: u16 = 0x0809;
 const EOF: u16 = 0x000A;
@@ -24,9 +24,15 @@ const NUMBER: u16 = 0x0203;
 const RK: u16 = 0x027E;
 const MUL_RK: u16 = 0x00BD;
 const FORMULA: u16 = 0x0006;
+const SST: u16 = 0x00FC;
+const CONTINUE: u16 = 0x003C;
+const LABEL_SST: u16 = 0x00FD;
+/// The records that calamine makes a cell of, and that give a sheet's extent.
+const CELLS: [u16; 7] = [NUMBER, RK, MUL_RK, FORMULA, LABEL_SST, 0x0204, 0x0205];
+const DIMENSIONS: u16 = 0x0200;
 
-pub struct Book<'a> {
-    pub values: Xls<Cursor<&'a [u8]>>,
+pub struct Book {
+    pub values: Xls<Cursor<Vec<u8>>>,
     stream: Vec<u8>,
     /// Where each sheet's records begin.
     starts: HashMap<String, usize>,
@@ -34,12 +40,9 @@ pub struct Book<'a> {
     formats: Vec<Format>,
 }
 
-impl<'a> Book<'a> {
-    pub fn open(content: &'a [u8]) -> Result<Self> {
-        let mut options = XlsOptions::default();
-        options.max_cells = WORKBOOK_CELLS as usize;
-        let values = Xls::new_with_options(Cursor::new(content), options).map_err(damaged)?;
-        let mut file = cfb::CompoundFile::open(Cursor::new(content)).map_err(damaged)?;
+impl Book {
+    pub fn open(content: &[u8]) -> Result<Self> {
+        let mut file = cfb::CompoundFile::open(Cursor::new(content.to_vec())).map_err(damaged)?;
         let name = if file.is_stream("Workbook") { "Workbook" } else { "Book" };
         let stream = archive::read_all(file.open_stream(name).map_err(damaged)?, damaged)?;
         let (mut own, mut ids, mut starts, mut is_unicode) =
@@ -53,6 +56,35 @@ impl<'a> Book<'a> {
                 _ => {}
             }
         }
+        // calamine reads every sheet at once, and copies a shared text for each cell that has it.
+        let (lengths, sheet) = (shared_lengths(&stream), |start: usize| {
+            records(stream.get(start..).unwrap_or_default())
+        });
+        let shared =
+            starts.iter().flat_map(|&start| sheet(start)).filter(|record| record.0 == LABEL_SST);
+        let length = |(_, data)| {
+            lengths.get((word(data, 6) | word(data, 8) << 16) as usize).copied().unwrap_or(0)
+        };
+        if shared.map(length).sum::<u64>() > UNPACKED_BYTES / 8 {
+            return Err(too_large());
+        }
+        for &start in starts.iter().filter(|&&start| check_extent(&stream, start).is_err()) {
+            // The sheet's cells become records of no known kind, so that the others can be read.
+            let mut own = file.open_stream(name).map_err(damaged)?;
+            for (_, data) in
+                sheet(start).filter(|record| CELLS.contains(&record.0) || record.0 == DIMENSIONS)
+            {
+                let place = data.as_ptr().addr() - stream.as_ptr().addr() - 4;
+                own.seek(SeekFrom::Start(place as u64))
+                    .and_then(|_| own.write_all(&[0xFF; 2]))
+                    .map_err(damaged)?;
+            }
+            own.flush().map_err(damaged)?;
+        }
+        let mut options = XlsOptions::default();
+        options.max_cells = WORKBOOK_CELLS as usize;
+        let values = Xls::new_with_options(Cursor::new(file.into_inner().into_inner()), options)
+            .map_err(damaged)?;
         let format = |id| own.get(&id).cloned().unwrap_or_else(|| Format::built_in(id));
         let starts = values.sheet_names().into_iter().zip(starts).collect();
         Ok(Self { formats: ids.into_iter().map(format).collect(), values, stream, starts })
@@ -60,6 +92,7 @@ impl<'a> Book<'a> {
 
     pub fn sheet(&mut self, name: &str) -> Result<Grid> {
         let (mut grid, epoch) = (Grid::default(), Epoch::new(self.values.has_1904_epoch()));
+        self.starts.get(name).map_or(Ok(()), |&start| check_extent(&self.stream, start))?;
         let styles = self.survey(name, &mut grid);
         let range = self.values.worksheet_range(name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
@@ -100,6 +133,44 @@ impl<'a> Book<'a> {
         }
         styles
     }
+}
+
+fn check_extent(stream: &[u8], start: usize) -> Result<()> {
+    let cells =
+        records(stream.get(start..).unwrap_or_default()).filter(|record| CELLS.contains(&record.0));
+    let (last_row, last_column) = cells
+        .fold((0, 0), |last, (_, data)| (word(data, 0).max(last.0), word(data, 2).max(last.1)));
+    check_range(u64::from(last_row) + 1, u64::from(last_column) + 1)
+}
+
+/// The letters of each shared text. A text may go on in the next record, which repeats its flags.
+fn shared_lengths(stream: &[u8]) -> Vec<u64> {
+    let all = records(stream).skip_while(|record| record.0 != SST).enumerate();
+    let mut parts =
+        all.take_while(|(at, record)| *at == 0 || record.0 == CONTINUE).map(|(_, record)| record.1);
+    let (mut data, mut lengths) =
+        (parts.next().and_then(|first| first.get(8..)).unwrap_or_default(), Vec::new());
+    let mut next = || {
+        data = if data.is_empty() { parts.next()? } else { data };
+        let (mut letters, mut flags) = (word(data, 0) as usize, *data.get(2)?);
+        lengths.push(letters as u64);
+        let (runs, sounds) = (usize::from(flags & 8 != 0), usize::from(flags & 4 != 0));
+        let mut trailing = runs * 4 * word(data, 3) as usize;
+        trailing += sounds * (word(data, 3 + 2 * runs) | word(data, 5 + 2 * runs) << 16) as usize;
+        data = data.get(3 + 2 * runs + 4 * sounds..)?;
+        while data.len() < letters << (flags & 1) {
+            letters -= data.len() >> (flags & 1);
+            (flags, data) = parts.next()?.split_first().map(|(&flags, rest)| (flags, rest))?;
+        }
+        trailing += letters << (flags & 1);
+        while data.len() < trailing {
+            (trailing, data) = (trailing - data.len(), parts.next()?);
+        }
+        data = &data[trailing..];
+        Some(())
+    };
+    while next().is_some() {}
+    lengths
 }
 
 /// The kind and the data of each record of one substream, without those of charts within it.

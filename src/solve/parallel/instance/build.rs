@@ -11,8 +11,9 @@ use crate::error::reject;
 use crate::model::{Case, Changeovers, Durations};
 use crate::plan::Runner;
 use crate::solve::one_machine::common_factor;
-use crate::solve::units::{Cost, FAR, Hours, costs};
+use crate::solve::units::{Cost, FAR, costs};
 use crate::time::{Clock, Micros};
+use crate::timing::Hours;
 use crate::{Monitor, Result, threads};
 
 /// Orders times unlike machines. Each takes 8 bytes, or 32 if the machine has its own hours.
@@ -49,7 +50,7 @@ impl Instance {
         let mut runner = Runner::new(case, count);
         let (mut held, mut finishes) = (vec![Vec::new(); count], Vec::new());
         for turn in terms.turns().iter().filter(|turn| turn.held) {
-            if let Some(placed) = runner.run(turn.row as usize, turn.machine as usize, &[]) {
+            if let Some(placed) = runner.run(turn.row as usize, turn.machine as usize) {
                 held[turn.machine as usize].push(turn.row);
                 finishes.push((turn.row as usize, placed.finish));
             }

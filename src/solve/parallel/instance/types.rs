@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::model::ChangeoverTable;
-use crate::solve::units::{Hours, Money};
+use crate::solve::units::Money;
 use crate::time::Micros;
+use crate::timing::Hours;
 
 pub const NO_FAMILY: u32 = u32::MAX;
 

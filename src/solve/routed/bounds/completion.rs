@@ -5,7 +5,9 @@
 //! it begins. The machines' prices count from when each is free.
 
 use super::relaxation::{CAUTION, Forest, point, scaled_loss};
-use crate::solve::routed::instance::{Floor, Instance, NONE};
+use super::view;
+use crate::solve::routed::instance::Instance;
+use crate::timing::{NONE, Timelines};
 
 pub struct Completion {
     cell: i64,
@@ -32,7 +34,7 @@ impl Completion {
             let (node, modes) = (instance.node(at), instance.modes(at));
             let loss = instance.due(at).map(|due| scaled_loss(instance, forest, due));
             let cost = |begin: usize, mode: usize| {
-                let duration = modes.get(mode).map_or(0, |mode| mode.duration);
+                let duration = modes.get(mode).map_or(0, |mode| view::length(node, mode));
                 let end = (begin + (duration / cell) as usize).min(last);
                 let team = modes.get(mode).into_iter().flat_map(|mode| plant.team(mode));
                 let children =
@@ -55,14 +57,14 @@ impl Completion {
     pub fn bound(
         &self,
         instance: &Instance,
-        floor: &Floor,
+        timelines: &Timelines,
         roots: impl Iterator<Item = (u32, i64)>,
     ) -> i128 {
         let at =
             |table: &Vec<i64>, time| i128::from(table[point(time, self.cell).min(table.len() - 1)]);
         let mut sum: i128 = roots.map(|(node, begin)| at(&self.tables[node as usize], begin)).sum();
         for (class, prices) in instance.plant.classes.iter().zip(&self.prices) {
-            sum -= floor.slots[class.slots.clone()]
+            sum -= timelines.slots[class.slots.clone()]
                 .iter()
                 .map(|slot| at(prices, slot.free))
                 .sum::<i128>();

@@ -2,12 +2,15 @@
 
 mod completion;
 mod exact;
+mod front;
 mod prices;
 mod rates;
 mod relaxation;
+mod rules;
 mod simple;
 #[cfg(test)]
 mod tests;
+mod view;
 
 pub use completion::Completion;
 pub use exact::Exact;

@@ -6,7 +6,9 @@
 
 use super::completion::Completion;
 use super::rates::Rates;
-use super::relaxation::{CAUTION, Forest, Grid, MOST_POINTS, Solver, Use, WHOLE, payers};
+use super::relaxation::{CAUTION, Forest, Grid, MOST_POINTS, Solver, Use, WHOLE};
+use super::rules::Rule;
+use super::view;
 use crate::solve::portfolio::tuning;
 use crate::solve::routed::instance::{Instance, Solution};
 use crate::threads;
@@ -62,9 +64,10 @@ impl<'a> Prices<'a> {
         let kept = instance.dues.iter().filter(|due| !lost[instance.node(due.node).job as usize]);
         let end = kept.map(|due| plan.done(instance, due.node)).max().unwrap_or(0);
         let longest = instance.tails.iter().copied().max().unwrap_or(0);
-        let latest = instance.dues.iter().map(|due| due.latest(&instance.plant)).max().unwrap_or(0);
+        let latest =
+            instance.dues.iter().map(|due| due.last_hope(&instance.plant)).max().unwrap_or(0);
         let horizon = ((TUNING.horizon * end as f64) as i64 + longest).min(latest).max(1);
-        let forest = Forest::new(instance, horizon, plan.figures.cost.min(instance.plant.big_m));
+        let forest = Forest::new(instance, horizon, plan.figures.cost.min(instance.tariff.big_m));
         let ((size, largest), (any, each, most)) = (forest.size(instance), TUNING.cells);
         let points =
             horizon as f64 * (instance.plant.classes.len() + 1) as f64 / MOST_POINTS as f64;
@@ -130,15 +133,18 @@ impl<'a> Prices<'a> {
         let (instance, forest, cell) = (self.instance, &self.forest, self.grid.cell);
         let is_small =
             (forest.horizon / cell) as f64 * instance.plant.modes.len() as f64 <= TUNING.cells.2;
-        (is_small && instance.plant.hours.is_empty())
-            .then(|| Completion::new(instance, forest, cell, &sums(&self.grid, &self.best).0))
+        (is_small
+            && instance.plant.hours.is_empty()
+            && Rule::Completion.holds(instance, Default::default()))
+        .then(|| Completion::new(instance, forest, cell, &sums(&self.grid, &self.best).0))
     }
 
     pub fn rates(&self) -> Rates {
         let (plant, cell) = (&self.instance.plant, self.grid.cell);
         let mean = |class: usize, from: i64, to: i64| {
-            let own =
-                |time| plant.hours(plant.classes[class].hours).map_or(time, |it| it.working(time));
+            let own = |time| {
+                plant.hours(view::hours(&plant.classes[class])).map_or(time, |it| it.working(time))
+            };
             let (first, end) = ((own(from) / cell) as usize, (own(to) / cell) as usize + 1);
             let prices = self.best[class].iter().take(end).skip(first).map(|&it| f64::from(it));
             prices.sum::<f64>() / ((end - first) as f64 * cell as f64 * self.forest.factor)
@@ -194,11 +200,9 @@ impl<'a> Prices<'a> {
     fn step(&mut self) -> u64 {
         let (work, _, uses) = self.read(&self.grid, &self.now);
         let mut changes: Series<f32> = self.now.iter().map(|it| vec![0.0; it.len() + 1]).collect();
-        for Use { mode, points } in uses.into_iter().filter(|it| !it.points.is_empty()) {
-            for class in payers(self.instance, &self.instance.plant.modes[mode as usize]) {
-                changes[class][points.start] += 1.0;
-                changes[class][points.end] -= 1.0;
-            }
+        for Use { class, points, weight } in uses {
+            changes[class][points.start] += weight;
+            changes[class][points.end] -= weight;
         }
         let progress = self.steps as f32 / self.length as f32;
         let pace = self.pace * (TUNING.pace.2 / self.pace).powf(progress);

@@ -34,7 +34,7 @@ impl Rates {
         for mode in &plant.modes {
             counts[mode.class as usize] += 1.0;
             plant
-                .team(mode)
+                .held(mode)
                 .for_each(|it| *uses.entry((mode.class as usize, it)).or_insert(0.0) += 1.0);
         }
         let dues = || instance.dues.iter().filter(|it| !it.is_must);

@@ -10,8 +10,10 @@
 
 use std::ops::Range;
 
-use crate::solve::routed::instance::{Class, Due, Instance, Mode, NONE};
-use crate::solve::units::Hours;
+use super::view;
+use crate::solve::routed::instance::{Counting, Due, Instance};
+use crate::timing::Hours;
+use crate::timing::{Class, Mode, NONE};
 
 /// What the best plan's cost is scaled to. The sum of all prices of a class then fits in 62 bits.
 pub const WHOLE: f64 = (1u64 << 38) as f64;
@@ -51,7 +53,7 @@ impl Forest {
             let (tree, due) = (&mut trees[tree_of[node]], instance.due(node as u32));
             tree.nodes.push(node as u32);
             tree.last =
-                tree.last.max(due.map_or(-1, |due| due.latest(&instance.plant).min(horizon)));
+                tree.last.max(due.map_or(-1, |due| due.last_hope(&instance.plant).min(horizon)));
         }
         trees.iter_mut().for_each(|tree| tree.nodes.reverse());
         Self { trees, parents, horizon, factor: WHOLE / ceiling.max(1) as f64 }
@@ -96,14 +98,20 @@ pub fn scaled_loss<'a>(
     let earliest = instance.earliest(due.node);
     let wait = instance.node(due.node).wait;
     let factor = CAUTION * forest.factor;
+    let (plant, tariff) = (&instance.plant, &instance.tariff);
     // No plan that counts is late with a `must` order, so any cost is true of that.
     let value =
         if due.is_must { 4.0 * WHOLE } else { (factor * due.cost.value as f64).min(4.0 * WHOLE) };
-    let rate = if due.cost.rate == 0 { f64::INFINITY } else { factor * due.cost.rate as f64 };
+    let is_linear = matches!(tariff.counting, Counting::Ticks) && due.cost.rate > 0;
+    let (fee, rate) = (factor * due.cost.fee as f64, factor * due.cost.rate as f64);
     let deadline = due.deadline.max(-1 << 61) as i64;
     move |finish| match (finish + wait).max(earliest) {
         time if time <= due.by => 0,
-        time => value.min(rate * (due.finish(&instance.plant, time) - deadline) as f64) as i64,
+        _ if due.is_must || due.cost.rate == 0 => value as i64,
+        time if is_linear => {
+            value.min(fee + rate * (due.finish(plant, time) - deadline) as f64) as i64
+        }
+        time => value.min(factor * instance.loss(due, time) as f64) as i64,
     }
 }
 
@@ -114,7 +122,8 @@ pub fn point(time: i64, cell: i64) -> usize {
 impl Grid {
     pub fn new(instance: &Instance, horizon: i64, cell: i64, is_sound: bool) -> Self {
         let (plant, last) = (&instance.plant, point(horizon, cell));
-        let is_own = |at: usize| plant.classes.iter().any(|class| class.hours as usize == at);
+        let is_own =
+            |at: usize| plant.classes.iter().any(|class| view::hours(class) as usize == at);
         let axis = |(at, hours): (usize, &Hours)| {
             let up = (0..=last)
                 .take_while(|_| is_own(at))
@@ -125,10 +134,12 @@ impl Grid {
         };
         let axes: Vec<_> = plant.hours.iter().enumerate().map(axis).collect();
         let capacity = |class: &Class| {
-            let len = axes.get(class.hours as usize).map_or(last + 1, |axis| axis.down.len());
+            let len =
+                axes.get(view::hours(class) as usize).map_or(last + 1, |axis| axis.down.len());
             let mut free = vec![0.0; len + 1];
             for slot in &instance.start.slots[class.slots.clone()] {
-                let work = plant.hours(class.hours).map_or(slot.free, |it| it.working(slot.free));
+                let work =
+                    plant.hours(view::hours(class)).map_or(slot.free, |it| it.working(slot.free));
                 free[point(work, cell).min(len)] +=
                     if class.is_unlimited { f32::INFINITY } else { 1.0 };
             }
@@ -174,10 +185,11 @@ struct Entry {
     asked: Option<usize>,
 }
 
-/// A node's choice. It pays for these points in each class of the mode that has its machine's hours.
+/// What a node's choice takes of a class.
 pub struct Use {
-    pub mode: u32,
+    pub class: usize,
     pub points: Range<usize>,
+    pub weight: f32,
 }
 
 /// Solves trees. `sums` have the price of each class up to each point.
@@ -193,12 +205,6 @@ pub struct Solver<'a> {
     /// By a node's number less that of its job's first.
     entries: Vec<Entry>,
     base: u32,
-}
-
-/// The classes of a mode that pay.
-pub fn payers<'a>(instance: &'a Instance, mode: &'a Mode) -> impl Iterator<Item = usize> {
-    let classes = &instance.plant.classes;
-    instance.plant.team(mode).filter(|&it| classes[it].hours == classes[mode.class as usize].hours)
 }
 
 impl<'a> Solver<'a> {
@@ -232,7 +238,40 @@ impl<'a> Solver<'a> {
 
     fn axis(&self, mode: Option<&Mode>) -> Option<&'a Axis> {
         let class = mode.filter(|mode| mode.duration > 0)?.class;
-        self.grid.axes.get(self.instance.plant.classes[class as usize].hours as usize)
+        self.grid.axes.get(view::hours(&self.instance.plant.classes[class as usize]) as usize)
+    }
+
+    /// The cells by which a node's finish follows a `child` that has finished and waited.
+    fn span(&self, child: u32, node: u32, mode: Option<&Mode>) -> usize {
+        mode.map_or(0, |mode| {
+            self.grid.cells(node, view::lag(self.instance, child, self.instance.node(node), mode))
+        })
+    }
+
+    /// The classes that a node pays, each with the cells before its finish that it pays for.
+    fn holds(
+        &self,
+        at: u32,
+        mode: Option<&'a Mode>,
+    ) -> impl Iterator<Item = (usize, Range<usize>, f64)> + use<'a> {
+        let (instance, grid, node) = (self.instance, self.grid, self.instance.node(at));
+        let all = mode
+            .filter(|mode| mode.duration > 0)
+            .into_iter()
+            .flat_map(move |mode| view::holds(instance, node, mode));
+        let in_cells = move |(class, span): (usize, Range<i64>)| {
+            let first = if grid.is_sound {
+                point(span.start, grid.cell)
+            } else {
+                grid.cells(at, span.start)
+            };
+            (
+                class,
+                first..grid.cells(at, span.end),
+                view::weight(&instance.plant.classes[class], node),
+            )
+        };
+        all.map(in_cells).filter(|hold| !hold.1.is_empty())
     }
 
     /// The cost by a point, which counts as the last if it is later.
@@ -315,44 +354,55 @@ impl<'a> Solver<'a> {
     /// The least price by the point of its finish, on the axis of the mode's machine.
     fn in_mode(&mut self, node: u32, mode: Option<&'a Mode>, last: usize) -> Row {
         let (instance, grid, axis) = (self.instance, self.grid, self.axis(mode));
-        let (plant, head) = (&instance.plant, &instance.heads[node as usize]);
-        let length = mode.map_or(0, |mode| grid.cells(node, mode.duration));
-        let finish = mode.map_or(head.finish, |it| {
-            instance.start.earliest_in(plant, instance.node(node), it, head.begin).finish
+        let (plant, own) = (&instance.plant, instance.node(node));
+        let length = mode.map_or(0, |mode| grid.cells(node, view::length(own, mode)));
+        let gate = instance.gate(node, |other| {
+            instance
+                .nodes
+                .get(other as usize)
+                .map_or_else(Default::default, |it| it.mark(&instance.heads[other as usize]))
         });
-        let hours =
-            axis.and(mode).and_then(|it| plant.hours(plant.classes[it.class as usize].hours));
-        let (at, mut ready) = (self.cells.len(), 0);
+        let finish = mode
+            .map_or(gate.ready, |mode| instance.start.earliest_in(plant, own, mode, &gate).finish);
+        let hours = axis.and(mode).and_then(|mode| plant.hours(view::hours(plant.class(mode))));
+        let (at, mut first) = (self.cells.len(), length);
         for child in self.children(node) {
             let row = self.entry(child).cost;
-            ready =
-                ready.max(if row.len == 0 { usize::MAX / 2 } else { row.first + self.lag(child) });
+            let ready = if row.len == 0 { usize::MAX / 2 } else { row.first + self.lag(child) };
+            let ready =
+                axis.map_or(ready, |axis| axis.down.partition_point(|&it| (it as usize) < ready));
+            first = first.max(ready + self.span(child, node, mode));
         }
-        let ready =
-            axis.map_or(ready, |axis| axis.down.partition_point(|&it| (it as usize) < ready));
         let first =
-            point(hours.map_or(finish, |it| it.working(finish)), grid.cell).max(ready + length);
+            point(hours.map_or(finish, |hours| hours.working(finish)), grid.cell).max(first);
         let len = (axis.map_or(last, |axis| axis.up[last] as usize) + 1).saturating_sub(first);
         if len == 0 {
             return Row { at, first, len };
         }
         self.cells.resize(at + len, 0);
-        for class in mode.filter(|_| length > 0).into_iter().flat_map(|it| payers(instance, it)) {
-            let (to, from) = (&self.sums[class][first..], &self.sums[class][first - length..]);
-            let prices = to.iter().zip(from).map(|(to, from)| to - from);
-            self.cells[at..].iter_mut().zip(prices).for_each(|(cost, price)| *cost += price);
+        for (class, cells, weight) in self.holds(node, mode) {
+            let (to, from) =
+                (&self.sums[class][first - cells.start..], &self.sums[class][first - cells.end..]);
+            let prices =
+                self.cells[at..].iter_mut().zip(to.iter().zip(from).map(|(to, from)| to - from));
+            if weight == 1.0 {
+                prices.for_each(|(cost, price)| *cost += price);
+            } else {
+                prices.for_each(|(cost, price)| *cost += (CAUTION * weight * price as f64) as i64);
+            }
         }
         for child in self.children(node) {
-            let (row, lag) = (self.entry(child).cost, self.lag(child));
+            let (row, lag, span) =
+                (self.entry(child).cost, self.lag(child), self.span(child, node, mode));
             let (earlier, own) = self.cells.split_at_mut(at);
             let costs = &earlier[row.places()];
             match axis {
                 None => own
                     .iter_mut()
-                    .zip(&costs[first - length - lag - row.first..])
+                    .zip(&costs[first - span - lag - row.first..])
                     .for_each(|(a, b)| *a += b),
                 Some(axis) => {
-                    (own.iter_mut().zip(&axis.down[first - length..])).for_each(|(cost, &ready)| {
+                    (own.iter_mut().zip(&axis.down[first - span..])).for_each(|(cost, &ready)| {
                         *cost += costs[(ready as usize - lag - row.first).min(row.len - 1)]
                     })
                 }
@@ -373,15 +423,18 @@ impl<'a> Solver<'a> {
         let is_cheapest = |&at: &usize| self.by(rows[at], own(at)) == self.by(entry.price, finish);
         let at = (0..rows.len()).find(is_cheapest).expect("some mode has the least price");
         let end = self.first_as_cheap(rows[at], own(at));
-        let points =
-            end - modes.get(at).map_or(0, |mode| self.grid.cells(node, mode.duration))..end;
-        let ready =
-            self.axis(modes.get(at)).map_or(points.start, |axis| axis.down[points.start] as usize);
+        let mode = modes.get(at);
         for child in self.children(node) {
+            let begin = end - self.span(child, node, mode);
+            let ready = self.axis(mode).map_or(begin, |axis| axis.down[begin] as usize);
             self.entries[(child - self.base) as usize].asked = Some(ready - self.lag(child));
         }
-        let mode =
-            if modes.is_empty() { NONE } else { self.instance.node(node).modes.start + at as u32 };
-        self.uses.push(Use { mode, points });
+        for (class, cells, weight) in self.holds(node, mode) {
+            self.uses.push(Use {
+                class,
+                points: end - cells.end..end - cells.start,
+                weight: weight as f32,
+            });
+        }
     }
 }

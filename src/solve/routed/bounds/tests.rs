@@ -30,7 +30,7 @@ fn no_bound_exceeds_the_least_loss_which_the_exact_search_finds() {
         let (instance, least) = (instance(&case), least_loss(&case));
         let (prices, bound) = climbed(&instance, 1 + seed as usize % 3);
         for (cost, _) in [proven(&instance, None), proven(&instance, Some(&prices))] {
-            assert_eq!(instance.plant.money.amount(cost).to_f64(), least, "{seed}");
+            assert_eq!(instance.tariff.money.amount(cost).to_f64(), least, "{seed}");
             assert!(bound <= cost && least_figures(&instance).cost <= cost, "{seed}");
         }
         raised += usize::from(bound > least_figures(&instance).cost);

@@ -1,23 +1,28 @@
 //! A whole plan, and its exact figures.
 
-use super::floor::{Floor, Pick, Run};
-use super::node::NONE;
-use super::plant::Plant;
-use super::types::{Due, Instance};
+use super::due::Due;
+use super::types::Instance;
 use crate::LeanSort;
 use crate::model::{Aim, Aims};
+use crate::timing::{Gate, Loading, Mark, NONE, Pick, Run, Tick, Timelines};
 
-/// In costs and in elapsed ticks.
+/// The terms of the objective, in costs and in elapsed ticks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Figures {
+    /// The `must` orders that are late, and the steps that are out of place. Each costs a big M too.
+    pub breaches: i128,
+    /// The time beyond `latest`.
+    pub overrun: i128,
     pub cost: i128,
+    /// What the steps cost that have left their places in an earlier plan.
+    pub toll: f64,
     pub lateness: i128,
     pub changeovers: i128,
     pub makespan: i128,
 }
 
-/// A key that sorts plans, the best first.
-pub type Rank = (i128, [i128; 3]);
+/// The terms in falling rank. It sorts plans, the best first.
+pub type Rank = [i128; 7];
 
 impl Figures {
     pub fn of(&self, aim: Aim) -> i128 {
@@ -29,22 +34,29 @@ impl Figures {
     }
 
     pub fn rank(&self, aims: Aims) -> Rank {
-        (self.cost, aims.rank(|aim| self.of(aim)))
+        let [a, b, c] = aims.rank(|aim| self.of(aim));
+        let (whole, rest) = (self.toll as i128, (self.toll.fract() * 1e9).round() as i128);
+        [self.breaches, self.overrun, self.cost + whole, rest, a, b, c]
     }
 
     /// Adds what a node's run costs.
     #[inline]
     pub fn count(&mut self, instance: &Instance, node: u32, run: &Run) {
         self.changeovers += i128::from(run.changeover);
-        self.cost += if run.miss > 0 { instance.plant.big_m } else { 0 };
+        if run.miss > 0 {
+            (self.breaches, self.cost) = (self.breaches + 1, self.cost + instance.tariff.big_m);
+        }
         if let Some(due) = instance.due(node) {
-            self.count_order(&instance.plant, due, run.finish + instance.node(node).wait);
+            self.count_order(instance, due, run.finish + instance.node(node).wait);
         }
     }
 
     #[inline]
-    pub fn count_order(&mut self, plant: &Plant, due: &Due, done: i64) {
-        self.cost += due.loss(plant, done);
+    pub fn count_order(&mut self, instance: &Instance, due: &Due, done: Tick) {
+        let plant = &instance.plant;
+        self.breaches += i128::from(due.is_must && done > due.by);
+        self.overrun += i128::from(due.overrun(plant, done));
+        self.cost += instance.loss(due, done);
         self.lateness += due.lateness(plant, done);
         self.makespan = self.makespan.max(due.finish(plant, done).into());
     }
@@ -55,13 +67,16 @@ pub struct Solution {
     pub list: Vec<u32>,
     /// For each node.
     pub runs: Vec<Run>,
+    pub picks: Vec<Pick>,
+    /// The same, if there are ovens.
+    pub loadings: Vec<Loading>,
     pub teams: Vec<u32>,
     pub figures: Figures,
 }
 
 impl Solution {
     /// When a node has finished and waited.
-    pub fn done(&self, instance: &Instance, node: u32) -> i64 {
+    pub fn done(&self, instance: &Instance, node: u32) -> Tick {
         self.runs[node as usize].finish + instance.node(node).wait
     }
 
@@ -71,23 +86,67 @@ impl Solution {
         (0..instance.jobs.len()).map(is_lost).collect()
     }
 
+    pub fn is_better_than(&self, other: &Self) -> bool {
+        self.figures.rank(Aims::default()) < other.figures.rank(Aims::default())
+    }
+
+    pub fn loading(&self, node: u32) -> Loading {
+        self.loadings.get(node as usize).copied().unwrap_or_default()
+    }
+
     /// The same plan, with its list in order of time.
     pub fn by_time(&self) -> Vec<u32> {
         let mut list = self.list.clone();
         list.lean_sort_by_key(|&node| self.runs[node as usize].begin);
         list
     }
+
+    /// The same list, teams and loads in another reading of the book.
+    pub fn retimed(&self, own: &Instance, other: &Instance) -> Self {
+        let (mut builder, leaders) = (Builder::new(other), self.leaders(own));
+        let mut loads = foldhash::HashMap::<_, Vec<_>>::default();
+        for &node in self.list.iter().filter(|&&node| self.runs[node as usize].joins) {
+            loads
+                .entry(leaders[node as usize])
+                .or_insert_with(|| vec![leaders[node as usize]])
+                .push(node);
+        }
+        let plain = Self { loadings: Vec::new(), ..self.clone() };
+        for node in self.by_time() {
+            match loads.get(&leaders[node as usize]) {
+                Some(load) if load.last() == Some(&node) => {
+                    builder.push_load(load, self.teams[own.node(node).team.start as usize])
+                }
+                Some(_) => {}
+                None => _ = builder.push_as_in(node, (&plain, own), node),
+            }
+        }
+        builder.finish()
+    }
+
+    /// For each node, the one that leads its load.
+    pub fn leaders(&self, instance: &Instance) -> Vec<u32> {
+        let mut leaders: Vec<_> = (0..instance.nodes.len() as u32).collect();
+        let mut latest = vec![NONE; instance.start.slots.len()];
+        for &node in self.list.iter().filter(|&&node| !instance.node(node).is_join()) {
+            let latest = &mut latest[self.teams[instance.node(node).team.start as usize] as usize];
+            *latest = if self.runs[node as usize].joins { *latest } else { node };
+            leaders[node as usize] = *latest;
+        }
+        leaders
+    }
 }
 
 /// Makes a solution, a node at a time.
+#[derive(Clone)]
 pub struct Builder<'a> {
     pub instance: &'a Instance,
-    pub floor: Floor,
+    pub timelines: Timelines,
     pub solution: Solution,
-    /// When each node has finished and waited.
-    pub done: Vec<i64>,
+    pub marks: Vec<Mark>,
     /// How many predecessors each node still waits for, or `NONE` once it is placed.
     awaited: Vec<u32>,
+    has_started: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -96,59 +155,141 @@ impl<'a> Builder<'a> {
         let solution = Solution {
             list: Vec::with_capacity(len),
             runs: vec![Run::default(); len],
+            picks: vec![Pick::USUAL; len],
+            loadings: vec![Loading::Any; if instance.has_ovens() { len } else { 0 }],
             teams: vec![0; instance.team_places()],
             figures: Figures::default(),
         };
         let awaited = (0..len as u32).map(|node| instance.before.of(node).len() as u32).collect();
-        Self { instance, floor: instance.start.clone(), solution, done: vec![0; len + 1], awaited }
+        let (timelines, marks) = (instance.start.clone(), vec![Mark::default(); len + 1]);
+        Self { instance, timelines, solution, marks, awaited, has_started: false }
+    }
+
+    /// One that goes on from some nodes that it does not list.
+    pub fn resuming(
+        instance: &'a Instance,
+        timelines: Timelines,
+        marks: Vec<Mark>,
+        awaited: Vec<u32>,
+    ) -> Self {
+        Self { timelines, marks, awaited, has_started: true, ..Self::new(instance) }
+    }
+
+    /// Places the steps that are running, and the joins that wait for nothing, unless that is done.
+    pub fn start(&mut self) {
+        if std::mem::replace(&mut self.has_started, true) {
+            return;
+        }
+        for (at, node) in (0..).zip(&self.instance.nodes) {
+            if self.awaited[at as usize] == 0 && (node.is_running() || node.is_join()) {
+                self.push(at, Pick::SOONEST);
+            }
+        }
     }
 
     pub fn is_placed(&self, node: u32) -> bool {
         self.awaited[node as usize] == NONE
     }
 
-    /// When a node is ready, if it can come next.
-    pub fn ready(&self, node: u32) -> Option<i64> {
-        (self.awaited[node as usize] == 0)
-            .then(|| self.instance.ready(node, |it| self.done[it as usize]))
+    /// What a node has waited for, if it can come next.
+    pub fn gate(&self, node: u32) -> Option<Gate> {
+        let mark = |other: u32| self.marks[other as usize];
+        (self.awaited[node as usize] == 0).then(|| self.instance.gate(node, mark))
+    }
+
+    pub fn ready(&self, node: u32) -> Option<Tick> {
+        self.gate(node).map(|gate| gate.ready)
     }
 
     pub fn push(&mut self, node: u32, pick: Pick) -> Run {
-        let instance = self.instance;
-        let ready = self.ready(node).expect("a list follows the routes");
-        let own = (node, instance.node(node));
-        let run = self.floor.place(
-            &instance.plant,
-            own,
-            ready,
-            pick,
-            &mut self.solution.teams[own.1.team()],
-        );
-        (self.done[node as usize], self.awaited[node as usize]) = (run.finish + own.1.wait, NONE);
-        instance.after.of(node).iter().for_each(|&next| self.awaited[next as usize] -= 1);
-        self.solution.figures.count(instance, node, &run);
-        self.solution.runs[node as usize] = run;
-        self.solution.list.push(node);
+        self.push_into(node, pick, Loading::Any)
+    }
+
+    pub fn push_into(&mut self, at: u32, pick: Pick, loading: Loading) -> Run {
+        let (instance, gate) = (self.instance, self.gate(at).expect("a list follows the routes"));
+        let (node, solution) = (instance.node(at), &mut self.solution);
+        let team = &mut solution.teams[node.team()];
+        let run = self.timelines.place(&instance.plant, (node, &gate), (pick, loading), team);
+        (self.marks[at as usize], self.awaited[at as usize]) = (node.mark(&run), NONE);
+        instance.after.of(at).iter().for_each(|&next| self.awaited[next as usize] -= 1);
+        solution.figures.count(instance, at, &run);
+        (solution.runs[at as usize], solution.picks[at as usize]) = (run, pick);
+        solution.loadings.get_mut(at as usize).into_iter().for_each(|own| *own = loading);
+        solution.list.push(at);
         run
     }
 
+    /// Places whatever a node still waits for.
+    pub fn catch_up(&mut self, node: u32) {
+        let mut path = vec![node];
+        while let Some(&last) = path.last() {
+            let before = self.instance.before.of(last).iter();
+            match self.awaited[last as usize] {
+                0 if last != node => _ = self.push(last, Pick::USUAL),
+                0 | NONE => _ = path.pop(),
+                _ => path.extend(before.filter(|&&other| !self.is_placed(other))),
+            }
+        }
+    }
+
     pub fn push_team(&mut self, node: u32, mode: u32, team: &[u32]) -> Run {
-        self.solution.teams[self.instance.node(node).team()].copy_from_slice(team);
+        self.solution.teams[self.instance.node(node).team()][..team.len()].copy_from_slice(team);
         self.push(node, Pick::Team(mode))
     }
 
-    /// Gives a node the team that it has in `other`.
-    pub fn push_as_in(&mut self, node: u32, other: &Solution) -> Run {
-        let team = &other.teams[self.instance.node(node).team()];
-        self.push_team(node, other.runs[node as usize].mode, team)
+    /// Gives a node the team that it has in `other`, where it has that number.
+    pub fn push_as_in(
+        &mut self,
+        node: u32,
+        (other, its): (&Solution, &Instance),
+        number: u32,
+    ) -> Run {
+        let team = &other.teams[its.node(number).team()];
+        self.solution.teams[self.instance.node(node).team()].copy_from_slice(team);
+        let run = self.push_into(
+            node,
+            Pick::Team(other.runs[number as usize].mode),
+            other.loading(number),
+        );
+        self.solution.picks[node as usize] = other.picks[number as usize];
+        run
+    }
+
+    /// Makes some nodes as one load of an oven, as far as they fit.
+    pub fn push_load(&mut self, nodes: &[u32], slot: u32) {
+        let (instance, plant) = (self.instance, &self.instance.plant);
+        let gates =
+            nodes.iter().map(|&node| (node, self.gate(node).map_or(0, |gate| gate.whole())));
+        let (leader, ready) = instance.leader(&self.timelines, gates);
+        let on_slot =
+            |&mode: &u32| plant.class(&plant.modes[mode as usize]).slots.contains(&(slot as usize));
+        let mut modes = instance.node(leader).modes.clone().filter(on_slot);
+        let found = modes.find_map(|mode| Some((mode, instance.loading(nodes, mode, ready)?)));
+        let (pick, loading) =
+            found.map_or((Pick::USUAL, Loading::Any), |(mode, it)| (Pick::Machine(mode, slot), it));
+        let mode = self.push_into(leader, pick, loading).mode;
+        for &node in nodes.iter().filter(|&&node| node != leader) {
+            self.push(
+                node,
+                instance.same_mode(node, mode).map_or(Pick::USUAL, |it| Pick::Machine(it, slot)),
+            );
+        }
     }
 
     /// Appends the nodes that are left, job by job.
     pub fn finish(mut self) -> Solution {
-        for node in 0..self.instance.nodes.len() as u32 {
+        let instance = self.instance;
+        self.start();
+        for node in 0..instance.nodes.len() as u32 {
             if !self.is_placed(node) {
                 self.push(node, Pick::USUAL);
             }
+        }
+        if let Some(places) = &instance.places {
+            let Solution { list, teams, figures, .. } = &mut self.solution;
+            let slot =
+                |node: u32| teams.get(instance.node(node).team()).and_then(<[u32]>::first).copied();
+            figures.toll = places.toll(instance, list.iter().map(|&node| (node, slot(node))), true);
         }
         self.solution
     }

@@ -3,47 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::floor::{Floor, Run};
-use super::node::{NONE, Node};
-use super::plant::{Mode, Plant};
+use super::due::{Counting, Due, Tariff};
 use crate::solve::units::Cost;
+use crate::time::Micros;
+use crate::timing::{Gate, Mark, Mode, NONE, Node, Plant, Run, Tick, Timelines};
 
-/// The end of an order.
-#[derive(Clone)]
-pub struct Due {
-    pub node: u32,
-    /// The row that stands for the order.
-    pub bearer: u32,
-    /// The last time at which it is on time.
-    pub by: i64,
-    /// The deadline, and when the steps that are held have finished, both in elapsed time.
-    pub deadline: i128,
-    pub held_until: i64,
-    pub cost: Cost,
-    pub is_must: bool,
-}
-
-impl Due {
-    pub fn finish(&self, plant: &Plant, time: i64) -> i64 {
-        plant.elapsed(time).max(self.held_until)
-    }
-
-    pub fn lateness(&self, plant: &Plant, time: i64) -> i128 {
-        if time <= self.by { 0 } else { i128::from(self.finish(plant, time)) - self.deadline }
-    }
-
-    pub fn loss(&self, plant: &Plant, time: i64) -> i128 {
-        match self.lateness(plant, time) {
-            late if late <= self.cost.grace => late * self.cost.rate,
-            _ => self.cost.value,
-        }
-    }
-
-    /// The last time at which it keeps some of its value.
-    pub fn latest(&self, plant: &Plant) -> i64 {
-        let elapsed = (self.deadline + self.cost.grace).clamp(-1, 1 << 61) as i64;
-        if self.held_until > elapsed || self.cost.value == 0 { -1 } else { plant.time(elapsed) }
-    }
+/// Where the steps stood in an earlier plan.
+pub struct Places {
+    /// By row: its slot, and when it was to start.
+    pub(super) old: Vec<Option<(u32, Micros)>>,
+    /// In costs, for each step.
+    pub cost: f64,
 }
 
 /// Orders that `after` links.
@@ -51,7 +21,7 @@ impl Due {
 pub struct Job {
     pub nodes: Range<usize>,
     pub dues: Range<usize>,
-    /// What it costs if it runs after all else, or `None` if it has a `must` or a pin.
+    /// What it costs if it runs after all else, or `None` if a rule keeps it from that.
     pub value: Option<i128>,
 }
 
@@ -91,15 +61,25 @@ impl Links {
 }
 
 /// Nodes are numbered job by job, each after its predecessors.
+#[derive(Clone)]
 pub struct Instance {
     pub plant: Arc<Plant>,
+    pub tariff: Arc<Tariff>,
+    /// If moves have a cost.
+    pub places: Option<Arc<Places>>,
+    /// Whether some ways to make a step are left out, so that no bound holds.
+    pub is_sampled: bool,
+    /// Those of the first 64 nodes that have to be made on a certain slot, as bits.
+    pub tied: u64,
     pub nodes: Vec<Node>,
     pub before: Links,
     pub after: Links,
     pub dues: Vec<Due>,
     pub jobs: Vec<Job>,
     /// The machines before the first node.
-    pub start: Floor,
+    pub start: Timelines,
+    /// When the last of them is free.
+    pub last_ready: Tick,
     /// Each node's run if it never queued, which none is sooner than.
     pub heads: Vec<Run>,
     /// The least work and waiting from the beginning of each node to the end of its job.
@@ -114,11 +94,11 @@ pub struct Instance {
 impl Instance {
     /// Works out what follows from the nodes, whose `job`s have to rise.
     pub(super) fn of(
-        plant: Arc<Plant>,
+        (plant, tariff): (Arc<Plant>, Arc<Tariff>),
         mut nodes: Vec<Node>,
         before: Links,
         dues: Vec<Due>,
-        start: Floor,
+        start: Timelines,
     ) -> Self {
         let (len, mut places, mut jobs) = (nodes.len() as u32, 0, Vec::<Job>::new());
         let mut job = NONE;
@@ -137,17 +117,21 @@ impl Instance {
             node.job = jobs.len() as u32 - 1;
             let (job, due) = (&mut jobs[node.job as usize], dues.get(node.due as usize));
             (job.nodes.end, job.dues.end) = (job.nodes.end + 1, job.dues.end + due.iter().len());
-            let is_bound = node.pin.is_some() || due.is_some_and(|due| due.is_must);
+            let is_bound =
+                node.is_fixed() || due.is_some_and(|due| due.is_must || due.limit.is_some());
             job.value =
                 job.value.filter(|_| !is_bound).map(|it| it + due.map_or(0, |it| it.cost.value));
         }
         let (after, mut tails) = (before.reversed(), vec![0; nodes.len()]);
         for at in (0..nodes.len()).rev() {
             let rest = after.of(at as u32).iter().map(|&next| tails[next as usize]).max();
-            tails[at] = nodes[at].duration + nodes[at].wait + rest.unwrap_or(0);
+            let (node, modes) =
+                (&nodes[at], nodes[at].modes.start as usize..nodes[at].modes.end as usize);
+            let ahead = plant.modes[modes].iter().map(|mode| mode.ahead).min().unwrap_or(0);
+            tails[at] = node.wait + node.duration.max(ahead + rest.unwrap_or(0));
         }
         let steps = nodes.iter().filter(|node| !node.is_join());
-        let work: f64 = steps.clone().map(|node| node.duration as f64).sum();
+        let work: f64 = steps.clone().map(|node| (node.setup + node.duration) as f64).sum();
         let usual_duration = (work / steps.count().max(1) as f64).max(1.0);
         let hours = plant.scale.as_ref().or(plant.hours.first());
         let many = (100.0 * usual_duration).min(1e15);
@@ -155,13 +139,21 @@ impl Instance {
             hours.map_or(1.0, |it| it.elapsed(many as i64) as f64 / many) * usual_duration;
         let usual_span = if plant.scale.is_some() { usual_duration } else { usual_elapsed };
         let heads = Vec::new();
+        let tied = (0..64)
+            .zip(&nodes)
+            .fold(0, |set, (at, node)| set | u64::from(node.machine().is_some()) << at);
         let mut instance = Self {
             plant,
+            tariff,
+            places: None,
+            is_sampled: false,
+            tied,
             nodes,
             before,
             after,
             dues,
             jobs,
+            last_ready: start.slots.iter().map(|slot| slot.free).max().unwrap_or(0),
             start,
             heads,
             tails,
@@ -169,15 +161,12 @@ impl Instance {
             usual_elapsed,
             usual_span,
         };
-        let mut done = vec![0; len as usize + 1];
+        let mut marks = vec![Mark::default(); len as usize + 1];
         for at in 0..len {
-            let node = instance.node(at);
-            let head = instance.start.earliest(
-                &instance.plant,
-                node,
-                instance.ready(at, |it| done[it as usize]),
-            );
-            done[at as usize] = head.finish + node.wait;
+            let (node, gate) =
+                (instance.node(at), instance.gate(at, |other| marks[other as usize]));
+            let head = instance.start.earliest(&instance.plant, node, &gate);
+            marks[at as usize] = node.mark(&head);
             instance.heads.push(head);
         }
         instance
@@ -210,20 +199,30 @@ impl Instance {
         self.nodes.last().map_or(0, |node| node.team.end as usize)
     }
 
-    /// When a node is ready. `done` says when each has finished and waited, and 0 past the last.
+    /// What a node waits for. There is a `mark` of 0 past the last node.
     #[inline(always)]
-    pub fn ready(&self, node: u32, done: impl Fn(u32) -> i64) -> i64 {
-        match *self.node(node) {
-            Node { sole: NONE, release, .. } => {
-                self.before.of(node).iter().map(|&it| done(it)).fold(release, i64::max)
+    pub fn gate(&self, at: u32, mark: impl Fn(u32) -> Mark) -> Gate {
+        match self.node(at) {
+            node if node.sole == NONE || node.terms.is_some() => {
+                node.gate(self.before.of(at), mark)
             }
-            Node { sole, release, .. } => done(sole).max(release),
+            node => Gate::at(mark(node.sole).done.max(node.release)),
+        }
+    }
+
+    /// What an order costs that has finished and waited at that time.
+    #[inline]
+    pub fn loss(&self, due: &Due, time: Tick) -> i128 {
+        match time > due.by {
+            true if due.is_must => self.tariff.big_m,
+            true => due.bill(&self.tariff, due.lateness(&self.plant, time)),
+            false => 0,
         }
     }
 
     /// Whether a job loses all that it can, given when each node has finished and waited.
     pub fn is_lost(&self, job: usize, done: impl Fn(u32) -> i64) -> bool {
-        let is_lost = |due: &Due| due.loss(&self.plant, done(due.node)) == due.cost.value;
+        let is_lost = |due: &Due| self.loss(due, done(due.node)) == due.cost.value;
         self.jobs[job].value.is_some() && self.dues_of(job).iter().all(is_lost)
     }
 
@@ -235,6 +234,36 @@ impl Instance {
     /// When a job can begin at the earliest.
     pub fn head_of(&self, job: usize) -> i64 {
         self.heads[self.jobs[job].nodes.start].begin
+    }
+
+    /// A run's begin in the time of another reading of the book.
+    pub fn in_ticks_of(&self, other: &Self, run: &Run) -> Run {
+        Run {
+            begin: run.begin.saturating_mul((self.tariff.tick / other.tariff.tick) as Tick),
+            ..*run
+        }
+    }
+
+    /// The same book, in which each tick of lateness costs 1. The annealer is at its best on money.
+    pub fn with_lateness_as_loss(&self) -> Self {
+        let horizon = i128::from(self.plant.horizon);
+        let posed =
+            |due: &Due| Due { cost: Cost::linear((horizon - due.deadline).max(0)), ..due.clone() };
+        let dues: Vec<_> = self.dues.iter().map(posed).collect();
+        let big_m = dues.iter().map(|due| due.cost.value).sum::<i128>() + 1;
+        let tariff = Tariff {
+            big_m,
+            counting: Counting::Ticks,
+            money: self.tariff.money.clone(),
+            tick: self.tariff.tick,
+        };
+        Self::of(
+            (self.plant.clone(), tariff.into()),
+            self.nodes.clone(),
+            self.before.clone(),
+            dues,
+            self.start.clone(),
+        )
     }
 
     pub fn has_changeovers(&self) -> bool {

@@ -12,7 +12,8 @@ use super::patch::Patch;
 use super::tuning::TUNING;
 use crate::LeanSort;
 use crate::model::Aim;
-use crate::solve::routed::instance::{Builder, Figures, Instance, Pick, Solution};
+use crate::solve::routed::instance::{Builder, Figures, Instance, Solution};
+use crate::timing::{Loading, Pick};
 
 /// What may change.
 #[derive(Clone, Copy)]
@@ -27,6 +28,7 @@ struct Snapshot {
     figures: Figures,
     list: Vec<u32>,
     picks: Vec<Pick>,
+    loadings: Vec<Loading>,
     teams: Vec<u32>,
 }
 
@@ -39,6 +41,8 @@ pub struct Annealer<'a> {
     pub(super) parked: Vec<usize>,
     /// The value of those.
     pub(super) given_up: i128,
+    /// What the steps cost that have left their places.
+    pub(super) toll: f64,
     pub(super) rng: Rng,
     /// What the move at hand may cost.
     pub(super) allowance: f64,
@@ -61,20 +65,26 @@ impl<'a> Annealer<'a> {
         // Among like machines with no changeovers, the usual pick does at least as well as any.
         let is_for_loss = objective.aims.is_empty();
         let has_changeovers = instance.has_changeovers();
-        let pick = |node: u32| match (scope, instance.modes(node)) {
-            (Scope::Jobs(jobs), _) if jobs.binary_search(&instance.node(node).job).is_ok() => {
-                Pick::USUAL
+        let pick = |node: u32| {
+            let (own, mode) = (instance.node(node), start.runs[node as usize].mode);
+            match (scope, start.picks[node as usize]) {
+                _ if own.is_join() || own.is_fixed() => Pick::Team(mode),
+                _ if instance.places.is_some() => {
+                    Pick::Machine(mode, start.teams[own.team.start as usize])
+                }
+                (Scope::Jobs(jobs), _) if jobs.binary_search(&own.job).is_ok() => Pick::USUAL,
+                (Scope::All, _) if own.modes.len() == 1 && !has_changeovers => Pick::USUAL,
+                (Scope::All, pick @ (Pick::Thrift(_) | Pick::Mode(_))) if is_for_loss => pick,
+                (Scope::All, _) if is_for_loss && own.modes.len() > 1 => Pick::Mode(mode),
+                (Scope::All, _) if is_for_loss => Pick::USUAL,
+                _ => Pick::Team(mode),
             }
-            (Scope::All, modes) if is_for_loss || modes.len() == 1 && !has_changeovers => {
-                Pick::USUAL
-            }
-            _ => Pick::Team(start.runs[node as usize].mode),
         };
         let picks = (0..instance.nodes.len() as u32).map(pick).collect();
         let guide = Guide::new(instance, objective, 0.0);
-        let listing = Listing::new(instance, guide, list, picks, start.teams.clone());
+        let listing = Listing::new(instance, guide, list, picks, start);
         let parked: Vec<_> = (0..is_parked.len()).filter(|&job| is_parked[job]).collect();
-        let figures = Figures { cost: i128::MAX, ..start.figures };
+        let figures = Figures { breaches: i128::MAX, ..start.figures };
         let mut annealer = Self {
             patch: Patch::new(&listing),
             listing,
@@ -82,19 +92,42 @@ impl<'a> Annealer<'a> {
             scope,
             given_up: parked.iter().filter_map(|&job| instance.jobs[job].value).sum(),
             parked,
+            toll: 0.0,
             rng: Rng::with_seed(0),
             allowance: 0.0,
             odds: Odds::default(),
-            best: Snapshot { figures, list: Vec::new(), picks: Vec::new(), teams: Vec::new() },
+            best: Snapshot {
+                figures,
+                list: Vec::new(),
+                picks: Vec::new(),
+                loadings: Vec::new(),
+                teams: Vec::new(),
+            },
             least_total: f64::INFINITY,
         };
+        annealer.toll = annealer.toll_with(0..0, &[]);
         annealer.keep_if_best();
         annealer
     }
 
     /// What the guide makes of the plan at hand.
     pub(super) fn total(&self) -> f64 {
-        self.listing.total() + self.given_up as f64
+        self.listing.total() + self.given_up as f64 + self.toll
+    }
+
+    /// That of the list with some `nodes` in place of a `range`.
+    fn toll_with(&self, range: std::ops::Range<usize>, nodes: &[u32]) -> f64 {
+        let (listing, list) = (&self.listing, self.listing.list());
+        let Some(places) = &listing.instance.places else { return 0.0 };
+        let slot = |&node: &u32| match listing.picks[node as usize] {
+            Pick::Machine(_, slot) => (node, Some(slot)),
+            _ => (node, listing.teams[listing.instance.node(node).team()].first().copied()),
+        };
+        places.toll(
+            listing.instance,
+            list[..range.start].iter().chain(nodes).chain(&list[range.end..]).map(slot),
+            true,
+        )
     }
 
     /// Runs that much `work` at some `progress` through a cooling that begins at `heat`.
@@ -128,10 +161,13 @@ impl<'a> Annealer<'a> {
     }
 
     pub(super) fn best_plan(&self) -> Solution {
-        let Snapshot { list, picks, teams, .. } = &self.best;
+        let Snapshot { list, picks, loadings, teams, .. } = &self.best;
         let mut builder = Builder::new(self.listing.instance);
         builder.solution.teams.clone_from(teams);
-        list.iter().for_each(|&node| _ = builder.push(node, picks[node as usize]));
+        for &node in list {
+            let loading = loadings.get(node as usize).copied().unwrap_or_default();
+            builder.push_into(node, picks[node as usize], loading);
+        }
         builder.finish()
     }
 
@@ -142,7 +178,7 @@ impl<'a> Annealer<'a> {
         }
         self.least_total = total;
         let mut figures = self.listing.figures();
-        figures.cost += self.given_up;
+        (figures.cost, figures.toll) = (figures.cost + self.given_up, self.toll);
         if figures.rank(aims) < self.best.figures.rank(aims) {
             self.best.figures = figures;
             self.listing.list().clone_into(&mut self.best.list);
@@ -150,14 +186,20 @@ impl<'a> Annealer<'a> {
                 self.best.list.lean_sort_by_key(|&node| self.listing.begin(node));
             }
             self.best.picks.clone_from(&self.listing.picks);
+            self.best.loadings.clone_from(&self.listing.loadings);
             self.best.teams.clone_from(&self.listing.teams);
         }
     }
 
     /// Makes the change in the patch, if that and the `extra` are within the allowance.
     pub(super) fn decide(&mut self, extra: f64) -> bool {
-        let (Patch { range, nodes, shown, .. }, listing) = (&self.patch, &mut self.listing);
-        listing.work += nodes.len() as u64 / 2;
-        listing.change(range.clone(), nodes, listing.total() + self.allowance - extra, *shown)
+        let Patch { range, nodes, shown, .. } = &self.patch;
+        let (toll, listing) = (self.toll_with(range.clone(), nodes), &mut self.listing);
+        listing.work += nodes.len() as u64 / 2
+            + listing.instance.places.as_ref().map_or(0, |_| listing.list().len() as u64);
+        let most = listing.total() + self.allowance - extra - (toll - self.toll);
+        let is_made = most >= 0.0 && listing.change(range.clone(), nodes, most, *shown);
+        self.toll = if is_made { toll } else { self.toll };
+        is_made
     }
 }

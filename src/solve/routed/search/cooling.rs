@@ -55,6 +55,7 @@ impl<'a> Cooling<'a> {
         {
             last.listing.clone_from(&leader.listing);
             (last.parked, last.given_up) = (leader.parked.clone(), leader.given_up);
+            last.toll = leader.toll;
         }
     }
 

@@ -5,7 +5,11 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-use crate::solve::routed::instance::{Builder, Mode, Pick};
+use crate::solve::routed::instance::Builder;
+use crate::timing::{Mode, Pick};
+
+/// The most queues that one step stands in.
+const MOST_QUEUES: usize = 64;
 
 /// The least comes first.
 pub type Heap<T> = BinaryHeap<Reverse<T>>;
@@ -31,6 +35,7 @@ struct Dispatcher<'a, 'b, K> {
 /// Places the nodes that are left. `key` has a node and the time, and with `None` leaves that node
 /// and its successors out.
 pub fn dispatch(builder: &mut Builder, pick: Pick, key: impl Fn(u32, i64) -> Option<i64>) {
+    builder.start();
     let (instance, queues, agenda) = (builder.instance, Vec::new(), Heap::new());
     let mut all = Dispatcher { builder, key, queues, numbers: HashMap::default(), agenda };
     let firsts = (0..instance.nodes.len() as u32).filter(|&node| all.builder.ready(node).is_some());
@@ -58,13 +63,15 @@ impl<K: Fn(u32, i64) -> Option<i64>> Dispatcher<'_, '_, K> {
         let instance = self.builder.instance;
         while let Some(node) = nodes.pop() {
             let Some(ready) = self.builder.ready(node) else { continue };
-            let ready = ready.max(instance.node(node).pin.unwrap_or(0));
+            let (own, timelines) = (instance.node(node), &self.builder.timelines);
+            let stocked = timelines.stocked(&instance.plant, [own].into_iter());
+            let ready = ready.max(stocked).max(own.pin().map_or(0, |pin| pin - own.setup));
             let Some(key) = (self.key)(node, ready) else { continue };
             if instance.node(node).is_join() {
                 self.builder.push(node, Pick::USUAL);
                 nodes.extend(instance.after.of(node));
             }
-            for &mode in instance.modes(node) {
+            for &mode in instance.modes(node).iter().take(MOST_QUEUES) {
                 let number = *self.numbers.entry((mode.class, mode.crew)).or_insert_with(|| {
                     let (coming, waiting) = (Heap::new(), Heap::new());
                     self.queues.push(Queue { mode, coming, waiting, entry: None });
@@ -88,10 +95,11 @@ impl<K: Fn(u32, i64) -> Option<i64>> Dispatcher<'_, '_, K> {
 
     /// When a queue can next be served, the key of its first node then, and that node.
     fn next(&mut self, number: usize) -> Option<((i64, i64), u32)> {
-        let (Builder { instance, floor, .. }, queue) = (&*self.builder, &mut self.queues[number]);
+        let (Builder { instance, timelines, .. }, queue) =
+            (&*self.builder, &mut self.queues[number]);
         let (plant, mode) = (&instance.plant, &queue.mode);
-        let free = floor.manned(plant, mode, floor.first_free(&plant.classes[mode.class as usize]));
-        let free = plant.hours(mode.hours).map_or(free, |hours| hours.resume(hours.working(free)));
+        let free = timelines.manned(plant, mode, timelines.first_free(plant.class(mode)), false);
+        let free = plant.opening(mode.hours, free, 1);
         while let Some(&Reverse((ready, key, node))) = queue.coming.peek()
             && (ready <= free || self.builder.is_placed(node))
         {

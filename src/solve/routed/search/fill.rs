@@ -7,7 +7,8 @@ use std::cmp::Reverse;
 
 use super::dispatch::{Heap, dispatch};
 use super::latest::urgencies;
-use crate::solve::routed::instance::{Builder, Instance, NONE, Pick, Solution};
+use crate::solve::routed::instance::{Builder, Instance, Solution};
+use crate::timing::{Gate, Loading, NONE, Pick, Work};
 
 /// How many of the most urgent waiting nodes are tried when a machine has made a node.
 const TRIED: usize = 4;
@@ -31,7 +32,7 @@ pub fn fill(instance: &Instance, old: &Solution, loose: &[bool]) -> Solution {
     let is_kept = |&node: &u32| !loose[instance.node(node).job as usize];
     let kept: Vec<_> = old.by_time().into_iter().filter(is_kept).collect();
     let mut alone = Builder::new(instance);
-    kept.iter().for_each(|&node| _ = alone.push_as_in(node, old));
+    kept.iter().for_each(|&node| _ = alone.push_as_in(node, (old, instance), node));
     let mut filler = Filler::new(instance, &alone.solution, &kept);
     for node in (0..instance.nodes.len() as u32).filter(|node| !is_kept(node)) {
         filler.admit(node);
@@ -62,12 +63,17 @@ impl<'a> Filler<'a> {
                 finish = turns.last().map_or(finish, |&it| finish.min(latest_begin[it as usize]));
                 turns.push(at);
             }
-            let finish = if node.pin.is_some() { run.finish } else { finish.min(1 << 60) };
-            let work = mode.map_or(0, |mode| mode.duration + run.changeover);
+            let is_tight =
+                node.terms.is_some() || mode.is_some_and(|mode| mode.ahead < mode.duration);
+            let finish =
+                if is_tight { run.finish } else { finish.min(plant.horizon).max(run.finish) };
+            let begin =
+                |mode| plant.latest_begin(node, mode, finish, Work::of(node, mode, run.changeover));
             latest_finish[at as usize] = finish;
-            latest_begin[at as usize] = match mode.and_then(|it| plant.hours(it.hours)) {
-                Some(hours) if work > 0 => hours.resume(hours.working(finish) - work),
-                _ => finish - work,
+            latest_begin[at as usize] = if is_tight && node.pin().is_none() {
+                run.begin
+            } else {
+                mode.map_or(finish, begin)
             };
         }
         let (keys, waiting) = (urgencies(instance), vec![Heap::new(); plant.classes.len()]);
@@ -93,9 +99,12 @@ impl<'a> Filler<'a> {
     }
 
     fn place_kept(&mut self, node: u32) {
-        let (instance, run) = (self.builder.instance, self.builder.push_as_in(node, self.old));
+        let (instance, run) = (
+            self.builder.instance,
+            self.builder.push_as_in(node, (self.old, self.builder.instance), node),
+        );
         for &slot in &self.old.teams[instance.node(node).team()] {
-            self.turns[slot as usize].pop();
+            self.turns[slot as usize].pop_if(|next| *next == node);
         }
         let Some(mode) = instance.plant.modes.get(run.mode as usize) else { return };
         let (class, mut refused) = (mode.class as usize, Vec::new());
@@ -125,11 +134,16 @@ impl<'a> Filler<'a> {
 
     /// The finish, the mode and the team that suit a node best.
     fn room(&self, at: u32, now: i64) -> Option<(i64, u32, Vec<u32>)> {
-        let Builder { instance, floor, .. } = &self.builder;
-        let (plant, node, ready) = (&instance.plant, instance.node(at), self.builder.ready(at)?);
+        let Builder { instance, timelines, .. } = &self.builder;
+        let (plant, node, gate) = (&instance.plant, instance.node(at), self.builder.gate(at)?);
+        let ready = Some(gate.ready).filter(|_| {
+            node.uses().is_empty() || timelines.stocked(plant, [node].into_iter()) <= now
+        })?;
         let free = |class: usize| {
             let slots = plant.classes[class].slots.clone();
-            slots.filter(move |&slot| floor.slots[slot].free <= now.max(ready)).map(|it| it as u32)
+            slots
+                .filter(move |&slot| timelines.slots[slot].free <= now.max(ready))
+                .map(|it| it as u32)
         };
         let next = |slot: u32| self.turns[slot as usize].last().copied().unwrap_or(NONE);
         let needed_at =
@@ -137,13 +151,20 @@ impl<'a> Filler<'a> {
         let mut best: Option<(i64, u32, Vec<u32>)> = None;
         for mode in node.modes.clone() {
             let way = &plant.modes[mode as usize];
-            let member = |class| free(class).max_by_key(|&slot| needed_at(slot));
-            let Some(mut team) = plant.team(way).map(member).collect::<Option<Vec<_>>>() else {
+            let mut team = Vec::new();
+            for class in plant.team(way) {
+                let others = free(class).filter(|slot| !team.contains(slot));
+                team.extend(others.max_by_key(|&slot| needed_at(slot)));
+            }
+            if team.len() < plant.team(way).count() {
                 continue;
-            };
-            for slot in free(way.class as usize) {
+            }
+            for slot in free(way.class as usize)
+                .filter(|&slot| node.machine().is_none_or(|own| own == slot))
+            {
                 team[0] = slot;
-                let finish = floor.attempt(plant, node, ready, mode, &team).finish;
+                let finish =
+                    timelines.attempt(plant, (node, &gate), (mode, &team), Loading::Any).finish;
                 if best.as_ref().is_none_or(|best| finish < best.0)
                     && team.iter().all(|&slot| finish <= needed_at(slot))
                     && self.is_set_up_in_time(next(slot), slot, (finish, node.family))
@@ -169,8 +190,8 @@ impl<'a> Filler<'a> {
         // Unless it is known when it can begin, that may be as late as it can be.
         let ready = self.builder.ready(at).filter(|_| node.team.len() == 1);
         let begin = free.max(ready.unwrap_or(self.latest_begin[at as usize]));
-        let work = changeover + mode.duration;
-        let finish = plant.hours(mode.hours).map_or(begin + work, |it| it.after(begin, work));
+        let finish =
+            plant.run(node, mode, &Gate::at(begin), begin, Work::of(node, mode, changeover)).finish;
         finish <= self.latest_finish[at as usize]
     }
 }

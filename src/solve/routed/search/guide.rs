@@ -4,7 +4,7 @@ use super::timing::Timing;
 use super::tuning::TUNING;
 use crate::model::{Aim, Aims};
 use crate::solve::routed::bounds::Rates;
-use crate::solve::routed::instance::{Due, Instance};
+use crate::solve::routed::instance::{Counting, Due, Instance};
 
 /// The loss alone, or else the last of `aims` while the loss and the others do not rise.
 #[derive(Clone, Copy, Default)]
@@ -26,6 +26,8 @@ struct Goal {
     slope: f64,
     ramp: f64,
     cap: f64,
+    /// What each cost of its bill counts, if that has a fee or whole periods.
+    billed: f64,
 }
 
 #[derive(Clone, Default)]
@@ -41,6 +43,8 @@ pub struct Guide<'a> {
     target: i64,
     /// What a missed pin counts, and each tick by which it is missed.
     miss: (f64, f64),
+    /// What a tick beyond `latest` counts.
+    beyond: f64,
     ending: Option<(i64, &'a Rates)>,
     /// What a usual move changes.
     pub scale: f64,
@@ -72,22 +76,33 @@ impl<'a> Guide<'a> {
                 (TUNING.rank_weight * weight * usual / typical, 1.0, usual);
         }
         guide.scale /= usual_pool(instance).clamp(1.0, TUNING.widest_pool);
+        // The heat has to fall below what one move costs, or all steps would stray.
+        guide.scale = instance
+            .places
+            .as_ref()
+            .map_or(guide.scale, |places| guide.scale.min(TUNING.straying * places.cost));
         guide.changeover += (1.0 - hardness) * TUNING.changeover_cost * typical / usual;
         let promise = money
             * TUNING.promise
             * typical
-            * (plant.big_m as f64 / typical).max(1.0).powf(hardness);
+            * (instance.tariff.big_m as f64 / typical).max(1.0).powf(hardness);
         let step = instance.usual_span;
         let goal = |due: &Due| {
-            let (value, rate) = (money * due.cost.value as f64, money * due.cost.rate as f64);
+            let (value, rate) =
+                (money * due.cost.value as f64, money * due.slope(&instance.tariff));
             let soft = 1.0 - hardness;
-            let (jump, slope, ramp, cap) = match due.cost.rate {
-                _ if due.is_must => (promise, 0.0, promise / step, f64::INFINITY),
-                0 => ((1.0 - soft) * value, 0.0, soft * value / (TUNING.ramp * step), value),
-                _ => (0.0, (1.0 - soft) * rate, soft * rate * span / step, value),
+            let is_linear =
+                due.cost.fee == 0 && matches!(instance.tariff.counting, Counting::Ticks);
+            let first = money * due.bill(&instance.tariff, 1) as f64 / (TUNING.ramp * step);
+            let (jump, slope, ramp, cap, billed) = match due.cost.rate {
+                _ if due.is_must => (promise, 0.0, promise / step, f64::INFINITY, 0.0),
+                0 => (hardness * value, 0.0, soft * value / (TUNING.ramp * step), value, 0.0),
+                _ if is_linear => (0.0, hardness * rate, soft * rate * span / step, value, 0.0),
+                _ => (0.0, 0.0, soft * (rate * span / step).max(first), value, hardness * money),
             };
-            Goal { deadline: due.deadline as f64, jump, slope, ramp, cap }
+            Goal { deadline: due.deadline as f64, jump, slope, ramp, cap, billed }
         };
+        guide.beyond = money * typical * TUNING.beyond.powf(0.3 + 0.7 * hardness) / span;
         let quiet = |node| instance.due(node).map_or(i64::MAX, |due| due.by.min(guide.target));
         let quiet = (0..instance.nodes.len() as u32).map(quiet).collect();
         Self {
@@ -140,8 +155,13 @@ impl<'a> Guide<'a> {
             return (overrun, overrun > 0.0);
         }
         let late = due.finish(&instance.plant, time) as f64 - goal.deadline;
-        let loss = goal.jump + goal.slope * late + goal.ramp * (time - due.by) as f64;
-        let more = overrun + self.lateness * late;
+        let mut loss = goal.jump + goal.slope * late + goal.ramp * (time - due.by) as f64;
+        if goal.billed > 0.0 {
+            loss += goal.billed * due.bill(&instance.tariff, late as i64 as i128) as f64;
+        }
+        let more = overrun
+            + self.lateness * late
+            + self.beyond * due.overrun(&instance.plant, time) as f64;
         (loss.min(goal.cap) + more, loss < goal.cap || more > 0.0)
     }
 }
@@ -151,7 +171,8 @@ fn typical_loss(instance: &Instance) -> f64 {
     let span = instance.usual_elapsed;
     let loss = |due: &Due| match due.cost.rate {
         0 => TUNING.whole_share * due.cost.value as f64,
-        rate => (rate as f64 * span).min(TUNING.whole_share * due.cost.value as f64),
+        _ => (due.slope(&instance.tariff) * span + TUNING.whole_share * due.cost.fee as f64)
+            .min(TUNING.whole_share * due.cost.value as f64),
     };
     let free = instance.dues.iter().filter(|due| !due.is_must && due.cost.value > 0);
     let mut losses: Vec<_> = free.map(loss).collect();
@@ -162,6 +183,7 @@ fn typical_loss(instance: &Instance) -> f64 {
 /// The mean number of machines that a node may use. With more, one move delays others less.
 fn usual_pool(instance: &Instance) -> f64 {
     let plant = &instance.plant;
-    let machines = plant.modes.iter().map(|mode| plant.classes[mode.class as usize].slots.len());
+    let modes = (0..instance.nodes.len() as u32).flat_map(|node| instance.modes(node));
+    let machines = modes.map(|mode| plant.class(mode).slots.len().min(20));
     machines.sum::<usize>() as f64 / instance.nodes.len().max(1) as f64
 }

@@ -1,4 +1,4 @@
-//! Runs a list several times as fast as a [`Floor`], with the same times, where steps are plain.
+//! Runs a list several times as fast as a [`Timelines`], with the same times, where steps are plain.
 //!
 //! It keeps no track of who makes what. So a class without changeovers is only its sorted times,
 //! and classes have room for a multiple of four slots, which leaves no branch to guess.
@@ -10,7 +10,8 @@ use std::hint::select_unpredictable as select;
 
 use super::timing::Timing;
 use super::tuning::TUNING;
-use crate::solve::routed::instance::{Floor, Instance, NONE, Node, Pick, Slot};
+use crate::solve::routed::instance::Instance;
+use crate::timing::{NONE, Node, Pick, Slot, Timelines};
 
 /// When a slot that is only there to fill up is free. A rank of it still fits.
 const NEVER: i64 = 1 << 55;
@@ -47,7 +48,8 @@ impl Lanes {
             [mode] => {
                 mode.hours == NONE
                     && plant.team(mode).count() <= 2
-                    && instance.node(at).pin.is_none()
+                    && mode.is_simple
+                    && instance.node(at).terms.is_none()
             }
             _ => false,
         };
@@ -57,6 +59,7 @@ impl Lanes {
             || plant.classes.iter().any(|it| it.is_unlimited)
             || families > MOST_FAMILIES
             || plant.horizon >= NEVER / 2
+            || !plant.reservations.is_empty()
         {
             return None;
         }
@@ -75,11 +78,11 @@ impl Lanes {
                 start[first..].sort_by_key(|slot| slot.free);
             }
             if is_single {
-                start.extend([Slot { free: 0, family: 0, holder: NONE }; 2]);
+                start.extend([Slot::default(); 2]);
             } else {
                 start.resize(
                     start.len().next_multiple_of(4),
-                    Slot { free: NEVER, family: 0, holder: NONE },
+                    Slot { free: NEVER, ..Slot::default() },
                 );
             }
             lanes.push((first as u32, (start.len() - first) as u32 / 4));
@@ -95,7 +98,7 @@ impl Lanes {
             });
             Step {
                 release: node.release,
-                duration: node.duration,
+                duration: node.setup + node.duration,
                 wait: node.wait,
                 sole: node.sole,
                 lane: lanes[mode.class as usize],
@@ -161,8 +164,12 @@ impl Lanes {
                     let (mut best, mut least) = (0, i64::MAX);
                     for (four, first) in lane.iter().zip((0..).step_by(4)) {
                         for (place, slot) in four.iter().enumerate() {
-                            let rank =
-                                Floor::rank(slot.free, begin, times[slot.family as usize], thrift);
+                            let rank = Timelines::rank(
+                                slot.free,
+                                begin,
+                                times[slot.family as usize],
+                                thrift,
+                            );
                             (best, least) =
                                 (select(rank < least, first + place, best), least.min(rank));
                         }

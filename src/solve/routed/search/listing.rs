@@ -7,7 +7,8 @@ use super::guide::Guide;
 use super::lanes::Lanes;
 use super::timing::Timing;
 use super::tuning::TUNING;
-use crate::solve::routed::instance::{Figures, Floor, Instance, NONE, Pick, Slot};
+use crate::solve::routed::instance::{Figures, Instance, Solution};
+use crate::timing::{Loading, Mark, NONE, Pick, Timelines};
 
 /// What the nodes before some place add up to.
 #[derive(Clone, Copy, Default)]
@@ -17,12 +18,12 @@ struct Sums {
     misses: u32,
 }
 
-/// A list, with its slots and sums before every block of places and after the last.
+/// A list, with its timelines and sums before every block of places and after the last.
 #[derive(Clone, Default)]
 struct Version {
     list: Vec<u32>,
     timings: Vec<Timing>,
-    slots: Vec<Slot>,
+    states: Vec<Timelines>,
     sums: Vec<Sums>,
 }
 
@@ -31,6 +32,7 @@ pub struct Listing<'a> {
     pub instance: &'a Instance,
     pub guide: Guide<'a>,
     pub picks: Vec<Pick>,
+    pub loadings: Vec<Loading>,
     pub teams: Vec<u32>,
     /// For each node. One that is not in the list has none.
     places: Vec<u32>,
@@ -41,7 +43,7 @@ pub struct Listing<'a> {
     trial: Version,
     stale: Range<usize>,
     block: usize,
-    floor: Floor,
+    timelines: Timelines,
     /// In nodes run on lanes.
     pub work: u64,
     work_of_node: u64,
@@ -53,11 +55,13 @@ impl<'a> Listing<'a> {
         guide: Guide<'a>,
         list: Vec<u32>,
         picks: Vec<Pick>,
-        teams: Vec<u32>,
+        start: &Solution,
     ) -> Self {
+        let (teams, loadings) = (start.teams.clone(), start.loadings.clone());
         let lanes =
             Lanes::new(instance).filter(|_| picks.iter().all(|it| matches!(it, Pick::Thrift(_))));
-        let slots = lanes.as_ref().map_or(&instance.start.slots, |it| &it.start).clone();
+        let on_lanes = lanes.as_ref().map(|lanes| Timelines::new(lanes.start.clone(), 0));
+        let timelines = on_lanes.unwrap_or_else(|| instance.start.clone());
         let nodes = 0..instance.nodes.len() as u32;
         let timing = |node| Timing {
             class: instance.modes(node).first().map_or(NONE, |it| it.class),
@@ -73,19 +77,21 @@ impl<'a> Listing<'a> {
                 Some(_) => TUNING.work_of_slot.0,
                 None => TUNING.work_of_slot.2,
             };
-        let kept = Version { list, timings, slots: slots.clone(), sums: vec![Sums::default()] };
+        let kept =
+            Version { list, timings, states: vec![timelines.clone()], sums: vec![Sums::default()] };
         let mut listing = Self {
             instance,
             guide,
             picks,
+            loadings,
             teams,
             places: vec![NONE; instance.nodes.len()],
             lanes,
             trial: kept.clone(),
             kept,
             stale: 0..0,
-            block: TUNING.block.max(slots.len() / 2),
-            floor: Floor { slots },
+            block: TUNING.block.max(timelines.size() / 2),
+            timelines,
             work: 0,
             work_of_node: (work.round() as u64).max(1),
         };
@@ -128,11 +134,12 @@ impl<'a> Listing<'a> {
     /// Those of the nodes in the list.
     pub fn figures(&self) -> Figures {
         let (instance, sums) = (self.instance, self.kept.sums[self.kept.sums.len() - 1]);
-        let cost = i128::from(sums.misses) * instance.plant.big_m;
+        let cost = i128::from(sums.misses) * instance.tariff.big_m;
         let changeovers = sums.changeovers.into();
-        let mut figures = Figures { cost, changeovers, ..Figures::default() };
+        let mut figures =
+            Figures { breaches: sums.misses.into(), cost, changeovers, ..Figures::default() };
         for due in instance.dues.iter().filter(|due| self.has(due.node)) {
-            figures.count_order(&instance.plant, due, self.timing(due.node).done);
+            figures.count_order(instance, due, self.timing(due.node).done);
         }
         figures
     }
@@ -141,44 +148,56 @@ impl<'a> Listing<'a> {
     #[inline]
     pub fn blocker(&self, node: u32) -> Option<u32> {
         let (instance, begin) = (self.instance, self.begin(node));
-        let is_last = |&it: &u32| self.timing(it).done == begin;
+        let is_last =
+            |&other: &u32| self.timing(other).done == begin || self.timing(other).sent == begin;
         if instance.node(node).release == begin || instance.before.of(node).iter().any(is_last) {
             return None;
         }
-        let (mut other, class) = (None, self.timing(node).class);
-        let mut earlier =
+        let (class, plant) = (self.timing(node).class, &instance.plant);
+        let earlier =
             self.list()[..self.place(node)].iter().rev().take(TUNING.reach.max(8 * self.block));
-        let own = earlier.find(|&&it| {
-            let timing = self.timing(it);
-            let ends = timing.done
-                - if instance.plant.has_waits { instance.node(it).wait } else { 0 }
-                == begin;
-            if ends && timing.class != class && instance.plant.crews.len() > 1 {
-                other = Some(it);
-            }
-            ends && (timing.class == class || other.is_some())
-        });
-        own.copied()
+        let ends = |&&other: &&u32| {
+            let timing = self.timing(other);
+            timing.done - if plant.has_waits { instance.node(other).wait } else { 0 } == begin
+                && (timing.class == class || plant.crews.len() > 1)
+        };
+        let found = earlier.clone().find(ends);
+        if found.is_some() || self.lanes.is_some() {
+            return found.copied();
+        }
+        // It waited for an item, a setter, a load or a reservation, so it takes the last rival for that.
+        let (own, crew) =
+            (instance.node(node), |node| instance.modes(node).first().map(|mode| mode.crew));
+        let shares_item = |&&other: &&u32| {
+            instance.node(other).uses().iter().any(|a| own.uses().iter().any(|b| a.0 == b.0))
+        };
+        let is_rival = |&&other: &&u32| {
+            self.timing(other).class == class || crew(node) > Some(0) && crew(node) == crew(other)
+        };
+        let is_stocked = own
+            .uses()
+            .iter()
+            .any(|used| plant.supplies[used.0 as usize].iter().any(|lot| lot.0 == begin));
+        if is_stocked { earlier.clone().find(shares_item) } else { earlier.clone().find(is_rival) }
+            .copied()
     }
 
     /// Puts `patch` in place of a `range` of the list, if the total is then `most` or less. Any gain
     /// has shown itself by the place `shown`.
     pub fn change(&mut self, range: Range<usize>, patch: &[u32], most: f64, shown: usize) -> bool {
         let record = range.start / self.block;
-        let width = self.floor.slots.len();
         let total = self.total();
-        let (first, Self { kept, trial, stale, floor, .. }) = (record * self.block, &mut *self);
+        let (first, Self { kept, trial, stale, timelines, .. }) = (record * self.block, &mut *self);
         for &node in &kept.list[stale.start.min(first)..stale.end.min(first)] {
-            trial.timings[node as usize].done = kept.timings[node as usize].done;
+            trial.timings[node as usize] = kept.timings[node as usize];
         }
         trial.list.clear();
         [&kept.list[first..range.start], patch, &kept.list[range.end..]]
             .iter()
             .for_each(|it| trial.list.extend(*it));
-        trial.slots.clear();
         trial.sums.clear();
         let (mut sums, len) = (kept.sums[record], trial.list.len());
-        floor.slots.copy_from_slice(&kept.slots[record * width..][..width]);
+        timelines.clone_from(&kept.states[record]);
         let shown = if patch.len() == range.len() { shown } else { usize::MAX };
         for (from, next) in (0..len).step_by(self.block).zip(record + 1..) {
             let end = len.min(from + self.block);
@@ -189,8 +208,11 @@ impl<'a> Listing<'a> {
                 self.stale = first..self.stale.end.max(spoilt);
                 return false;
             }
+            match self.trial.states.get_mut(self.trial.sums.len()) {
+                Some(state) => state.clone_from(&self.timelines),
+                None => self.trial.states.push(self.timelines.clone()),
+            }
             self.trial.sums.push(sums);
-            self.trial.slots.extend_from_slice(&self.floor.slots);
         }
         if sums.total > most {
             self.stale = first..self.kept.list.len();
@@ -202,7 +224,7 @@ impl<'a> Listing<'a> {
 
     /// Makes the trial the list, which it differs from in a `range`.
     fn keep(&mut self, record: usize, range: Range<usize>) {
-        let (first, Self { kept, trial, places, floor, .. }) = (record * self.block, &mut *self);
+        let (first, Self { kept, trial, places, .. }) = (record * self.block, &mut *self);
         kept.list[range].iter().for_each(|&node| places[node as usize] = NONE);
         for (&node, place) in trial.list.iter().zip(first as u32..) {
             (kept.timings[node as usize], places[node as usize]) =
@@ -210,33 +232,37 @@ impl<'a> Listing<'a> {
         }
         kept.list.splice(first.., trial.list.iter().copied());
         kept.sums.splice(record + 1.., trial.sums.iter().copied());
-        kept.slots.truncate((record + 1) * floor.slots.len());
-        kept.slots.extend_from_slice(&trial.slots);
+        kept.states.resize_with(kept.states.len().max(kept.sums.len()), Timelines::default);
+        kept.states[record + 1..kept.sums.len()]
+            .swap_with_slice(&mut trial.states[..trial.sums.len()]);
         (self.stale, self.work) = (0..0, self.work + self.trial.list.len() as u64 / 2);
     }
 
     /// Times some places of the trial.
     #[inline(always)]
     fn run(&mut self, places: Range<usize>, sums: &mut Sums) {
-        let Self { instance, guide, floor, picks, trial: Version { list, timings, .. }, .. } = self;
+        let Self {
+            instance, guide, timelines, picks, trial: Version { list, timings, .. }, ..
+        } = self;
         let (nodes, plant, mut changeovers) = (&list[places], &*instance.plant, 0);
         if let Some(lanes) = &self.lanes {
-            changeovers = lanes.run(nodes, &mut floor.slots, picks, timings);
+            changeovers = lanes.run(nodes, &mut timelines.slots, picks, timings);
         }
         for &at in nodes.iter().take_while(|_| self.lanes.is_none()) {
             let node = instance.node(at);
-            let ready = instance.ready(at, |it| timings[it as usize].done);
-            let run = floor.place(
-                plant,
-                (at, node),
-                ready,
-                picks[at as usize],
-                &mut self.teams[node.team()],
-            );
+            let gate = instance.gate(at, |other| Mark {
+                sent: timings[other as usize].sent,
+                done: timings[other as usize].done,
+            });
+            let loading =
+                if node.terms.is_some() { self.loadings.get(at as usize).copied() } else { None };
+            let choice = (picks[at as usize], loading.unwrap_or_default());
+            let run = timelines.place(plant, (node, &gate), choice, &mut self.teams[node.team()]);
             let class = plant.modes.get(run.mode as usize).map_or(NONE, |it| it.class);
             timings[at as usize] = Timing {
                 begin: run.begin,
                 done: run.finish + node.wait,
+                sent: run.sent + node.wait,
                 class,
                 misses_pin: run.miss > 0,
             };
@@ -252,8 +278,11 @@ impl<'a> Listing<'a> {
 
     /// Puts the list in order of time, which moves by time rely on.
     pub fn sort(&mut self) {
-        let Version { list, timings, .. } = &mut self.kept;
-        list.sort_by_key(|&node| timings[node as usize].begin);
+        let Version { list, timings, sums, .. } = &mut self.kept;
+        // A reserved step that is ready too late must not pass what it waits for.
+        if sums.last().is_none_or(|sums| sums.misses == 0) {
+            list.sort_by_key(|&node| timings[node as usize].begin);
+        }
         self.work += 2 * list.len() as u64;
         self.run_again();
     }

@@ -11,6 +11,7 @@ mod listing;
 mod moves;
 mod odds;
 mod patch;
+mod pins;
 mod population;
 mod rolling;
 mod rounds;
@@ -18,13 +19,17 @@ mod rules;
 mod tabu;
 #[cfg(test)]
 mod tests;
+mod tighten;
 mod timing;
 mod tuning;
 
 pub use anneal::Scope;
 pub use dispatch::dispatch;
 pub use fill::fill;
+pub use latest::urgencies;
+pub use pins::skeleton;
 pub use rolling::Rolling;
 pub use rounds::Rounds;
 pub use rules::{first_plan, longest_first};
 pub use tabu::Tabu;
+pub use tighten::tighten;

@@ -5,7 +5,7 @@ use super::listing::Listing;
 use super::odds::{MOVES, Move};
 use super::tuning::TUNING as SEARCH;
 use crate::solve::portfolio::tuning;
-use crate::solve::routed::instance::Pick;
+use crate::timing::{Loading, Pick};
 
 tuning! {
     /// A gain counts as at most this many usual changes.
@@ -83,12 +83,11 @@ impl Annealer<'_> {
             listing.work += 4;
             if let Some(blocker) = listing.blocker(node) {
                 (chosen, node, left) = (Some(node), blocker, left - 1);
-            } else if let Some(&last) = instance
-                .before
-                .of(node)
-                .iter()
-                .find(|&&it| listing.timing(it).done == listing.begin(node))
-            {
+            } else if let Some(&last) = instance.before.of(node).iter().find(|&&other| {
+                [listing.timing(other).done, listing.timing(other).sent]
+                    .contains(&listing.begin(node))
+                    || instance.node(node).terms.is_some()
+            }) {
                 node = last;
             } else {
                 break;
@@ -136,7 +135,7 @@ impl Annealer<'_> {
 
     /// Up to so many usual steps, and mostly far fewer.
     fn span(&mut self, steps: f64) -> i64 {
-        (steps * self.listing.instance.usual_duration * self.rng.f64().powi(2)) as i64
+        (steps * self.listing.instance.usual_span * self.rng.f64().powi(2)) as i64
     }
 
     /// Shifts a job in time, or hurries it from some node on.
@@ -194,7 +193,8 @@ impl Annealer<'_> {
             let last = self.listing.list().last().map_or(0, |&it| self.listing.begin(it));
             let earliest = instance.earliest(end.node);
             let by = end.by.max(earliest) + self.span(TUNING.overdue);
-            let slack = (by.min(end.latest(&instance.plant)) - earliest).min((last - head).max(0));
+            let slack =
+                (by.min(end.last_hope(&instance.plant)) - earliest).min((last - head).max(0));
             let delay = self.rng.i64(0..=(slack >= 0).then_some(slack)?);
             (first, lag) = (
                 head + delay,
@@ -234,8 +234,29 @@ impl Annealer<'_> {
     fn repick(&mut self) -> Option<bool> {
         let (node, instance) = (self.any_node()?, self.listing.instance);
         let (modes, old) = (instance.node(node).modes.clone(), self.listing.picks[node as usize]);
-        let class = &instance.plant.classes[instance.modes(node).first()?.class as usize];
+        let class = instance.plant.class(instance.modes(node).first()?);
+        if class.capacity.is_some() && self.rng.bool() {
+            return self.reload(node);
+        }
         let pick = match self.rng.u8(..4) {
+            _ if instance.node(node).machine().is_some() && instance.node(node).team.len() == 1 => {
+                return None;
+            }
+            way if instance.places.is_some() || instance.node(node).is_fixed() => {
+                let mode = self.rng.u32(modes);
+                let slots =
+                    instance.plant.class(&instance.plant.modes[mode as usize]).slots.clone();
+                let home = instance
+                    .places
+                    .as_ref()
+                    .and_then(|places| places.of(instance, node))
+                    .map(|place| place.0);
+                let home = home.filter(|&slot| way < 2 && slots.contains(&(slot as usize)));
+                Pick::Machine(
+                    mode,
+                    instance.node(node).machine().or(home).unwrap_or(self.rng.usize(slots) as u32),
+                )
+            }
             _ if modes.len() == 1 && (class.changeovers.is_none() || class.slots.len() == 1) => {
                 return None;
             }
@@ -256,6 +277,30 @@ impl Annealer<'_> {
             kept.into_iter()
                 .for_each(|kept| self.listing.teams[team.clone()].copy_from_slice(&kept));
         }
+        Some(is_made)
+    }
+}
+
+impl Annealer<'_> {
+    /// Has a node lead a load with time for a step near it, or has it join one if it can.
+    fn reload(&mut self, node: u32) -> Option<bool> {
+        let (instance, place) = (self.listing.instance, self.listing.place(node));
+        let near = &self.listing.list()[place..self.listing.list().len().min(place + SEARCH.reach)];
+        let mate =
+            near.iter().filter(|&&other| instance.can_share(node, other)).nth(self.rng.usize(..4));
+        let lead = |&mate: &u32| Loading::Lead {
+            duration: instance.node(mate).duration,
+            setup: instance.node(mate).setup,
+            ready: 0,
+        };
+        let (old, new) = (
+            self.listing.loadings[node as usize],
+            mate.filter(|_| self.rng.bool()).map_or(Loading::Any, lead),
+        );
+        self.patch.open(&self.listing, place..Some(place + 1).filter(|_| old != new)?);
+        (self.patch.shown, self.listing.loadings[node as usize]) = (usize::MAX, new);
+        let is_made = self.decide(0.0);
+        self.listing.loadings[node as usize] = if is_made { new } else { old };
         Some(is_made)
     }
 }

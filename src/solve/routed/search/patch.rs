@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::listing::Listing;
+use crate::timing::Mode;
 
 /// Nodes that replace a range of the list.
 #[derive(Clone, Default)]
@@ -87,11 +88,14 @@ impl Patch {
         self.take_out(listing, job);
         for at in instance.nodes_of(job) {
             let node = instance.node(at);
-            let ready = instance.ready(at, |it| self.times[it as usize]);
-            let time = node.pin.unwrap_or_else(|| wish(at, ready)).max(ready);
-            let hours = instance.modes(at).first().and_then(|it| instance.plant.hours(it.hours));
-            let finish = hours.map_or(time + node.duration, |it| it.after(time, node.duration));
-            self.times[at as usize] = finish + node.wait;
+            let before = instance.before.of(at).iter().map(|&other| self.times[other as usize]);
+            let ready = before.fold(node.release, i64::max);
+            let reserved =
+                node.terms.as_ref().and_then(|terms| Some(terms.reserved.as_ref()?.run.begin));
+            let time = reserved.or(node.pin()).unwrap_or_else(|| wish(at, ready)).max(ready);
+            let sent =
+                |mode: &Mode| instance.plant.after(mode.hours, time, node.setup + mode.ahead);
+            self.times[at as usize] = instance.modes(at).first().map_or(time, sent) + node.wait;
             self.lifted.push((time, at));
         }
     }

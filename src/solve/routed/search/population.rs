@@ -5,7 +5,8 @@
 
 use fastrand::Rng;
 
-use crate::solve::routed::instance::{Builder, Instance, Pick, Solution};
+use crate::solve::routed::instance::{Builder, Instance, Solution};
+use crate::timing::Pick;
 
 #[derive(Default)]
 pub struct Population {
@@ -19,8 +20,8 @@ impl Population {
 
     /// It takes the place of the worst, if there is no `room`.
     pub fn add(&mut self, plan: Solution, room: usize) {
-        let place = self.plans.partition_point(|it| it.figures.cost < plan.figures.cost);
-        if self.plans.get(place).is_none_or(|it| it.figures.cost != plan.figures.cost) {
+        let place = self.plans.partition_point(|other| other.is_better_than(&plan));
+        if self.plans.get(place).is_none_or(|other| plan.is_better_than(other)) {
             self.plans.insert(place, plan);
         }
         self.plans.truncate(room);
@@ -46,7 +47,15 @@ impl Population {
         let (mut list, mut builder): (Vec<_>, _) =
             ((0..instance.nodes.len() as u32).collect(), Builder::new(instance));
         list.sort_by_cached_key(time);
-        list.into_iter().for_each(|node| _ = builder.push(node, Pick::USUAL));
+        for node in list {
+            let parent = plans[usize::from(shares[instance.node(node).job as usize] < 0.5)];
+            let pick =
+                Some(parent.picks[node as usize]).filter(|pick| !matches!(pick, Pick::Team(_)));
+            builder.catch_up(node);
+            if !builder.is_placed(node) {
+                builder.push_into(node, pick.unwrap_or(Pick::USUAL), parent.loading(node));
+            }
+        }
         builder.finish()
     }
 }

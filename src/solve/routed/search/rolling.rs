@@ -20,6 +20,7 @@ use super::rules::by_keys;
 use crate::solve::portfolio::tuning;
 use crate::solve::routed::bounds::Rates;
 use crate::solve::routed::instance::{Builder, Instance, Solution};
+use crate::timing::Pick;
 use crate::{Cutoff, LeanSort};
 
 tuning! {
@@ -66,10 +67,18 @@ impl<'a> Rolling<'a> {
         let pace = (begins.get(begins.len() * 9 / 10)? - begins[begins.len() / 10]) as f64
             / (0.8 * begins.len() as f64);
         let period = (TUNING.nodes * pace).max(TUNING.least_steps * instance.usual_span);
-        let longest = instance.tails.iter().max().map_or(0.0, |&it| it as f64);
+        // A few long routes do not make the book short.
+        let mut routes: Vec<_> =
+            instance.jobs.iter().map(|job| instance.tails[job.nodes.start]).collect();
+        let usual = routes.len() * 19 / 20;
+        let longest = *routes.select_nth_unstable(usual).1 as f64;
         let span = pace * begins.len() as f64;
         let is_long = span > TUNING.least_periods * period && span > TUNING.least_routes * longest;
-        is_long.then_some((period.ceil() as i64, period / pace, begins.len()))
+        (is_long && instance.places.is_none()).then_some((
+            period.ceil() as i64,
+            period / pace,
+            begins.len(),
+        ))
     }
 
     pub fn new(instance: &'a Instance, plan: &Solution, rates: Arc<Rates>) -> Option<Self> {
@@ -110,7 +119,7 @@ impl<'a> Rolling<'a> {
         let nodes: Vec<_> = instance.nodes_of(job).filter(|&it| !builder.is_placed(it)).collect();
         let head = nodes.iter().map(|&it| instance.heads[it as usize].begin).min().unwrap_or(0);
         let last =
-            instance.dues_of(job).iter().map(|it| it.latest(&instance.plant)).max().unwrap_or(0);
+            instance.dues_of(job).iter().map(|it| it.last_hope(&instance.plant)).max().unwrap_or(0);
         let first = time.max(head);
         let step =
             ((last.min(self.rates.end()) - first) / TUNING.samples).max(self.period / 2).max(1);
@@ -121,7 +130,7 @@ impl<'a> Rolling<'a> {
                 let rate = self.rates.of(class, at(instance.heads[node as usize].begin));
                 let loss = instance
                     .due(node)
-                    .map_or(0, |due| due.loss(&instance.plant, at(instance.earliest(node))));
+                    .map_or(0, |due| instance.loss(due, at(instance.earliest(node))));
                 rate * instance.node(node).duration as f64 + loss as f64
             };
             (begin, nodes.iter().map(of_node).sum())
@@ -191,7 +200,17 @@ impl<'a> Rolling<'a> {
         for node in list {
             self.keys[numbers[node as usize] as usize] = listing.begin(node);
             if listing.begin(node) < cut {
-                self.builder.push(numbers[node as usize], listing.picks[node as usize]);
+                let (own, loading) = (numbers[node as usize], listing.loadings.get(node as usize));
+                let pick = Some(listing.picks[node as usize])
+                    .filter(|pick| !matches!(pick, Pick::Team(_)));
+                self.builder.catch_up(own);
+                if !self.builder.is_placed(own) {
+                    self.builder.push_into(
+                        own,
+                        pick.unwrap_or(Pick::USUAL),
+                        loading.copied().unwrap_or_default(),
+                    );
+                }
             }
         }
         let is_listed: Vec<_> =

@@ -104,7 +104,9 @@ impl<'a> Rounds<'a> {
             ending: None,
             is_soft,
         };
-        let may_park = self.aims.is_empty() && matches!(self.scope, Scope::All);
+        let may_park = self.aims.is_empty()
+            && matches!(self.scope, Scope::All)
+            && self.instance.places.is_none();
         let is_parked: Vec<_> =
             start.lost(self.instance).iter().map(|&it| it && may_park).collect();
         Annealer::new(self.instance, start, &is_parked, objective, self.scope)
@@ -187,10 +189,7 @@ impl<'a> Rounds<'a> {
         self.stage = match std::mem::replace(&mut self.stage, Stage::Between) {
             Stage::Rolling(rolling) if rolling.is_done() => {
                 let plan = found.insert(rolling.finish());
-                self.one_cooling(
-                    if plan.figures.cost < best.figures.cost { plan } else { best },
-                    true,
-                )
+                self.one_cooling(if plan.is_better_than(best) { plan } else { best }, true)
             }
             Stage::Cooling(cooling, following @ 1..) if cooling.progress >= 1.0 => {
                 cooling.plans().for_each(|plan| self.population.add(plan, self.room.0));

@@ -3,7 +3,11 @@
 use super::dispatch::dispatch;
 use super::fill::fill;
 use super::latest::{last_chances, urgencies};
-use crate::solve::routed::instance::{Builder, Due, Instance, Pick, Solution};
+use super::pins::skeleton;
+use crate::Cutoff;
+use crate::model::Aims;
+use crate::solve::routed::instance::{Builder, Due, Instance, Rest, Solution};
+use crate::timing::Pick;
 
 /// Each queue is served by `key`. A job is put last once it is sure to be lost, or if a key is `None`.
 pub fn by_keys(instance: &Instance, key: impl Fn(u32) -> Option<i64>) -> Solution {
@@ -19,30 +23,48 @@ pub fn by_keys(instance: &Instance, key: impl Fn(u32) -> Option<i64>) -> Solutio
 }
 
 /// The best of the plans by urgency, by worth, and with the jobs that have a `must` or a pin first.
-pub fn first_plan(instance: &Instance) -> Solution {
+pub fn first_plan(instance: &Instance, cutoff: &Cutoff) -> Solution {
+    let has_pins = instance.nodes.iter().any(|node| node.pin().is_some());
+    let rest = has_pins.then(|| Rest::new(instance, &skeleton(instance, cutoff))).flatten();
+    let around = rest.map(|rest| rest.lifted(&by_rules(&rest.instance, cutoff)));
+    let plain = around
+        .as_ref()
+        .is_none_or(|plan| plan.figures.breaches > 0)
+        .then(|| by_rules(instance, cutoff));
+    best(around.into_iter().chain(plain))
+}
+
+fn best(plans: impl IntoIterator<Item = Solution>) -> Solution {
+    plans
+        .into_iter()
+        .min_by_key(|plan| plan.figures.rank(Aims::default()))
+        .expect("there are plans")
+}
+
+fn by_rules(instance: &Instance, cutoff: &Cutoff) -> Solution {
     let (urgencies, job_of) = (urgencies(instance), |node| instance.node(node).job as usize);
     let worth = |job: usize| {
         let work =
             1.0 + instance.nodes_of(job).map(|it| instance.node(it).duration as f64).sum::<f64>();
         let stake = |due: &Due| match due.cost.rate {
             0 => due.cost.value as f64 / instance.usual_duration,
-            rate => rate as f64,
+            _ => due.slope(&instance.tariff),
         };
         -((instance.dues_of(job).iter().map(stake).sum::<f64>() / work).to_bits() as i64)
     };
     let worths: Vec<_> = (0..instance.jobs.len()).map(worth).collect();
     let is_free: Vec<_> = instance.jobs.iter().map(|job| job.value.is_some()).collect();
-    let mut plans = vec![
-        by_keys(instance, |node| Some(urgencies[node as usize])),
-        by_keys(instance, |node| is_free[job_of(node)].then(|| worths[job_of(node)])),
-    ];
+    let mut plans = vec![by_keys(instance, |node| Some(urgencies[node as usize]))];
+    if cutoff.check().is_ok() {
+        plans.push(by_keys(instance, |node| is_free[job_of(node)].then(|| worths[job_of(node)])));
+    }
     if is_free.contains(&false) {
         let mut builder = Builder::new(instance);
         let key = |node, _| (!is_free[job_of(node)]).then(|| urgencies[node as usize]);
         dispatch(&mut builder, Pick::SOONEST, key);
         plans.push(fill(instance, &builder.finish(), &is_free));
     }
-    plans.into_iter().min_by_key(|plan| plan.figures.cost).expect("there are plans")
+    best(plans)
 }
 
 /// Each queue takes the step with the most work still behind it.

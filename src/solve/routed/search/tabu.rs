@@ -7,7 +7,8 @@
 use fastrand::Rng;
 
 use crate::solve::portfolio::tuning;
-use crate::solve::routed::instance::{Builder, Instance, Mode, NONE, Solution};
+use crate::solve::routed::instance::{Builder, Instance, Solution};
+use crate::timing::{Mode, NONE};
 
 tuning! {
     /// A pair stays in its new order for this many moves, and up to as many again.
@@ -85,15 +86,18 @@ impl<'a> Tabu<'a> {
     pub fn suits(instance: &Instance, makespan: i64) -> bool {
         let (plant, end) = (&instance.plant, instance.plant.time(makespan));
         let is_plain = |it: &Mode| {
-            (it.crew, it.hours) == (0, NONE) && !plant.classes[it.class as usize].is_unlimited
+            it.is_simple
+                && (it.crew, it.hours) == (0, NONE)
+                && !plant.classes[it.class as usize].is_unlimited
         };
         !instance.has_changeovers()
             && plant.modes.iter().all(is_plain)
-            && instance.nodes.iter().all(|node| node.pin.is_none())
+            && instance.nodes.iter().all(|node| node.terms.is_none() && node.setup == 0)
+            && instance.dues.iter().all(|due| due.limit.is_none())
             && instance
                 .dues
                 .iter()
-                .all(|it| it.loss(plant, instance.earliest(it.node)) == it.loss(plant, end))
+                .all(|it| instance.loss(it, instance.earliest(it.node)) == instance.loss(it, end))
     }
 
     pub fn new(instance: &'a Instance, start: &Solution, seed: u64) -> Self {

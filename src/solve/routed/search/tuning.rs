@@ -10,6 +10,10 @@ tuning! {
     overrun: f64 = 1.0,
     /// What a broken promise counts at first, in typical losses.
     promise: f64 = 10.0,
+    /// What a usual step's time beyond `latest` counts in the end, in typical losses.
+    beyond: f64 = 3000.0,
+    /// If moves have a cost, a usual change is at most that of so many.
+    straying: f64 = 1.5,
     /// The guide is hard from this share of a cooling on, and hardens by that power of the way there.
     hard_at: f64 = 0.95,
     hardening: f64 = 2.0,

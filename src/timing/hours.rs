@@ -1,5 +1,6 @@
 //! Working ticks to elapsed ticks and back, quickly.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use crate::time::{Clock, Micros};
@@ -7,8 +8,11 @@ use crate::time::{Clock, Micros};
 /// Marks a block within which the clock stops.
 const BROKEN: i64 = -1;
 
+#[derive(Clone)]
 pub struct Hours {
     pub clock: Arc<Clock>,
+    /// By their starts, in elapsed ticks.
+    down: Vec<Range<i64>>,
     tick: Micros,
     blocks: usize,
     /// A block has 2 to this power of working ticks.
@@ -24,7 +28,23 @@ impl Hours {
     /// Work up to `reach` is looked up in a table of at most that many `blocks`.
     pub fn new(clock: Arc<Clock>, tick: Micros, reach: i64, blocks: usize) -> Self {
         let (shift, closed, open) = (shift_for(reach, blocks), OnceLock::new(), OnceLock::new());
-        Self { clock, tick, blocks: (reach >> shift) as usize + 1, shift, closed, open }
+        let blocks = (reach >> shift) as usize + 1;
+        Self { clock, down: Vec::new(), tick, blocks, shift, closed, open }
+    }
+
+    /// Tells it which of its closed times are downtime.
+    pub fn with_downtime(self, down: Vec<Range<i64>>) -> Self {
+        Self { down, ..self }
+    }
+
+    /// The first open time from `start` on after which that much time passes with no downtime.
+    pub fn clear_of_downtime(&self, start: i64, span: i64) -> i64 {
+        self.down.iter().fold(start, |start, down| {
+            match down.start < start + span && start < down.end {
+                true => self.resume(self.working(down.end)),
+                false => start,
+            }
+        })
     }
 
     /// The working time within `elapsed`, which is 0 or more.

@@ -1,0 +1,16 @@
+//! The shop floor, on which no step takes its planned time.
+//!
+//! A free machine takes the ready step with the lowest number. A plan fixes the rest of the
+//! [`policy`], [`play`] follows it on some [`draws`], and [`climb`] looks for the best numbers.
+
+mod climb;
+mod draws;
+mod play;
+mod policy;
+#[cfg(test)]
+mod tests;
+
+pub use climb::{Climb, knob, ranks};
+pub use draws::Draws;
+pub use play::Floor;
+pub use policy::Policy;
