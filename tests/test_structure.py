@@ -20,7 +20,10 @@ PYTHON_LAYERS = [
     "_frames",
     "_io",
     "_reading",
-    "_model",
+    "_options",
+    "_book",
+    "_shop",
+    "_case",
     "_results",
     "plot",
     "_api",
@@ -139,7 +142,7 @@ def test_each_option_reaches_every_function_the_command_and_the_reference(capsys
     options = set(inspect.signature(venus.solve).parameters) - {"orders", "t"}
     others = venus.evaluate, venus.compare, venus.sweep, venus.solve_groups, venus.dask.solve_groups
     for function in others:
-        assert options - set(inspect.signature(function).parameters) == {"previous", "freeze"}
+        assert options - set(inspect.signature(function).parameters) == {"previous", "freeze", "move_cost"}
     with pytest.raises(SystemExit):
         main(["--help"])
     flags, reference = capsys.readouterr().out, (ROOT / "docs/api.md").read_text("utf-8")

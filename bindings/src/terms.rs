@@ -71,6 +71,7 @@ pub struct PySteps<'py> {
     recipe: Array<'py, u32>,
     stock: Option<(PyLists<'py, (u32, i64)>, Vec<Vec<(i64, i64)>>)>,
     spread: Option<Array<'py, f64>>,
+    shows_setups: bool,
 }
 
 impl PySteps<'_> {
@@ -105,6 +106,7 @@ impl PySteps<'_> {
             recipe: self.recipe.to_vec()?,
             stock: self.stock.map(stock).transpose()?,
             spread: self.spread.map(|all| all.to_vec()).transpose()?,
+            shows_setups: self.shows_setups,
         })?)
     }
 }

@@ -11,18 +11,21 @@ import typing as _typing
 
 from . import _stored as _stored
 from ._api.analysis import compare, sweep
+from ._api.answers import Overtime, Quote, Rush, WhatIf
+from ._api.backtest import Backtest, backtest
+from ._api.check import check
 from ._api.groups import Groups, solve_groups
 from ._api.parse import Problem, parse_file
-from ._api.schedule import Quote, Rush, Schedule
+from ._api.schedule import Schedule
 from ._api.solve import evaluate, solve
 from ._base.messages import InfeasibleError
 from ._base.messages import check_thread_cap as _check_thread_cap
+from ._book.orders import Order, Orders
 from ._core import VERSION as _VERSION
 from ._core import InputError
 from ._frames.table import Table
-from ._model.calendar import Calendar
-from ._model.machine import Machine
-from ._model.orders import Order, Orders
+from ._options.calendar import Calendar
+from ._options.machine import Machine
 
 if _typing.TYPE_CHECKING:
     from . import dask as dask
@@ -30,6 +33,7 @@ if _typing.TYPE_CHECKING:
 
 __version__ = _VERSION
 __all__ = [
+    "Backtest",
     "Calendar",
     "Groups",
     "InfeasibleError",
@@ -37,11 +41,15 @@ __all__ = [
     "Machine",
     "Order",
     "Orders",
+    "Overtime",
     "Problem",
     "Quote",
     "Rush",
     "Schedule",
     "Table",
+    "WhatIf",
+    "backtest",
+    "check",
     "compare",
     "evaluate",
     "parse_file",

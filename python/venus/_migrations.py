@@ -3,14 +3,16 @@
 import re
 from typing import Any
 
+import numpy as np
+
 from . import _core
-from ._model.changeovers import ANY, NO_FAMILY, Table
+from ._shop.changeovers import ANY, NO_FAMILY, Table
 
 State = dict[str, Any]
 
 
 def upgraded(format: int, kind: str, state: State) -> State:
-    for step in (_from_format_1, _from_format_2)[format - 1 :]:
+    for step in (_from_format_1, _from_format_2, _from_format_3)[format - 1 :]:
         state = step(kind, state)
     return state
 
@@ -47,6 +49,34 @@ def _from_format_2(kind: str, state: State) -> State:
         times |= {(NO_FAMILY if a is None else a, b): time for (a, b), time in pairs.items()}
         terms = terms | {"changeover": ([tuple(Table.of(times))], [])}
     return state | {"shop": shop, "terms": terms}
+
+
+def _from_format_3(kind: str, state: State) -> State:
+    """Format 3 needed whole centres, and kept only the members beside a plan's times."""
+    if "shop" not in state:
+        return state
+    members = state.get("members", [])
+    details: Any = (
+        [(list(own), [], None) for own in members]
+        if kind == "Groups"
+        else (np.array(members, int).tolist(), [], None)
+    )
+    state = state | {"details": details}
+    if not (terms := state["terms"]):
+        return state
+    # No time left for a family meant that the machine was set up for it.
+    setups = {at: (family, left or None) for at, (family, left) in terms.get("setups", {}).items()}
+    terms = terms | {"setups": setups}
+    if terms["previous"]:
+        turns, touched = terms["previous"]
+        terms["previous"] = [(*(*turn, [])[:5], at, None) for at, turn in enumerate(turns)], touched
+    if routes := terms.get("routes"):
+        nothing = np.zeros(len(routes["order"]), np.uint32), [[]]
+        codes, lists = routes["needs"] or nothing
+        uses = [*routes["reading"], *["needs"] * bool(routes["needs"])]
+        needs = codes, [[(centre, None, False) for centre in own] for own in lists]
+        terms["routes"] = routes | {"needs": needs, "parts": nothing, "stock": None, "uses": uses}
+    return state | {"terms": terms}
 
 
 def _literal(hours: str, closed: Any) -> tuple[str, Any]:

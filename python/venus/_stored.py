@@ -6,7 +6,9 @@ So the classes can change freely, as long as `load` reads every format that was 
 
 import copyreg
 import dataclasses
+import pickle
 import sys
+from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -14,11 +16,21 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from . import _core
+from ._api.answers import Overtime, Quote, Rush, WhatIf
+from ._api.backtest import Backtest
 from ._api.groups import Groups, Keys
 from ._api.parse import Problem
-from ._api.schedule import Quote, Rush, Schedule
+from ._api.schedule import Schedule
 from ._base.messages import InfeasibleError, Place
 from ._base.storage import stored_form
+from ._book.fields import Fields
+from ._book.orders import Order, Orders
+from ._book.routing import Routing
+from ._case.case import Case
+from ._case.needs import Need
+from ._case.routes import BLANKS, Routes
+from ._case.stock import Stock
+from ._case.terms import CHARGES, NONE, Before, Terms, Turn
 from ._core import InputError
 from ._frames.columns import (
     ArrayColumn,
@@ -32,23 +44,18 @@ from ._frames.columns import (
 from ._frames.inputs import Named
 from ._frames.labels import Coded
 from ._frames.table import Table
+from ._io.files import Contents
 from ._migrations import upgraded
-from ._model import changeovers
-from ._model.calendar import Calendar
-from ._model.case import Case
-from ._model.changeovers import Changeovers, Setup
-from ._model.machine import Machine
-from ._model.options import Settings
-from ._model.orders import Order, Orders
-from ._model.parts import Parts
-from ._model.routes import ARRAYS, Routes
-from ._model.routing import Routing
-from ._model.shop import Centre, Shop, Station
-from ._model.terms import NONE, Terms
+from ._options.calendar import Calendar
+from ._options.machine import Machine
+from ._options.options import Settings
 from ._reading.money import Penalties
 from ._reading.source import Habits
+from ._shop import changeovers
+from ._shop.changeovers import Changeovers, Setup
+from ._shop.shop import Centre, Shop, Station
 
-FORMAT = 3
+FORMAT = 4
 State = dict[str, Any]
 
 
@@ -115,8 +122,11 @@ def _load_values(numbers: Any, scale: int | None) -> _core.Values:
     return _core.Values.from_units(numbers.tolist(), scale)
 
 
+def _dump_place(place: Place) -> tuple[Any, ...]:
+    return place.file, place.sheet, place.numbers, place.unit
+
+
 def _dump_orders(orders: Orders) -> State:
-    place = orders._place
     return {
         "values": _dump_values(orders._values),
         "deadlines": _dump_times(orders._deadlines),
@@ -126,12 +136,13 @@ def _dump_orders(orders: Orders) -> State:
         "start": orders._start,
         "remarks": orders._remarks,
         "habits": tuple(orders._habits),
-        "place": (place.file, place.sheet, place.numbers, place.unit),
+        "place": _dump_place(orders._place),
+        "units": dict(orders._fields.units),
     }
 
 
 def _load_orders(state: State) -> Orders:
-    parts = Parts(
+    parts = Fields(
         _load_values(*state["values"]),
         _load_times(*state["deadlines"]),
         ids=_load_column(*state["ids"]),
@@ -141,12 +152,13 @@ def _load_orders(state: State) -> Orders:
         remarks=state.get("remarks", ()),
         habits=Habits(*state.get("habits", ())),
         place=Place(*state["place"]),
+        units=state.get("units", {}),
     )
     return Orders._of(parts)
 
 
 def _dump_calendar(calendar: Calendar | None) -> Any:
-    return calendar and (calendar._hours, calendar._closed)
+    return calendar and calendar._state()
 
 
 def _load_calendar(state: Any) -> Calendar | None:
@@ -179,23 +191,39 @@ def _load_coded(state: Any) -> Any:
 
 
 def _dump_routes(routes: Routes) -> State:
-    numbers, routing = routes.numbers, routes.routing
-    return {name: getattr(routes, name) for name in ARRAYS} | {
+    numbers, routing, stock = routes.numbers, routes.routing, routes.stock
+    # An array that no row uses is left out.
+    arrays = {
+        name: it for name, blank in BLANKS.items() if ((it := getattr(routes, name)) != blank).any()
+    }
+    return arrays | {
+        "order": routes.order,
         "after": tuple(routes.after),
-        "needs": routes.needs and tuple(routes.needs),
+        "parts": tuple(routes.parts),
+        "needs": (routes.needs.codes, [[*map(tuple, own)] for own in routes.needs.items]),
+        "stock": stock and (tuple(stock.uses), *stock[1:]),
         "numbers": None if numbers is None else _dump_column(numbers),
+        "uses": sorted(routes.uses),
         "reading": routes.reading,
         "routing": routing and (_dump_columns(routing.columns), routing.on),
     }
 
 
 def _load_routes(state: State) -> Routes:
-    numbers, routing = state["numbers"], state["routing"]
+    numbers, routing, stock, (codes, needs) = (
+        state[it] for it in ("numbers", "routing", "stock", "needs")
+    )
     return Routes(
-        **{name: native(state[name]) for name in ARRAYS},
+        **{
+            name: native(state[name]) if name in state else np.full(len(codes), blank)
+            for name, blank in BLANKS.items()
+        },
         after=_load_coded(state["after"]),
-        needs=_load_coded(state["needs"]),
+        parts=_load_coded(state["parts"]),
+        needs=Coded(native(codes), [[Need(*need) for need in own] for own in needs]),
+        stock=stock and Stock(_load_coded(stock[0]), *stock[1:]),
         numbers=numbers and _load_column(*numbers),
+        uses=frozenset(state["uses"]),
         reading=state["reading"],
         routing=routing and Routing(_load_columns(routing[0]), routing[1]),
     )
@@ -205,12 +233,15 @@ def _dump_terms(terms: Terms) -> State | None:
     if terms is NONE:
         return None
     state = {name: tuple(it) if isinstance(it, tuple) else it for name, it in terms.state().items()}
-    penalty = terms.penalty and (terms.penalty.charges, _dump_values(terms.penalty.amounts))
+    for name in CHARGES:
+        state[name] = state[name] and (state[name][0], _dump_values(state[name][1]))
     table: Any = terms.changeover
-    table = table and ([*map(tuple, table.tables)], table.table_of)
-    setups = {machine: tuple(it) for machine, it in terms.setups.items()}
-    routes = terms.routes and _dump_routes(terms.routes)
-    return state | {"penalty": penalty, "changeover": table, "setups": setups, "routes": routes}
+    return state | {
+        "changeover": table and ([*map(tuple, table.tables)], table.table_of),
+        "setups": {machine: tuple(it) for machine, it in terms.setups.items()},
+        "routes": terms.routes and _dump_routes(terms.routes),
+        "previous": terms.previous and ([*map(tuple, terms.previous[0])], terms.previous[1]),
+    }
 
 
 def _load_terms(state: State | None) -> Terms:
@@ -221,16 +252,16 @@ def _load_terms(state: State | None) -> Terms:
     }
     for name in "allowed", "family":
         own[name] = _load_coded(state[name])
-    penalty, changeover = state["penalty"], state["changeover"]
-    own["penalty"] = penalty and Penalties(native(penalty[0]), _load_values(*penalty[1]))
-    if changeover:
+    for name in filter(state.get, CHARGES):
+        own[name] = Penalties(native(state[name][0]), _load_values(*state[name][1]))
+    if changeover := state["changeover"]:
         tables = [changeovers.Table(it[0], *map(native, it[1:])) for it in changeover[0]]
         own["changeover"] = Changeovers(tables, changeover[1])
     own["setups"] = {machine: Setup(*it) for machine, it in state.get("setups", {}).items()}
     own["routes"] = state.get("routes") and _load_routes(state["routes"])
-    if state["previous"]:
-        turns, touched = state["previous"]
-        own["previous"] = [(*turn, [])[:5] for turn in turns], touched
+    own["before"] = state.get("before") and Before(*map(native, state["before"]))
+    if previous := state["previous"]:
+        own["previous"] = [Turn(*turn) for turn in previous[0]], previous[1]
     return Terms(**state | own)
 
 
@@ -265,7 +296,8 @@ def _dump_schedule(schedule: Schedule) -> State:
     return _dump_case(schedule._case) | {
         "sequence": schedule.sequence,
         "placements": schedule._core.placements(),
-        "members": schedule._core.members(),
+        "details": schedule._core.details(),
+        "call": _dump_call(schedule),
         "bound": schedule._core.exact_bound,
         "trace": schedule._core.trace(),
         "settings": tuple(schedule._settings),
@@ -275,10 +307,49 @@ def _dump_schedule(schedule: Schedule) -> State:
 
 def _load_schedule(state: State) -> Schedule:
     case, plan = _load_case(state), (native(state["sequence"]), _placements(state["placements"]))
-    found = case.core.restore(
-        *plan, np.array(state.get("members", ()), np.uint32), state["bound"], state["trace"]
+    found = case.core.restore(*plan, state["details"], state["bound"], state["trace"])
+    call = state.get("call") and partial(_load_call, case.orders, state["call"])
+    return Schedule(case, found, Settings(*state["settings"]), solved=state["solved"], call=call)
+
+
+def _dump_table(given: Any) -> Any:
+    return (
+        ("~table", _dump_columns(given.columns), _dump_place(given.place))
+        if isinstance(given, Contents)
+        else given
     )
-    return Schedule(case, found, Settings(*state["settings"]), solved=state["solved"])
+
+
+def _load_table(state: Any) -> Any:
+    is_ours = (
+        isinstance(state, tuple)
+        and len(state) == 3
+        and isinstance(state[0], str)
+        and state[0] == "~table"
+    )
+    return Contents(_load_columns(state[1]), Place(*state[2])) if is_ours else state
+
+
+def _dump_call(schedule: Schedule) -> bytes | None:
+    """A pickle within the pickle. Only `what_if` opens it, so the plan needs none of its libraries."""
+    if schedule._call is None or isinstance(schedule._call, partial):
+        return schedule._call and schedule._call.args[1]
+    orders, t, given, stamps = schedule._call
+    own = None if orders is schedule._case.orders else _dump_table(orders)
+    try:
+        return pickle.dumps((own, t, {name: _dump_table(it) for name, it in given.items()}, stamps))
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return None
+
+
+def _load_call(orders: Orders, state: bytes) -> tuple[Any, ...]:
+    own, t, given, stamps = pickle.loads(state)
+    return (
+        orders if own is None else _load_table(own),
+        t,
+        {name: _load_table(it) for name, it in given.items()},
+        stamps,
+    )
 
 
 def _dump_groups(groups: Groups) -> State:
@@ -287,7 +358,7 @@ def _dump_groups(groups: Groups) -> State:
         "as_tuples": groups._keys.as_tuples,
         "sequence": groups._grouping.sequence(groups._core),
         "placements": groups._core.placements(),
-        "members": groups._core.members(),
+        "details": groups._core.details(),
         "bounds": groups._core.exact_bounds(),
         "settings": tuple(groups._settings),
     }
@@ -297,13 +368,25 @@ def _load_groups(state: State) -> Groups:
     case, keys = _load_case(state), Keys(_load_columns(state["keys"]), state["as_tuples"])
     grouping, placements = keys.grouping(), list(map(_placements, state["placements"]))
     found = grouping.restore(
-        case.core, native(state["sequence"]), state["bounds"], placements, state.get("members", [])
+        case.core, native(state["sequence"]), state["bounds"], placements, state["details"]
     )
     return Groups(case, keys, (grouping, found), Settings(*state["settings"]))
 
 
-def _record(cls: Any) -> tuple[type, Any, Any]:
-    return cls, cls._asdict, lambda state: cls(**state)
+def _record(cls: Any, *extras: str) -> tuple[type, Any, Any]:
+    """`extras` are the attributes that it has beside its fields."""
+
+    def load(state: State) -> Any:
+        record = cls(*(state[name] for name in cls._fields))
+        for name in state.keys() & extras:
+            setattr(record, f"_{name}" if name == "earliest" else name, state[name])
+        return record
+
+    return (
+        cls,
+        lambda record: {name: getattr(record, name) for name in (*cls._fields, *extras)},
+        load,
+    )
 
 
 _KINDS: dict[str, tuple[type, Any, Any]] = {
@@ -320,6 +403,7 @@ _KINDS: dict[str, tuple[type, Any, Any]] = {
         lambda calendar: {
             "hours": calendar._hours,
             "closed": calendar._closed,
+            "extra": calendar._extra,
             "is_text": calendar._is_text,
         },
         lambda state: Calendar._stored(**state),
@@ -330,7 +414,10 @@ _KINDS: dict[str, tuple[type, Any, Any]] = {
         lambda error: {"message": str(error), "orders": error.orders},
         lambda state: InfeasibleError(**state),
     ),
-    **{cls.__name__: _record(cls) for cls in (Order, Problem, Quote, Rush)},
+    "Backtest": (Backtest, lambda it: dict(vars(it)), lambda state: Backtest(**state)),
+    "Quote": _record(Quote, "chance"),
+    "Rush": _record(Rush, "chance", "reason", "earliest"),
+    **{cls.__name__: _record(cls) for cls in (Order, Problem, WhatIf, Overtime)},
 }
 
 for _cls, _, _ in _KINDS.values():

@@ -70,6 +70,8 @@ pub struct Steps {
     pub stock: Option<Stock>,
     /// How far its work time varies, as its standard deviation over its mean.
     pub spread: Option<Vec<f64>>,
+    /// Whether the plan has to say when each set-up begins.
+    pub shows_setups: bool,
 }
 
 impl Steps {
@@ -94,6 +96,7 @@ impl Steps {
             recipe: vec![0; rows],
             stock: None,
             spread: None,
+            shows_setups: false,
         }
     }
 
@@ -117,6 +120,7 @@ impl Steps {
             recipe: some(&self.recipe, rows),
             stock: self.stock.as_ref().map(|stock| stock.take(rows)),
             spread: self.spread.as_ref().map(|spread| some(spread, rows)),
+            shows_setups: self.shows_setups,
         }
     }
 
@@ -142,6 +146,7 @@ impl Steps {
             recipe: _,
             stock,
             spread,
+            shows_setups,
         } = self;
         setup[row] == 0
             && pin[row].or(latest[row]).is_none()
@@ -150,6 +155,7 @@ impl Steps {
             && needs.of(row).is_empty()
             && stock.is_none()
             && spread.is_none()
+            && !shows_setups
     }
 }
 

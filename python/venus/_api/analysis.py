@@ -9,16 +9,17 @@ import numpy as np
 from .. import _core
 from .._base import arguments
 from .._base.types import Duration, OrdersLike
+from .._book import book
+from .._book.orders import Orders
+from .._case.case import Case
+from .._case.terms import NONE
 from .._core import InputError
 from .._frames.columns import as_column
 from .._frames.table import Table
-from .._model import book
-from .._model.case import Case
-from .._model.options import Keywords, Options, SweepKeywords, takes
-from .._model.orders import Orders
-from .._model.shop import Shop
-from .._model.terms import NONE
+from .._options.options import Keywords, Options, Settings, SweepKeywords, takes
+from .._results.plan import Plan
 from .._results.progress import Progress, search, warn_unproven
+from .._shop.shop import Shop
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -29,12 +30,15 @@ _BATCH = 4096
 
 
 @takes(Keywords)
-def compare(orders: OrdersLike, t: Duration, **keywords: "Unpack[Keywords]") -> Table:
+def compare(
+    orders: OrdersLike, t: Duration, *, details: bool = False, **keywords: "Unpack[Keywords]"
+) -> Table:
     """Set the least loss beside the losses of three rules of thumb.
 
     A rule runs every order in its turn, even one that is already late, and pays no heed to `must`.
     With routes, it is played at every queue. If the search ends without a proof, its row is
-    "best found", and a `lower_bound` is added.
+    "best found", and a `lower_bound` is added. `details` adds the `late_orders`, and the `worst`
+    lateness in hours.
 
     >>> venus.compare([(90, 236), (50, 32), (20, 75), (70, 33)], t=25)
     policy             loss
@@ -45,14 +49,20 @@ def compare(orders: OrdersLike, t: Duration, **keywords: "Unpack[Keywords]") -> 
     """
     options = Options(keywords, compare)
     settings, case = options.settings(), Case.of(book.read(orders, options, t), t, options)
-    return with_rules(case, search(case, settings))
+    return with_rules(case, search(case, settings), details=details)
 
 
-def with_rules(case: Case, best: _core.Schedule) -> Table:
-    rows = [("optimal" if best.is_optimal else "best found", best.loss), *case.core.compare()]
-    if best.is_optimal:
-        return _table(("policy", "loss"), rows)
-    return _table(("policy", "loss", "lower_bound"), [(*row, best.lower_bound) for row in rows])
+def with_rules(case: Case, best: _core.Schedule, *, details: bool = False) -> Table:
+    names, plans = zip(
+        ("optimal" if best.is_optimal else "best found", best), *case.core.compare(), strict=True
+    )
+    columns = {"policy": names, "loss": [plan.loss for plan in plans]}
+    if not best.is_optimal:
+        columns["lower_bound"] = [best.lower_bound] * len(plans)
+    if details:
+        columns["late_orders"] = [plan.late_orders() for plan in plans]
+        columns["worst"] = [Plan(case, plan, Settings())._worst for plan in plans]
+    return Table({name: as_column(items, name) for name, items in columns.items()})
 
 
 @takes(SweepKeywords)
@@ -111,7 +121,8 @@ def _cases(
         case = None
         for shop, core in shops:
             # Terms, and durations for each machine, have to be read for each shop.
-            if case is None or case.terms is not NONE or isinstance(case.durations, list):
+            is_plain = case is not None and case.terms is NONE and not shop.has_special_machines
+            if case is None or not is_plain or isinstance(case.durations, list):
                 case = Case.of(orders, time, options, shop)
                 options = options if case.timing else options.quiet()
             else:
@@ -128,8 +139,3 @@ def _settings(given: Any, option: str) -> list[Any]:
     if not settings:
         raise InputError(f"`{option}` is empty; give at least one setting to try")
     return settings
-
-
-def _table(names: tuple[str, ...], rows: list[Any]) -> Table:
-    columns = zip(names, zip(*rows, strict=True), strict=True)
-    return Table({name: as_column(items, name) for name, items in columns})

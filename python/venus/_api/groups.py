@@ -12,6 +12,11 @@ from .. import _core
 from .._base import arguments
 from .._base.messages import Place, Reading, wrong_type
 from .._base.types import Array, Duration, OrdersLike, Path
+from .._book import book, derived, layouts
+from .._book.fields import NOWHERE
+from .._book.orders import Orders
+from .._case import needs
+from .._case.case import Case
 from .._core import InputError
 from .._frames.columns import (
     ArrayColumn,
@@ -27,11 +32,8 @@ from .._frames.scalars import python_items
 from .._frames.table import Columns, Table, Tabular, joined
 from .._io import writing
 from .._io.files import Contents
-from .._model import book
-from .._model.case import Case
-from .._model.options import Keywords, Options, Settings, takes
-from .._model.orders import Orders
-from .._model.parts import NOWHERE
+from .._options.options import Keywords, Options, Settings, takes
+from .._results import rows
 from .._results.progress import Progress, Promises, warn_unproven
 from .schedule import Schedule
 
@@ -59,9 +61,15 @@ class Keys:
         first, *more = (_hashable(column) for _, column in self.columns)
         return _core.Grouping(first, more)
 
-    def of_rows(self, rows: Array) -> list[Any]:
-        parts = [map(_or_none, python_items(column.take(rows))) for _, column in self.columns]
+    def of_rows(self, own: Array) -> list[Any]:
+        parts = [map(_or_none, python_items(column.take(own))) for _, column in self.columns]
         return list(zip(*parts, strict=True) if self.as_tuples else parts[0])
+
+    def repeated(self, orders: Orders) -> "Keys":
+        """With a routing, a key for each step."""
+        if not orders._steps or (own := orders._steps.book_rows) is None:
+            return self
+        return Keys([(name, column.take(own)) for name, column in self.columns], self.as_tuples)
 
     def marking(self, place: Place) -> Place:
         """`place`, made to name the group of a bad row."""
@@ -180,20 +188,30 @@ class Groups(Tabular, Mapping[Any, Schedule]):
         def result(name: str) -> Array:
             if name in ("on_time", "loss"):
                 return core.on_time() if name == "on_time" else core.losses()
-            if name == "members":
-                return self._members()
             found = core.timing(name)
             return self._case.core.slots(empty, 0, name) if found is None else found
 
-        return self._case.table(self._grouping.sequence(core), result)
+        return rows.table(self._case, self._grouping.sequence(core), result, self._details)
 
-    def _members(self) -> Array:
+    def _details(self) -> rows.Details:
         """Those of each row of the whole table."""
         assert self._case.terms.routes
-        counts = np.diff(self._case.terms.routes.member_places())
-        rows = np.concatenate([np.empty(0, int), *map(self._grouping.rows, range(len(self)))])
-        members = np.array([it for group in self._core.members() for it in group], np.uint32)
-        return members[np.repeat(rows, counts[rows]).argsort(kind="stable")]
+        offsets, count = needs.places(self._case.terms.routes.needs), len(self._case.orders)
+        members, times = (
+            np.full(offsets[-1], needs.NOBODY, np.uint32),
+            np.zeros((3, count), np.int64),
+        )
+        priority = np.zeros(count)
+        for group, (crews, phases, numbers) in enumerate(self._core.details()):
+            own = self._grouping.rows(group)
+            if crews:
+                members[np.concatenate([np.arange(offsets[it], offsets[it + 1]) for it in own])] = (
+                    crews
+                )
+            if phases:
+                times[:, own] = np.array(phases, object).clip(-(2**62), 2**62).T[[0, 1, 3]]
+            priority[own] = rows.ranks(times[0, own]) if numbers is None else numbers
+        return rows.Details(members, times[0], times[1], times[2], priority)
 
     def __repr__(self) -> str:
         return f"Groups ({len(self):,})\n{self.summary()!r}"
@@ -223,18 +241,19 @@ def solve_groups(
         found = found._changed(place=keys.marking(found._place))
         found = book.of_orders(found, options, t, keys.columns)
     else:
-        found, keys = _read(found, by, options, t)
-    if found._steps and (rows := found._steps.book_rows) is not None:
-        keys.columns = [(name, column.take(rows)) for name, column in keys.columns]
-    return solved(Case.of(found, t, options), keys, settings)
+        found, keys = read(found, by, options, t)
+    return solved(Case.of(found, t, options), keys.repeated(found), settings)
 
 
-def _read(
+def read(
     contents: Contents, by: str | Sequence[str], options: Options, t: Duration
 ) -> tuple[Orders, Keys]:
     """Read orders so that an error names the group of its row."""
-    given = Keys.find(columns := contents.columns, by)
-    orders = book.of_columns(columns, options, t, given.marking(contents.place), given.columns)
+    columns, place = layouts.unfolded(
+        derived.with_derived(contents.columns, options, contents.place), options, contents.place
+    )
+    given = Keys.find(columns, by)
+    orders = book.of_columns(columns, options, t, given.marking(place), given.columns)
     # The book's own copies serve as keys, unless it has turned a column into something else.
     own = dict(orders._others) if options.routing is None else {}
     keys = Keys.find([(name, own.get(name, column)) for name, column in columns], by)

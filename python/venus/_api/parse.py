@@ -4,10 +4,10 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from .._base import arguments
 from .._base.types import Path
+from .._book import book
+from .._book.orders import Orders
 from .._io import files
-from .._model import book
-from .._model.options import Options, ReadingKeywords, takes
-from .._model.orders import Orders
+from .._options.options import Options, ReadingKeywords, takes
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -1,54 +1,33 @@
 """The result of a solve, and the questions that it answers."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _core
 from .._base import arguments
-from .._base.messages import Reading, warn
-from .._base.types import Amount, Array, Duration, Path
+from .._base.types import Array, Duration, Path
+from .._case import new_order
+from .._case.call import Call
+from .._case.case import Case
 from .._core import InputError
 from .._frames import labels
 from .._frames.columns import ArrayColumn, CodedColumn, ValuesColumn, objects, positions
 from .._frames.scalars import python_item, python_items
 from .._frames.table import Columns, Table
-from .._io import writing
-from .._model import durations, new_order
-from .._model.options import PER_ORDER
-from .._model.orders import Orders
-from .._model.terms import Terms
-from .._results import queues
+from .._options.options import Settings
+from .._results import questions, queues, risk, waits
 from .._results.by_order import by_order
 from .._results.changes import changes
 from .._results.plan import Plan
-from .._results.progress import Progress, search
+from .._results.progress import Progress, say_if_unproven, search
+from . import files
+from .answers import Overtime, Quote, Rush, WhatIf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-class Quote(NamedTuple):
-    """What one more order would do."""
-
-    on_time: bool
-    extra_loss: Amount
-    """How much the least loss would grow."""
-    displaces: Any
-    """The id of the order that it would make late, or `None`."""
-
-
-class Rush(NamedTuple):
-    """What it costs to have one order on time."""
-
-    possible: bool
-    extra_loss: Amount | None
-    displaces: list[Any]
-    """The ids of the orders that become late, from the most valuable down."""
-    schedule: "Schedule | None"
 
 
 class Schedule(Plan):
@@ -69,30 +48,44 @@ class Schedule(Plan):
     [True, False, True, True]
     """
 
-    def write(self, path: Path) -> None:
+    def __init__(
+        self,
+        _case: Case,
+        _found: _core.Schedule,
+        _settings: Settings,
+        *,
+        solved: bool = True,
+        call: Any = None,
+    ) -> None:
+        self._case, self._core, self._settings, self._solved = _case, _found, _settings, solved
+        self._call = call
+        """The fields of a `Call`, or what makes them once they are needed."""
+
+    def write(
+        self,
+        path: Path,
+        *,
+        days: int | None = None,
+        columns: Iterable[str] | None = None,
+        money: bool = True,
+    ) -> None:
         """Write a `.out` (contest format), `.csv`, `.json`, `.xlsx`, `.parquet` or `.html` file.
 
-        The file appears whole or not at all.
+        The file appears whole or not at all. `days` keeps the work that starts within so many
+        working days, and `columns` picks the input's own columns. `money=False` leaves out values
+        and losses, and any of the input's columns that `columns` does not name.
 
         >>> venus.solve([(90, 236), (50, 20)], t=25).write("venus.out")
         >>> print(open("venus.out").read(), end="")
         50
         1 2
         """
-        path = arguments.path_text(path)
-        format = writing.format_of(path, ("out", "html"))
-        if format == "out":
-            writing.write_contest(path, self._core)
-        elif format == "html":
-            from ..plot._page import page
+        files.write(self, arguments.path_text(path), days, columns, money)
 
-            writing.write_bytes(path, page(self).encode(errors="replace"))
-        else:
-            names = ("loss", "earned", "status", "lower_bound")
-            writing.write(path, self._columns(), {name: getattr(self, name) for name in names})
-
-    def changes(self, previous: Any) -> Table:
+    def changes(self, previous: Any, *, by: str | None = None, within: Duration = 0) -> Table:
         """List the orders that differ from an earlier `Schedule`, or from a file that one wrote.
+
+        `by="order"` gives a row for each order. `within` leaves out finishes that moved by less.
 
         >>> before = venus.solve([(90, 236), (50, 32)], t=25)
         >>> venus.solve([(90, 236), (50, 32), (70, 33)], t=25).changes(before)
@@ -100,21 +93,25 @@ class Schedule(Plan):
          3  added                     0                           25
          2  now late  0               0                   25      75
         """
-        return changes(self, previous)
+        return Table(changes(self, previous, by, within))
 
-    def by_order(self) -> Table:
+    def by_order(self, details: bool = False) -> Table:
         """Return a row for each order, with its first start and the time at which it is finished.
+
+        `details` adds its hours of `slack`, its `unavoidable` loss, and the input's columns that
+        belong to the order.
 
         >>> steps = {"id": ["A", "A"], "value": [9, 9], "deadline": [4, 4], "Op": [10, 20]}
         >>> venus.solve(steps, t=[2, 3], step="Op", at=["Saw", "Drill"]).by_order()
         id  value  deadline  start  finish  on_time  loss
         A       9         4      0       5  False       9
         """
-        return Table(by_order(self))
+        return Table(by_order(self, details=details))
 
-    def waits(self, id: Any) -> Table:
+    def waits(self, id: Any = None) -> Table:
         """Tell where one order's time went: the hours that each step `waited` once it was ready,
-        and the order that it queued `behind`.
+        and the order that it queued `behind`. Without an id it has every order, and the hours of each
+        wait that were `closed`.
 
         >>> steps = {"id": ["A", "B", "B"], "value": [9, 5, 5], "deadline": [2, 9, 9]}
         >>> routes = {"step": [1, 1, 2], "at": ["Saw", "Saw", "Drill"]}
@@ -123,7 +120,83 @@ class Schedule(Plan):
            1  Saw          0      2       2  A
            2  Drill        4      4       0
         """
-        return Table(queues.waits(self, int(self._rows([id])[0])))
+        return Table(waits.table(self, None if id is None else int(self._rows([id])[0])))
+
+    def load(self) -> Table:
+        """Tell the hours for which each centre is `open` and `busy` on each day.
+
+        >>> venus.solve([(9, 30), (5, 30)], t=15).load()
+        centre    day  open  busy
+        machines    0    24    24
+        machines    1    24     6
+        """
+        return Table(queues.by_day(self))
+
+    def materials(self) -> Table:
+        """Tell when each step takes each item, and the hours that it `waited` for that.
+
+        >>> uses = {"id": [1], "item": ["steel"], "quantity": [2]}
+        >>> stock = {"item": ["steel"], "quantity": [5], "date": [3]}
+        >>> venus.solve([(9, 8)], t=2, materials=uses, stock=stock).materials()
+        id  step  item   quantity  taken  waited
+         1     1  steel         2      3       3
+        """
+        return Table(waits.materials(self))
+
+    def risk(self, spread: Any = None, runs: int = 1000, seed: int = 0) -> Table:
+        """Tell each order's `chance` of being on time when work times vary by `spread`.
+
+        It also has the finishes that half and nine tenths of the runs keep, and the expected loss.
+        `spread` is the plan's own by default. Orders that are still to come play no part.
+
+        >>> chance = venus.solve([(100, 10)], t=10).risk("25%", runs=20_000)["chance"]
+        >>> round(float(chance[0]), 2)
+        0.55
+        """
+        return Table(risk.by_order(self, spread, runs, seed))
+
+    def draws(self, spread: Any = None, runs: int = 1000, seed: int = 0) -> Table:
+        """Return the runs behind `risk`, with each order's finish and loss in each.
+
+        >>> draws = venus.solve([(100, 10), (50, 30)], t=10).draws(0.25, runs=3)
+        >>> draws.columns, len(draws)
+        (['run', 'id', 'finish', 'loss'], 6)
+        """
+        return Table(risk.by_run(self, spread, runs, seed))
+
+    def what_if(self, **options: Any) -> WhatIf:
+        """Tell what other options of `solve` would save. Each replaces the old option whole.
+
+        `orders` asks about another book, and `t` about other times.
+
+        >>> venus.solve([(90, 30), (50, 30)], t=25).what_if(machines=2)[:2]
+        (50, True)
+        """
+        if self._call is None:
+            raise InputError(
+                "this plan does not know the arguments that it came from; ask `what_if` of one "
+                "that venus.solve returns"
+            )
+        call = Call(*(self._call() if callable(self._call) else self._call)).changed(options)
+        saving, proven, case, found, call = questions.what_if(
+            self, call, is_other_book="orders" in options
+        )
+        return WhatIf(saving, proven, Schedule(case, found, self._settings, call=call))
+
+    def overtime(self, hours: Any, cost: Any, *, time_limit: float | None = 3) -> Overtime:
+        """Tell which extra shifts pay.
+
+        `hours` is a calendar of the spans on offer, or a list of pairs of times. `cost` is money for
+        an hour: one for all, or a dict by centre. A span is bought whole, for one machine or member.
+
+        >>> shop = {"start": "2026-03-06 08:00", "calendar": "Mon-Fri 08:00-16:00"}
+        >>> plan = venus.solve([(900, "2026-03-09 08:00")], t=12, **shop)
+        >>> plan.overtime("Sat 08:00-12:00", cost=50)[1:3]
+        (200.0, 900)
+        """
+        shifts, cost, saving, case, found = questions.overtime(self, hours, cost, time_limit)
+        plan = self if found is self._core else Schedule(case, found, self._settings)
+        return Overtime(Table(shifts), cost, saving, plan)
 
     def bottlenecks(self) -> Table:
         """Tell how `busy` each centre is up to the last deadline, the hours of its `queue`, and the
@@ -153,7 +226,7 @@ class Schedule(Plan):
          4     70  True             50  2
         """
         case, orders = self._case, self._case.orders
-        if case.terms.penalty is not None and case.terms.penalty.charges.any():
+        if case.terms.has_contract or (case.terms.penalty and case.terms.penalty.charges.any()):
             raise InputError(
                 "with penalties an order has no break-even value; ask what `rush` would cost"
             )
@@ -179,27 +252,35 @@ class Schedule(Plan):
             table["proven"] = ArrayColumn(np.array([it[2] for it in answers], bool))
         return Table(table)
 
-    def rush(self, id: Any) -> Rush:
+    def rush(self, id: Any, by: Any = None) -> Rush:
         """Tell what it costs to have one order on time, who becomes late, and the plan for that.
+
+        With `by`, the order is to be finished by that time.
 
         >>> venus.solve([(90, 236), (50, 32), (70, 33)], t=25).rush(2)[:3]
         (True, 20, [3])
         """
-        case, row = self._case, int(self._rows([id])[0])
-        if self.on_time[row]:
-            return Rush(True, self.loss - self.loss, [], self)
-        with Progress() as progress:
-            found, proven = self._core.rush(row, self._settings.core(), progress)
-        _say_if_unproven(proven)
-        if found is None:
-            return Rush(False, None, [], None)
-        must = np.arange(len(case.orders)) == row
-        must |= (
-            False if (routes := case.terms.routes) is None else routes.order == routes.order[row]
-        )
-        must |= False if case.terms.must is None else case.terms.must
-        after = Schedule(case.with_terms(replace(case.terms, must=must)), found[2], self._settings)
-        return Rush(True, found[0], list(map(self._id, found[1])), after)
+        case, row, settings = self._case, int(self._rows([id])[0]), self._settings.core()
+        due = None if by is None else int(case.shop.elapsed(case.new_order(0, by)[1])[0])
+        finish = self._ends[1][self._bearers == row][0]
+        if self.on_time[row] if due is None else finish <= due:
+            rush = Rush(True, self.loss - self.loss, [], self)
+        else:
+            with Progress() as progress:
+                found, proven = self._core.rush(row, due, settings, progress)
+            say_if_unproven(proven)
+            rush = Rush(False, None, [], None)
+            if found is not None:
+                after = Schedule(
+                    case if due is not None else case.promising(row), found[2], self._settings
+                )
+                rush = Rush(True, found[0], list(map(self._id, found[1])), after)
+        rush._earliest = partial(questions.soonest_finish, self, row)
+        if rush.schedule is None:
+            rush.reason = questions.obstacle(self, row, due, rush.earliest)
+        else:
+            rush.chance = risk.chance(rush.schedule, row, due)
+        return rush
 
     def quote(self, value: Any, deadline: Any, t: Duration = None, **order: Any) -> Quote:
         """Tell what one more order would do. It loses any tie with the orders already there.
@@ -212,34 +293,45 @@ class Schedule(Plan):
         Quote(on_time=True, extra_loss=70, displaces=3)
         """
         worth, due = self._case.new_order(value, deadline)
-        if (after := self._with_order(worth, due, t, order)) is None:
+        chance = None
+        if (after := new_order.added(self._case, worth, due, t, order)) is None:
             on_time, extra_loss, row = self._optimum.quote(worth, due)
         else:
             with Progress() as progress:
-                found, proven = after.quote(self._optimum, self._settings.core(), progress)
-            _say_if_unproven(proven)
+                found, chance, proven = after.quote(self._optimum, self._settings.core(), progress)
+            say_if_unproven(proven)
             on_time, extra_loss, row = found
-        return Quote(on_time, extra_loss, self._id(row))
+        quote = Quote(on_time, extra_loss, self._id(row))
+        quote.chance = chance
+        return quote
 
-    def earliest_promise(self, t: Duration = None, **order: Any) -> Any:
+    def earliest_promise(self, t: Duration = None, *, chance: Any = None, **order: Any) -> Any:
         """Return the earliest deadline that one more order can be given at no loss.
 
         It is a `datetime` if there is a start, and else hours. The arguments are those of `quote`.
+        With `spread`, `chance=0.9` gives the first date that is kept nine times in ten.
 
         >>> venus.solve([(90, 236), (50, 32), (70, 33)], t=25).earliest_promise()
         50.0
         """
-        shop, elapsed = self._case.shop, None
-        if (after := self._with_order(*_core.plain_order(0, 0), t, order)) is None:
+        case, elapsed = self._case, None
+        if chance is not None and "chance" in case.orders._headers():
+            order, chance = order | {"chance": chance}, None
+        if chance is not None:
+            if not 0 < arguments.number(chance, "chance", "a number", "a share such as 0.9") < 1:
+                raise InputError(f"`chance` is {chance}; give a share between 0 and 1, such as 0.9")
+            if not case.uses("spread"):
+                raise InputError("`chance` needs to know how far times vary; solve with `spread`")
+        if (after := new_order.added(case, _core.plain_order(0, 0)[0], None, t, order)) is None:
             elapsed = self._optimum.earliest_promise()
         else:
             with Progress() as progress:
-                found = after.earliest_promise(self._optimum, self._settings.core(), progress)
-            _say_if_unproven(found[1])
-            elapsed = found[0]
+                settings = self._settings.core()
+                elapsed, proven = after.earliest_promise(self._optimum, chance, settings, progress)
+            say_if_unproven(proven)
         if elapsed is None:
             raise InputError("the new order cannot be made in 70,000 years; check its `t`")
-        return python_item(ArrayColumn(shop.core().stamp(elapsed), shop.zone), 0)
+        return case.shop.moment(elapsed)
 
     def plot(
         self,
@@ -249,6 +341,7 @@ class Schedule(Plan):
         by: str | None = None,
         colour: str = "lateness",
         elapsed: bool = False,
+        centres: Iterable[Any] | None = None,
     ) -> "Axes":
         """Draw the Gantt chart, as `venus.plot.gantt` does.
 
@@ -256,50 +349,9 @@ class Schedule(Plan):
         """
         from ..plot import gantt
 
-        return gantt(self, ax=ax, window=window, by=by, colour=colour, elapsed=elapsed)
-
-    def _with_order(
-        self, worth: _core.Values, due: _core.Times, t: Duration, order: Mapping[str, Any]
-    ) -> _core.Case | None:
-        """The case with one more order, unless that takes a slot like all the others."""
-        case, slot = self._case, self._case.core.slot
-        if t is None and slot is not None and not order and not case.shop.has_named_centres:
-            return None
-        if case.terms.routes:
-            count, times, new = new_order.read(case, t, order)
-        elif found := self._one_step(t, order):
-            count, (times, new) = 1, found
-        else:
-            return None
-        terms = case.terms.followed_by(new, (len(case.orders), count), case.shop)
-        with Reading("the new order"):
-            try:
-                return case.core.with_order(worth, due, count, times, terms.core(case.shop))
-            except _core.Apart:
-                raise InputError(
-                    "the hours of the new order's machines and `needs` never meet; change one"
-                ) from None
-
-    def _one_step(
-        self, t: Duration, order: Mapping[str, Any]
-    ) -> tuple[durations.Durations, Terms] | None:
-        case, slot = self._case, self._case.core.slot
-        if not order.keys().isdisjoint(("steps", "product")):
-            raise InputError("`steps` and `product` are for a book with routes; give `t`")
-        if unknown := order.keys() - (set(PER_ORDER) - {"must"}):
-            raise TypeError(f"the new order has no {min(unknown)!r}; see help(schedule.quote)")
-        time: durations.Durations
-        if isinstance(t, Mapping):
-            time = durations.read(Orders([0], [0]), t, case.shop)[0]
-        elif t is not None:
-            time = durations.one(t, case.shop)
-        elif isinstance(case.durations, int) or slot is not None:
-            time = slot or case.durations
-        else:
-            raise InputError("durations are unequal, so say how long the new order takes: `t=2`")
-        if slot is not None and time == slot and all(it is None for it in order.values()):
-            return None
-        return time, Terms.of_one(order, case.shop)
+        return gantt(
+            self, ax=ax, window=window, by=by, colour=colour, elapsed=elapsed, centres=centres
+        )
 
     def _id(self, row: int | None) -> Any:
         return None if row is None else python_item(self._case.orders._ids, row)
@@ -333,8 +385,3 @@ class Schedule(Plan):
                 "has others; ask it of the schedule from venus.solve"
             )
         return best
-
-
-def _say_if_unproven(proven: bool) -> None:
-    if not proven:
-        warn("this answer is not proven: it rests on a search that ended without a proof")

@@ -1,24 +1,29 @@
 """Solve one order book, or score a plan for it."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+import contextlib
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .. import _core
 from .._base import arguments
-from .._base.messages import Reading, warn
+from .._base.messages import InfeasibleError, Reading, warn
 from .._base.types import Array, Duration, OrdersLike, PerOrder
+from .._book.orders import Orders
+from .._case import edited
+from .._case.call import resolved
+from .._case.case import Case
+from .._case.previous import thawed
 from .._core import InputError
 from .._frames import labels
 from .._frames.columns import as_column, plain_numbers
 from .._frames.display import counted
-from .._model import book
-from .._model.case import Case
-from .._model.options import Keywords, Options, Settings, SolveKeywords, takes
-from .._model.orders import Orders
-from .._model.previous import following
-from .._model.roster import Roster
-from .._results.progress import IMMEDIATE, Progress, Promises, search
+from .._options.options import Keywords, Options, Settings, SolveKeywords, takes
+from .._reading import tables
+from .._results.progress import IMMEDIATE, Progress, Promises, search, warn_of_limits
+from .._shop.roster import Roster
 from .schedule import Schedule
 
 if TYPE_CHECKING:
@@ -52,25 +57,46 @@ def solve(orders: OrdersLike, t: Duration, **keywords: "Unpack[SolveKeywords]") 
     """
     if not keywords and type(orders) is Orders and type(t) is int and 0 < t < 2**30:
         case = Case.plain(orders, t)
-        return Schedule(case, case.core.solve(IMMEDIATE, None), _USUAL)
+        return Schedule(case, case.core.solve(IMMEDIATE, None), _USUAL, call=(orders, t, {}, {}))
     options = Options(keywords, solve) if keywords else _NO_OPTIONS
     settings = options.settings() if keywords else _USUAL
-    case = Case.of(book.read(orders, options, t), t, options)
-    if "previous" in keywords or "freeze" in keywords:
-        case = following(case, options)
-    return Schedule(case, search(case, settings), settings)
+    case, call = resolved(orders, t, options)
+    try:
+        found = search(case, settings)
+    except InfeasibleError:
+        if not (rows := _frozen_among_pins(case)):
+            raise
+        # A pin is a fact, and outranks what `freeze` holds.
+        with contextlib.suppress(InfeasibleError):
+            search(case.with_terms(replace(case.terms, must=None)), settings._replace(effort=0))
+            rows = []
+        if not rows:
+            raise
+        case = thawed(case, rows, "stand in the way of a pin")
+        found = search(case, settings)
+    return Schedule(case, found, settings, call=call)
+
+
+def _frozen_among_pins(case: Case) -> list[int]:
+    if not (case.terms.previous and case.uses("pin")):
+        return []
+    return [turn.row for turn in case.terms.previous[0] if turn.is_held and not turn.running]
 
 
 @takes(Keywords)
 def evaluate(
     orders: OrdersLike,
     t: Duration,
-    sequence: Iterable[int],
+    sequence: Any,
     *,
     machine: PerOrder = None,
     **keywords: "Unpack[Keywords]",
 ) -> Schedule:
     """Run the orders in a sequence of your own: row positions from 0, each once.
+
+    `sequence` may also be a `Schedule`, or a table or file that Venus wrote and a planner edited.
+    Its machines and members are kept, turns follow its `start` column, and the times are worked out
+    afresh.
 
     `machine` has each order's machine, in input order. Without it, each order in turn goes to the
     one that would finish it first. The book is also solved, for `time_limit` or one second,
@@ -81,16 +107,37 @@ def evaluate(
     (120, 50, 'feasible')
     """
     options = Options(keywords, evaluate)
-    settings, orders = options.settings(), book.read(orders, options, t)
-    case, limit = Case.of(orders, t, options), settings.time_limit
-    rows, machines = _rows(sequence), None if machine is None else _machines(case, machine)
+    settings, (case, call) = options.settings(), resolved(orders, t, options)
+    limit, plan = settings.time_limit, None
+    if isinstance(sequence, str | Mapping) or tables.is_table(sequence):
+        plan = edited.read(sequence, case, options)
+        case, rows, choices = plan.case, plan.sequence, plan.choices
+    else:
+        rows, choices = _rows(sequence), [None, None, None]
+    if machine is not None:
+        choices[0] = _machines(case, machine).tolist()
     brief = settings._replace(time_limit=1 if limit is None else min(limit, 1)).core()
-    with Progress() as progress, Promises(case), Reading(orders._place):
-        found = case.core.appraise(rows, machines, brief, progress)
+    with Progress() as progress, Promises(case), Reading(case.orders._place):
+        found = case.core.appraise(rows, choices, None, brief, progress)
+    if plan and plan.priority:
+        found = _with_priorities(plan, found)
     must = False if case.terms.must is None else case.terms.must & case.core.bearers()
     if late := int((must & ~found.on_time()).sum()):
         warn(f"this plan is late with {counted(late, '`must` order')}; its bound ignores `must`")
-    return Schedule(case, found, settings, solved=False)
+    warn_of_limits(case, found)
+    return Schedule(case, found, settings, solved=False, call=call)
+
+
+def _with_priorities(plan: edited.Edited, found: _core.Schedule) -> _core.Schedule:
+    """A plan that was not edited keeps its priorities. In any other they follow the starts."""
+    old, starts = plan.old, np.zeros(len(plan.case.orders))
+    starts[found.sequence()] = found.timing("start hours", 0, len(plan.sequence)) * arguments.HOUR
+    if (np.abs(starts[old.rows] - old.start)[old.rows >= 0] > old.tolerance).any():
+        return found
+    details = (*found.details()[:2], plan.priority)
+    return plan.case.core.restore(
+        found.sequence(), found.placements(), details, found.exact_bound, []
+    )
 
 
 def _rows(sequence: Iterable[int]) -> Array:

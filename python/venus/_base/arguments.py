@@ -155,6 +155,12 @@ def number(given: Any, option: str, kind: str, remedy: str) -> float:
     return min(float(exact), 1e18)
 
 
+def whole(given: Any, option: str) -> int:
+    if isinstance(given, bool | np.timedelta64) or not isinstance(given, int | np.integer):
+        raise wrong_type(option, "a whole number", given)
+    return int(given)
+
+
 def path_text(path: Path) -> str:
     if not isinstance(path, str | bytes | os.PathLike):
         raise wrong_type("path", "text or a Path", path)

@@ -6,16 +6,32 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from types import ModuleType, TracebackType
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._core import InputError, RowError
 from .types import Array
 
+MOST_NAMED = 20
+"""The rows or items that one message lists."""
 _INSTALL = {
     "dask": '"dask[dataframe,distributed]"',
 }
+
+
+class Mention(NamedTuple):
+    """What the words for a place stand for. Rows are numbered as the user knows them."""
+
+    file: str | None
+    sheet: str | None
+    column: str | None
+    rows: list[int]
+
+
+MENTIONS = ContextVar[dict[str, Mention] | None]("mentions", default=None)
+"""While a book is checked, every place that a message may have named."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +49,10 @@ class Place:
     """Names a row's order and step."""
     joined: "Mapping[str, Place] | None" = None
     """The places of the columns that came from another table."""
+    is_1904: bool = False
+    """Whether its workbook counts days from 1904."""
+    encoding: str | None = None
+    """The one that the user named for it."""
 
     def rows(self, rows: list[int], count: int, column: str | None) -> str:
         if not self.unit:
@@ -48,7 +68,10 @@ class Place:
             f"{self.unit}{'s' if count > 1 else ''} {', '.join(names)}{more}",
             column and f'column "{column}"',
         ]
-        return self.within(", ".join(part for part in parts if isinstance(part, str)))
+        text = self.within(", ".join(part for part in parts if isinstance(part, str)))
+        if (mentions := MENTIONS.get()) is not None:
+            mentions[text] = Mention(self.file, self.sheet, column, list(map(int, names)))
+        return text
 
     def of(self, rows: Array) -> "Place":
         """The place of a table that has only `rows` of this one."""
@@ -63,6 +86,10 @@ class Place:
 
     def error(self, row: int, column: str | None, cause: str) -> InputError:
         return InputError(f"{self.rows([row], 1, column)}: {cause}")
+
+    def errors(self, rows: Iterable[int], column: str | None, cause: str) -> InputError:
+        found = list(map(int, rows))
+        return InputError(f"{self.rows(found[:MOST_NAMED], len(found), column)}: {cause}")
 
     def within(self, message: str) -> str:
         return printable(f"{self.file}: {message}" if self.file else message)
@@ -118,6 +145,12 @@ class Reading:
 def printable(text: str) -> str:
     """One line that cannot steer a terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def listing(texts: Iterable[str], joint: str = ", ") -> str:
+    found = list(texts)
+    more = len(found) - MOST_NAMED
+    return joint.join(found[:MOST_NAMED]) + f" and {more:,} more" * (more > 0)
 
 
 def wrong_type(name: str, expected: str, given: object) -> TypeError:

@@ -8,19 +8,19 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .._api.analysis import with_rules
+from .._api.backtest import backtest
+from .._api.check import check
 from .._api.groups import solve_groups
 from .._api.schedule import Schedule
-from .._api.solve import solve
+from .._api.solve import evaluate, solve
 from .._base import arguments
 from .._base.messages import printable
+from .._book import book
 from .._core import InputError
-from .._frames.display import amount, label, origin
-from .._frames.table import Table, preview
+from .._frames.display import origin
 from .._io import files, writing
-from .._model import book, new_order
-from .._model.options import Options
-from . import flags, shop
+from .._options.options import Options
+from . import flags, questions, settings, shop
 from .grading import grade
 
 _PLOTS = (".png", ".svg", ".pdf", ".html")
@@ -67,7 +67,7 @@ def _check(words: list[str]) -> int:
 
 
 def _solve(words: list[str]) -> int:
-    args = flags.solve_parser().parse_args(words)
+    args = settings.arguments(flags.solve_parser(), words)
     if args.file is None:
         args.file, args.output = "venus.in", args.output or (None if args.by else "venus.out")
     if args.plot and (args.by or not args.plot.lower().endswith(_PLOTS)):
@@ -77,76 +77,100 @@ def _solve(words: list[str]) -> int:
     name, content = (
         ("standard input", sys.stdin.buffer.read()) if args.file == "-" else (args.file, None)
     )
+    if args.check:
+        return _list_faults(args, name, content, keywords)
     found = book.in_file(arguments.path_text(name), content, options, args.sheet, args.encoding)
     if args.by:
-        _solve_groups(args, found, options, keywords)
+        _solve_groups(args, found, keywords)
         return 0
-    if args.changes and options.previous is None:
+    if (args.changes or args.changes_by or args.changes_within) and options.previous is None:
         raise InputError("--changes needs the plan to compare with; add --previous")
     if is_contest := isinstance(found, files.Contest):
         orders: Any = book.of_contest(name, found, options)
         t = shop.durations(args.t, []) or arguments.hours(found.duration)
     else:
         orders, t = found, shop.durations(args.t, [name for name, _ in found.columns])
-    schedule, answers = _ask(solve(orders, t, **keywords), args)
-    if args.compare:
-        answers.append(_whole(with_rules(schedule._case, schedule._core)))
+    if args.backtest or args.received:
+        _backtest(args, orders, t, keywords)
+        return 0
+    first = (
+        solve(orders, t, **keywords)
+        if args.evaluate is None
+        else evaluate(orders, t, args.evaluate, **_without_previous(keywords))
+    )
+    schedule, answers = questions.changed(first, args)
+    answers += [questions.what_if(first, args)] if args.what_if else []
+    answers += questions.answers(schedule, args)
     if sys.stderr.isatty() and (sources := schedule._case.sources()):
         _say(origin(sources))
-    if args.changes:
-        answers.append(_whole(schedule.changes(options.previous)))
     picture = _picture(schedule, args) if args.plot else None
-    _report(schedule, args.output, contest=is_contest)
+    _report(schedule, args, contest=is_contest)
     if picture:
         writing.write_bytes(args.plot, picture)
     sys.stdout.writelines(f"\n{answer}\n" for answer in answers)
     return 0
 
 
-def _ask(schedule: Schedule, args: argparse.Namespace) -> tuple[Schedule, list[str]]:
-    """The plan to report, and the answers to the questions asked of it."""
-    answers, order = [], dict[str, Any](shop.pair(item, "--new") for item in args.new)
-    known = {"t", "release", "allowed", "penalty", "family"}
-    if schedule._case.terms.routes:
-        known |= {"steps", "product", *new_order.TERMS, *schedule._case.orders._headers()}
-    if unknown := order.keys() - known:
-        raise InputError(f"--new: an order has no {min(unknown)!r}; see venus --help")
-    order["t"] = shop.durations(order.get("t"), [])
-    if args.rush is not None:
-        _, extra, displaced, rushed = schedule.rush(args.rush)
-        if rushed is None or extra is None:
-            raise InputError(f"order {args.rush} cannot be on time; move its deadline")
-        late = ", ".join(map(label, displaced)) or "no other order"
-        answers.append(f"Rushing {args.rush} loses {amount(extra)} more, and makes {late} late.")
-        schedule = rushed
-    if args.explain is not None:
-        answers.append(_whole(schedule.explain(args.explain or None)))
-    if args.by_order:
-        answers.append(_whole(schedule.by_order()))
-    answers += [_whole(schedule.waits(id)) for id in args.waits]
-    if args.bottlenecks:
-        answers.append(_whole(schedule.bottlenecks()))
-    if args.quote:
-        on_time, extra_loss, rival = schedule.quote(*args.quote, **order)
-        fate = "on time" if on_time else "late"
-        fate += "" if rival is None else f", makes {label(rival)} late"
-        answers.append(f"The new order is {fate}, and adds {amount(extra_loss)} to the loss.")
-    if args.promise:
-        promise = label(schedule.earliest_promise(**order))
-        answers.append(f"The earliest deadline that costs nothing is {promise}.")
-    return schedule, answers
+def _without_previous(keywords: dict[str, Any]) -> dict[str, Any]:
+    if "freeze" in keywords or "move_cost" in keywords:
+        raise InputError("--freeze and --move-cost are for planning again; leave them out here")
+    return {name: given for name, given in keywords.items() if name != "previous"}
 
 
-def _whole(table: Table) -> str:
-    return preview(table._columns(), whole=True).text()
+def _list_faults(args: argparse.Namespace, name: str, content: bytes | None, keywords: Any) -> int:
+    orders: Any = name
+    if content is not None or args.sheet is not None or args.encoding is not None:
+        lenient = Options(keywords | {"value": 1})
+        orders = book.in_file(
+            arguments.path_text(name), content, lenient, args.sheet, args.encoding
+        )
+    found = check(
+        orders,
+        args.t if args.t is None or "=" not in args.t else shop.durations(args.t, []),
+        **keywords,
+    )
+    if args.output not in (None, "-"):
+        writing.write(arguments.path_text(args.output), found._columns(), {})
+    for table, column, row, id, _, _, level, remark in zip(
+        *(found[it] for it in found), strict=True
+    ):
+        parts = (
+            table,
+            row is not None and f"row {row}",
+            id is not None and f"order {id}",
+            column and f'"{column}"',
+        )
+        print(printable(flags.reworded(f"{level}: {', '.join(filter(None, parts))}: {remark}")))
+    return int("error" in found["level"])
 
 
-def _solve_groups(args: argparse.Namespace, found: Any, options: Options, keywords: Any) -> None:
+def _backtest(args: argparse.Namespace, orders: Any, t: Any, keywords: dict[str, Any]) -> None:
+    if args.received is None:
+        raise InputError("--backtest needs to know when each order came in; add --received")
+    rules = dict(shop.pair(item, "--rules") for item in args.rules)
+    found = backtest(
+        orders,
+        t,
+        args.received,
+        actual=args.actual,
+        every=args.every,
+        rules=rules,
+        **_without_previous(keywords),
+    )
+    if args.output not in (None, "-"):
+        writing.write(arguments.path_text(args.output), found.by_order()._columns(), {})
+    if args.plot:
+        from ..plot._files import losses
+
+        writing.write_bytes(args.plot, losses(found.by_order()._columns(), _format(args.plot)))
+    print(questions.whole(found.summary()))
+
+
+def _solve_groups(args: argparse.Namespace, found: Any, keywords: Any) -> None:
     if isinstance(found, files.Contest):
         raise InputError("--by needs a table, and contest text has no column to group by")
-    asked = (args.rush, args.explain, args.quote, options.previous, keywords.get("freeze"))
-    shown = args.changes, args.promise, args.by_order, args.waits, args.bottlenecks, args.compare
-    if any(it is not None for it in asked) or any(shown):
+    unasked = vars(flags.solve_parser().parse_args([]))
+    if any(getattr(args, flag, None) != unasked.get(flag) for flag in questions.ASKED):
         raise InputError("re-plans and questions are about one schedule; leave out --by")
     t = shop.durations(args.t, [name for name, _ in found.columns])
     groups = solve_groups(found, t, args.by, **keywords)
@@ -155,19 +179,27 @@ def _solve_groups(args: argparse.Namespace, found: Any, options: Options, keywor
     print(groups)
 
 
-def _report(schedule: Schedule, output: str | None, *, contest: bool) -> None:
+def _report(schedule: Schedule, args: argparse.Namespace, *, contest: bool) -> None:
+    output = args.output
     summary = "" if contest else schedule._summary(schedule._advice("--then soonest")) + "\n"
+    summary = summary.replace("risk() tells", "--risk 25% tells")
     if output is None or output == "-":
         sys.stdout.write(schedule._core.contest_text() if contest else summary)
     elif contest and not writing.is_table(output):
         writing.write_contest(arguments.path_text(output), schedule._core)
     else:
-        schedule.write(output)
+        schedule.write(output, days=args.days, columns=args.columns, money=args.money is not False)
         sys.stdout.write(summary)
+
+
+def _format(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
 
 
 def _picture(schedule: Schedule, args: argparse.Namespace) -> bytes:
     from ..plot._files import picture
 
-    format = os.path.splitext(args.plot)[1][1:].lower()
-    return picture(schedule, format, args.rows, args.colour, elapsed=args.elapsed)
+    format = _format(args.plot)
+    return picture(
+        schedule, format, args.rows, args.colour, elapsed=args.elapsed, centres=args.plot_centres
+    )

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from .._core import VERSION
-from .._model import options
-from .._model.options import OPTIONS
+from .._options import options
+from .._options.options import OPTIONS
 
 _OPENING = """\
 Plan orders so that the least money is lost to late delivery.
@@ -28,13 +28,23 @@ examples:
   venus examples/routes.xlsx -t "Setup (min) + Qty * Run (min)" --step Op --at Centre \\
         --centres examples/routes.xlsx --done Status --start 2026-03-02 -o plan.html
 """
-_NAMES = "|".join([*OPTIONS, "t", "closed", "sheet", "encoding", "by", "ready", "down", "rush"])
+_NAMES = "|".join(
+    [
+        *OPTIONS,
+        *"t closed extra sheet encoding by ready down rush".split(),
+        "days",
+        "columns",
+        "money",
+    ]
+)
 _OPTION = re.compile(f"`({_NAMES})(?:=([^`]*))?`")
 MACHINE_FLAGS = {
     "machine_calendar": ("HOURS", "one machine's own opening hours"),
     "ready": ("WHEN", "when a machine is first free"),
     "down": ("FROM..TO", "when a machine is closed"),
     "machine_family": ("FAMILY", "what a machine is set up for"),
+    "machine_capacity": ("SIZE", "the room in an oven"),
+    "machine_pauses": ("YES|NO", "whether a machine's work pauses in closed hours"),
 }
 
 
@@ -70,16 +80,23 @@ def solve_parser() -> argparse.ArgumentParser:
     add("-t", metavar="TIME", help=text)
     _add_options(add, ["start", "machines", "calendar"])
     add("-o", "--output", metavar="FILE", help="write .xlsx, .html, .csv, .json, .parquet or .out")
+    add("--settings", metavar="FILE", help="a .toml file with flags as keys")
+    add("--check", action="store_true", help="list how the files read, and every fault; no plan")
 
     add = parser.add_argument_group(options.ShopKeywords.__doc__).add_argument
     _add_options(add, ["due_time"])
     text = "such as 2026-05-01,2026-12-24..2026-12-31"
     add("--closed", metavar="DAYS", type=_items, action="extend", help=text)
+    add("--extra", metavar="FROM..TO", action="append", help="a span that is open once; may repeat")
     for name, (metavar, text) in MACHINE_FLAGS.items():
         add(_flag(name), metavar=f"MACHINE={metavar}", action="append", default=[], help=text)
     for keywords in (
         options.TermKeywords,
+        options.ContractKeywords,
         options.RouteKeywords,
+        options.StepKeywords,
+        options.StockKeywords,
+        options.FloorKeywords,
         options.SearchKeywords,
         options.ReadingKeywords,
     ):
@@ -89,35 +106,74 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--encoding", help="such as cp1250")
     add("--by", metavar="COLUMN", action="append", help="solve a book for each key; may repeat")
 
-    add = parser.add_argument_group("the chart").add_argument
-    add("--plot", metavar="FILE", help="draw the Gantt chart to a .png, .svg, .pdf or .html file")
-    add("--rows", choices=["order", "machine"], help="what each row of --plot is")
-    add(
-        "--colour",
-        choices=["lateness", "family", "order"],
-        default="lateness",
-        help="what its colours say",
-    )
-    add("--elapsed", action="store_true", help="show the hours in which the shop is closed")
-
-    add = parser.add_argument_group(options.DayKeywords.__doc__).add_argument
-    _add_options(add, options.defined_in(options.DayKeywords))
-    add("--changes", action="store_true", help="list what differs from --previous")
-    add("--by-order", action="store_true", help="list each order's start, finish and loss")
-    add("--waits", metavar="ID", nargs="+", default=[], help="where these orders waited")
-    add("--bottlenecks", action="store_true", help="what one more machine in each centre saves")
-    add("--compare", action="store_true", help="what three rules of thumb would lose")
-    add("--rush", metavar="ID", help="have this order on time, and say what that costs")
-    add("--explain", metavar="ID", nargs="*", help="break-even values, for these orders or all")
-    add("--quote", metavar=("VALUE", "DEADLINE"), nargs=2, help="what one more order would do")
-    add("--promise", action="store_true", help="the earliest deadline for one more order")
-    text = "the new order's t, release, allowed, penalty, family, steps or product; may repeat"
-    add("--new", metavar="TERM=TEXT", action="append", default=[], help=text)
+    _add_output(parser)
+    _add_questions(parser)
 
     add = parser.add_argument_group("about").add_argument
     add("-h", "--help", action="help", help="show this text")
     add("--version", action="version", version=f"venus {VERSION}", help="show the version")
     return parser
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("handing over").add_argument
+    add("--days", metavar="COUNT", type=int, help="write only so many working days")
+    add(
+        "--columns",
+        metavar="NAMES",
+        type=_items,
+        action="extend",
+        help="the input's columns to keep",
+    )
+    add("--money", action=argparse.BooleanOptionalAction, help="whether to write values and losses")
+
+    add = parser.add_argument_group("the chart").add_argument
+    add("--plot", metavar="FILE", help="draw the Gantt chart to a .png, .svg, .pdf or .html file")
+    add("--rows", choices=["order", "machine"], help="what each row of --plot is")
+    add("--colour", default="lateness", help="lateness, family, order or a column")
+    add("--plot-centres", metavar="NAMES", type=_items, action="extend", help="the centres to draw")
+    add("--elapsed", action="store_true", help="show the hours in which the shop is closed")
+
+
+def _add_questions(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(options.DayKeywords.__doc__).add_argument
+    _add_options(add, options.defined_in(options.DayKeywords))
+    add("--evaluate", metavar="FILE", help="work out an edited plan afresh, in place of a search")
+    add("--changes", action="store_true", help="list what differs from --previous")
+    add("--changes-by", choices=["step", "order"], help="what each row of that list is")
+    add("--changes-within", metavar="TIME", help="leave out finishes that moved by less")
+    add("--by-order", action="store_true", help="list each order's start, finish and loss")
+    add("--waits", metavar="ID", nargs="*", help="where these orders waited, or all")
+    add("--load", action="store_true", help="each centre's open and busy hours by day")
+    add("--taken", action="store_true", help="when each step takes its materials")
+    add(
+        "--risk", metavar="SPREAD", nargs="?", const="", help="each order's chance of being on time"
+    )
+    add("--draws", metavar="FILE", help="write the runs behind --risk")
+    add("--runs", metavar="COUNT", type=int, default=1000, help="for those two; 1000 by default")
+    add("--bottlenecks", action="store_true", help="what one more machine in each centre saves")
+    add("--compare", action="store_true", help="what three rules of thumb would lose")
+    add("--details", action="store_true", help="more columns for --by-order and --compare")
+    text = "what another flag would save, such as machines=3; may repeat"
+    add("--what-if", metavar="FLAG=TEXT", action="append", default=[], help=text)
+    add("--overtime", metavar="HOURS", help='which of these shifts pay, such as "Sat 06:00-14:00"')
+    add("--overtime-cost", metavar="MONEY", help="for an hour: 40, or Lathe=60,Setter=35")
+    add("--rush", metavar="ID", help="have this order on time, and say what that costs")
+    add("--rush-by", metavar="WHEN", help="have it finished by this time")
+    add("--explain", metavar="ID", nargs="*", help="break-even values, for these orders or all")
+    add("--quote", metavar=("VALUE", "DEADLINE"), nargs=2, help="what one more order would do")
+    add("--promise", action="store_true", help="the earliest deadline for one more order")
+    add("--chance", metavar="SHARE", type=_share, help="how often --promise is to be kept")
+    text = "the new order's t, release, allowed, penalty, family, steps or product; may repeat"
+    add("--new", metavar="TERM=TEXT", action="append", default=[], help=text)
+
+    add = parser.add_argument_group("a backtest").add_argument
+    add("--backtest", action="store_true", help="replay history, in place of a plan")
+    add("--received", metavar="COLUMN", help="when each order became known")
+    add("--actual", metavar="COLUMN", help="the time that each step took")
+    add("--every", metavar="TIME", default="1d", help="how often Venus plans; 1d by default")
+    text = "a rule of your own, by priority numbers; may repeat"
+    add("--rules", metavar="NAME=COLUMN", action="append", default=[], help=text)
 
 
 def _flag(name: str) -> str:
@@ -133,6 +189,7 @@ def _add_options(add: Callable[..., Any], names: Iterable[str]) -> None:
         "effort": _number,
         "gap": _share,
         "seed": int,
+        "move_cost": _number,
         "then": _items,
     }
     for name in names:
@@ -140,9 +197,10 @@ def _add_options(add: Callable[..., Any], names: Iterable[str]) -> None:
         text = text[0].lower() + text[1:-1].replace("%", "%%")
         text += " (3, or 1,1,2, or old=1,new=2)" if name == "machines" else ""
         text += " (Saw=1,Lathe=3,Plating=inf)" if name == "centres" else ""
-        text += f"; {default} by default" if default else ""
+        text += f"; {default} by default" if default and metavar else ""
         how: dict[str, Any] = {"metavar": metavar, "type": types.get(name, str)}
         how = how if metavar else {"action": argparse.BooleanOptionalAction}
+        how |= {"action": "append"} if name in ("id", "routing_on", "units") else {}
         add(_flag(name), default=argparse.SUPPRESS, help=text, **how)
 
 

@@ -23,6 +23,8 @@ class Column(ABC):
     """The zone of a column of instants, whose `array` is in UTC."""
     unit = ""
     """What a row of units under a file's header says."""
+    decimal: str | None = None
+    """The decimal mark, where that is settled for more cells than these."""
 
     @abstractmethod
     def __len__(self) -> int: ...

@@ -138,3 +138,11 @@ def amount(number: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def span(hours: float) -> str:
+    """Its two largest units."""
+    minutes = round(hours * 60)
+    parts = [(minutes // 1440, "d"), (minutes // 60 % 24, "h"), (minutes % 60, "min")]
+    parts = parts[:2] if minutes >= 1440 else parts[1:]
+    return " ".join(f"{count:,} {unit}" for count, unit in parts if count) or "seconds"

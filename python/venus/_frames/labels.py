@@ -124,7 +124,7 @@ def filled(column: Column) -> tuple[Array, Column]:
 def some(column: Column, rows: Array) -> Column:
     """Like `take`, but a file's cells stay as they were typed."""
     part = (TextColumn(column.text) if isinstance(column, TextColumn) else column).take(rows)
-    part.unit = column.unit
+    part.unit, part.decimal = column.unit, column.decimal
     return part
 
 

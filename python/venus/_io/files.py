@@ -29,8 +29,8 @@ class Contents(NamedTuple):
     """The texts above a file's header."""
 
 
-Forms = list[tuple[Literal["names", "topics"], list[str]]]
-"""What a header may have: each of some names, or a name that speaks of each of some topics."""
+Forms = list[tuple[Literal["names", "topics", "roles"], list[str]]]
+"""What a header may have: each of some names, or a name for each of some topics or roles."""
 
 
 def read(
@@ -61,7 +61,14 @@ def read(
     columns = [
         FileColumn(it, decimal, unit) for it, unit in zip(found["columns"], units, strict=True)
     ]
-    place = Place(path, found["sheet"], found["lines"], found["noun"])
+    place = Place(
+        path,
+        found["sheet"],
+        found["lines"],
+        found["noun"],
+        is_1904=found["is_1904"],
+        encoding=encoding,
+    )
     return Contents(list(zip(found["names"], columns, strict=True)), place, found["titles"])
 
 

@@ -88,12 +88,14 @@ class _Sink(io.RawIOBase):
         return len(piece)
 
 
-def write(path: str, columns: Columns) -> None:
+def write(path: str, columns: Columns, facts: dict[str, Any]) -> None:
     name, module = _library()
     frame = as_frame(columns, name)
+    metadata = {f"venus.{key}": str(fact) for key, fact in facts.items()}
     if name == "polars":
-        _core.write_pieces(path, lambda put: frame.write_parquet(_Sink(put)))
+        _core.write_pieces(path, lambda put: frame.write_parquet(_Sink(put), metadata=metadata))
         return
+    frame = frame.replace_schema_metadata(metadata or None)
     # Trying a dictionary on numbers and times doubles the time, and saves nothing.
     texts = [it.name for it in frame.schema if it.name == "machine" or "string" in str(it.type)]
     # Statistics let a reader skip rows, which works for the columns that the rows are sorted by.

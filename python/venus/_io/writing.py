@@ -1,10 +1,12 @@
 """Writes result tables."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from .. import _core
 from .._core import InputError
+from .._frames.columns import Column
 from .._frames.table import Columns
 from . import parquet, pipes
 
@@ -24,16 +26,28 @@ def format_of(path: str, others: tuple[str, ...] = ()) -> str:
     return suffix
 
 
-def write(path: str, columns: Columns, summary: dict[str, Any]) -> None:
+Sheet = tuple[str, str, list[tuple[str, Column]]]
+"""Its name, its heading and its columns."""
+
+
+def write(
+    path: str, columns: Columns, summary: dict[str, Any], lists: Iterable[Sheet] = ()
+) -> None:
+    """Only a workbook has room for the `lists`."""
     format = format_of(path)
     with pipes.destination(path) as target:
         if format == "parquet":
-            parquet.write(target, columns)
+            parquet.write(target, columns, summary)
             return
         facts: list[tuple[str, _core._Field]] = [
             (name, _core.Cells.from_objects([fact], False)) for name, fact in summary.items()
         ]
-        _core.write_table(target, format, facts, [(name, c.field()) for name, c in columns.items()])
+        sheets = [(name, heading, _fields(own)) for name, heading, own in lists]
+        _core.write_table(target, format, facts, _fields(columns.items()), sheets)
+
+
+def _fields(columns: Iterable[tuple[str, Column]]) -> "list[tuple[str, _core._Field]]":
+    return [(name, column.field()) for name, column in columns]
 
 
 def write_contest(path: str, schedule: _core.Schedule) -> None:

@@ -19,12 +19,7 @@ Topic = Literal[
     "from",
     "to",
     "machine",
-    "centre",
-    "member",
-    "capacity",
-    "speed",
-    "hours",
-    "ready",
+    "job",
 ]
 
 
@@ -43,6 +38,12 @@ def words(name: str, topic: Topic) -> tuple[tuple[str, bool], ...]:
 @lru_cache(4096)
 def says(name: str, topic: Topic) -> bool:
     return any(speaks for _, speaks in words(name, topic))
+
+
+@lru_cache(4096)
+def fits(name: str, role: str) -> bool:
+    """Whether all of the name's words suit the role."""
+    return _core.header_fits(name, role)
 
 
 def words_beside(name: str, topic: Topic) -> list[str]:

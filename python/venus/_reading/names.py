@@ -1,6 +1,7 @@
 """Labels, lists of them, and yes or no."""
 
 import contextlib
+import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
@@ -13,9 +14,11 @@ from .. import _core
 from .._base.arguments import text
 from .._base.types import Array
 from .._frames import labels
+from . import headers
 from .source import Source
 
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d(e[-+]?\d{1,2})?")
+HAS_DATE = re.compile(r"\d[-./]\d\d?[-./]\d|\d\W*[^\W\d]{3,}\W+\d\d|\d, \d{4}")
 _DATE = re.compile(r"(\d{1,4})[-./](\d\d?)[-./](\d{1,4})(?:[ t]0?0:00(?::00)?)?")
 
 
@@ -34,12 +37,42 @@ def flags(source: Source) -> Array:
     return np.array(found, bool)[codes]
 
 
+def dated(source: Source) -> Array:
+    """Whether each cell has a date."""
+    cells = source.column.source()
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "Mbiuf":
+        return np.asarray((cells == cells) & (cells.dtype.kind == "M"))
+    codes, items, _ = labels.distinct(source.column)
+    return np.array([bool(HAS_DATE.search(str(item))) for item in items], bool)[codes]
+
+
 def finished(source: Source) -> Array:
-    """A yes or no, or a status. An empty cell means no."""
+    """A yes or no, a status, or the time of finishing. An empty cell means no."""
+    is_done = dated(source)
+    if len(rows := np.flatnonzero(~is_done & ~_blanks(source))):
+        is_done[rows] = _by_status(source.rows(rows))
+    return is_done
+
+
+def unstarted(source: Source) -> Array:
+    """Whether each status says that the step has not begun."""
+    codes, items, _ = labels.distinct(source.column)
+    says = [isinstance(item, str) and headers.fits(text(item), "unstarted") for item in items]
+    return np.array(says, bool)[codes]
+
+
+def _blanks(source: Source) -> Array:
+    is_blank = np.ones(len(source.column), bool)
+    is_blank[labels.filled(source.column)[0]] = False
+    return is_blank
+
+
+def _by_status(source: Source) -> Array:
     codes, items, firsts = labels.distinct(source.column)
     if not any(isinstance(it, str) for it in items):
         return flags(source)
-    found = [it is not None and _core.is_done(text(labels.key(it))) for it in items]
+    statuses = [text(labels.key(item)) for item in items]
+    found = list(map(_core.is_done, statuses))
     for at in [at for at, it in enumerate(found) if it is None][:5]:
         if not re.search(r"[^\W\d]{2}", str(items[at])):
             cause = f"{items[at]!r} is no status; write yes, no, or a word such as Finished"
@@ -47,14 +80,19 @@ def finished(source: Source) -> Array:
         source.warn(
             firsts[at], f"{items[at]!r} is taken to mean not done; if it is, write Finished"
         )
+    # SAP confirms a step that is finished, and Odoo an order that is accepted.
+    for at in (at for at, status in enumerate(statuses) if headers.fits(status, "confirmed")):
+        found[at] = "done" not in map(folded, statuses)
+        meaning, other = ("done", "Open") if found[at] else ("not done", "Done")
+        doubt = f"{items[at]!r} is taken to mean {meaning}; if that is wrong, write {other}"
+        source.warn(firsts[at], doubt)
     return np.array(list(map(bool, found)), bool)[codes]
 
 
 def turn(label: Any) -> Decimal | None:
     """The value of a step's number, such as `0020` or `Op 20`."""
-    number = re.fullmatch(
-        r"(?:[^\W\d]{1,9}\W{0,2}|')?(-?\d{1,20}(?:[.,]\d{1,20})?)", labels.key(label)
-    )
+    own = re.sub(r"(?<=\d),(?=\d{3}(,|$))", "", labels.key(label))
+    number = re.fullmatch(r"(?:[^\W\d]{1,9}\W{0,2}|')?(-?\d{1,20}(?:[.,]\d{1,20})?)", own)
     return number and Decimal(number[1].replace(",", "."))
 
 
@@ -116,6 +154,9 @@ def listed(item: Any, is_known: Callable[[str], bool]) -> list[Any]:
         return [item]
     own = item.strip()
     if own[0] + own[-1] in ("[]", "()", "{}"):
+        with contextlib.suppress(ValueError, RecursionError):
+            if isinstance(found := json.loads(own), list) and "\\" in own:
+                return list(map(str, found))
         own = own[1:-1]
         quoted = re.findall(r"""(['"])(.*?)\1""", own)
         if quoted and not re.sub(r"""(['"]).*?\1|np\.str_|[\s,()]""", "", own):

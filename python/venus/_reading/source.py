@@ -1,7 +1,7 @@
 """A column to be read, with all the evidence of how."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -32,6 +32,8 @@ class Style(NamedTuple):
     decimal: str | None = None
     habits: Habits = Habits()
     is_quiet: bool = False
+    units: Mapping[str, str] = {}
+    """The option, by the names that the columns have."""
 
 
 @dataclass(slots=True)
@@ -61,6 +63,11 @@ class Source:
     def header(self) -> str:
         return (self.is_named and self.name) or ""
 
+    @property
+    def unit(self) -> str:
+        """What the option `units` says, or else a row of units under the header."""
+        return self.style.units.get(self.header) or self.column.unit
+
     def rows(self, rows: Array) -> "Source":
         beside = [(name, labels.some(column, rows)) for name, column in self.beside]
         column = labels.some(self.column, rows)
@@ -73,7 +80,8 @@ class Source:
 
     def read(self, how: Callable[[bool | None, str | None], _Read], noun: str = "") -> _Read:
         """`how(dayfirst, decimal)`. The column's own evidence goes before the book's habits."""
-        dayfirst, decimal, habits, _ = self.style
+        dayfirst, decimal, habits, *_ = self.style
+        habits = habits._replace(decimal=self.column.decimal or habits.decimal)
         with Reading(self.place, self.name, noun):
             try:
                 return how(dayfirst, decimal)

@@ -21,7 +21,7 @@ class Spans(NamedTuple):
 
 
 def unit_of(source: Source) -> headers.Unit | None:
-    return headers.unit(source.header, source.column.unit, "duration") if source.is_named else None
+    return headers.unit(source.header, source.unit, "duration") if source.is_named else None
 
 
 def read(source: Source, unit: headers.Unit | None, *, has_short_days: bool) -> Spans:

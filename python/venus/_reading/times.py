@@ -17,7 +17,7 @@ from . import disguises, headers
 from .content import Content
 from .source import Source
 
-_YEAR = 8766
+_YEAR, _DAYS_TO_1904 = 8766, 1462
 
 
 class Reader:
@@ -55,7 +55,7 @@ class Reader:
         if usual and "%" in usual:
             with contextlib.suppress(InputError):
                 return self._in_format(usual)
-        unit = None if self.format else headers.unit(source.header, source.column.unit, "time")
+        unit = None if self.format else headers.unit(source.header, source.unit, "time")
         micros = (unit and unit.micros) or HOUR
         times = self._plain(micros)
         if "hours" in (self.format, usual) or "hours" not in times.scale or not len(times):
@@ -99,6 +99,8 @@ class Reader:
             )
         elif "hours" in (times := self._plain()).scale:
             numbers = times.array() if content.numbers is None else content.numbers
+            if format == "excel" and self.source.place.is_1904:
+                numbers = numbers + _DAYS_TO_1904
             with reading:
                 times = disguises.as_dates(numbers, format)
         self.format = format

@@ -7,13 +7,20 @@ from typing import Literal
 import numpy as np
 
 from .. import _core
+from .._base.arguments import HOUR
 from .._base.types import Amount, Array
+from .._case.case import Case
+from .._case.terms import NONE
 from .._core import InputError
 from .._frames.columns import read_only
-from .._frames.display import Preview, amount
+from .._frames.display import Preview, amount, label, span
+from .._frames.scalars import python_item
 from .._frames.table import Columns, Tabular
-from .._model.case import Case
-from .._model.options import Settings
+from .._options.options import Settings
+from . import rows
+from .progress import Progress
+
+_MOST_NOTED = 200_000
 
 
 class Plan(Tabular):
@@ -103,6 +110,61 @@ class Plan(Tabular):
         """When each order is finished, in the form of `start_times`."""
         return self._kept("finish", lambda: self._by_row(self._timing("finish")))
 
+    @property
+    def priority(self) -> Array:
+        """A number for each row. On the floor, a free machine takes the ready step with the lowest.
+
+        Without `spread` the numbers follow the starts. A row that is done has NaN.
+        """
+
+        def numbers() -> Array:
+            found = self._core.priority()
+            own = rows.ranks(self._timing("start hours")) if found is None else found[self.sequence]
+            return self._by_row(own)
+
+        return self._kept("priority", numbers)
+
+    @property
+    def expected_loss(self) -> float | None:
+        """With `spread`, the mean loss on the floor, on draws that the search never saw."""
+        return None if self._floor_losses is None else float(self._floor_losses.mean())
+
+    @cached_property
+    def _floor_losses(self) -> Array | None:
+        if not self._case.uses("spread"):
+            return None
+        with Progress() as progress:
+            return np.array(_core.floor_losses(self._core, progress) or [0.0])
+
+    @cached_property
+    def moved(self) -> int | None:
+        """With `previous`, the steps that changed machine, plus the fewest that must be taken out
+        so that the others keep their old turns. New steps and those that are done do not count."""
+        if (before := self._case.terms.before) is None:
+            return None if self._case.terms.previous is None else self._moved_from_turns()
+        return self._moves(before.is_known, before.machine, before.start)
+
+    def _moved_from_turns(self) -> int:
+        """A plan in an older pickle knows only the sequence of the earlier one."""
+        assert self._case.terms.previous
+        machines, starts = np.full((2, len(self._case.orders)), -1)
+        for place, turn in enumerate(self._case.terms.previous[0]):
+            machines[turn.row], starts[turn.row] = turn.machine, place
+        return self._moves(starts >= 0, machines, starts)
+
+    def _moves(self, is_known: Array, old_machines: Array, old_starts: Array) -> int:
+        own, machines, stations = self.sequence, self._timing("machine"), self._case.shop.stations
+        stays = np.flatnonzero(is_known[own] & (old_machines[own] == machines))
+        starts = old_starts[own[stays]]
+        order = np.lexsort((starts, self._timing("start hours")[stays], machines[stays]))
+        kept = 0
+        for turns in filter(
+            len, np.split(order, np.flatnonzero(np.diff(machines[stays][order])) + 1)
+        ):
+            has_no_turns = stations and stations[machines[stays[turns[0]]]].is_unlimited
+            kept += len(turns) if has_no_turns else _core.kept_turns(starts[turns].tolist())
+        return int(is_known[own].sum()) - kept
+
     def _kept(self, name: str, compute: Callable[[], Array]) -> Array:
         arrays: dict[str, Array] = vars(self).setdefault("_arrays", {})
         if name not in arrays:
@@ -120,11 +182,11 @@ class Plan(Tabular):
     @cached_property
     def _bearers(self) -> Array:
         """For each order that has work left, in order of appearance, the row that has its loss."""
-        rows, routes = np.flatnonzero(self._case.core.bearers()), self._case.terms.routes
+        own, routes = np.flatnonzero(self._case.core.bearers()), self._case.terms.routes
         if routes is None:
-            return rows
+            return own
         orders, firsts = np.unique(routes.order, return_index=True)
-        return rows[firsts[np.searchsorted(orders, routes.order[rows])].argsort()]
+        return own[firsts[np.searchsorted(orders, routes.order[own])].argsort()]
 
     @cached_property
     def _orders(self) -> Array:
@@ -135,21 +197,42 @@ class Plan(Tabular):
         places[routes.order[self._bearers]] = np.arange(len(self._bearers))
         return np.asarray(places[routes.order[self.sequence]])
 
+    @cached_property
+    def _details(self) -> rows.Details:
+        return rows.Details.of(self._core)
+
+    @cached_property
+    def _ends(self) -> list[Array]:
+        """When each of the `_bearers` has finished and waited: in hours, and in microseconds."""
+        return [times[self._bearers] for times in self._core.finishes()]
+
+    @cached_property
+    def _slack(self) -> Array:
+        """For each of them, the hours to its deadline. It is NaN for one that has none."""
+        case, (hours, micros) = self._case, self._ends
+        dues = case.shop.elapsed(case.deadlines)[self._bearers]
+        slack = np.where(np.abs(hours) < 1e9, (dues - micros) / HOUR, dues / HOUR - hours)
+        routes = case.terms.routes
+        return slack if routes is None else np.where(routes.undated[self._bearers], np.nan, slack)
+
+    @property
+    def _worst(self) -> float:
+        """The most hours by which an order is late."""
+        return float(np.nan_to_num(-self._slack).max(initial=0)) + 0.0
+
     def _timing(self, name: str) -> Array:
         """One column of the timetable, in running sequence."""
         return self._core.timing(name, 0, len(self))
 
     def _part(self, first: int, end: int, *, timed: bool = True) -> Columns:
-        rows, on_time = self._core.part(first, end)
+        own, on_time = self._core.part(first, end)
 
         def result(name: str) -> Array:
             if name in ("on_time", "loss"):
-                return on_time if name == "on_time" else self.losses.take(rows)
-            return (
-                self._core.members() if name == "members" else self._core.timing(name, first, end)
-            )
+                return on_time if name == "on_time" else self.losses.take(own)
+            return self._core.timing(name, first, end)
 
-        return self._case.table(rows, result, timed=timed)
+        return rows.table(self._case, own, result, lambda: self._details, timed=timed)
 
     def _columns(self) -> Columns:
         return self._part(0, len(self))
@@ -161,7 +244,19 @@ class Plan(Tabular):
         loss, earned = self.loss, self.earned
         share = f" ({earned / (earned + loss):.1%})" if earned or loss else ""
         bound = "" if self._core.is_optimal else f" (bound {amount(self.lower_bound)})"
+        floor = []
+        if (losses := self._floor_losses) is not None:
+            low, high = (
+                f"{it:,.0f}" if it >= 100 else f"{it:.3g}" for it in np.quantile(losses, [0.1, 0.9])
+            )
+            floor = [
+                (
+                    "Expected loss",
+                    f"{amount(float(losses.mean()))} ({low} to {high} in 8 runs of 10)",
+                )
+            ]
         return [
+            *floor,
             ("Loss", amount(loss)),
             ("Earned", amount(earned) + share),
             ("Late", f"{self._core.late_orders():,} of {self._core.orders():,}"),
@@ -173,6 +268,41 @@ class Plan(Tabular):
         if self._solved and "soonest" not in self._settings.then and self._core.idles_while_late():
             return f"Late orders wait while machines stand idle; {option} sends them out sooner."
         return ""
+
+    def _notes(self) -> list[str]:
+        """What the figures hide. A very large book is spared the work."""
+        if not 0 < len(self) <= _MOST_NOTED or not self._has_times():
+            return []
+        notes, case = list[str](), self._case
+        if self._worst and case.terms is not NONE:
+            row = self._bearers[np.nanargmin(self._slack)]
+            order = label(python_item(case.orders._ids, int(row)))
+            notes.append(f"The worst lateness is {span(self._worst)}, of order {order}.")
+        if not case.uses("spread") and (tight := self._tight_value()):
+            notes.append(
+                f"On-time orders worth {amount(tight)} have less slack than a tenth of their work; "
+                "risk() tells their chances."
+            )
+        return notes
+
+    def _has_times(self) -> bool:
+        try:
+            return bool(np.isfinite(self._ends[0]).all())
+        except InputError:
+            return False
+
+    def _tight_value(self) -> Amount:
+        slack, own, machines = self._slack, self.sequence, self._timing("machine")
+        elapsed = self._timing("finish hours") - self._timing("start hours")
+        # Work takes no more than the time that passes, so only a few orders need theirs counted.
+        is_near = (slack >= 0) & (slack < np.bincount(self._orders, elapsed, len(slack)) / 10)
+        work = np.zeros(len(slack))
+        for at in np.flatnonzero(is_near[self._orders]).tolist():
+            work[self._orders[at]] += (self._case.core.duration(own[at], machines[at]) or 0) / HOUR
+        total: Amount = sum(
+            self._case.orders.values[self._bearers[is_near & (slack < work / 10)]].tolist()
+        )
+        return total
 
     def _preview(self) -> Preview:
         try:
@@ -186,7 +316,10 @@ class Plan(Tabular):
 
     def _summary(self, advice: str) -> str:
         facts = ", ".join(f"{name.lower()} {fact}" for name, fact in self._facts())
-        return "\n".join(filter(None, [f"Schedule: {facts}", advice, self._preview().text()]))
+        return "\n".join(
+            filter(None, [f"Schedule: {facts}", advice, *self._notes(), self._preview().text()])
+        )
 
     def _repr_html_(self) -> str:
-        return self._preview().html(self._facts(), self._case.sources(), self._advice())
+        advice = " ".join(filter(None, [self._advice(), *self._notes()]))
+        return self._preview().html(self._facts(), self._case.sources(), advice)

@@ -8,11 +8,12 @@ from typing import TextIO
 import numpy as np
 
 from .. import _core
-from .._base.messages import InfeasibleError, warn
+from .._base.messages import InfeasibleError, Reading, listing, warn
+from .._case.case import Case
+from .._case.routes import NO_TIME
 from .._frames.display import amount, counted, label
 from .._frames.scalars import python_items
-from .._model.case import Case
-from .._model.options import Settings
+from .._options.options import Settings
 
 _QUIET_SECONDS, _REFRESH_SECONDS = 2.0, 0.25
 
@@ -141,7 +142,7 @@ class Promises:
 
 def search(case: Case, settings: Settings) -> _core.Schedule:
     """Solve one case, with progress and Ctrl-C if it can take long."""
-    with Promises(case):
+    with Promises(case), Reading(case.orders._place):
         if case.core.slot is not None:
             return case.core.solve(settings.core() if settings.then else IMMEDIATE, None)
         with Progress() as progress:
@@ -149,7 +150,25 @@ def search(case: Case, settings: Settings) -> _core.Schedule:
     if found.shortfall in _SHORTFALLS:
         figures = f"it loses {amount(found.loss)}, and none loses under {amount(found.lower_bound)}"
         warn(f"the schedule is not proven optimal ({figures}): {_SHORTFALLS[found.shortfall]}")
+    warn_of_limits(case, found)
     return found
+
+
+def warn_of_limits(case: Case, found: _core.Schedule) -> None:
+    """Names the orders that pass their `latest`."""
+    if not (case.terms.routes and case.uses("latest")):
+        return
+    latest = case.terms.routes.latest
+    is_past = case.core.bearers() & (latest != NO_TIME) & (found.finishes()[1] > latest)
+    if ids := python_items(case.orders._ids.take(np.flatnonzero(is_past))):
+        warn(
+            f"{counted(len(ids), 'order')} cannot keep `latest` in this plan: {listing(map(label, ids))}"
+        )
+
+
+def say_if_unproven(proven: bool) -> None:
+    if not proven:
+        warn("this answer is not proven: it rests on a search that ended without a proof")
 
 
 def warn_unproven(shortfalls: Iterable[str | None], noun: str) -> None:

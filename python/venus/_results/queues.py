@@ -1,60 +1,22 @@
-"""Where orders wait, and where one more machine would help."""
+"""How busy each centre is, and where one more machine would help."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from .. import _core
 from .._base.arguments import HOUR
 from .._base.types import Array
-from .._frames.columns import ArrayColumn, Column, as_column, objects
-from .._frames.labels import Coded
-from .._frames.scalars import python_items
+from .._core import InputError
+from .._frames.columns import ArrayColumn, Column, as_column
 from .._frames.table import Columns
-from .._model.case import Case
-from .._model.shop import MOST_MACHINES, Centre, Station
+from .._options.calendar import ALWAYS
+from .._shop.shop import MOST_MACHINES, Centre
 from .plan import Plan
 from .progress import Progress
+from .waits import waited
 
-
-def ready(plan: Plan) -> Array:
-    """For each place in the sequence, the microseconds after which its row was ready."""
-    return plan._kept("ready", lambda: plan._core.waits()[0])
-
-
-def held(plan: Plan, places: Array) -> tuple[Array, Array]:
-    """Each of `places` once for each member that it holds, and those members."""
-    if (routes := plan._case.terms.routes) is None or routes.needs is None:
-        return places[:0], places[:0]
-    offsets, rows = routes.member_places(), plan.sequence[places]
-    counts = np.diff(offsets)[rows]
-    within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-    members = plan._core.members()[np.repeat(offsets[rows], counts) + within]
-    return np.repeat(places, counts), members
-
-
-def waited(plan: Plan) -> Array:
-    """For each place in the sequence, the hours from when its row was ready to its start."""
-    return np.asarray((np.rint(plan._timing("start hours") * HOUR) - ready(plan)).clip(0) / HOUR)
-
-
-def waits(plan: Plan, bearer: int) -> Columns:
-    case, behind = plan._case, plan._core.waits()[1]
-    places = np.flatnonzero(plan._bearers[plan._orders] == bearer)
-    places = places[plan._timing("start hours")[places].argsort(kind="stable")]
-    rows, ahead, shop = plan.sequence[places], behind[places], case.shop
-    ids = python_items(case.orders._ids.take(ahead.clip(0)))
-    ids = [None if row < 0 else it for row, it in zip(ahead, ids, strict=True)]
-    numbers = case.numbers
-    return {
-        "step": ArrayColumn(np.ones(len(rows), int)) if numbers is None else numbers.take(rows),
-        "machine": as_column([shop.name_of(it) for it in plan.machine[rows].tolist()], "machine"),
-        "ready": shop.column(ready(plan)[places].astype("m8[us]")),
-        "start": ArrayColumn(plan.start_times[rows], shop.zone),
-        "waited": ArrayColumn(waited(plan)[places]),
-        "behind": ArrayColumn(objects(ids)),
-    }
+_DAY, _MOST_CELLS = 24 * HOUR, 50_000_000
 
 
 def centres_of(plan: Plan) -> list[Centre]:
@@ -94,11 +56,11 @@ def queue_hours(plan: Plan) -> Array:
         return np.array([hours.sum()])
     made_at = shop.centre_of()[plan._timing("machine")]
     queues = np.bincount(made_at, hours, len(shop.centres)).astype(float)
-    if routes and routes.needs:
+    if routes:
         codes, lists = routes.needs
         totals = np.bincount(codes[plan.sequence], hours, len(lists))
-        for centres, total in zip(lists, totals, strict=True):
-            queues[centres] += total
+        for needs, total in zip(lists, totals, strict=True):
+            queues[[need.centre for need in needs]] += total
     return queues
 
 
@@ -107,13 +69,13 @@ def bottlenecks(plan: Plan, best: _core.Schedule) -> Columns:
     centres, queues = centres_of(plan), queue_hours(plan)
     busy, open = (it[:, 0] for it in load(plan, [0, last_deadline(plan)]))
     shop, nothing = plan._case.shop, plan.loss - plan.loss
-    is_open = best.loss > 0 and shop.machine_count < MOST_MACHINES
+    is_open = (best.loss > 0 or plan._case.uses("spread")) and shop.machine_count < MOST_MACHINES
     is_used = load(plan, [0, 2**62])[0][:, 0] + queues > 0
     can_help = [is_open and not is_unlimited(plan, it) for it in centres]
-    tried = np.flatnonzero(is_used & can_help).tolist()
-    cases = [_with_one_more(plan._case, centres[at]).core for at in tried]
+    tried = [at for at in (-queues).argsort(kind="stable").tolist() if is_used[at] and can_help[at]]
     with Progress("centre") as progress:
-        answers = _core.savings(best, cases, plan._settings.core(), progress)
+        machines = [centres[at].machines for at in tried]
+        answers = _core.savings(best, machines, plan._settings.core(), progress) if tried else []
     found = dict.fromkeys(range(len(centres)), (nothing, True))
     found.update(zip(tried, answers, strict=True))
     savings, proven = zip(*found.values(), strict=True)
@@ -131,25 +93,24 @@ def bottlenecks(plan: Plan, best: _core.Schedule) -> Columns:
     return {name: column.take(np.array(order)) for name, column in table.items()}
 
 
-def _with_one_more(case: Case, centre: Centre) -> Case:
-    """The new machine is like the centre's first, but free from the start and never down."""
-    shop, terms, times = case.shop, case.terms, case.durations
-    like, new = centre.machines[0], shop.machine_count
-    shop = replace(
-        shop,
-        machines=[*shop.stations, Station(*shop.stations[like][:2])] if shop.stations else new + 1,
-        machine_names=shop.machine_names and [*shop.machine_names, None],
-        centres=tuple(
-            it._replace(machines=[*it.machines, new]) if it == centre else it for it in shop.centres
-        ),
-    )
-    if terms.allowed:
-        sets = [[*it, new] if like in it else it for it in terms.allowed.items]
-        terms = replace(terms, allowed=Coded(terms.allowed.codes, sets))
-    if (table := terms.changeover) and table.table_of:
-        table_of = table.table_of + [0] * (new - len(table.table_of))
-        terms = replace(terms, changeover=table._replace(table_of=[*table_of, table_of[like]]))
-    if isinstance(times, list):
-        times = times + [np.empty(0, np.int64)] * (new - len(times))
-        times = [*times, times[like]]
-    return Case(case.orders, case.deadlines, times, shop, terms)
+def by_day(plan: Plan) -> Columns:
+    """The first day counts from the start. Without dates, days count from 0."""
+    shop, centres, end = plan._case.shop, centres_of(plan), max(round(plan.makespan * HOUR), 1)
+    if end // _DAY * sum(len(centre.machines) for centre in centres) > _MOST_CELLS:
+        raise InputError("the plan is too long to list by day; check the unit of `t`")
+    if shop.start is None:
+        edges = list(range(0, end + _DAY, _DAY))
+        days: Array = np.arange(len(edges) - 1)
+    else:
+        nights = _core.Shop(shop.start, shop.zone, 1, ALWAYS._core).working_days(0, end + _DAY)
+        edges = [0, *(night for night in nights if night > 0)]
+        edges = edges[: int(np.searchsorted(edges, end)) + 1]
+        days = np.datetime64(shop.moment(0).date()) + np.arange(len(edges) - 1)
+    busy, open = load(plan, edges)
+    names = ["machines" if centre.name is None else centre.name for centre in centres]
+    return {
+        "centre": as_column(names, "centre").take(np.repeat(np.arange(len(centres)), len(days))),
+        "day": ArrayColumn(np.tile(days, len(centres))),
+        "open": ArrayColumn(np.nan_to_num(open, nan=np.inf).ravel()),
+        "busy": ArrayColumn(busy.ravel()),
+    }

@@ -1,10 +1,10 @@
 """Many books, shuffled so that each is whole on one worker."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import dask.dataframe as dd
 import numpy as np
@@ -13,11 +13,14 @@ import pandas as pd
 from .._api.groups import Keys, solved
 from .._base.messages import Place
 from .._base.types import Array, Duration
+from .._case.routes import NO_TIME
 from .._frames.columns import ArrayColumn, CodedColumn, objects
 from .._frames.inputs import named_columns
 from .._frames.table import as_frame, joined
-from .._model.options import Keywords, Options, Settings, takes
+from .._options.machine import Machine
+from .._options.options import Keywords, Options, Settings, takes
 from ._graph import Graph, checked
+from ._linked import LinkedReader, first_group
 from ._reader import Reader, reader_for
 
 if TYPE_CHECKING:
@@ -49,8 +52,14 @@ def solve_groups(
     [3, 1, 2]
     """
     frame, options = checked(frame), Options(keywords, solve_groups)
-    reader, sample = reader_for(frame, t, options, partial(_place, by))
-    solve = partial(_solve, reader, by, options.settings(), _may_be_unproven(reader, sample))
+    reader: Reader | LinkedReader
+    if options.is_routed or _has_special_machines(options.machines):
+        reader, sample = LinkedReader.of(frame, t, by, options), first_group(frame, by)
+        reader = reader.starting_as(reader.read(sample, np.arange(len(sample)))[0])
+    else:
+        reader, sample = reader_for(frame, t, options, partial(_place, by))
+    is_open = isinstance(reader, LinkedReader) or _may_be_unproven(reader, sample)
+    solve = partial(_solve, reader, by, options.settings(), is_open)
     meta = solve(None, _number(by, 0, sample, [])).iloc[:0]
 
     graph = Graph(frame, by)
@@ -59,6 +68,17 @@ def solve_groups(
     shuffled = graph.frame(parts, _number(by, 0, frame._meta, [])).shuffle(_HASH, ignore_index=True)
     result: dd.DataFrame = shuffled.map_partitions(partial(solve, meta), meta=meta)
     return result
+
+
+def _has_special_machines(given: Any) -> bool:
+    own = (
+        given.values()
+        if isinstance(given, Mapping)
+        else given
+        if isinstance(given, list | tuple)
+        else ()
+    )
+    return any(isinstance(it, Machine) and (it.capacity or not it.pauses) for it in own)
 
 
 def _place(by: By, part: pd.DataFrame, rows: Array) -> Place:
@@ -99,7 +119,7 @@ def _number(by: By, number: int, part: pd.DataFrame, sizes: list[int]) -> pd.Dat
 
 
 def _solve(
-    reader: Reader,
+    reader: Reader | LinkedReader,
     by: By,
     settings: Settings,
     with_status: bool,
@@ -110,13 +130,26 @@ def _solve(
         return meta
     part = part.sort_values(_ROW)
     rows, part = part[_ROW].to_numpy(), part.drop(columns=[_ROW, _HASH])
-    case = (reader.quiet() if meta is None else reader).case(part, _place(by, part, rows), rows)
+    reader = reader.quiet() if meta is None else reader
+    if isinstance(reader, LinkedReader):
+        case, keys, rows = reader.read(part, rows)
+    else:
+        case, keys = (
+            reader.case(part, _place(by, part, rows), rows),
+            Keys.find(named_columns(part), by),
+        )
     if meta is None:
         # Only the columns are wanted, and these few rows need not keep their promises.
-        case = case.with_terms(replace(case.terms, must=None))
-    groups = solved(case, Keys.find(named_columns(part), by), settings)
+        routes = case.terms.routes and replace(case.terms.routes, pin=np.full(len(rows), NO_TIME))
+        case = case.with_terms(replace(case.terms, must=None, routes=routes))
+        settings = settings._replace(effort=0) if routes else settings
+    groups = solved(case, keys, settings)
     counts, *_, optimal, bounds = groups._core.summary()
     columns = groups._columns()
+    if routes := case.terms.routes:
+        counts = np.array(
+            [(~routes.done[groups._grouping.rows(at)]).sum() for at in range(len(groups))], np.int64
+        )
     if with_status:
         statuses = CodedColumn(
             objects(["feasible", "optimal"]), optimal.view(np.uint8).repeat(counts)

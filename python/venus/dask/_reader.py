@@ -14,18 +14,19 @@ from .. import _core
 from .._base import arguments
 from .._base.messages import Place
 from .._base.types import Array, Duration
+from .._book import derived, doubts
+from .._book.orders import Orders
+from .._book.roles import Roles
+from .._case import durations
+from .._case.case import Case
+from .._case.terms import is_one_charge
 from .._core import InputError
 from .._frames.columns import ArrayColumn, as_column
 from .._frames.inputs import named_columns
-from .._model import doubts, durations
-from .._model.case import Case
-from .._model.options import PER_ORDER, ROUTED, Options
-from .._model.orders import Orders
-from .._model.roles import Roles
-from .._model.shop import Shop
-from .._model.terms import is_one_penalty
-from .._reading import headers
+from .._options.options import PER_ORDER, PER_STEP, ROUTED, Options
+from .._reading import formulas, headers
 from .._reading.content import Content
+from .._shop.shop import Shop
 
 # A sample has this many rows from all over the frame, beside those that are unlike any before.
 _USUAL_ROWS = 40
@@ -71,24 +72,28 @@ def reader_for(
 
     `mark` gives the place of such rows.
     """
-    for option in (option for option in ROUTED if getattr(options, option) is not None):
+    if options.is_routed:
+        named = (it for it in (*ROUTED, "penalty_per") if options.given.get(it) is not None)
         raise InputError(
-            f"`{option}` ties rows to each other, so partitions cannot be read apart; compute the "
-            "frame, and use venus.solve or venus.solve_groups"
+            f"`{next(named)}` ties rows to each other, so partitions cannot be read apart; use "
+            "venus.dask.solve_groups, or compute the frame and use venus.solve"
         )
     names, times = list(map(str, frame.columns)), t.values() if isinstance(t, Mapping) else [t]
     terms = [(option, getattr(options, option)) for option in PER_ORDER]
-    for option, given in [*(("t", time) for time in times), *terms]:
-        if arguments.is_sequence(given):
-            raise InputError(f"`{option}` cannot be a sequence here; give a column's name")
-    value, deadline, *_ = found = Roles.find(named_columns(frame._meta), options, Place())
+    refuse_sequences(t, options)
+    meta = derived.with_derived(named_columns(frame._meta), options, Place())
+    names = [name for name, _ in meta]
+    value, deadline, *_ = found = Roles.find(meta, options, Place())
     own = found.factors + [
         at for time in times if isinstance(time, str) for at in durations.positions(names, time)
     ]
     for option, given in terms:
-        if given is not None and not (option == "penalty" and is_one_penalty(names, given)):
+        if given is not None and not (option == "penalty" and is_one_charge(names, given)):
             own.append(_core.find_column(names, str(given), option))
-    read = [at for at in (value, *deadline, *own) if at is not None]
+    if value >= len(frame.columns) and not options.has_one_value:
+        own += formulas.columns(formulas.parse(names[value], names[: len(frame.columns)], "value"))
+    names = names[: len(frame.columns)]
+    read = [at for at in (value, *deadline, *own) if at is not None and at < len(names)]
     kinds = {at: frame.dtypes.iloc[at].kind for at in read}
     text = [at for at in read if kinds[at] not in "iufmM"]
     # The error for a missing start quotes a real deadline.
@@ -98,20 +103,34 @@ def reader_for(
     # Whether numbers are dates has to be settled once, for all partitions.
     surveyed |= kinds[deadline[0] or 0] in "iuf" and headers.says(names[deadline[0] or 0], "date")
     text += [at for at, name in enumerate(names) if surveyed and headers.says(name, "currency")]
-    sample = _survey(frame, text) if surveyed else meta_nonempty(frame._meta).iloc[:1]
+    sample = survey(frame, text) if surveyed else meta_nonempty(frame._meta).iloc[:1]
     # Doubts are voiced once, from the sample, or else by each partition that has cause.
     first = options if surveyed else options.quiet()
     book = Orders._of_columns(named_columns(sample), first, mark(sample, sample.index.to_numpy()))
     if not surveyed:
         # A worker's warning reaches only its log, and names alone are enough for these.
-        doubts.voice(named_columns(sample), found, options, Place(), "M" in kinds.values())
+        doubts.voice(
+            derived.with_derived(named_columns(sample), first, Place()),
+            found,
+            options,
+            Place(),
+            "M" in kinds.values(),
+        )
     shop = Case.of(book, t, first).shop
     options = options.quiet(deadline_format=book._habits.format) if surveyed else options
     witnesses = {at: sample.iloc[:, at] for at in range(len(names)) if surveyed}
     return Reader(options, t, shop, witnesses), sample
 
 
-def _survey(frame: dd.DataFrame, text: list[int]) -> pd.DataFrame:
+def refuse_sequences(t: Duration, options: Options) -> None:
+    times = t.values() if isinstance(t, Mapping) else [t]
+    terms = [(option, getattr(options, option)) for option in (*PER_ORDER, *PER_STEP)]
+    for option, given in [*(("t", time) for time in times), *terms]:
+        if arguments.is_sequence(given):
+            raise InputError(f"`{option}` cannot be a sequence here; give a column's name")
+
+
+def survey(frame: dd.DataFrame, text: list[int]) -> pd.DataFrame:
     """The witnesses of the whole frame, indexed by their positions in it."""
     parts = dask.compute(*(dask.delayed(_witnesses)(part, text) for part in frame.to_delayed()))
     firsts = np.cumsum([0, *(count for _, count in parts)])

@@ -16,11 +16,12 @@ import pandas as pd
 
 from .._base.messages import InfeasibleError, Place
 from .._base.types import Array, Duration
+from .._case import durations
+from .._case.case import Case
 from .._core import InputError
 from .._frames.table import as_frame
-from .._model import durations
-from .._model.case import Case
-from .._model.options import Keywords, Options, Settings, takes
+from .._options.options import Keywords, Options, Settings, takes
+from .._results import rows as plan_rows
 from .._results.progress import search
 from ._graph import Graph, checked
 from ._reader import Reader, reader_for, stack
@@ -149,6 +150,6 @@ def _table(case: Case, sequence: Array, skip: int, *, on_time: bool) -> pd.DataF
         flags = np.full(len(sequence), on_time)
         return flags if name == "on_time" else case.core.slots(sequence, skip, name)
 
-    columns = case.table(sequence, result)
+    columns = plan_rows.table(case, sequence, result)
     table: pd.DataFrame = as_frame(columns, "pandas")
     return table.set_axis(pd.RangeIndex(skip, skip + len(sequence)))

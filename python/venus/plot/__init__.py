@@ -8,6 +8,7 @@ from ._interactive import interactive
 from ._load import load
 from ._orders import orders
 from ._progress import progress
+from ._risk import risk
 from ._sweep import sweep
 
-__all__ = ["gantt", "interactive", "load", "orders", "progress", "sweep"]
+__all__ = ["gantt", "interactive", "load", "orders", "progress", "risk", "sweep"]

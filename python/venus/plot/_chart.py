@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base import arguments
 from .._base.arguments import HOUR
 from .._base.types import Array
 from .._core import InputError
 from .._frames.display import counted, label, texts
-from .._results import by_order, queues
+from .._results import by_order, waits
 from .._results.plan import Plan
+from .._shop.roster import Roster
 from . import _style
 from ._fold import Fold
 from ._timeline import LOST, Timeline, deadlines, drawable, fates
@@ -40,6 +42,11 @@ class Bars(NamedTuple):
         return Bars(*(part[chosen] for part in self))
 
 
+class Load(NamedTuple):
+    places: list[int]
+    name: str
+
+
 class Chart:
     """A row for each order if they are few and have one step, and else a lane for each machine."""
 
@@ -51,11 +58,15 @@ class Chart:
         by: str | None = None,
         *,
         elapsed: bool = False,
+        centres: Any = None,
     ) -> None:
         _style.check(schedule)
         if by not in (None, "order", "machine"):
             raise InputError(f'`by` is {by!r}; a chart has a row for each "order" or "machine"')
         self.schedule, case = schedule, schedule._case
+        self._picked = None if centres is None else _lanes_of(schedule, centres)
+        """The machines that have lanes, if only some do."""
+        by = by or (None if centres is None else "machine")
         # All in running sequence.
         self.starts, self.finishes = (
             drawable(schedule._timing(f"{end} hours")) for end in ("start", "finish")
@@ -84,6 +95,12 @@ class Chart:
         self.fold = Fold(self.line, elapsed=elapsed)
         inside = (self.starts < self.line.end) & (self.finishes > self.line.begin)
         self.places = np.flatnonzero(inside | whole | isinstance(window, Timeline))
+        if self._picked is not None:
+            held = waits.held(schedule, self.places)
+            used = held.places[np.isin(held.members, self._picked)]
+            self.places = np.union1d(
+                self.places[np.isin(self.machines[self.places], self._picked)], used
+            )
         self.rows = self.places
         """With a row for each order, a place of each."""
         if self.has_steps and most_rows > 0:
@@ -101,7 +118,8 @@ class Chart:
         )
         most = _MOST_LANES[bool(case.shop.centres)]
         self._used = max(int(self.machines.max(initial=0)) + 1, min(len(case.shop.stations), most))
-        self._per_lane = -(-self._used // most)
+        self._per_lane = -(-self._used // most) if self._picked is None else 1
+        self._lane_machines = range(self._used) if self._picked is None else self._picked.tolist()
 
     def _reach(self, *, with_deadlines: bool) -> float:
         """Where to end, so that late work and far deadlines do not squeeze the on-time work."""
@@ -129,12 +147,15 @@ class Chart:
             ]
         firsts = range(0, self._used, self._per_lane)
         if self._per_lane == 1:
-            return list(map(self.machine_name, firsts))
+            return list(map(self.machine_name, self._lane_machines))
         return [f"{first:,}–{min(first + self._per_lane, self._used) - 1:,}" for first in firsts]
 
     def centres(self) -> list[tuple[str, float, float]]:
         """The name of each, and the edges of its lanes."""
         centres = [] if self.by_order else self.schedule._case.shop.centres
+        if self._picked is not None:
+            own = ((it, np.flatnonzero(np.isin(self._picked, it.machines))) for it in centres)
+            return [(label(it.name), at[0] - 0.5, at[-1] + 0.5) for it, at in own if len(at)]
         edges = [
             (it, it.machines[0] / self._per_lane, (it.machines[-1] + 1) / self._per_lane)
             for it in centres
@@ -149,8 +170,32 @@ class Chart:
     def names(self, places: Array) -> list[str]:
         """What to write on each bar."""
         if not self.by_order:
-            return self.ids(places)
+            loads, ids = self.loads, self.ids(places)
+            return [
+                loads[at].name if at in loads else id
+                for at, id in zip(places.tolist(), ids, strict=True)
+            ]
         return list(map(self.machine_name, self.machines[places].tolist()))
+
+    @cached_property
+    def loads(self) -> dict[int, "Load"]:
+        """Each oven's load, by the place of the step that stands for it."""
+        plan, shop, routes = (
+            self.schedule,
+            self.schedule._case.shop,
+            self.schedule._case.terms.routes,
+        )
+        if routes is None or not shop.has_special_machines or self.by_order:
+            return {}
+        numbers, found = plan._details.load[plan.sequence], dict[tuple[int, int], list[int]]()
+        for at in np.flatnonzero(numbers).tolist():
+            found.setdefault((self.machines[at], numbers[at]), []).append(at)
+        loads = dict[int, Load]()
+        for (machine, _), own in found.items():
+            full = routes.size[plan.sequence[own]].sum() / (shop.stations[machine].capacity or 1)
+            name = f"{', '.join(self.ids(np.array(own)))} ({full:.0%} full)"
+            loads[min(own, key=self.fate.__getitem__)] = Load(own, name)
+        return loads
 
     @cached_property
     def _names(self) -> list[str]:
@@ -178,18 +223,38 @@ class Chart:
     def can_part(self, per_lane: int) -> bool:
         """Whether each row can have a bar of its own."""
         busiest = np.bincount(self.machines[self.places] // self._per_lane).max(initial=0)
-        return self.by_order or (self._per_lane == 1 and busiest <= per_lane)
+        return (
+            self.by_order
+            or self._picked is not None
+            or (self._per_lane == 1 and busiest <= per_lane)
+        )
 
     def single_bars(self, places: Array) -> Bars:
         """A step also has a bar in the lane of each member that it holds."""
+        is_setter = np.zeros(len(places), bool)
         if self.by_order:
             orders = self.schedule._orders
             sorter = orders[self.rows].argsort()
             lane = sorter[np.searchsorted(orders[self.rows], orders[places], sorter=sorter)]
         else:
-            held, members = queues.held(self.schedule, places)
-            places, lane = np.append(places, held), np.append(self.machines[places], members)
+            others = [at for first, load in self.loads.items() for at in load.places if at != first]
+            places = places[~np.isin(places, others)]
+            held = waits.held(self.schedule, places)
+            is_setter = np.append(np.zeros(len(places), bool), held.is_setter)
+            places, lane = (
+                np.append(places, held.places),
+                np.append(self.machines[places], held.members),
+            )
+            if self._picked is not None:
+                places, is_setter, lane = (
+                    it[np.isin(lane, self._picked)] for it in (places, is_setter, lane)
+                )
+                lane = np.searchsorted(self._picked, lane)
         ends = self.starts[places], self.finishes[places]
+        if is_setter.any():
+            details, rows = self.schedule._details, self.schedule.sequence[places]
+            setups = details.begin[rows] / HOUR, details.set_up[rows] / HOUR
+            ends = np.where(is_setter, setups[0], ends[0]), np.where(is_setter, setups[1], ends[1])
         level, levels = _stacked(lane, *ends) if self.schedule._case.core.is_routed else (0, 1)
         low = lane + _THICKNESS * (level / levels - 0.5)
         return Bars(
@@ -198,11 +263,9 @@ class Chart:
 
     def lives(self) -> Bars:
         """For each order with a row, the time from when it is first ready until it is finished."""
-        ready = queues.ready(self.schedule) / HOUR
-        begin, end = (
-            it[self.schedule._orders[self.rows]]
-            for it in by_order.spans(self.schedule, ready, self.finishes)
-        )
+        plan = self.schedule
+        ready, orders = waits.of(plan).ready[plan.sequence] / HOUR, plan._orders[self.rows]
+        begin, end = by_order.firsts(plan, ready)[orders], drawable(plan._ends[0][orders])
         lane = np.arange(len(self.rows))
         return Bars(
             begin,
@@ -239,19 +302,40 @@ class Chart:
         parts = begin[:, None], end[:, None], low, low + heights, np.array([2, 1, 0]), count, 0
         return Bars(*(part[count > 0] for part in np.broadcast_arrays(*parts)))
 
-    def changeovers(self, bars: Bars) -> Bars:
-        """Those before single `bars`."""
+    @property
+    def setup_name(self) -> str:
+        return "Set-up" if self.schedule._case.uses("setup") else "Changeover"
+
+    def setups(self, bars: Bars) -> Bars:
+        """The set-ups and changeovers before single `bars`. A setter's bar is one already."""
         schedule = self.schedule
-        if schedule._case.terms.changeover is None:
+        if schedule._case.terms.changeover is None and not schedule._case.uses("setup"):
             return bars.where(slice(0))
-        bars = bars.where(schedule._timing("changeover")[bars.places] > 0)
-        ready, behind = schedule._core.waits()
-        free = np.maximum(ready / HOUR, np.append(schedule._by_row(self.finishes), 0)[behind])
-        if stations := self.line.shop.stations:
-            free = np.maximum(free, np.array([it.ready / HOUR for it in stations])[self.machines])
+        free = waits.begins(schedule)[schedule.sequence] / HOUR
+        bars = bars.where(free[bars.places] < bars.begin - 1e-9)
         margin = (bars.high - bars.low) / 4
         return bars._replace(
             begin=free[bars.places], end=bars.begin, low=bars.low + margin, high=bars.high - margin
+        )
+
+    def through_the_fold(self, bars: Bars) -> Bars:
+        """A mark where single `bars` have work in hours that are folded away."""
+        shop, spans, found = self.line.shop, self.fold.closed, list[tuple[int, float]]()
+        usual, core = shop.usual_calendar(), shop.core()
+        differs = [
+            not it.pauses or shop.calendar_of(at) != usual for at, it in enumerate(shop.stations)
+        ]
+        for at in (
+            np.flatnonzero(np.array(differs)[self.machines[bars.places]]) if any(differs) else ()
+        ):
+            machine, begin, end = int(self.machines[bars.places[at]]), bars.begin[at], bars.end[at]
+            for low, high in spans[(spans[:, 0] < end) & (spans[:, 1] > begin)].tolist():
+                times = round(max(low, begin) * HOUR), round(min(high, end) * HOUR)
+                if not shop.stations[machine].pauses or core.open_between(machine, *times):
+                    found.append((at, low))
+        times = np.array([time for _, time in found])
+        return bars.where(np.array([at for at, _ in found], np.int64))._replace(
+            begin=times, end=times
         )
 
     def closed(self) -> Array:
@@ -262,7 +346,11 @@ class Chart:
         elif self.by_order and self.has_steps:
             bands = []
         else:
-            own = self.machines[self.places].tolist() if self.by_order else range(lanes)
+            own = (
+                self.machines[self.places].tolist()
+                if self.by_order
+                else self._lane_machines[:lanes]
+            )
             bands = [(machine, at - 0.5, at + 0.5) for at, machine in enumerate(own)]
             bands *= self.by_order or self._per_lane == 1
         spans = {machine: self.line.closed(machine) for machine in {band[0] for band in bands}}
@@ -278,6 +366,17 @@ class Chart:
         return max(
             2.4, 1.5 + (each * lanes if self.by_order else min(each * lanes, 9 + lanes / 40))
         )
+
+
+def _lanes_of(schedule: Plan, centres: Any) -> Array:
+    roster, found = Roster(schedule._case.shop), list[int]()
+    for name in centres if arguments.is_sequence(centres) else [centres]:
+        if not (machines := roster.members(name)):
+            raise InputError(f"`centres`: {roster.unknown(name)}")
+        found += machines
+    if not found:
+        raise InputError("`centres` is empty; name those to draw")
+    return np.unique(found)
 
 
 def _stacked(lanes: Array, starts: Array, finishes: Array) -> tuple[Array, Array]:

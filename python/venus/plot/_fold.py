@@ -1,17 +1,19 @@
-"""A time axis without the hours in which the whole shop is closed."""
+"""A time axis without the hours in which the shop is usually closed."""
 
-from dataclasses import replace
+from collections import Counter
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._base.arguments import HOUR
 from .._base.types import Array
+from .._options.calendar import ALWAYS
 from ._timeline import Timeline
 
-# Beyond these, a night is too thin to see.
-_MOST_SPANS, _MOST_CALENDARS = 3000, 200
+# Beyond so many, a night is too thin to see.
+_MOST_SPANS = 3000
 # Closed time keeps this share of its width, so that the axis can be read backwards.
 _SLIVER = 1e-5
 
@@ -85,15 +87,16 @@ def whole_hours(
 
 
 def _closed(line: Timeline) -> Array:
-    """Downtime stays in view, so only the calendars count."""
-    shop = line.shop
-    stations = list({it.calendar: it._replace(ready=0, down=()) for it in shop.stations}.values())
-    all_close = shop.calendar or (stations and all(it.calendar for it in stations))
-    if len(stations) > _MOST_CALENDARS or not all_close:
+    """Outside the shop's usual hours. Downtime stays in view."""
+    shop, ends = line.shop, (round(line.begin * HOUR), round(line.end * HOUR))
+    calendars = Counter(shop.calendar_of(at) for at in range(len(shop.stations) or 1))
+    # Hours that a quarter of the machines keep are usual, as a night shift's may be.
+    usual = [it for it, count in calendars.items() if it and 4 * count > calendars.total()]
+    usual = [it for it in usual if it._core != ALWAYS._core] or [shop.usual_calendar()]  # type: ignore[list-item]
+    if None in usual:
         return np.empty((0, 2))
-    core = replace(shop, machines=stations or 1).core()
-    ends = round(line.begin * HOUR), round(line.end * HOUR)
-    each = [core.closed_spans(at, *ends, _MOST_SPANS) or [] for at in range(len(stations) or 1)]
+    cores = (_core.Shop(shop.start, shop.zone, 1, calendar._core) for calendar in usual)
+    each = [core.closed_spans(0, *ends, _MOST_SPANS) or [] for core in cores]
     edges = sorted(edge for spans in each for a, b in spans for edge in ((a, 1), (b, -1)))
     counts = np.cumsum([change for _, change in edges])
     spans = [(edges[at][0], edges[at + 1][0]) for at in np.flatnonzero(counts == len(each))]

@@ -1,5 +1,6 @@
 """Puts a `Fold` on Matplotlib's axis. Its data stay dates, so that others can draw on it."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,30 +19,29 @@ def fold_axis(ax: Axes, fold: Fold) -> None:
     line, limits = fold.line, ax.get_xlim()
     zero = _style.position(line, 0.0)
 
-    def forward(x: Any) -> Any:
-        return fold.width((np.asarray(x) - zero) * 24)
-
-    def back(widths: Any) -> Any:
-        return zero + fold.hours(np.asarray(widths)) / 24
-
-    ax.set_xscale("function", functions=(forward, back))
+    ax.set_xscale("function", functions=(partial(_forward, fold, zero), partial(_back, fold, zero)))
     ax.set_xlim(limits)
     days = np.array(fold.days())
-
-    def text(x: float, _: object) -> str:
-        hours = (x - zero) * 24
-        date = line.date(hours + 1e-3)
-        return (
-            f"{date:%a}\n{date.day} {date:%b}"
-            if np.abs(days - hours).min() < 1e-3
-            else f"{date:%H:%M}"
-        )
-
     ax.xaxis.set_major_locator(_Ticks(fold, days, zero))
-    ax.xaxis.set_major_formatter(FuncFormatter(text))
+    ax.xaxis.set_major_formatter(FuncFormatter(partial(_text, fold, days, zero)))
     ax.xaxis.set_minor_locator(_Ticks(fold, days, zero, room=_ROOM / 8))
     ax.grid(axis="x", which="both", color=_style.GREY, alpha=0.3, linewidth=0.6)
     ax.tick_params(axis="x", which="minor", length=0)
+
+
+def _forward(fold: Fold, zero: float, x: Any) -> Any:
+    return fold.width((np.asarray(x) - zero) * 24)
+
+
+def _back(fold: Fold, zero: float, widths: Any) -> Any:
+    return zero + fold.hours(np.asarray(widths)) / 24
+
+
+def _text(fold: Fold, days: Array, zero: float, x: float, _: object) -> str:
+    hours = (x - zero) * 24
+    date = fold.line.date(hours + 1e-3)
+    is_day = np.abs(days - hours).min() < 1e-3
+    return f"{date:%a}\n{date.day} {date:%b}" if is_day else f"{date:%H:%M}"
 
 
 class _Ticks(Locator):

@@ -1,5 +1,6 @@
 """The Gantt chart."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ def gantt(
     by: str | None = None,
     colour: str = "lateness",
     elapsed: bool = False,
+    centres: Iterable[Any] | None = None,
 ) -> Axes:
     """Draw when each order runs.
 
@@ -30,8 +32,8 @@ def gantt(
     books get a lane for each machine; `by` is "order" or "machine" to choose. Where orders are too
     many to tell apart, a lane's height shows the value made in an hour.
 
-    `colour` is "lateness", "family" or "order". The hours in which the whole shop is closed are
-    folded away, unless `elapsed` is true.
+    `colour` is "lateness", "family", "order" or any column of the input, and `centres` picks the
+    lanes. The hours in which the shop is usually closed are folded away, unless `elapsed` is true.
     `window` is a pair of dates or hours to zoom to. Without it, a long tail of late work is cut
     off, and the axis label says when it ends.
 
@@ -41,7 +43,7 @@ def gantt(
     """
     # A row needs a ninth of an inch for its label.
     rows = MOST_ROWS if ax is None else min(MOST_ROWS, int(9 * _style.inches(_style.axes(ax))[1]))
-    chart = Chart(schedule, window, rows, by, elapsed=elapsed)
+    chart = Chart(schedule, window, rows, by, elapsed=elapsed, centres=centres)
     _colours.check(schedule, colour)
     return draw(chart, _style.axes(ax, size(chart)), colour)
 
@@ -72,12 +74,16 @@ def draw(chart: Chart, ax: Axes, colour: str = "lateness") -> Axes:
         stripes = late._replace(low=late.high - (late.high - late.low) / 6)
         extras.append((stripes, "#B00020", "Late", 2))
     if parted:
-        extras.append((chart.changeovers(bars), _style.CHANGEOVER, "Changeover", 2))
+        extras.append((chart.setups(bars), _style.CHANGEOVER, chart.setup_name, 2))
     if chart.by_order and chart.has_steps:
         extras.append((chart.lives(), "#A8A8A8", "Waiting", 1.5))
     handles += [
         _boxes(ax, chart, *it[:3], zorder=it[3], linewidth=0) for it in extras if len(it[0].begin)
     ]
+    if parted and len((marks := chart.through_the_fold(bars)).begin):
+        x, y = _style.position(line, marks.begin), (marks.low + marks.high) / 2
+        style = {"color": _style.ink(), "markersize": 3, "zorder": 3}
+        handles += ax.plot(x, y, "o", label="Runs through closed hours", **style)
     if chart.by_order:
         handles += _mark_rows(ax, chart)
     if len(closed):

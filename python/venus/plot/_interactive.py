@@ -1,5 +1,6 @@
 """The Gantt chart in Plotly."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,6 +28,7 @@ def interactive(
     by: str | None = None,
     colour: str = "lateness",
     elapsed: bool = False,
+    centres: Iterable[Any] | None = None,
 ) -> "Figure":
     """Return the Gantt chart as a Plotly figure, with zoom and details on hover. Needs Plotly.
 
@@ -38,7 +40,7 @@ def interactive(
     ['On time (3)', 'Late (1)', 'Deadline']
     """
     go = optional("plotly.graph_objects", "an interactive plot")
-    chart = Chart(schedule, window, by=by, elapsed=elapsed)
+    chart = Chart(schedule, window, by=by, elapsed=elapsed, centres=centres)
     _colours.check(schedule, colour)
     line, lanes = chart.line, chart.lanes()
     bars, switches, details = _bars(chart)
@@ -69,14 +71,19 @@ def interactive(
             switches,
             slice(None),
             _style.CHANGEOVER,
-            "Changeover",
-            ["changeover"] * len(switches.begin),
+            chart.setup_name,
+            [chart.setup_name.lower()] * len(switches.begin),
         )
     marks = [(chart.due, "diamond", "Deadline"), (chart.releases, "line-ns-open", "Release")]
     for hours, symbol, name in marks if chart.by_order and len(chart.places) else []:
         if hours is not None:
             figure.add_scatter(
-                x=_shown(line, _positions(line, np.nan_to_num(hours[chart.rows], nan=line.begin))),
+                x=_shown(
+                    line,
+                    _positions(
+                        line, _in_view(chart, np.nan_to_num(hours[chart.rows], nan=line.begin))
+                    ),
+                ),
                 y=[None if np.isnan(it) else at for at, it in enumerate(hours[chart.rows])],
                 hovertext=[details[at] for at in np.searchsorted(bars.places, chart.rows)],
                 hoverinfo="text",
@@ -145,9 +152,24 @@ def _bars(chart: Chart) -> tuple[Bars, Bars | None, list[str]]:
         f"<br>value {value}{_due(chart, int(at))}"
         f"<br>{text(chart.starts[at])} to {text(chart.finishes[at])}"
         f"<br>machine {escape(chart.machine_name(chart.machines[at]))}"
-        for at, id, value in zip(places, chart.ids(places), values, strict=True)
+        for at, id, value in zip(
+            places,
+            chart.ids(places) if chart.by_order else chart.names(places),
+            values,
+            strict=True,
+        )
     ]
-    return bars, chart.changeovers(bars), details
+    return bars, chart.setups(bars), details
+
+
+def _in_view(chart: Chart, hours: Array) -> Array:
+    """Plotly hides a mark in closed time, or on its edge, so that moves to just before closing."""
+    if not chart.fold:
+        return hours
+    begins, ends = chart.fold.closed.T
+    at = (np.searchsorted(begins, hours + 1e-6, "right") - 1).clip(0)
+    is_hidden = (begins[at] <= hours + 1e-6) & (hours < ends[at])
+    return np.where(is_hidden, begins[at] - 1 / 3600, hours)
 
 
 def _due(chart: Chart, place: int) -> str:

@@ -3,26 +3,30 @@
 from importlib.resources import files
 
 from .._frames.display import amount, escape
+from .._results.handover import Handover
 from .._results.plan import Plan
+from . import _page_tables
 from ._page_chart import chart
-from ._page_tables import Tables
+from ._page_planner import PlannersSheet
 
 
-def page(plan: Plan) -> str:
-    facts = "".join(
-        f"<div><dt>{name}</dt><dd>{escape(fact)}</dd></div>" for name, fact in plan._facts()[:3]
-    )
-    advice = f"<p>{escape(line)}</p>" if (line := plan._advice()) else ""
+def page(handover: Handover) -> str:
+    plan, sheet = handover.plan, PlannersSheet(handover)
+    shown = [it for it in plan._facts()[:-1] if handover.money or it[0] == "Late"]
+    facts = "".join(f"<div><dt>{name}</dt><dd>{escape(fact)}</dd></div>" for name, fact in shown)
+    notes = [it for it in (plan._advice(), *plan._notes()) if handover.money or "worth" not in it]
+    verdict = " ".join([_verdict(plan)] * handover.money + [escape(note) for note in notes if note])
     style, script = (
         files(__package__).joinpath(it).read_text("utf-8") for it in ("page.css", "page.js")
     )
-    tables = Tables(plan)
+    brief = "" if handover.end is None else ' class="brief"'
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         f'<title>Production plan</title><link rel="icon" href="data:,"><style>{style}</style>'
-        f"</head><body><h1>Production plan</h1><dl>{facts}</dl><p>{_verdict(plan)}</p>{advice}"
-        f"{chart(plan)}\n{tables.late_orders()}\n{tables.load()}\n{tables.work_lists()}"
+        f"</head><body{brief}><h1>Production plan</h1>{sheet.changes()}<dl>{facts}</dl><p>{verdict}</p>"
+        f"{sheet.at_risk()}\n{sheet.late_orders()}\n{sheet.help()}\n{chart(handover)}\n"
+        f"{_page_tables.load(plan)}\n{_page_tables.work_lists(handover)}"
         f"<script>{script}</script></body></html>\n"
     )
 

@@ -5,9 +5,10 @@ import html
 
 import numpy as np
 
+from .._base.arguments import HOUR
 from .._base.types import Array
 from .._frames.display import escape, texts
-from .._results.plan import Plan
+from .._results.handover import Handover
 from . import _colours, _style
 from ._chart import Bars, Chart
 from ._files import picture
@@ -20,12 +21,18 @@ _WIDTH, _ZOOMS = 860, (1, 2, 4, 8, 16, 32, 64)
 _ABOUT = "When each order runs"
 # In pixels, the height of the dates, and the width of a letter and of a date.
 _HEAD, _LETTER, _TICK = 22, 6.2, 74
+_PRINTED = 620
 
 
-def chart(plan: Plan) -> str:
-    line = Timeline(plan._case.shop, 0, 1.005 * min(plan.makespan, 1e20) or 24)
+def chart(handover: Handover) -> str:
+    plan, end = handover.plan, None if handover.end is None else handover.end / HOUR
+    line = Timeline(plan._case.shop, 0, end or 1.005 * min(plan.makespan, 1e20) or 24)
     layout = Chart(plan, line, by="machine")
-    if len(plan) > _MOST_BARS or not layout.can_part(_MOST_BARS):
+    layout.places = handover.places
+    if len(layout.places) > _MOST_BARS or not layout.can_part(_MOST_BARS):
+        if handover.extract:
+            # The picture has the whole plan, and its heights are values.
+            return ""
         image = base64.b64encode(picture(plan, "svg", "machine")).decode()
         source = f"data:image/svg+xml;base64,{image}"
         return f'<div class="wide"><img alt="{_ABOUT}" src="{source}"></div>'
@@ -33,20 +40,20 @@ def chart(plan: Plan) -> str:
     each = 34 if len(lanes) <= 8 else 22 if len(lanes) <= 40 else 16
     kinds = [it for it in _colours.KINDS if it != "family" or plan._case.terms.family]
     groups = {kind: _colours.groups(plan, bars, kind) for kind in kinds}
-    names = "".join(
-        f'<div style="height:{each}px;line-height:{each}px">{escape(it)}</div>' for it in lanes
-    )
+    names = "".join(f"<div>{escape(name)}</div>" for name in lanes)
+    # On paper, a tall chart shrinks with its names, so that no page break parts them.
+    sizes = f"--lane:{each}px;--fit:{min(1, _PRINTED / (_HEAD + each * len(lanes))):.3f}"
     canvas, height = _Canvas(layout, each), _HEAD + each * len(lanes)
     shapes = canvas.centres() + canvas.ticks() + canvas.bars(bars, groups) + canvas.closed()
     return (
-        f'<style>{_styles(groups)}</style><section class="chart">{_controls(groups)}'
+        f'<style>{_styles(groups)}</style><section class="chart" style="{sizes}">{_controls(groups, layout)}'
         f'<div class="frame"><div class="lanes" style="padding-top:{_HEAD}px">{names}</div>'
         f'<div class="view"><svg role="img" aria-label="{_ABOUT}" height="{height}">{shapes}</svg>'
         '</div></div><ol id="picked" aria-live="polite"></ol></section>'
     )
 
 
-def _controls(groups: dict[str, list[_colours.Group]]) -> str:
+def _controls(groups: dict[str, list[_colours.Group]], layout: Chart) -> str:
     def choices(name: str, options: dict[str, str]) -> str:
         buttons = (
             f'<label><input type="radio" name="{name}" id="{id}"{" checked" * (not at)}>'
@@ -66,26 +73,29 @@ def _controls(groups: dict[str, list[_colours.Group]]) -> str:
         f'<div class="controls">{choices("zoom", zooms)}'
         f"{choices('colour', {kind: kind for kind in groups})}"
         '<label id="finder" hidden>Order <input type="search" size="10"></label></div>'
-        f'<p class="keys">{keys}<span class="key"><i class="switch"></i>Changeover</span></p>'
+        f'<p class="keys">{keys}<span class="key"><i class="switch"></i>{layout.setup_name}</span>'
+        '<span class="key nights">● Runs through closed hours</span></p>'
     )
 
 
 def _styles(groups: dict[str, list[_colours.Group]]) -> str:
+    """Rules are not nested, since older browsers have `:has` and no nesting."""
     rules = []
     for at, zoom in enumerate(_ZOOMS):
-        shown = ",".join(f".z{it}" for it in range(at + 1))
-        rule = f"svg{{width:{100 * zoom}%}}{shown},.t{at}{{display:inline}}"
-        rules.append(f".chart:has(#z{at}:checked){{{rule}}}")
+        chosen, shown = f".chart:has(#z{at}:checked)", ",".join(f".z{it}" for it in range(at + 1))
+        rules += [
+            f"{chosen} svg{{width:{100 * zoom}%}}",
+            f"{chosen} :is({shown},.t{at}){{display:inline}}",
+        ]
     for kind, own in groups.items():
-        colours = "".join(
+        chosen = f".chart:has(#{kind}:checked)"
+        colours = [
             f".{kind[0]}{at}{{--bar:{it.colour};--ink:{_style.ink_on(it.colour)}}}"
             for at, it in enumerate(own)
-        )
+        ]
         # The first kind also serves a browser that cannot tell which is chosen.
-        rules.append(
-            f".chart:has(#{kind}:checked){{{colours}.key.{kind}{{display:inline}}}}"
-            + colours * (kind == "lateness")
-        )
+        rules += [f"{chosen} {rule}" for rule in (*colours, f".key.{kind}{{display:inline}}")]
+        rules += colours * (kind == "lateness")
     return "".join(rules)
 
 
@@ -163,26 +173,35 @@ class _Canvas:
                 for at in np.flatnonzero(group.chosen).tolist():
                     classes[at] += f" {kind[0]}{number}"
         left, right = (layout.fold.share(it) for it in bars[:2])
+        loads = [layout.loads.get(at) for at in bars.places.tolist()]
         ids = texts(plan._case.orders._ids.take(plan.sequence[bars.places]), None)
+        names = [load.name if load else id for load, id in zip(loads, ids, strict=True)]
         widths = np.maximum((right - left) * _WIDTH, 1e-9)
         # The first zoom at which each name fits.
-        zooms = np.searchsorted(_ZOOMS, (_LETTER * np.array(list(map(len, ids))) + 5) / widths)
+        zooms = np.searchsorted(_ZOOMS, (_LETTER * np.array(list(map(len, names))) + 5) / widths)
         zooms[(bars.high - bars.low) * self.each < 10] = len(_ZOOMS)
         xs, ys = 50 * (left + right), self._y((bars.low + bars.high) / 2)
         orders = plan._orders[bars.places]
-        shapes = [
-            f'<rect class="switch" {box}/>' for box in self._boxes(*layout.changeovers(bars)[:4])
-        ]
-        titled = zip(self._boxes(*bars[:4]), self._titles(bars, ids), strict=True)
+        shapes = [f'<rect class="switch" {box}/>' for box in self._boxes(*layout.setups(bars)[:4])]
+        titled = zip(self._boxes(*bars[:4]), self._titles(bars, names), strict=True)
         for at, (box, title) in enumerate(titled):
             place = f'x="{xs[at]:.3f}%" y="{ys[at] + 3.5:.0f}"'
-            name = f'<text class="z{zooms[at]}" {place}>{escape(ids[at])}</text>'
+            name = f'<text class="z{zooms[at]}" {place}>{escape(names[at])}</text>'
             style = classes[at] + " tardy" * int(bars.fate[at] != KEPT)
+            load = loads[at]
+            own = orders[at] if load is None else " ".join(map(str, plan._orders[load.places]))
             shapes.append(
-                f'<g class="bar{style}" data-o="{orders[at]}" '
+                f'<g class="bar{style}" data-o="{own}" data-at="{bars.begin[at]:.6f}" '
                 f'data-id="{html.escape(ids[at])}"><title>{escape(title)}</title><rect {box}/>'
                 f"{name * int(zooms[at] < len(_ZOOMS))}</g>"
             )
+        marks = layout.through_the_fold(bars)
+        spots = zip(
+            layout.fold.share(marks.begin), self._y((marks.low + marks.high) / 2), strict=True
+        )
+        shapes += [
+            f'<circle class="night" cx="{100 * x:.3f}%" cy="{y:.0f}" r="2.5"/>' for x, y in spots
+        ]
         return "\n".join(shapes)
 
     def _titles(self, bars: Bars, ids: list[str]) -> list[str]:

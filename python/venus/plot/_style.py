@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.colors import to_rgb
-from matplotlib.ticker import FixedFormatter, FuncFormatter
+from matplotlib.ticker import FixedFormatter, StrMethodFormatter
 
 from .._base.messages import wrong_type
 from .._base.types import Array
@@ -125,7 +125,7 @@ class PlainLabels(FixedFormatter):
 
 
 def mark_thousands(axis: Axis) -> None:
-    axis.set_major_formatter(FuncFormatter(lambda number, _: f"{number:,.12g}"))
+    axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
 
 
 def position(line: Timeline, hours: Any) -> Any:

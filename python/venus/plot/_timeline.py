@@ -13,9 +13,9 @@ from .._base.arguments import HOUR
 from .._base.messages import Reading, wrong_type
 from .._base.types import Array
 from .._core import InputError
-from .._model.shop import Shop
 from .._reading.source import Source
 from .._results.plan import Plan
+from .._shop.shop import Shop
 
 LOST, PARTLY_LOST, KEPT = range(3)
 # Short of where the core's times or an axis would overflow.
@@ -61,6 +61,10 @@ class Timeline:
         begin, end = float(near.min(initial=0)), float(near.max(initial=0))
         margin = 0.03 * (end - begin) or 1
         return cls(shop, begin - margin * (begin < 0), end + margin)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A figure may be pickled, and the core's shop cannot be."""
+        return {name: it for name, it in vars(self).items() if name != "_shop"}
 
     @cached_property
     def _shop(self) -> _core.Shop:
@@ -122,7 +126,7 @@ class Timeline:
 
 def fates(schedule: Plan) -> Array:
     """`KEPT`, `PARTLY_LOST` or `LOST`, in input order."""
-    if schedule._case.terms.penalty is None:
+    if not schedule._case.terms.has_charges:
         return np.where(schedule.on_time, KEPT, LOST)
     losses = schedule.losses
     if routes := schedule._case.terms.routes:

@@ -9,13 +9,13 @@ if (view) {
 
   const pick = order => {
     picked.forEach(it => it.classList.remove("picked"));
-    picked = [...document.querySelectorAll(`[data-o="${order}"]`)];
+    picked = [...document.querySelectorAll(`[data-o~="${order}"]`)];
     picked.forEach(it => it.classList.add("picked"));
-    const own = picked.filter(it => it.matches(".bar"));
+    const own = picked.filter(it => it.matches(".bar")).sort((a, b) => a.dataset.at - b.dataset.at);
     view.classList.toggle("picking", own.length > 0);
     const lines = own.map(it => it.querySelector("title").textContent);
     const item = textContent => Object.assign(document.createElement("li"), { textContent });
-    list.replaceChildren(...lines.sort((a, b) => a.localeCompare(b, "en", { numeric: true })).map(item));
+    list.replaceChildren(...lines.map(item));
     return own[0];
   };
   const show = bar => bar?.scrollIntoView({ block: "nearest", inline: "center" });
@@ -23,12 +23,12 @@ if (view) {
   finder.hidden = false;
   field.oninput = () => {
     const id = field.value.trim().toLowerCase();
-    show(pick(bars.find(it => it.dataset.id.toLowerCase() === id)?.dataset.o));
+    show(pick(bars.find(it => it.dataset.id.toLowerCase() === id)?.dataset.o.split(" ")[0]));
   };
   onclick = ({ target }) => {
     const chosen = target.closest("[data-o]");
     if (chosen || view.contains(target)) {
-      const bar = pick(chosen?.dataset.o);
+      const bar = pick(chosen?.dataset.o.split(" ")[0]);
       field.value = bar?.dataset.id ?? "";
       if (!view.contains(target) && getSelection().isCollapsed) show(bar);
     }

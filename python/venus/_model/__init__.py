@@ -1,1 +1,0 @@
-"""The question: options, orders, their terms and the shop."""

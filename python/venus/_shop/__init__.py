@@ -1,0 +1,1 @@
+"""Machines, centres and changeovers, as plain data."""
