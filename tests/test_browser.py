@@ -100,6 +100,6 @@ def test_the_page_zooms_and_has_its_lists_without_its_script(routed_page):
     })()"""
     zoom, heads, late = ask(routed_page, facts)
     assert zoom == 4
-    assert heads[:2] == ["Late orders", "Load by centre"]
-    assert sorted(heads[2:]) == ["Mill", "Saw", "Setter"]
+    assert heads[:3] == ["Late orders", "What would help most", "Load by centre"]
+    assert sorted(heads[3:]) == ["Mill", "Saw", "Setter"]
     assert "for Saw, behind A" in late

@@ -39,7 +39,7 @@ def book(n, seed=0):
 
 
 def test_files_frames_and_the_command_read_terms_alike(saved, capsys):
-    path, options = saved(TEXT), SHOP | TERMS | {"changeover": "30min"}
+    path, options = saved(TEXT), SHOP | TERMS | {"changeover": "30min", "penalty_per": "1h"}
     books = venus.parse_file(path).orders, pd.read_csv(path), pl.read_csv(path)
     plans = [venus.solve(orders, "Hours", **options) for orders in books]
     table = plans[0].to_pandas()

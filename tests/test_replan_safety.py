@@ -49,7 +49,7 @@ def test_orders_that_run_at_once_are_refused(saved):
 
 def test_the_evaluator_refuses_an_overlap():
     case = venus.solve([(1, 9)] * 2, 2)._case
-    turns = [(row, 0, True, (-1, 10**9), []) for row in (0, 1)]
+    turns = [(row, 0, True, (-1, 10**9), [], -1, None) for row in (0, 1)]
     case = case.with_terms(type(case.terms)(previous=(turns, [])))
     with pytest.raises(venus._core.RowError, match="run at once"):
         case.core.solve(venus._core.Settings(1, 1, 0, 0, ()), None)

@@ -226,7 +226,8 @@ def test_a_routing_gives_each_order_its_steps(tmp_path):
         ({}, {"wait": [0, -1, 0, 0, 0]}, "step 20.*wait must be 0 or more"),
         ({}, {"after": ["B", None, None, "A", None]}, r"order A.*order B.*circle"),
         ({}, {"after": ["C", None, None, None, None]}, "no order 'C'"),
-        ({}, {"done": ["2026-03-02", "", "", "", ""]}, "no status"),
+        ({}, {"done": ["2026-03-02", "", "", "", ""]}, "`done`: it is a date, but there is no start"),
+        ({}, {"done": ["?", "", "", "", ""]}, "no status"),
         ({}, {"routing": ROUTING}, "each row is an order"),
         ({}, {"routing_on": "Op"}, "add `routing`"),
     ],
@@ -325,7 +326,7 @@ def test_dask_says_where_to_solve_routes():
     import dask.dataframe as dd
 
     with pytest.raises(venus.InputError, match=r"use venus\.solve"):
-        venus.dask.solve_groups(dd.from_dict(BOOK, 1), by="id", **ROUTES)
+        venus.dask.solve(dd.from_dict(BOOK, 1), 1, step="Op")
 
 
 def test_the_command_plans_the_example_workbook(tmp_path, capsys):

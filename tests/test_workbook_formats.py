@@ -34,7 +34,7 @@ def outcome(path, sheet=None):
     ("sheet", "result", "warning"),
     [
         ("plain", [0, 500, 200], None),
-        ("percent", [0, 62.5, 27], None),
+        ("percent", [0, 62.5, 27], "share is charged for each hour"),
         ("error", 'row 3, column "value": "#DIV/0!" is not an amount', None),
         ("absent", 'row 3, column "Fee": "#N/A" is not', None),
         ("clock", "a time of day, with no date", None),

@@ -14,6 +14,7 @@ BOOKS = {
         "family": "Colour",
         "changeover": 0.5,
         "penalty": "5%",
+        "penalty_per": "1h",
         **DAY,
     },
     "routes": {

@@ -12,5 +12,5 @@ pub(crate) use calendar::open_until;
 pub(crate) use clock::Clock;
 pub use origin::{Moment, Origin};
 pub use text::{format, format_span, show};
-pub use units::{DAY, HOUR, MINUTE, Micros, SECOND, WEEK, count_days, midnight, to_hours};
+pub use units::{DAY, HOUR, MINUTE, Micros, SECOND, Tick, WEEK, count_days, midnight, to_hours};
 pub use zone::{Zone, Zoning};

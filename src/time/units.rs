@@ -8,6 +8,9 @@ use jiff::{Timestamp, tz::Offset};
 /// A time span. It is wide enough for the finish of any sequence.
 pub type Micros = i128;
 
+/// A time or a span, in the largest unit that divides every time of a book.
+pub type Tick = i64;
+
 pub const SECOND: i64 = 1_000_000;
 pub const MINUTE: i64 = 60 * SECOND;
 pub const HOUR: i64 = 60 * MINUTE;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::Tick;
+use crate::time::Tick;
 use super::node::{Gate, Node, Terms};
 use super::plant::{Class, Mode, Plant};
 use super::step::{Run, Work};

@@ -16,12 +16,10 @@ mod step;
 mod tests;
 mod timelines;
 
+pub use crate::time::Tick;
 pub use choice::Pick;
 pub use hours::Hours;
 pub use node::{Gate, Hold, Mark, NONE, Node, Reserved, Terms};
 pub use plant::{Class, Crew, Mode, Plant, Reservation};
 pub use step::{Run, Work};
 pub use timelines::{Loading, Slot, Timelines};
-
-/// A time or a span, in the largest unit that divides every time of a book.
-pub type Tick = i64;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::Tick;
+use crate::time::Tick;
 use super::step::Run;
 
 pub const NONE: u32 = u32::MAX;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Tick;
+use crate::time::Tick;
 use super::hours::Hours;
 use super::node::NONE;
 use crate::model::ChangeoverTable;

@@ -1,6 +1,6 @@
 //! The times of one step, once it is known when its team is free.
 
-use super::Tick;
+use crate::time::Tick;
 use super::node::{Gate, NONE, Node};
 use super::plant::{Mode, Plant};
 use crate::model::share_of;

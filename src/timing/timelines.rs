@@ -1,6 +1,6 @@
 //! The machines, members and stock at some place in a list, and what the next step does to them.
 
-use super::Tick;
+use crate::time::Tick;
 use super::node::{Gate, NONE, Node, Terms};
 use super::plant::{Mode, Plant, Reservation};
 use super::step::{Run, Work};

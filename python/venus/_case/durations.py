@@ -14,7 +14,7 @@ from .._core import InputError
 from .._frames import labels
 from .._options.options import Options
 from .._reading import arithmetic, formulas, spans
-from .._reading.formulas import Name
+from .._reading.formulas import Chain, Name
 from .._shop.roster import Roster
 from .._shop.shop import Shop
 from .measures import Measures, is_constant
@@ -71,11 +71,17 @@ def _each(measures: Measures, t: Duration) -> Found:
         return Found(read.times, source.name, read.unit, read.is_assumed)
     hours, shown = calculator.hours(formula)
     if (is_empty := np.isnan(hours)).any():
-        sources = [calculator.source(Name(at)) for at in formulas.columns(formula)]
+        terms = formula.operands if isinstance(formula, Chain) and formula.is_sum else [("+", formula)]
+        # A column that is a term by itself may be empty, so the others are blamed first.
+        terms = sorted(terms, key=lambda term: isinstance(term[1], Name))
+        sources = [calculator.source(Name(at)) for _, term in terms for at in formulas.columns(term)]
         lacking = (it for it in sources if is_empty.argmax() not in it.filled()[0])
         cause = "the duration is missing, or a number that it needs; fill it in"
         raise measures.error(is_empty, next(lacking, sources[0]).name, "t", cause)
-    return Found(_core.Times.from_keys(measures.micros(hours, t, "t", 0), "hours", None), shown)
+    name, _, unit = shown.rpartition(" in ")
+    is_one_unit = bool(name) and " in " not in name and " " not in unit and "+" not in name
+    times = _core.Times.from_keys(measures.micros(hours, t, "t", 0), "hours", None)
+    return Found(times, name, unit) if is_one_unit else Found(times, shown)
 
 
 def _per_machine(measures: Measures, t: Mapping[Any, Any]) -> list[Array]:

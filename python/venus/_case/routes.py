@@ -75,10 +75,15 @@ class Routes:
 
     def core(self, shop: Shop) -> Any:
         needs = [[(it.is_setter, it.members(shop)) for it in own] for own in self.needs.items]
+        codes = self.needs.codes.copy()
+        # A step that is running goes on at once, so it has members who are there.
+        for row in np.flatnonzero(self.running_on >= 0).tolist():
+            needs.append(_at_hand(needs[codes[row]], shop))
+            codes[row] = len(needs) - 1
         return SimpleNamespace(
             **{name: getattr(self, name) for name in (*BLANKS, *LISTS)}
             | {
-                "needs": (self.needs.codes, needs),
+                "needs": (codes, needs),
                 "stock": self.stock and (self.stock.uses, self.stock.supplies),
                 "spread": self.spread if "spread" in self.uses else None,
                 "shows_setups": self.shows_setups,
@@ -116,6 +121,16 @@ class Routes:
         for codes, lists in self.after, self.parts:
             is_blocked |= np.array([not is_open.isdisjoint(it) for it in lists], bool)[codes]
         return np.asarray(is_blocked)
+
+
+def _at_hand(needs: list[tuple[bool, list[int]]], shop: Shop) -> list[tuple[bool, list[int]]]:
+    def is_there(member: int) -> bool:
+        station = shop.stations[member]
+        return station.ready <= 0 and not any(begin <= 0 < end for begin, end in station.down)
+
+    found = [(is_setter, [*filter(is_there, members)]) for is_setter, members in needs]
+    are_enough = all(len(members) >= found.count((kind, members)) > 0 for kind, members in found)
+    return found if are_enough else needs
 
 
 def no_lists(count: int) -> Coded:

@@ -15,6 +15,7 @@ from .case import Case
 from .earlier import Earlier
 from .needs import NOBODY
 from .routes import NO_TIME, Routes
+from .under_way import UnderWay
 
 
 def left_by(old: Earlier, options: Options) -> dict[int, Setup]:
@@ -31,7 +32,7 @@ def left_by(old: Earlier, options: Options) -> dict[int, Setup]:
         else:
             following.setdefault(old.machines[at], at)
     # Downtime that is new has not helped a changeover on.
-    stations = [it._replace(down=()) for it in shop.stations]
+    stations = [it._replace(down=(), pauses=True) for it in shop.stations]
     hours, found = (
         replace(shop, machines=stations or shop.machines).core(),
         _first_setups(source, case),
@@ -75,22 +76,20 @@ def left_by(old: Earlier, options: Options) -> dict[int, Setup]:
 def begun(old: Earlier) -> list[int]:
     """The rows of the earlier plan whose own set-up is under way, on a machine that is not down."""
     case, begins = old.case, old.times("setup_start")
-    routes, steps = case.terms.routes, case.orders._steps
+    routes = case.terms.routes
     if begins is None or routes is None or case.uses("running_on"):
         return []
-    is_open = ~routes.is_blocked() & (routes.setup > 0)
-    if steps and steps.is_unstarted is not None:
-        is_open &= ~steps.is_unstarted
+    under_way = UnderWay(old)
+    is_open = ~under_way.is_blocked & ~under_way.is_unstarted & (routes.setup > 0)
 
     def goes_on(at: int) -> bool:
         row, machine = old.rows[at], old.machines[at]
         if machine is None or not is_open[row] or case.core.duration(row, machine) is None:
             return False
-        down = case.shop.stations[machine].down if case.shop.stations else ()
         is_pinned = (
             routes.pin[row] != NO_TIME and abs(routes.pin[row] - old.start[at]) > old.tolerance
         )
-        return not is_pinned and not any(a < old.finish[at] and b > 0 for a, b in down)
+        return not is_pinned and not under_way.stoppages(at, [])
 
     return list(
         filter(goes_on, np.flatnonzero((begins < 0) & (old.start >= 0) & (old.rows >= 0)).tolist())
@@ -99,8 +98,13 @@ def begun(old: Earlier) -> list[int]:
 
 def continued(old: Earlier, routes: Routes) -> Routes:
     """A set-up that is under way takes only what is left of it."""
-    setup, shop, crews = routes.setup.copy(), old.case.shop.core(), old.members()
-    for at in begun(old):
+    if not (places := begun(old)):
+        return routes
+    # A set-up pauses even where the work does not.
+    stations = [station._replace(pauses=True) for station in old.case.shop.stations]
+    shop = replace(old.case.shop, machines=stations or old.case.shop.machines).core()
+    setup, crews = routes.setup.copy(), old.members()
+    for at in places:
         team = [member for member in crews[at] if member != NOBODY]
         left = shop.open_between(old.machines[at] or 0, 0, int(old.start[at]), team)
         setup[old.rows[at]] = min(setup[old.rows[at]], left)

@@ -66,7 +66,7 @@ def _finishes(measures: Measures, given: Any) -> Array:
     source = orders._source(given, "done", shop.style(measures.options.is_quiet))
     rows, times = np.flatnonzero(names.dated(source)), np.full(len(orders), NO_TIME)
     if len(rows):
-        times[rows] = shop.moments(source.rows(rows), "finish")
+        times[rows] = shop.moments(source.rows(rows), "done")
     for row in np.flatnonzero(times > 0)[:1]:
         source.warn(row, "the step is taken as done, though it finished after `start`; check both")
     return times

@@ -56,8 +56,7 @@ class UnderWay:
         self._occupy(at, [machine, *members])
         start, finish = int(old.start[at]), int(old.finish[at])
         if stoppages := self.stoppages(at, members):
-            left = self._without(stoppages).open_between(machine, 0, finish, members)
-            return start, self.shop.finish_of(machine, left, members)
+            return start, self._later_finish(at, members, stoppages)
         work, duration = self._work(at, members), case.core.duration(row, machine) or 0
         is_loaded = case.shop.stations and case.shop.stations[machine].capacity
         if abs(work - duration) > old.tolerance and not is_loaded:
@@ -84,9 +83,24 @@ class UnderWay:
         if NOBODY in members:
             return "it no longer has the members that it needs"
         stoppages = self.stoppages(at, members)
-        if stoppages and (min(stoppages)[0] <= 0 or not self.case.shop.stations[machine].pauses):
+        if stoppages and not self._outlasts(at, members, stoppages):
             return "its machine is down" + ", or a member is away" * bool(members)
         return None
+
+    def _later_finish(self, at: int, members: list[int], stoppages: list[tuple[int, int]]) -> int:
+        machine = self.old.machines[at] or 0
+        left = self._without(stoppages).open_between(machine, 0, int(self.old.finish[at]), members)
+        return self.shop.finish_of(machine, left, members)
+
+    def _outlasts(self, at: int, members: list[int], stoppages: list[tuple[int, int]]) -> bool:
+        """Whether to pause for downtime that is still to come, which is no use if the whole step
+        could be made sooner on another machine."""
+        stations, own, row = self.case.shop.stations, self.old.machines[at] or 0, int(self.old.rows[at])
+        if min(stoppages)[0] <= 0 or not stations[own].pauses:
+            return False
+        finish = self._later_finish(at, members, stoppages)
+        others = ((it, self.case.core.duration(row, it)) for it in range(len(stations)) if it != own)
+        return all(work is None or self.shop.finish_of(it, work, members) >= finish for it, work in others)
 
     def _work(self, at: int, members: list[int]) -> int:
         machine, stations = self.old.machines[at] or 0, self.case.shop.stations

@@ -160,6 +160,7 @@ class Handover:
             "load",
             "using",
             "setup_using",
+            "release",
             "deadline",
             "on_time",
             "~Chance",

@@ -49,7 +49,7 @@ pub fn calmed(
 /// its new one and free in time, and else the one that has been idle least.
 fn retimed(calm: &Instance, plan: &Solution, goes_home: bool) -> Solution {
     let (mut builder, mut plan) = (Builder::new(calm), plan.clone());
-    for at in plan.by_time() {
+    for at in plan.by_time(calm) {
         let (node, run) = (calm.node(at), plan.runs[at as usize]);
         let class = calm.plant.modes.get(run.mode as usize).map(|mode| calm.plant.class(mode));
         let can_swap = |class: &&crate::timing::Class| {

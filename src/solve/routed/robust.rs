@@ -134,7 +134,7 @@ pub fn numbers(instance: &Instance, plan: &Solution, turns: &[Turn]) -> Vec<f64>
         instance.nodes.iter().filter_map(|node| known.get(&node.row).copied()).collect();
     sorted.sort_by(f64::total_cmp);
     let (mut numbers, mut passed) = (vec![0.0; instance.nodes.len()], 0);
-    for node in plan.by_time() {
+    for node in plan.by_time(instance) {
         let own = known.get(&instance.node(node).row).copied();
         numbers[node as usize] =
             own.unwrap_or_else(|| sorted[..passed].last().map_or(0.0, |last| last + 0.5));

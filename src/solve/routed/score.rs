@@ -2,7 +2,7 @@
 
 use super::instance::{Instance, Solution};
 use crate::model::{Case, Routes};
-use crate::plan::{Choices, NOBODY, Score, evaluate_teams};
+use crate::plan::{Choices, NOBODY, Placement, Score, evaluate_teams};
 use crate::timing::NONE;
 use crate::{Error, LeanSort, Result};
 
@@ -30,7 +30,7 @@ pub fn scored(
         }
     }
     let (plant, leaders) = (&instance.plant, solution.leaders(instance));
-    for at in solution.by_time().into_iter().filter(|&at| instance.node(at).row != NONE) {
+    for at in solution.by_time(instance).into_iter().filter(|&at| instance.node(at).row != NONE) {
         let (node, leader) = (instance.node(at), leaders[at as usize]);
         let (row, mode) =
             (node.row as usize, &plant.modes[solution.runs[leader as usize].mode as usize]);
@@ -65,10 +65,15 @@ pub fn scored(
     let mut score = evaluate_teams(case, sequence.clone(), choices)?;
     // Steps take their materials in order of time, and any that has moved up may free some sooner.
     for _ in 0..if plant.supplies.is_empty() { 0 } else { 20 } {
-        if sequence.is_sorted_by_key(|&row| score.phases[row as usize].begin) {
+        let mut turns = vec![(0, false, 0); case.len()];
+        for (&row, placed) in score.sequence.iter().zip(score.placements.iter().flatten()) {
+            let Placement { start, finish, .. } = *placed;
+            turns[row as usize] = (score.phases[row as usize].begin, start < finish, finish);
+        }
+        if sequence.is_sorted_by_key(|&row| turns[row as usize]) {
             break;
         }
-        sequence.sort_by_key(|&row| score.phases[row as usize].begin);
+        sequence.sort_by_key(|&row| turns[row as usize]);
         score = evaluate_teams(case, sequence.clone(), choices)?;
     }
     Ok(score)

@@ -57,7 +57,7 @@ impl Policy {
             turns: vec![Vec::new(); plant.machines.len()],
         };
         let (leaders, mut stock) = (plan.leaders(instance), instance.start.clone());
-        for at in plan.by_time() {
+        for at in plan.by_time(instance) {
             let (node, leader) = (instance.node(at), leaders[at as usize]);
             policy.leaders[at as usize] = leader;
             policy.not_before[at as usize] = stock.stocked(plant, [node].into_iter());
@@ -158,7 +158,7 @@ impl Policy {
             }
         }
         let mut begins = vec![plant.horizon; instance.nodes.len()];
-        for at in plan.by_time().into_iter().rev().filter(|&node| is_guarded[node as usize]) {
+        for at in plan.by_time(instance).into_iter().rev().filter(|&node| is_guarded[node as usize]) {
             let (node, run) = (instance.node(at), plan.runs[at as usize]);
             let own = |at: u32| {
                 let promise = instance.due(at).filter(|due| due.is_must).map(|due| due.by);

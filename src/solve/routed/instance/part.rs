@@ -62,7 +62,7 @@ impl<'a> Rest<'a> {
         let mut is_reserved = vec![false; whole.start.slots.len()];
         let shortest =
             whole.nodes.iter().filter(|node| !node.is_join()).map(|node| node.duration).min();
-        for at in plan.by_time() {
+        for at in plan.by_time(whole) {
             let (node, run) = (whole.node(at), &plan.runs[at as usize]);
             let team = &plan.teams[node.team()];
             let has_no_gap = |&slot: &u32| {
@@ -109,7 +109,7 @@ impl<'a> Rest<'a> {
     /// A plan of the whole, as far as it is left.
     pub fn lowered(&self, plan: &Solution) -> Solution {
         let mut builder = Builder::new(&self.instance);
-        for node in plan.by_time() {
+        for node in plan.by_time(self.head.instance) {
             if let Ok(place) = self.numbers.binary_search(&node) {
                 builder.push_as_in(place as u32, (plan, self.head.instance), node);
             }
@@ -119,16 +119,9 @@ impl<'a> Rest<'a> {
 
     /// The plan of the whole that has this rest.
     pub fn lifted(&self, rest: &Solution) -> Solution {
-        let (mut builder, mut waiting) = (self.head.clone(), Vec::new());
-        for node in rest.by_time() {
-            // A reserved step that is ready too late follows what it waits for.
-            waiting.push(node);
-            while let Some(at) =
-                waiting.iter().position(|&it| builder.gate(self.numbers[it as usize]).is_some())
-            {
-                let node = waiting.remove(at);
-                builder.push_as_in(self.numbers[node as usize], (rest, &self.instance), node);
-            }
+        let mut builder = self.head.clone();
+        for node in rest.by_time(&self.instance) {
+            builder.push_as_in(self.numbers[node as usize], (rest, &self.instance), node);
         }
         builder.finish()
     }

@@ -94,10 +94,14 @@ impl Solution {
         self.loadings.get(node as usize).copied().unwrap_or_default()
     }
 
-    /// The same plan, with its list in order of time.
-    pub fn by_time(&self) -> Vec<u32> {
-        let mut list = self.list.clone();
-        list.lean_sort_by_key(|&node| self.runs[node as usize].begin);
+    /// Its list in order of time. A reserved step that is ready too late follows what it waits for.
+    pub fn by_time(&self, instance: &Instance) -> Vec<u32> {
+        let (mut list, mut times) = (self.list.clone(), vec![0; self.runs.len()]);
+        for &node in &list {
+            let before = instance.before.of(node).iter().map(|&other| times[other as usize]);
+            times[node as usize] = before.fold(self.runs[node as usize].begin, Tick::max);
+        }
+        list.lean_sort_by_key(|&node| times[node as usize]);
         list
     }
 
@@ -112,7 +116,7 @@ impl Solution {
                 .push(node);
         }
         let plain = Self { loadings: Vec::new(), ..self.clone() };
-        for node in self.by_time() {
+        for node in self.by_time(own) {
             match loads.get(&leaders[node as usize]) {
                 Some(load) if load.last() == Some(&node) => {
                     builder.push_load(load, self.teams[own.node(node).team.start as usize])

@@ -39,7 +39,10 @@ impl<'a> Source<'a> {
             let (Turn { machine, members, .. }, row) = (turn, turn.row as usize);
             if let Some(span) = &turn.running {
                 kept.insert(row, (rota.sent(case, turn), span.end));
-                let team = members.iter().chain([machine]).filter(|&&member| member != NOBODY);
+                // Its setters, who come last, have left.
+                let held = routes.steps.needs.of(row).iter().filter(|need| !need.is_setter).count();
+                let team = members.iter().take(held).chain([machine]);
+                let team = team.filter(|&&member| member != NOBODY);
                 for member in
                     team.map(|&member| member as usize).filter(|&it| !shop.is_unlimited(it))
                 {

@@ -60,7 +60,7 @@ impl<'a> Annealer<'a> {
         objective: Objective<'a>,
         scope: Scope<'a>,
     ) -> Self {
-        let mut list = start.by_time();
+        let mut list = start.by_time(instance);
         list.retain(|&node| !is_parked[instance.node(node).job as usize]);
         // Among like machines with no changeovers, the usual pick does at least as well as any.
         let is_for_loss = objective.aims.is_empty();

@@ -30,7 +30,7 @@ struct Filler<'a> {
 /// `loose` says of each job whether it is taken out of `old` and put in again.
 pub fn fill(instance: &Instance, old: &Solution, loose: &[bool]) -> Solution {
     let is_kept = |&node: &u32| !loose[instance.node(node).job as usize];
-    let kept: Vec<_> = old.by_time().into_iter().filter(is_kept).collect();
+    let kept: Vec<_> = old.by_time(instance).into_iter().filter(is_kept).collect();
     let mut alone = Builder::new(instance);
     kept.iter().for_each(|&node| _ = alone.push_as_in(node, (old, instance), node));
     let mut filler = Filler::new(instance, &alone.solution, &kept);

@@ -103,7 +103,7 @@ impl<'a> Tabu<'a> {
     pub fn new(instance: &'a Instance, start: &Solution, seed: u64) -> Self {
         let (end, slots) = (instance.nodes.len() as u32, instance.start.slots.len());
         let blank = Link { prev: end, next: end, slot: NONE, mode: NONE, ..Link::default() };
-        let (links, list) = (vec![blank; end as usize + 1], start.by_time());
+        let (links, list) = (vec![blank; end as usize + 1], start.by_time(instance));
         let mut now = Graph {
             links,
             firsts: vec![end; slots],

@@ -29,7 +29,7 @@ pub fn tighten(instance: &Instance, mut plan: Solution, aims: Aims, cutoff: &Cut
     for _ in 0..PASSES {
         let bookings = vec![Vec::new(); instance.start.slots.len()];
         let (mut all, list) =
-            (Tightener { instance, plan: plan.clone(), bookings }, plan.by_time());
+            (Tightener { instance, plan: plan.clone(), bookings }, plan.by_time(instance));
         list.iter().for_each(|&node| all.book(node));
         let (mut stock, mut moves) = (instance.start.clone(), 0);
         for (step, &node) in list.iter().enumerate() {
