@@ -12,8 +12,6 @@ mod hours;
 mod node;
 mod plant;
 mod step;
-#[cfg(test)]
-mod tests;
 mod timelines;
 
 pub use crate::time::Tick;

@@ -173,6 +173,12 @@ class _Checker:
         if at is not None:
             self.ids = labels.items(columns[at][1].as_ids())
             self.roles[columns[at][0]] = ["id"]
+        for place, role in enumerate(("value", "deadline")):
+            with contextlib.suppress(InputError, TypeError):
+                own = Options({k: it for k, it in self._only([role]).items() if k != "t"})
+                named = derived.with_derived(self._columns(), own, self.book.place)
+                found = Roles.find(named, own, self.book.place)
+                self.roles[named[(found.value, found.deadline[0] or 0)[place]][0]] = [role]
 
     def _columns(self, rows: Array | None = None) -> Any:
         """With stand-ins for the roles that are not being tried."""
@@ -233,9 +239,6 @@ class _Checker:
         case = Case.of(orders, t, options, is_part=not is_whole or given is not self.given)
         if options.previous is not None:
             previous.following(case, options)
-        for role, name in zip(("value", "deadline"), orders._names, strict=False):
-            if name not in ("~", "1") and given is not self.given:
-                self.roles.setdefault(str(name), [role])
 
     def _attempt(self, work: Callable[[], None]) -> list[int]:
         """The rows of the book that are at fault."""

@@ -21,6 +21,8 @@ mod search;
 mod shared;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 
 pub use backtest::{History, Replay, Replayed};
 pub use engine::{play, ranks_by_order, solve};

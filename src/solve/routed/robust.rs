@@ -1,6 +1,6 @@
 //! The search for the priorities that lose the least on the floor.
 
-use super::floor::{Climb, Draws, Floor, Policy, knob};
+use super::floor::{Climb, Draws, Floor, Policy, blended, knob};
 use super::instance::{Builder, Instance, Reading, Solution};
 use super::paper::{self, Found};
 use super::replan::follow;
@@ -77,11 +77,11 @@ pub fn search(
                 .then(|| (Policy::new(&fine, &plan), climb.of_numbers(&plan, &numbers), plan)),
         );
     }
-    if start.is_none() && case.terms().move_cost().is_none() {
+    if start.is_none() && case.terms().move_cost().is_none() && knob("PADTIME", 0.0) > 0.0 {
         let padded = Instance::new(
             case,
             routes,
-            Reading { padding: knob("PAD", 0.8), ..Reading::default() },
+            Reading { padding: knob("PAD", 0.4), ..Reading::default() },
             cutoff.monitor,
         )?;
         let share = knob("PADTIME", 0.1);
@@ -91,20 +91,30 @@ pub fn search(
     }
     let nodes = fine.nodes.len().max(1) as f64;
     let runs = (TUNING.judging / nodes).clamp(2.0, 2000.0) as u64;
-    let judged =
-        starts.into_iter().map(|start| (climb.mean(&start.0, &climb.keys(&start.1), runs), start));
-    let (before, (policy, first, plan)) =
-        judged.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a start");
     let usual = (TUNING.work.0 * nodes * nodes).min(TUNING.work.1) / (2.0 * nodes);
     let effort = settings.effort.or(settings.time_limit.is_none().then_some(1.0));
     let trials = effort.map_or(f64::INFINITY, |effort| effort * usual.max(TUNING.least_trials));
-    let (mut best, may_move) =
-        (first.clone(), before > 0.0 && case.terms().move_cost().is_none_or(|money| money == 0.0));
+    let may_move = case.terms().move_cost().is_none_or(|money| money == 0.0);
+    let (brief, mut judged) = ((runs / knob("BRUNS", 6.0) as u64).max(2), Vec::new());
+    for (left, (policy, first, plan)) in (1..=starts.len()).rev().zip(starts) {
+        let (tries, time) = (trials / 4.0 / brief as f64, cutoff.part(0.25 / left as f64));
+        let blend = |is_by_rule, share| {
+            blended(&climb, (&policy, &first, is_by_rule), (tries, brief), &time.part(share))
+        };
+        let blends = [(true, 0.5), (false, 1.0)].into_iter().filter(|it| may_move && (it.0 || knob("PLAN", 1.0) > 0.0));
+        let blend: Vec<_> = blends.map(|(is_by_rule, share)| blend(is_by_rule, share)).collect();
+        let loss = |own| (climb.mean(&policy, &climb.keys(&own), runs), own);
+        let both = [first].into_iter().filter(|_| !may_move || knob("PLAN", 1.0) > 0.0).chain(blend).map(loss);
+        judged.extend(both.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| (best, policy, plan)));
+    }
+    let ((before, first), policy, plan) =
+        judged.into_iter().min_by(|a, b| a.0.0.total_cmp(&b.0.0)).expect("there is a start");
+    let (mut best, may_move) = (first.clone(), may_move && before > 0.0);
     let was_hurried = may_move && climb.run(&policy, &mut best, trials, &cutoff.part(0.97));
     cutoff.monitor.check()?;
     found.stop = if was_hurried { Stop::Time } else { Stop::Effort };
     let mut keys = climb.keys(&best);
-    if climb.mean(&policy, &keys, runs) > before {
+    if knob("KEEP", 1.0) > 0.0 && climb.mean(&policy, &keys, runs) > before {
         keys = climb.keys(&first);
     }
     let mut table = played(&fine, &policy, &keys);

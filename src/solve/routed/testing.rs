@@ -2,15 +2,16 @@
 
 use fastrand::Rng;
 
-use super::instance::Instance;
-use crate::Monitor;
-use crate::columns::{Decimal, RowSet, Scale, Times, Values};
+use super::instance::{Instance, Reading, Solution};
+use super::search::first_plan;
+use crate::columns::{Decimal, Scale, Times, Values};
 use crate::model::{
-    Case, ChangeoverTable, Changeovers, Charge, Durations, Families, Lists, Machine, Machines,
-    Penalties, Routes, Shop, Steps, Terms,
+    Case, ChangeoverTable, Changeovers, Charge, Charges, Durations, Families, Lists, Machine,
+    Machines, Need, Penalties, Routes, Shop, Steps, Stock, Terms,
 };
-use crate::plan::evaluate_teams;
+use crate::plan::{Choices, evaluate_teams};
 use crate::time::{HOUR, Origin};
+use crate::{Cutoff, Monitor};
 
 /// The last is that of the members.
 const CENTRES: [&[u32]; 4] = [&[0], &[1, 2], &[3], &[4, 5]];
@@ -27,6 +28,12 @@ pub struct Mix {
     pub fine: bool,
     /// Three centres of one machine each, and no members.
     pub single: bool,
+    /// Set-ups, for which the members are then setters.
+    pub setups: bool,
+    pub overlap: bool,
+    pub stock: bool,
+    /// The first machine is one.
+    pub oven: bool,
 }
 
 impl Mix {
@@ -39,7 +46,15 @@ impl Mix {
             irregular: has(3),
             fine: has(4),
             single: has(5) && !has(1),
+            ..Self::default()
         }
+    }
+
+    /// With the options of steps too.
+    pub fn wide(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let [setups, overlap, stock, oven] = [(); 4].map(|()| rng.u8(..3) == 0);
+        Self { setups, overlap, stock, oven, fine: false, ..Self::of(rng.u64(..)) }
     }
 
     pub fn case(self, seed: u64, orders: usize, steps: usize) -> Case {
@@ -58,7 +73,8 @@ impl Mix {
         let mut codes = |count: u32| (0..len).map(|_| rng.u32(..count)).collect::<Vec<_>>();
         let irregular = u32::from(self.irregular);
         let order = (0..len).map(|row| (row / steps) as u32);
-        let steps = Steps {
+        let need = Need { is_setter: self.setups, members: CENTRES[3].to_vec() };
+        let mut steps = Steps {
             after: Lists {
                 sets: [vec![], vec![0]].into(),
                 codes: order.clone().map(|it| irregular * u32::from(it == 2)).collect(),
@@ -70,14 +86,23 @@ impl Mix {
                 .zip(codes(2))
                 .map(|(it, has)| it * i64::from(has * irregular))
                 .collect(),
-            pin: vec![None; len],
-            done: RowSet::none(len),
-            undated: RowSet::none(len),
             needs: Lists {
-                sets: [vec![], vec![CENTRES[3].to_vec()]][..=usize::from(self.crews)].into(),
+                sets: [vec![], vec![need]][..=usize::from(self.crews)].into(),
                 codes: codes(1 + u32::from(self.crews)),
             },
+            ..Steps::plain(len)
         };
+        if self.setups {
+            steps.setup = codes(3).into_iter().map(|code| i64::from(code) * HOUR / 2).collect();
+        }
+        if self.overlap {
+            steps.send_ahead = codes(2).into_iter().map(|code| f64::from(code) / 2.0).collect();
+        }
+        if self.stock {
+            let uses = Lists { sets: [vec![], vec![(0, 1)], vec![(0, 2)]].into(), codes: codes(3) };
+            let supplies = [vec![(0, 2), (3 * HOUR, 4), (7 * HOUR, 2 * len as i64)]].into();
+            steps.stock = Some(Stock { uses, supplies });
+        }
         let pairs = (0..9)
             .map(|at| (Some(at / 3), at % 3, switches[at as usize] * i64::from(at / 3 != at % 3)));
         let changeovers = Changeovers {
@@ -95,8 +120,7 @@ impl Mix {
                 codes: codes(3),
             }),
             penalties: self.penalties.then(|| Penalties {
-                amounts: values(&vec![5; len]),
-                charges: vec![Charge::Percent; len],
+                rates: Charges { amounts: values(&vec![5; len]), charges: vec![Charge::Percent; len] },
                 per: HOUR.into(),
             }),
             families: self
@@ -114,6 +138,8 @@ impl Mix {
                 .into_iter()
                 .collect(),
             is_unlimited: false,
+            capacity: (self.oven && at == 0).then_some(2),
+            pauses: true,
         };
         let machines = Machines::Listed((0..machines).map(machine).collect());
         let shop = Shop { origin: Origin { start: None, zone: None }, calendar: None, machines };
@@ -129,28 +155,32 @@ impl Mix {
 }
 
 pub fn instance(case: &Case) -> Instance {
-    Instance::new(case, case.routes().unwrap(), &Monitor::default()).unwrap().0
+    Instance::new(case, case.routes().unwrap(), Reading::default(), &Monitor::default()).unwrap()
+}
+
+pub fn by_rule(instance: &Instance) -> Solution {
+    first_plan(instance, &Cutoff::new(None, &Monitor::default()))
 }
 
 pub fn least_loss(case: &Case) -> f64 {
     fn least(case: &Case, sequence: &mut Vec<i64>, teams: &mut [Vec<u32>; 2]) -> f64 {
         let routes = case.routes().unwrap();
         if sequence.len() == case.len() {
-            let score = evaluate_teams(case, sequence.clone(), Some(&teams[0]), Some(&teams[1]));
+            let choices = Choices { machines: Some(&teams[0]), members: Some(&teams[1]), loads: None };
+            let score = evaluate_teams(case, sequence.clone(), choices);
             return score.unwrap().loss.to_f64();
         }
         let mut best = f64::INFINITY;
         for row in 0..case.len() {
-            let order = routes.order_of(row);
             let is_open = |it: &u32| !sequence.contains(&i64::from(*it));
-            let earlier = &routes.rows(order)[..routes.before(row) as usize];
-            let parts = routes.after(order).iter().flat_map(|&it| routes.rows(it as usize));
+            let earlier = routes.earlier(row);
+            let parts = routes.parts(row).flat_map(|part| routes.rows(part));
             if !is_open(&(row as u32)) || earlier.iter().chain(parts).any(is_open) {
                 continue;
             }
             sequence.push(row as i64);
             for machine in case.machines_for(row, 6) {
-                for member in routes.steps.needs.of(row).first().unwrap_or(&vec![0]) {
+                for member in routes.steps.needs.of(row).first().map_or(&[0][..], |need| &need.members) {
                     teams[0][row] = machine as u32;
                     teams[1][routes.members(row)].fill(*member);
                     best = best.min(least(case, sequence, teams));

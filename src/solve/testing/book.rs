@@ -231,6 +231,7 @@ impl Book {
         let singles = (0..self.machines.len() as u32).map(|at| vec![at]);
         let has = |test: fn(&Order) -> bool| self.orders.iter().any(test);
         let terms = Terms {
+            contract: None,
             release: Some(column(&|order| order.release * units.minute)),
             must: Some(RowSet::of_flags(&self.orders.iter().map(|it| it.must).collect::<Vec<_>>())),
             allowed: has(|it| it.only.is_some()).then(|| Lists {
@@ -238,8 +239,8 @@ impl Book {
                 codes: codes(|order| order.only.map_or(0, |at| at + 1)),
             }),
             penalties: has(|it| it.penalty.is_some()).then(|| Penalties {
-                amounts: money(|order| order.penalty.unwrap_or(0)),
-                charges: self.orders.iter().map(charge).collect(),
+                rates: model::Charges { amounts: money(|order| order.penalty.unwrap_or(0)),
+                charges: self.orders.iter().map(charge).collect() },
                 per: (self.per * units.minute).into(),
             }),
             families: Some(Families {
@@ -272,6 +273,8 @@ impl Book {
         let (shared, micros) = (&self.machines[0].shifts, |time| i128::from(time * units.minute));
         let is_shared = self.machines.iter().all(|it| it.shifts == *shared);
         let machine = |it: &Machine| model::Machine {
+            capacity: None,
+            pauses: true,
             speed: Decimal { units: if it.is_slow { 5 } else { 10 }, scale: 1 },
             calendar: calendar(&it.shifts).filter(|_| !is_shared),
             ready: micros(it.ready),

@@ -1,8 +1,9 @@
 //! Each bound and the exact search face the brute force alone, with no other search.
 
+use super::rules::Rule;
 use super::{Exact, Prices, least_figures};
 use crate::model::Aims;
-use crate::solve::routed::instance::{Builder, Instance};
+use crate::solve::routed::instance::{Builder, Instance, Solution};
 use crate::solve::routed::testing::{Mix, instance, least_loss};
 
 /// The least cost, and the work that its proof took.
@@ -55,29 +56,72 @@ fn work(mix: Mix, (orders, steps): (usize, usize), has_prices: bool) -> u64 {
     (0..4).map(of_seed).sum()
 }
 
-const PENALTIES: Mix = Mix {
-    penalties: true,
-    changeovers: false,
-    crews: false,
-    irregular: false,
-    fine: false,
-    single: false,
-};
+/// The best plan under some rules, whether they hold or not, and the work that it took.
+fn best_under(instance: &Instance, rules: &[Rule]) -> (Solution, u64) {
+    let mut best = Builder::new(instance).finish();
+    let mut exact = Exact::new(instance, Aims::default()).unwrap();
+    exact.rules = rules.to_vec();
+    let work = (1..).find(|_| exact.run(&mut best, 100)).unwrap();
+    (best, 100 * work)
+}
 
-/// Without dominance it takes 244,000, without the conflict set 423,000, and without the rule for
-/// like machines 61,500.
+#[test]
+fn no_rule_prunes_the_optimum_and_no_bound_on_its_way_exceeds_it() {
+    for seed in 0..300 {
+        let instance = instance(&Mix::wide(seed).case(seed, 3, 2));
+        let (best, (prices, bound)) = (best_under(&instance, &[]).0, climbed(&instance, 2));
+        let least = best.figures.cost;
+        for rule in Rule::ALL.into_iter().filter(|rule| rule.holds(&instance, Aims::default())) {
+            assert_eq!(best_under(&instance, &[rule]).0.figures.cost, least, "{seed} {rule:?}");
+        }
+        assert_eq!(proven(&instance, Some(&prices)).0, least, "{seed}");
+        let mut exact = Exact::new(&instance, Aims::default()).unwrap();
+        exact.completion = prices.completion();
+        assert!(bound.max(exact.highest_bound_along(&best)) <= least, "{seed}");
+    }
+}
+
+#[test]
+fn a_rule_misses_the_optimum_where_a_property_that_it_needs_is_broken() {
+    let graded = Mix { penalties: true, single: true, ..Mix::default() };
+    for (rule, mix) in [
+        (Rule::Conflict, Mix { changeovers: true, ..graded }),
+        (Rule::Conflict, Mix { stock: true, ..graded }),
+        (Rule::Conflict, Mix { oven: true, ..graded }),
+        (Rule::LostJobs, Mix { changeovers: true, penalties: false, ..graded }),
+    ] {
+        let misses = |seed| {
+            let instance = instance(&mix.case(seed, 3, 2));
+            let cost = |rules| best_under(&instance, rules).0.figures.cost;
+            let is_missed = cost(&[rule]) > cost(&[Rule::Dominance]);
+            assert!(!(is_missed && rule.holds(&instance, Aims::default())), "{seed}");
+            is_missed
+        };
+        assert!((0..20_000).any(misses), "{rule:?}");
+    }
+}
+
+fn penalties() -> Mix {
+    Mix { penalties: true, ..Mix::default() }
+}
+
 #[test]
 fn each_rule_of_branching_shortens_a_proof() {
-    assert!(work(PENALTIES, (5, 3), false) < 50_000);
+    let work = |mix: Mix, (orders, steps), without: Option<Rule>| -> u64 {
+        let rules: Vec<_> = Rule::ALL.into_iter().filter(|&rule| Some(rule) != without).collect();
+        (0..4).map(|seed| best_under(&instance(&mix.case(seed, orders, steps)), &rules).1).sum()
+    };
+    for (rule, mix, size) in [
+        (Rule::Dominance, penalties(), (5, 3)),
+        (Rule::Conflict, penalties(), (5, 3)),
+        (Rule::LikeSlots, penalties(), (5, 3)),
+        (Rule::LostJobs, Mix::default(), (7, 2)),
+    ] {
+        assert!(work(mix, size, None) < work(mix, size, Some(rule)), "{rule:?}");
+    }
 }
 
 #[test]
 fn prices_shorten_a_proof() {
-    assert!(3 * work(PENALTIES, (5, 3), true) < 2 * work(PENALTIES, (5, 3), false));
-}
-
-/// It takes 57,200 if lost jobs stay.
-#[test]
-fn leaving_lost_jobs_shortens_a_proof() {
-    assert!(work(Mix::default(), (7, 2), false) < 55_000);
+    assert!(3 * work(penalties(), (5, 3), true) < 2 * work(penalties(), (5, 3), false));
 }

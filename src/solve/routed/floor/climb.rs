@@ -36,9 +36,11 @@ pub fn ranks(numbers: &[f64]) -> Vec<u32> {
 /// Priorities, in usual steps.
 #[derive(Clone)]
 pub struct Priorities {
-    times: Vec<f64>,
+    pub(super) times: Vec<f64>,
     /// For each job, the logarithm of the odds that it is dropped.
-    odds: Vec<f64>,
+    pub(super) odds: Vec<f64>,
+    /// The length of a round in which each family has one turn, or 0.
+    pub(super) cycle: f64,
 }
 
 pub struct Climb<'a> {
@@ -75,11 +77,23 @@ impl Climb<'_> {
             };
             own.min(plan.runs[at].begin) as f64 / instance.usual_span
         };
-        let odds = lost
-            .iter()
-            .map(|&is_lost| if is_lost { 1.0 } else { -1.0 } * knob("ODDS", 2.0))
-            .collect();
-        Priorities { times: instance.nodes.iter().enumerate().map(time).collect(), odds }
+        let odds = |(job, &is_lost)| self.first_odds(job, is_lost);
+        let odds = lost.iter().enumerate().map(odds).collect();
+        Priorities { times: instance.nodes.iter().enumerate().map(time).collect(), odds, cycle: 0.0 }
+    }
+
+    /// A job whose loss only grows by degrees gains nothing from being dropped, and so never is.
+    fn first_odds(&self, job: usize, is_lost: bool) -> f64 {
+        let (instance, dues) = (self.instance, self.instance.dues_of(job));
+        let is_steep = dues.iter().any(|due| {
+            let soon = (30.0 * instance.usual_elapsed) as i128;
+            2 * due.bill(&instance.tariff, soon) >= due.cost.value
+        });
+        match instance.jobs[job].value {
+            Some(_) if is_lost => knob("ODDS", 2.0),
+            Some(_) if is_steep => -knob("ODDS", 2.0),
+            _ => f64::NEG_INFINITY,
+        }
     }
 
     /// Those of an earlier search: its `numbers` by node, laid out over the times of its plan.
@@ -95,14 +109,27 @@ impl Climb<'_> {
         };
         Priorities {
             times: numbers.iter().map(time).collect(),
-            odds: vec![-4.0; self.instance.jobs.len()],
+            odds: (0..self.instance.jobs.len()).map(|job| self.first_odds(job, false) * 1.5).collect(),
+            cycle: 0.0,
         }
+    }
+
+    /// A time, drawn towards the nearest turn of the node's family. The steps that share a turn
+    /// then follow each other with no changeover, in whatever order they become ready.
+    #[inline]
+    fn in_turn(&self, cycle: f64, node: &crate::timing::Node, time: f64) -> f64 {
+        if cycle == 0.0 {
+            return time;
+        }
+        let phase = cycle * (f64::from(node.family) * 0.618_033_988_75).fract();
+        let turn = ((time - phase) / cycle).round() * cycle + phase;
+        turn + 0.02 * (time - turn)
     }
 
     pub fn keys(&self, priorities: &Priorities) -> Vec<u32> {
         let last = priorities.times.iter().fold(0.0, |last: f64, time| last.max(time.abs()));
         let time = |(node, time): (&crate::timing::Node, &f64)| {
-            time + if priorities.odds[node.job as usize] > 0.0 { 3.0 * last + 1.0 } else { 0.0 }
+            self.in_turn(priorities.cycle, node, *time) + if priorities.odds[node.job as usize] > 0.0 { 3.0 * last + 1.0 } else { 0.0 }
         };
         ranks(&self.instance.nodes.iter().zip(&priorities.times).map(time).collect::<Vec<_>>())
     }
@@ -156,7 +183,13 @@ impl Climb<'_> {
         let (nodes, jobs) = (instance.nodes.len(), instance.jobs.len());
         let batch = knob("BATCH", 16.0) as usize;
         let (mut squares, mut done) = (vec![0.0; nodes + 2 * jobs], 0);
-        let mut begins: Vec<_> = best.times.iter().map(|time| time * instance.usual_span).collect();
+        let (mut floor, urgent) = (Floor::new(instance), urgencies(instance));
+        floor.play(policy, &self.keys(best), &vec![1.0; nodes]);
+        let begin = |(at, node): (usize, &crate::timing::Node)| match floor.runs[at].begin {
+            begin if best.odds[node.job as usize] > 0.0 => begin.min(urgent[at].max(0)) as f64,
+            begin => begin as f64,
+        };
+        let mut begins: Vec<_> = instance.nodes.iter().enumerate().map(begin).collect();
         let (rate, rate_step, rate_odds, end) =
             (knob("RATE", 0.4), knob("RSTEP", 0.15), knob("RODDS", 0.15), knob("END", 0.05));
         let (job, step, shrink) = (knob("SJOB", 4.0), knob("SSTEP", 1.5), knob("SHRINK", 0.4));
@@ -199,8 +232,10 @@ impl Climb<'_> {
             };
             for job in 0..jobs {
                 let shift = rate * change(nodes + job);
-                best.odds[job] =
-                    (best.odds[job] + rate_odds * change(nodes + jobs + job)).clamp(-3.0, 3.0);
+                if best.odds[job].is_finite() {
+                    best.odds[job] =
+                        (best.odds[job] + rate_odds * change(nodes + jobs + job)).clamp(-3.0, 3.0);
+                }
                 for node in instance.jobs[job].nodes.clone() {
                     best.times[node] += shift + rate_step * change(node);
                     begins[node] = parts.iter().map(|part| part.begins[node]).sum::<f64>()
@@ -250,14 +285,10 @@ impl Climb<'_> {
                 first..place(ends[job] + shape.lag * usual).max(first)
             })
             .collect();
-        let chances: Vec<_> = (0..jobs)
-            .map(|job| match instance.jobs[job].value {
-                Some(_) => 1.0 / (1.0 + (-shape.sharp * best.odds[job]).exp()),
-                None => 0.0,
-            })
-            .collect();
+        let chances: Vec<_> =
+            best.odds.iter().map(|odds| 1.0 / (1.0 + (-shape.sharp * odds).exp())).collect();
         let last =
-            best.times.iter().fold(0.0, |last: f64, time| last.max(time.abs())) + 4.0 * shape.job;
+            best.times.iter().fold(0.0, |last: f64, time| last.max(time.abs())) + 4.0 * shape.job + best.cycle;
         let scale = KEYS / last;
 
         let mut slopes = Slopes { all: vec![0.0; nodes + 2 * jobs], begins: vec![0.0; nodes] };
@@ -275,11 +306,12 @@ impl Climb<'_> {
             gains.fill(0.0);
             for sign in [1.0, -1.0] {
                 for (job, own) in instance.jobs.iter().enumerate() {
-                    let shift = sign * shape.job * shifts[nodes + job]
-                        + if is_dropped(job, sign) { 3.0 * last } else { last };
+                    let shift = sign * shape.job * shifts[nodes + job];
+                    let base = if is_dropped(job, sign) { 3.0 * last } else { last };
                     for node in own.nodes.clone() {
-                        keys[node] = ((best.times[node] + shift + sign * shape.step * shifts[node])
-                            * scale) as u32;
+                        let time = best.times[node] + shift + sign * shape.step * shifts[node];
+                        let time = self.in_turn(best.cycle, &instance.nodes[node], time);
+                        keys[node] = ((base + time) * scale) as u32;
                     }
                 }
                 floor.play(policy, &keys, &factors);
@@ -306,7 +338,7 @@ impl Climb<'_> {
                     slopes.all[node] += is_kept * credit(&windows[node]) * shifts[node];
                     let begin: Tick = floor.runs[node].begin;
                     slopes.begins[node] +=
-                        if dropped[1] { best.times[node] * usual } else { begin as f64 };
+                        if dropped[1] { begins[node] } else { begin as f64 };
                 }
             }
         }

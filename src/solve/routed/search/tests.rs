@@ -3,17 +3,17 @@ use fastrand::Rng;
 use super::anneal::{Annealer, Scope};
 use super::guide::Objective;
 use super::lanes::Lanes;
-use super::{Tabu, fill, first_plan};
+use super::{Tabu, fill};
 use crate::model::Machines;
 use crate::solve::routed::instance::Builder;
-use crate::solve::routed::testing::{Mix, instance};
+use crate::solve::routed::testing::{Mix, by_rule, instance};
 
 #[test]
 fn a_list_under_change_keeps_the_times_of_the_floor() {
     let (mut on_lanes, mut with_gaps) = (0, 0);
     for seed in 0..64 {
         let instance = instance(&Mix::of(seed).case(seed, 14, 4));
-        let start = first_plan(&instance);
+        let start = by_rule(&instance);
         let objective = Objective { is_soft: true, ..Objective::default() };
         let mut annealer =
             Annealer::new(&instance, &start, &start.lost(&instance), objective, Scope::All);
@@ -27,7 +27,7 @@ fn a_list_under_change_keeps_the_times_of_the_floor() {
             }
             for node in list {
                 let run = builder.push(node, listing.picks[node as usize]);
-                let floor = (run.begin, builder.done[node as usize]);
+                let floor = (run.begin, builder.marks[node as usize].done);
                 let listed = (listing.begin(node), listing.timing(node).done);
                 assert!(floor == listed || fills_gaps && floor < listed, "{seed}");
             }
@@ -44,7 +44,7 @@ fn lost_jobs_go_into_the_slack_at_no_cost() {
     let mut saved = 0;
     for seed in 0..200 {
         let instance = instance(&Mix { changeovers: false, ..Mix::of(seed) }.case(seed, 14, 3));
-        let old = first_plan(&instance);
+        let old = by_rule(&instance);
         let new = fill(&instance, &old, &old.lost(&instance));
         assert!(new.figures.cost <= old.figures.cost, "{seed}");
         saved += i32::from(new.figures.lateness < old.figures.lateness)
