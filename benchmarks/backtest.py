@@ -21,7 +21,15 @@ def by_rule(book: dict, actual: np.ndarray) -> tuple[float, float]:
 
 def run() -> None:
     warnings.simplefilter("ignore")
-    header("load", "Venus", "due-date rule", "apparent tardiness cost", "worst days late, as before", "dates kept", "time")
+    header(
+        "load",
+        "Venus",
+        "due-date rule",
+        "apparent tardiness cost",
+        "worst days late, as before",
+        "dates kept",
+        "time",
+    )
     for load in 0.8, 1.0, 1.2:
         book = factory("penalties", 300, 1, load=load)
         actual = Floor(book).draw(0.25, 0)
@@ -31,4 +39,10 @@ def run() -> None:
         ours, edd = 0, summary["policy"].tolist().index("earliest deadline")
         days = [summary["worst"][ours] / 24, summary["worst"][edd] / 24, worst * 7 / 5]
         losses = map(money, (summary["loss"][ours], summary["loss"][edd], loss))
-        row(load, *losses, ", ".join(f"{it:.0f}" for it in days), percent(summary["kept"][ours]), span(seconds))
+        row(
+            load,
+            *losses,
+            ", ".join(f"{it:.0f}" for it in days),
+            percent(summary["kept"][ours]),
+            span(seconds),
+        )

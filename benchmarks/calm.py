@@ -17,7 +17,11 @@ def run() -> None:
     minutes = book["orders"]["Minutes"].copy()
     grown = np.random.default_rng(0).choice(len(minutes), 20, replace=False)
     minutes[grown] = minutes[grown] * 3 // 2
-    news = book | {"orders": book["orders"] | {"Minutes": minutes}, "previous": plan, "time_limit": 3}
+    news = book | {
+        "orders": book["orders"] | {"Minutes": minutes},
+        "previous": plan,
+        "time_limit": 3,
+    }
     free = solve(news, move_cost=0, effort=None)[1]
     header("`move_cost`, after 20 steps grow by half", "steps moved", "loss, over that with 0")
     row(0, percent(free.moved / len(free)), ratio(1, 1))
@@ -26,7 +30,9 @@ def run() -> None:
         row(f"the loss / {parts:,}", percent(calm.moved / len(calm)), ratio(calm.loss, free.loss))
 
     header("overtime at 15 an hour", "shifts", "cost", "saving", "time")
-    saturdays = [(f"{day} 08:00", f"{day} 16:00") for day in np.datetime64("2026-03-07") + 7 * np.arange(6)]
+    saturdays = [
+        (f"{day} 08:00", f"{day} 16:00") for day in np.datetime64("2026-03-07") + 7 * np.arange(6)
+    ]
     seconds, found = once(partial(plan.overtime, saturdays, 15, time_limit=10))
     row("six Saturdays", len(found.shifts), money(found.cost), money(found.saving), span(seconds))
 

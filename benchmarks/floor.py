@@ -28,13 +28,17 @@ def against_the_rule() -> None:
         floor = Floor(book := factory(kind, 200, 1, load=load))
         paper, ours = solve(book, time_limit=3)[1], solve(book, spread=0.25, time_limit=10)[1]
         ranks = floor.by_plan(paper), floor.by_rule(), floor.by_plan(ours)
-        row(kind, load, *(money(floor.mean_loss(rank)) for rank in ranks), money(ours.expected_loss))
+        row(
+            kind, load, *(money(floor.mean_loss(rank)) for rank in ranks), money(ours.expected_loss)
+        )
 
 
 def padded(book: dict, floor: Floor, spread: float) -> float:
     """The best of the plans for times that are 10, 20 and 30% longer."""
     minutes = book["orders"]["Minutes"]
-    books = (book | {"orders": book["orders"] | {"Minutes": minutes * pad}} for pad in (1.1, 1.2, 1.3))
+    books = (
+        book | {"orders": book["orders"] | {"Minutes": minutes * pad}} for pad in (1.1, 1.2, 1.3)
+    )
     return min(floor.mean_loss(floor.by_plan(solve(it, time_limit=3)[1]), spread) for it in books)
 
 
@@ -49,8 +53,16 @@ def other_spreads() -> None:
     floor = Floor(book := factory("routes", 200, 1))
     plans = {it: solve(book, spread=it, time_limit=10)[1] for it in (0.1, 0.25, 0.5)}
     for stated, true in (0.1, 0.1), (0.5, 0.5), (0.25, 0.125), (0.25, 0.5):
-        rule, ours = (floor.mean_loss(it, true) for it in (floor.by_rule(), floor.by_plan(plans[stated])))
-        row(stated, true, money(rule), money(padded(book, floor, true)) if stated == true else "", money(ours))
+        rule, ours = (
+            floor.mean_loss(it, true) for it in (floor.by_rule(), floor.by_plan(plans[stated]))
+        )
+        row(
+            stated,
+            true,
+            money(rule),
+            money(padded(book, floor, true)) if stated == true else "",
+            money(ours),
+        )
     other = SkewedDown(book)
     rule, ours = (other.mean_loss(it) for it in (other.by_rule(), other.by_plan(plans[0.25])))
     row(0.25, "0.25, skewed the other way", money(rule), "", money(ours))

@@ -41,24 +41,37 @@ def ovens(path: Path) -> dict:
     sizes, aim, *rest = [line.split() for line in path.read_text().splitlines() if line.strip()]
     jobs, machines, families = map(int, sizes)
     lines = [list(map(int, line)) for line in rest]
-    rooms, (ways, changes) = lines[jobs : jobs + machines], (lines[-2 * families : -families], lines[-families:])
+    rooms, (ways, changes) = (
+        lines[jobs : jobs + machines],
+        (lines[-2 * families : -families], lines[-families:]),
+    )
     rows = [
         (job, HUGE, due if aim == ["TWT"] else 0, release, weight, step, family)
         for job, (release, due, weight, _, *route) in enumerate(lines[:jobs])
         for step, family in enumerate(route)
     ]
-    table = dict(zip(["id", "value", "deadline", "In", "Weight", "Op", "Recipe"], np.array(rows).T))
+    table = dict(
+        zip(
+            ["id", "value", "deadline", "In", "Weight", "Op", "Recipe"],
+            np.array(rows).T,
+            strict=True,
+        )
+    )
     hours = np.full((machines, families), np.nan)
     for family, (_, *pairs) in enumerate(ways):
         hours[pairs[::2], family] = pairs[1::2]
     names = [f"M{at}" for at in range(machines)]
-    table |= dict(zip(names, hours[:, table["Recipe"]]))
+    table |= dict(zip(names, hours[:, table["Recipe"]], strict=True))
     options = {"step": "Op", "release": "In", "penalty": "Weight", "family": "Recipe"}
     return options | {
         "orders": table,
         "t": {name: name for name in names},
-        "machines": {name: venus.Machine(capacity=room) for name, (room,) in zip(names, rooms)},
-        "changeover": {(a, b): time for a, line in enumerate(changes) for b, time in enumerate(line)},
+        "machines": {
+            name: venus.Machine(capacity=room) for name, (room,) in zip(names, rooms, strict=True)
+        },
+        "changeover": {
+            (a, b): time for a, line in enumerate(changes) for b, time in enumerate(line)
+        },
     }
 
 

@@ -1,7 +1,7 @@
 """A shop floor on which steps take longer or shorter than planned: the yardstick for `spread`.
 
-It plays the books of `books.factory`, without people, in working minutes. Whenever a machine is free,
-it takes the ready step of its centre that ranks first.
+It plays the books of `books.factory`, without people, in working minutes. Whenever a machine is
+free, it takes the ready step of its centre that ranks first.
 """
 
 import heapq
@@ -64,19 +64,25 @@ class Floor:
                 while queue and (idle := free[centre]):
                     queue.remove(row := min(queue, key=lambda it: rank(it, now, idle)))
                     idle.remove(was := self.family[row] if self.family[row] in idle else idle[0])
-                    finish[row] = now + minutes[row] + self.change * (was not in (None, self.family[row]))
+                    finish[row] = (
+                        now + minutes[row] + self.change * (was not in (None, self.family[row]))
+                    )
                     heapq.heappush(events, (finish[row], "free", row))
                     if self.goes_on[row]:
                         heapq.heappush(events, (finish[row], "ready", row + 1))
         return finish
 
     def mean_loss(self, rank: Rank, spread: float = 0.25, runs: int = 100) -> float:
-        return np.mean([self.losses(self.play(self.draw(spread, run), rank)).sum() for run in range(runs)])
+        return np.mean(
+            [self.losses(self.play(self.draw(spread, run), rank)).sum() for run in range(runs)]
+        )
 
     def by_plan(self, schedule, rows: np.ndarray | slice = slice(None)) -> Rank:
         """The `priority` of a plan of those rows, or else its starts."""
         ranks = np.zeros(len(self.at))
-        ranks[rows] = getattr(schedule, "priority", schedule.start_times.astype("M8[m]").astype(int))
+        ranks[rows] = getattr(
+            schedule, "priority", schedule.start_times.astype("M8[m]").astype(int)
+        )
         return lambda row, *_: ranks[row]
 
     def by_rule(self, look: float = 3, lead: float | None = None) -> Rank:
@@ -90,7 +96,11 @@ class Floor:
             value, left = self.table["value"][row], self.deadline[row] - now
             if is_whole and left < rest[row]:
                 return 1 / value
-            work = rest[row] if is_whole else self.minutes[row] + self.change * (self.family[row] not in idle)
+            work = (
+                rest[row]
+                if is_whole
+                else self.minutes[row] + self.change * (self.family[row] not in idle)
+            )
             return -value / work * np.exp(-max(0, left - lead * rest[row]) / scale)
 
         return rank
@@ -102,10 +112,19 @@ class Floor:
             rows = np.flatnonzero(finish > now)
             if np.isfinite(finish).all():
                 return None
-            start, is_running = np.busday_offset(MONDAY, now // DAY) + 480 * MINUTE, np.isfinite(finish[rows])
+            start, is_running = (
+                np.busday_offset(MONDAY, now // DAY) + 480 * MINUTE,
+                np.isfinite(finish[rows]),
+            )
             table = {name: column[rows] for name, column in self.table.items()}
-            table["Minutes"] = np.where(is_running, finish[rows] - now, self.minutes[rows]).astype(int) * MINUTE
+            table["Minutes"] = (
+                np.where(is_running, finish[rows] - now, self.minutes[rows]).astype(int) * MINUTE
+            )
             pins = np.where(is_running, start, np.datetime64("NaT"))
-            return self.by_plan(solve(**self.case | {"orders": table, "start": start, "pin": pins}), rows)
+            return self.by_plan(
+                solve(**self.case | {"orders": table, "start": start, "pin": pins}), rows
+            )
 
-        return self.losses(self.play(self.draw(spread, seed), self.by_plan(solve(**self.case)), morning)).sum()
+        return self.losses(
+            self.play(self.draw(spread, seed), self.by_plan(solve(**self.case)), morning)
+        ).sum()

@@ -20,10 +20,14 @@ def cp_sat(book: dict, seconds: float) -> list[int] | None:
     setups, end = table["Setup"].astype(int).tolist(), 3 * sum(minutes)
     is_oven = (table["Centre"] == "Paint") & ("size" in book)
     begins = [model.new_int_var(it.release, end, "") for it in orders for _ in it.rows]
-    finishes = [begin + setup + work for begin, setup, work in zip(begins, setups, minutes, strict=True)]
+    finishes = [
+        begin + setup + work for begin, setup, work in zip(begins, setups, minutes, strict=True)
+    ]
     spans, losses = {name: [] for name in book["centres"]}, []
     for at, begin in enumerate(begins):
-        spans[centres[at][0]].append(model.new_fixed_size_interval_var(begin, setups[at] + minutes[at], ""))
+        spans[centres[at][0]].append(
+            model.new_fixed_size_interval_var(begin, setups[at] + minutes[at], "")
+        )
         if table["Setter"][at]:
             spans["Setter"].append(model.new_fixed_size_interval_var(begin, setups[at], ""))
     for order in orders:
@@ -33,7 +37,9 @@ def cp_sat(book: dict, seconds: float) -> list[int] | None:
                 model.add(finishes[b] - minutes[b] // 4 >= finishes[a])
             else:
                 model.add(begins[b] >= finishes[a])
-        model.add((late := model.new_int_var(0, end, "")) >= finishes[order.rows[-1]] - order.deadline)
+        model.add(
+            (late := model.new_int_var(0, end, "")) >= finishes[order.rows[-1]] - order.deadline
+        )
         losses.append(order.value * late)
     for centre, own in spans.items():
         is_loaded = centre == "Paint" and "size" in book
@@ -71,6 +77,13 @@ def run() -> None:
     for orders, kind in itertools.product((50, 200), WORKS):
         book = works(kind, orders, 1)
         ours, theirs = solve(book, time_limit=3, effort=None)[1], isolated(cp_sat, book, 30, cap=80)
-        row(kind, orders, money(ours.loss), percent(ours.gap), money(scored(book, theirs)), money(by_due_date(book)))
+        row(
+            kind,
+            orders,
+            money(ours.loss),
+            percent(ours.gap),
+            money(scored(book, theirs)),
+            money(by_due_date(book)),
+        )
     header("2,000 orders", "Venus", "due-date rule", "time", "memory")
     row("stock", *isolated(measured, "stock"))

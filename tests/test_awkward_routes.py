@@ -1,4 +1,4 @@
-"""Each folder has a small input, and a script that fails unless Venus reads and plans it rightly."""
+"""Each folder has a small input, and a script that fails unless Venus plans it rightly."""
 
 import runpy
 from pathlib import Path

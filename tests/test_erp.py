@@ -5,7 +5,14 @@ import pytest
 import venus
 from venus._cli import main
 
-BOOK = {"value": [5], "deadline": [99], "Qty": [40], "Minutes": [3], "Set-up (h)": [1], "Rate": [20]}
+BOOK = {
+    "value": [5],
+    "deadline": [99],
+    "Qty": [40],
+    "Minutes": [3],
+    "Set-up (h)": [1],
+    "Rate": [20],
+}
 DATED = {"value": [9, 9], "due": ["2026-03-09"] * 2, "at": ["Saw", "Saw"]}
 START = "2026-03-02 08:00"
 
@@ -77,7 +84,11 @@ def test_values_and_ids(saved):
     ("columns", "at", "t"),
     [
         ({"Route": ["Saw > Mill", "Mill"], "Hours": ["1 > 2.5", "2"]}, "Route", "Hours"),
-        ({"Op1": ["Saw", "Mill"], "Time1": [1, 2], "Op2": ["Mill", ""], "Time2": [2.5, None]}, "Op", "Time"),
+        (
+            {"Op1": ["Saw", "Mill"], "Time1": [1, 2], "Op2": ["Mill", ""], "Time2": [2.5, None]},
+            "Op",
+            "Time",
+        ),
     ],
 )
 def test_a_route_on_one_row(columns, at, t):

@@ -53,11 +53,20 @@ def played(book, hours, ranks):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_backtests_rules_equal_the_simulation(seed):
     book = history(seed)
-    found = venus.backtest(book, received="Received", actual="Actual", rules={"own": "Own"}, effort=0.01, **SHOP)
+    found = venus.backtest(
+        book, received="Received", actual="Actual", rules={"own": "Own"}, effort=0.01, **SHOP
+    )
     table = pickle.loads(pickle.dumps(found)).by_order()
-    ranks = {"first come": book["Received"], "earliest deadline": book["deadline"], "highest value": -book["value"], "own": book["Own"]}
+    ranks = {
+        "first come": book["Received"],
+        "earliest deadline": book["deadline"],
+        "highest value": -book["value"],
+        "own": book["Own"],
+    }
     for policy, own in ranks.items():
-        assert table["finish"][table["policy"] == policy] == pytest.approx(played(book, book["Actual"], own))
+        assert table["finish"][table["policy"] == policy] == pytest.approx(
+            played(book, book["Actual"], own)
+        )
 
 
 @pytest.mark.parametrize("spread", [None, 0.2])
@@ -65,8 +74,13 @@ def test_a_backtest_knows_nothing_before_it_happens(spread):
     book = history(1)
     settings = SHOP | {"every": 6, "effort": 0.02, "time_limit": None, "spread": spread}
     is_last = book["Received"] == book["Received"].max()
-    other = book | {name: np.where(is_last, 3 * book[name], book[name]) for name in ("value", "Hours", "Actual")}
-    first, second = (venus.backtest(it, received="Received", actual="Actual", **settings).by_order() for it in (book, other))
+    other = book | {
+        name: np.where(is_last, 3 * book[name], book[name]) for name in ("value", "Hours", "Actual")
+    }
+    first, second = (
+        venus.backtest(it, received="Received", actual="Actual", **settings).by_order()
+        for it in (book, other)
+    )
     is_early = first["finish"] < book["Received"].max()
     assert is_early[:14].sum() > 4
     assert (first["finish"][is_early] == second["finish"][is_early]).all()
@@ -95,9 +109,13 @@ def test_a_promise_that_is_kept_nine_times_in_ten():
 
 
 def test_risk_is_the_same_on_any_number_of_threads():
-    code = "import venus; print(venus.solve([(5, 3), (6, 4)], 2).risk(0.3, 999)['finish_90'].tolist())"
+    code = (
+        "import venus; print(venus.solve([(5, 3), (6, 4)], 2).risk(0.3, 999)['finish_90'].tolist())"
+    )
     runs = (os.environ | {"VENUS_NUM_THREADS": count} for count in "13")
-    assert len({subprocess.check_output([sys.executable, "-c", code], env=env) for env in runs}) == 1
+    assert (
+        len({subprocess.check_output([sys.executable, "-c", code], env=env) for env in runs}) == 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -114,8 +132,20 @@ def test_risk_is_the_same_on_any_number_of_threads():
         ({"running_on": [0, 0]}, "rows 0, 1.*all running on"),
         ({"running_on": [1, None], "machines": 2, "allowed": [0, 0]}, "row 0.*cannot make it"),
         ({"size": [3, 4], "machines": [venus.Machine(capacity=2)]}, "rows 0, 1.*too large"),
-        ({"materials": {"id": [1, 7], "item": [*"ab"], "quantity": [-1, 1]}, "stock": {"item": ["c"], "quantity": [1]}}, "(?s)no such order.*no line of `stock`.*negative"),
-        ({"materials": {"id": [1, 2], "item": [*"ab"], "quantity": [2, 2]}, "stock": {"item": [*"ab"], "quantity": [1, 1]}}, "never be enough of 'a'.*'b'"),
+        (
+            {
+                "materials": {"id": [1, 7], "item": [*"ab"], "quantity": [-1, 1]},
+                "stock": {"item": ["c"], "quantity": [1]},
+            },
+            "(?s)no such order.*no line of `stock`.*negative",
+        ),
+        (
+            {
+                "materials": {"id": [1, 2], "item": [*"ab"], "quantity": [2, 2]},
+                "stock": {"item": [*"ab"], "quantity": [1, 1]},
+            },
+            "never be enough of 'a'.*'b'",
+        ),
     ],
 )
 def test_bad_input(options, message):

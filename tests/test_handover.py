@@ -43,7 +43,11 @@ def content(path):
     if path.suffix == ".xlsx":
         with zipfile.ZipFile(path) as book:
             return b"".join(map(book.read, book.namelist())).decode(errors="replace")
-    return str(pq.read_table(path)) + str(pq.read_schema(path).metadata) if path.suffix == ".parquet" else path.read_text()
+    return (
+        str(pq.read_table(path)) + str(pq.read_schema(path).metadata)
+        if path.suffix == ".parquet"
+        else path.read_text()
+    )
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "parquet", "html"])
@@ -72,7 +76,12 @@ def test_each_centre_and_person_has_a_list(tmp_path):
     plan.write(tmp_path / "plan.xlsx")
     sheets = pd.read_excel(tmp_path / "plan.xlsx", None, header=1)
     assert list(sheets)[1:] == ["Saw", "Oven", "Setter", "To buy sooner"]
-    assert sheets["Saw"][["Here", "Set-up", "Run", "To"]].values.tolist()[0] == ["yes", "30 min", "4 h", "Oven"]
+    assert sheets["Saw"][["Here", "Set-up", "Run", "To"]].values.tolist()[0] == [
+        "yes",
+        "30 min",
+        "4 h",
+        "Oven",
+    ]
     plan.write(tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text()
     assert TRAP not in page
@@ -105,12 +114,19 @@ def test_a_chart_picks_lanes_takes_any_column_and_can_be_pickled():
 
 
 def test_plotly_shows_a_deadline_at_closing_time():
-    plan = venus.solve([(5, "2026-03-06"), (5, "2026-03-09")], 6, **{it: SHOP[it] for it in ("start", "calendar", "due_time")})
+    plan = venus.solve(
+        [(5, "2026-03-06"), (5, "2026-03-09")],
+        6,
+        **{it: SHOP[it] for it in ("start", "calendar", "due_time")},
+    )
     assert venus.plot.interactive(plan).data[-1].x[0] == "2026-03-06T15:59:59.000"
 
 
 def test_plants_on_a_cluster_equal_the_calls_one_by_one():
-    plants = [pd.DataFrame(BOOK).assign(Plant=at, Hours=lambda it, at=at: it["Hours"] + at) for at in range(3)]
+    plants = [
+        pd.DataFrame(BOOK).assign(Plant=at, Hours=lambda it, at=at: it["Hours"] + at)
+        for at in range(3)
+    ]
     options = SHOP | {"fee": 5, "penalty": "1%", "penalty_per": "working day"}
     with Client(n_workers=2, host="127.0.0.1", dashboard_address=None):
         frame = dd.from_pandas(pd.concat(plants, ignore_index=True), 5)

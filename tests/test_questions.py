@@ -60,7 +60,9 @@ def test_overtime_equals_the_brute_force(seed):
 
     plan = venus.solve(**options, machines=2, calendar=DAY["calendar"])
     found = plan.overtime(spans, 15)
-    assert found.schedule.loss + found.cost == min(itertools.starmap(total, itertools.product(sets, sets)))
+    assert found.schedule.loss + found.cost == min(
+        itertools.starmap(total, itertools.product(sets, sets))
+    )
     assert found.saving == plan.loss - found.schedule.loss >= found.cost
     assert pickle.loads(pickle.dumps(found)).schedule.loss == found.schedule.loss
 
@@ -94,7 +96,9 @@ def test_steps_with_one_number_keep_their_rows(tmp_path):
     old.write(path := tmp_path / "plan.csv")
     for previous in old, path:
         assert not len(old.changes(previous))
-        new = venus.solve(book, **options, start="2026-03-02 10:00", done=[1, 0, 0], previous=previous)
+        new = venus.solve(
+            book, **options, start="2026-03-02 10:00", done=[1, 0, 0], previous=previous
+        )
         assert (new.finish_times[1:] == old.finish_times[1:]).all()
 
 
@@ -108,7 +112,12 @@ def test_rush_by_a_date_and_its_reason():
 
 
 def test_a_new_order_adopts_no_column_that_is_named_like_an_option():
-    book = ROUTED["orders"] | {"Wait": [1] * 4, "Qty": [1] * 4, "Op": ROUTED["step"], "At": ROUTED["at"]}
+    book = ROUTED["orders"] | {
+        "Wait": [1] * 4,
+        "Qty": [1] * 4,
+        "Op": ROUTED["step"],
+        "At": ROUTED["at"],
+    }
     plan = venus.solve(book | {"deadline": [99] * 4}, "Wait + Qty * 1h", step="Op", at="At")
     steps = {"Wait": [3], "Qty": [2], "Op": [1], "At": ["Saw"]}
     assert plan.earliest_promise(steps=steps) == 5
@@ -131,7 +140,9 @@ def test_work_leaves_a_machine_that_breaks_down(hours, freeze):
     old = venus.solve(book, 4, start="2026-03-02 08:00", machines={"a": 1})
     machines = {"a": venus.Machine(down=[(start, "2026-03-05 10:00")]), "b": 1}
     with pytest.warns(UserWarning, match="is down|new downtime"):
-        new = venus.solve(book, [hours, 4], start=start, machines=machines, previous=old, freeze=freeze)
+        new = venus.solve(
+            book, [hours, 4], start=start, machines=machines, previous=old, freeze=freeze
+        )
     assert new.machine.tolist() == [1, 1]
 
 
@@ -141,7 +152,15 @@ def test_work_leaves_a_machine_that_breaks_down(hours, freeze):
     [
         {"orders": [], "t": 1},
         {"orders": [(5, "9999-12-31")], "t": 1, "start": "2026-03-02", "due_time": "24:00"},
-        ROUTED | {"orders": {"id": [*"AABB"], "value": [9, 9, None, None], "deadline": [9, 9, None, None]}, "after": ["B", "B", None, None]},
+        ROUTED
+        | {
+            "orders": {
+                "id": [*"AABB"],
+                "value": [9, 9, None, None],
+                "deadline": [9, 9, None, None],
+            },
+            "after": ["B", "B", None, None],
+        },
     ],
 )
 def test_whatever_is_written_is_read_back(options, suffix, tmp_path):
@@ -154,7 +173,7 @@ def test_whatever_is_written_is_read_back(options, suffix, tmp_path):
     ("flags", "said"),
     [
         ("--what-if machines=2", "That would save"),
-        ("--overtime Sat8-12 --overtime-cost 1", "cut the loss by"),
+        ("--overtime Sat8-12 --overtime-cost 1", "cuts the loss by"),
         ("--risk 25% --runs 20 --draws draws.csv", "finish_90"),
         ("--waits --load --by-order --compare --details", "unavoidable"),
         ("--rush M-101 --rush-by 2026-03-04", "Rushing M-101"),
@@ -163,6 +182,14 @@ def test_whatever_is_written_is_read_back(options, suffix, tmp_path):
     ],
 )
 def test_the_flags(folder, capsys, flags, said):
-    words = ["examples/orders.csv", "-t", "8", "--start", "2026-03-02", "--calendar", DAY["calendar"]]
+    words = [
+        "examples/orders.csv",
+        "-t",
+        "8",
+        "--start",
+        "2026-03-02",
+        "--calendar",
+        DAY["calendar"],
+    ]
     assert main([*words, *flags.split()]) == 0
     assert said in capsys.readouterr().out

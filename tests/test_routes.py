@@ -226,7 +226,11 @@ def test_a_routing_gives_each_order_its_steps(tmp_path):
         ({}, {"wait": [0, -1, 0, 0, 0]}, "step 20.*wait must be 0 or more"),
         ({}, {"after": ["B", None, None, "A", None]}, r"order A.*order B.*circle"),
         ({}, {"after": ["C", None, None, None, None]}, "no order 'C'"),
-        ({}, {"done": ["2026-03-02", "", "", "", ""]}, "`done`: it is a date, but there is no start"),
+        (
+            {},
+            {"done": ["2026-03-02", "", "", "", ""]},
+            "`done`: it is a date, but there is no start",
+        ),
         ({}, {"done": ["?", "", "", "", ""]}, "no status"),
         ({}, {"routing": ROUTING}, "each row is an order"),
         ({}, {"routing_on": "Op"}, "add `routing`"),

@@ -142,7 +142,11 @@ def test_each_option_reaches_every_function_the_command_and_the_reference(capsys
     options = set(inspect.signature(venus.solve).parameters) - {"orders", "t"}
     others = venus.evaluate, venus.compare, venus.sweep, venus.solve_groups, venus.dask.solve_groups
     for function in others:
-        assert options - set(inspect.signature(function).parameters) == {"previous", "freeze", "move_cost"}
+        assert options - set(inspect.signature(function).parameters) == {
+            "previous",
+            "freeze",
+            "move_cost",
+        }
     with pytest.raises(SystemExit):
         main(["--help"])
     flags, reference = capsys.readouterr().out, (ROOT / "docs/api.md").read_text("utf-8")

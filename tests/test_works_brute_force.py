@@ -7,7 +7,9 @@ import pytest
 import venus
 from works_oracle import FEATURES, Works
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(cannot keep `latest`|was running|outranks|does not hold)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(cannot keep `latest`|was running|outranks|does not hold)"
+)
 
 
 def same_times(a, b):
@@ -74,7 +76,9 @@ def test_planning_again_three_times_with_no_news_loses_no_more(seed, tmp_path):
         if seed % 2:
             plan.write(previous := tmp_path / "plan.xlsx")
         done = np.where(is_done, finishes, np.datetime64("NaT"))
-        plan = venus.solve(**options | {"start": now}, done=done, previous=previous, freeze=works.span(2))
+        plan = venus.solve(
+            **options | {"start": now}, done=done, previous=previous, freeze=works.span(2)
+        )
         finishes = np.where(is_done, finishes, plan.finish_times)
         ids = np.array(options["orders"]["id"])
         assert plan.loss <= first.losses[np.isin(ids, ids[~is_done])].sum() + 1e-9

@@ -13,10 +13,24 @@ import numpy as np
 import venus
 
 START = np.datetime64("2026-03-02T00:00", "us")
-FEATURES = (
-    "setup setters needs ahead parts oven stock changeover hours furnace pin running contract "
-    "latest must wait"
-).split()
+FEATURES = [
+    "setup",
+    "setters",
+    "needs",
+    "ahead",
+    "parts",
+    "oven",
+    "stock",
+    "changeover",
+    "hours",
+    "furnace",
+    "pin",
+    "running",
+    "contract",
+    "latest",
+    "must",
+    "wait",
+]
 
 
 class Station(NamedTuple):
@@ -158,7 +172,9 @@ class Works:
             lines = [(it["id"], it["turn"] + 1, "steel", it["uses"]) for it in used]
             stock = [("steel", count, self.date(time)) for time, count in self.lots]
             named["stock"] = {
-                "materials": [dict(zip(("id", "step", "item", "quantity"), it, strict=True)) for it in lines],
+                "materials": [
+                    dict(zip(("id", "step", "item", "quantity"), it, strict=True)) for it in lines
+                ],
                 "stock": [dict(zip(("item", "quantity", "date"), it, strict=True)) for it in stock],
             }
         columns["turn"] = [turn + 1 for turn in columns["turn"]]
@@ -206,7 +222,11 @@ class _Search:
         if len(done) == len(self.steps):
             yield from self._outcome(done)
             return
-        rows = [row for row in range(len(self.steps)) if row not in done and self._awaited(row) <= done.keys()]
+        rows = [
+            row
+            for row in range(len(self.steps))
+            if row not in done and self._awaited(row) <= done.keys()
+        ]
         rows = [row for row in rows if self.steps[row]["running"]] or rows
         for load, machine in self._loads(rows):
             steps = [self.steps[row] for row in load]
@@ -277,7 +297,9 @@ class _Search:
             taken += used
             lots = sorted(works.lots)
             totals = itertools.accumulate(count for _, count in lots)
-            ready = max(ready, next(lot[0] for lot, it in zip(lots, totals, strict=True) if it >= taken))
+            ready = max(
+                ready, next(lot[0] for lot, it in zip(lots, totals, strict=True) if it >= taken)
+            )
         team = [machine] + [member] * bool(member)
         setters = ["Setter1"] * bool(setup and any(it["setter"] for it in steps))
         begin = max(ready, *(free.get(name, 0) for name in team + setters))
@@ -285,7 +307,10 @@ class _Search:
         while True:
             set_up = self._after(team + setters, begin, setup)
             start = self._after(team, max([set_up, *pins]), 1) - 1
-            ends = [self._after(team, start, part) if station.pauses else start + part for part in (work // 2, work, work // 2 + 1)]
+            ends = [
+                self._after(team, start, part) if station.pauses else start + part
+                for part in (work // 2, work, work // 2 + 1)
+            ]
             is_clear = station.pauses or not any(map(station.is_down, range(start, ends[1])))
             if (is_clear and (rest is None or ends[2] - 1 >= rest)) or pins:
                 break

@@ -71,7 +71,7 @@ def _from_format_3(kind: str, state: State) -> State:
         turns, touched = terms["previous"]
         terms["previous"] = [(*(*turn, [])[:5], at, None) for at, turn in enumerate(turns)], touched
     if routes := terms.get("routes"):
-        nothing = np.zeros(len(routes["order"]), np.uint32), [[]]
+        nothing: Any = np.zeros(len(routes["order"]), np.uint32), [[]]
         codes, lists = routes["needs"] or nothing
         uses = [*routes["reading"], *["needs"] * bool(routes["needs"])]
         needs = codes, [[(centre, None, False) for centre in own] for own in lists]

@@ -236,11 +236,13 @@ def _dump_terms(terms: Terms) -> State | None:
     for name in CHARGES:
         state[name] = state[name] and (state[name][0], _dump_values(state[name][1]))
     table: Any = terms.changeover
+    previous: Any = terms.previous
     return state | {
         "changeover": table and ([*map(tuple, table.tables)], table.table_of),
         "setups": {machine: tuple(it) for machine, it in terms.setups.items()},
         "routes": terms.routes and _dump_routes(terms.routes),
-        "previous": terms.previous and ([*map(tuple, terms.previous[0])], terms.previous[1]),
+        "previous": terms.previous
+        and ([tuple(turn) for turn in terms.previous[0]], terms.previous[1]),
     }
 
 
@@ -331,9 +333,11 @@ def _load_table(state: Any) -> Any:
 
 
 def _dump_call(schedule: Schedule) -> bytes | None:
-    """A pickle within the pickle. Only `what_if` opens it, so the plan needs none of its libraries."""
-    if schedule._call is None or isinstance(schedule._call, partial):
-        return schedule._call and schedule._call.args[1]
+    """A pickle within the pickle. Only `what_if` opens it, and needs its libraries."""
+    if schedule._call is None:
+        return None
+    if isinstance(schedule._call, partial):
+        return bytes(schedule._call.args[1])
     orders, t, given, stamps = schedule._call
     own = None if orders is schedule._case.orders else _dump_table(orders)
     try:

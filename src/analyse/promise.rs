@@ -36,7 +36,9 @@ impl Asker<'_> {
         let (extra_loss, displaces) =
             (self.measure(&after)?.minus(self.loss), self.displaced(&after).first().copied());
         let is_in = after.on_time.contains(new) && (extra_loss < value || displaces.is_none());
-        if case.spreads().is_none() && !(proven || is_in && extra_loss == zero && displaces.is_none()) {
+        if case.spreads().is_none()
+            && !(proven || is_in && extra_loss == zero && displaces.is_none())
+        {
             // The search for a promise may know a plan that this one missed.
             if self
                 .promise(&case, Some(case.deadline(new)))?

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::time::Tick;
 use super::node::{Gate, Node, Terms};
 use super::plant::{Class, Mode, Plant};
 use super::step::{Run, Work};
 use super::timelines::{Loading, Timelines};
+use crate::time::Tick;
 
 /// How a node's team is chosen.
 #[derive(Clone, Copy, PartialEq, Eq)]

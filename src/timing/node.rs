@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::time::Tick;
 use super::step::Run;
+use crate::time::Tick;
 
 pub const NONE: u32 = u32::MAX;
 

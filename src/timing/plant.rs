@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::time::Tick;
 use super::hours::Hours;
 use super::node::NONE;
 use crate::model::ChangeoverTable;
+use crate::time::Tick;
 
 /// Machines that differ only in what they made last. Each is a *slot*.
 #[derive(Clone)]

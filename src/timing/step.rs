@@ -1,9 +1,9 @@
 //! The times of one step, once it is known when its team is free.
 
-use crate::time::Tick;
 use super::node::{Gate, NONE, Node};
 use super::plant::{Mode, Plant};
 use crate::model::share_of;
+use crate::time::Tick;
 
 #[derive(Clone, Copy, Default)]
 pub struct Run {

@@ -1,9 +1,9 @@
 //! The machines, members and stock at some place in a list, and what the next step does to them.
 
-use crate::time::Tick;
 use super::node::{Gate, NONE, Node, Terms};
 use super::plant::{Mode, Plant, Reservation};
 use super::step::{Run, Work};
+use crate::time::Tick;
 
 #[derive(Clone, Copy, Default)]
 pub struct Slot {

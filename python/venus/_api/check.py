@@ -31,8 +31,9 @@ if TYPE_CHECKING:
 _SECONDS = 20
 """For which faulty rows are set aside one kind after another, to find the next."""
 _FRAME = "dayfirst decimal id units start due_time calendar machines step routing routing_on done"
+_AT_CENTRES = "needs setup_needs running_on size setup"
+_ALONE = "value release must wait after pin send_ahead parts spread fee cap"
 _TOGETHER = {
-    "value": "value",
     "deadline": "deadline deadline_format default_deadline",
     "t": "t at centres",
     "at": "at centres allowed",
@@ -40,26 +41,9 @@ _TOGETHER = {
     "materials": "materials stock",
     "penalty": "penalty penalty_per",
     "latest": "latest deadline deadline_format default_deadline",
-    **{
-        option: f"{option} at centres"
-        for option in ("needs", "setup_needs", "running_on", "size", "setup")
-    },
-    **{
-        it: it
-        for it in (
-            "release",
-            "must",
-            "wait",
-            "after",
-            "pin",
-            "send_ahead",
-            "parts",
-            "spread",
-            "fee",
-            "cap",
-        )
-    },
 }
+_TOGETHER = {option: option for option in _ALONE.split()} | _TOGETHER
+_TOGETHER |= {option: f"{option} at centres" for option in _AT_CENTRES.split()}
 """Each is tried with these alone, so that no fault hides another."""
 _ABOUT_ROWS = re.compile("disagree|running|circle|too large|no such|divi|twice|never meet")
 """These faults are not of a cell's text, so the same text elsewhere may be sound."""
@@ -105,6 +89,10 @@ def check(orders: OrdersLike, t: Duration, **keywords: "Unpack[SolveKeywords]") 
     )
 
 
+def _options(given: dict[str, Any]) -> Options:
+    return Options({name: item for name, item in given.items() if name != "t"})
+
+
 class _Checker:
     def __init__(
         self, orders: Any, t: Any, given: dict[str, Any], mentions: dict[str, Mention]
@@ -129,7 +117,7 @@ class _Checker:
 
     def _open(self) -> None:
         """Reads the file, even if its header lacks a role."""
-        options = Options({k: it for k, it in self.given.items() if k != "t"})
+        options = _options(self.given)
         try:
             found = book.contents(self.orders, options, self.given["t"])
         except InputError as error:
@@ -140,20 +128,12 @@ class _Checker:
                 names = [it for it in (options.step, options.at) if isinstance(it, str)]
                 found = tables.read(self.orders, "orders", [("names", names)], options.decimal)
         if isinstance(found, Orders):
-            named = list(found._columns().items())[:3]
-            own = [
-                (name or role, column)
-                for name, (role, column) in zip(
-                    (*found._names[:2], found._names[2]),
-                    [named[1], named[2], named[0]],
-                    strict=True,
-                )
-            ]
-            self.given = (
-                {"start": found._start}
-                | self.given
-                | dict(zip(("value", "deadline", "id"), (name for name, _ in own), strict=True))
-            )
+            id, value, deadline = list(found._columns().items())[:3]
+            parts = zip(found._names, (value, deadline, id), strict=True)
+            own = [(name or role, column) for name, (role, column) in parts]
+            names = [name for name, _ in own]
+            roles = dict(zip(("value", "deadline", "id"), names, strict=True))
+            self.given = {"start": found._start} | self.given | roles
             found = Contents(own + found._others, found._place)
         self.book, count = found, len(found.columns[0][1]) if found.columns else 0
         self.ids = list(range(1, count + 1))
@@ -161,10 +141,7 @@ class _Checker:
 
     def _find_roles(self) -> None:
         assert self.book
-        options, columns = (
-            Options({k: it for k, it in self._only([]).items() if k != "t"}),
-            self._columns(),
-        )
+        options, columns = _options(self._only([])), self._columns()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             columns = derived.with_derived(columns, options, self.book.place)
@@ -175,7 +152,7 @@ class _Checker:
             self.roles[columns[at][0]] = ["id"]
         for place, role in enumerate(("value", "deadline")):
             with contextlib.suppress(InputError, TypeError):
-                own = Options({k: it for k, it in self._only([role]).items() if k != "t"})
+                own = _options(self._only([role]))
                 named = derived.with_derived(self._columns(), own, self.book.place)
                 found = Roles.find(named, own, self.book.place)
                 self.roles[named[(found.value, found.deadline[0] or 0)[place]][0]] = [role]
@@ -233,7 +210,7 @@ class _Checker:
             return objects(list(item))[rows].tolist() if is_by_row and len(item) == count else item
 
         own = {option: part(option, item) for option, item in given.items()}
-        t, options = own.pop("t"), Options({k: it for k, it in own.items() if k != "t"})
+        t, options = own["t"], _options(own)
         columns = self._columns(rows)[: None if options.deadline == "~" else -1]
         orders = book.of_columns(columns, options, t, self.book.place.of(rows))
         case = Case.of(orders, t, options, is_part=not is_whole or given is not self.given)
@@ -274,11 +251,8 @@ class _Checker:
         table = "orders" if is_book else self._table_of(file, sheet)
         rows = self._rows(numbers, column, remark, level) if is_book else []
         role = ", ".join(self._roles_of(column)) or None
-        for number, id in (
-            ((self._number(it), self.ids[it]) for it in rows)
-            if is_book
-            else ((it, None) for it in numbers)
-        ):
+        ids = {self._number(row): self.ids[row] for row in rows}
+        for number, id in (ids if is_book else dict.fromkeys(numbers)).items():
             self.found.setdefault(
                 (table, column, number, level),
                 Finding(table, column, number, id, role, None, level, remark),
@@ -313,23 +287,18 @@ class _Checker:
         found = list(self.roles.get(column or "", []))
         for option in ("t", "value", "deadline", "id", "routing_on", *PER_ORDER, *PER_STEP):
             given = self.given.get(option)
-            for text in (
-                given
-                if isinstance(given, list | tuple) and option in ("id", "routing_on")
-                else [given]
-            ):
+            is_several = isinstance(given, list | tuple) and option in ("id", "routing_on")
+            texts: Any = given if is_several else [given]
+            for text in (text for text in texts if isinstance(text, str)):
                 with contextlib.suppress(InputError):
-                    used = (
-                        formulas.columns(formulas.parse(text, names, option))
-                        if isinstance(text, str)
-                        else []
-                    )
+                    used = formulas.columns(formulas.parse(text, names, option))
                     found += [option] * (column in [names[at] for at in used])
         return list(dict.fromkeys(found))
 
     def _notes(self) -> Iterator[Finding]:
         assert self.book
-        stated = self.given.get("units") if isinstance(self.given.get("units"), dict) else {}
+        units = self.given.get("units")
+        stated = units if isinstance(units, dict) else {}
         for name, column in self.book.columns:
             roles, unit = self._roles_of(name), None
             roles += ["units"] * (name in stated.values())

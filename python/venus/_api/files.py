@@ -19,7 +19,7 @@ def write(plan: Plan, path: str, days: Any, columns: Any, money: Any) -> None:
     if format == "out":
         if days is not None or columns is not None or money is not True:
             raise InputError(
-                f"{path}: the contest's format has the whole plan; write another, or pass no options"
+                f"{path}: the contest's format has the whole plan; choose another, or no options"
             )
         writing.write_contest(path, plan._core)
         return

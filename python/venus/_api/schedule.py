@@ -110,8 +110,8 @@ class Schedule(Plan):
 
     def waits(self, id: Any = None) -> Table:
         """Tell where one order's time went: the hours that each step `waited` once it was ready,
-        and the order that it queued `behind`. Without an id it has every order, and the hours of each
-        wait that were `closed`.
+        and the order that it queued `behind`. Without an id it has every order, and the hours of
+        each wait that were `closed`.
 
         >>> steps = {"id": ["A", "B", "B"], "value": [9, 5, 5], "deadline": [2, 9, 9]}
         >>> routes = {"step": [1, 1, 2], "at": ["Saw", "Saw", "Drill"]}
@@ -186,8 +186,9 @@ class Schedule(Plan):
     def overtime(self, hours: Any, cost: Any, *, time_limit: float | None = 3) -> Overtime:
         """Tell which extra shifts pay.
 
-        `hours` is a calendar of the spans on offer, or a list of pairs of times. `cost` is money for
-        an hour: one for all, or a dict by centre. A span is bought whole, for one machine or member.
+        `hours` is a calendar of the spans on offer, or a list of pairs of times. `cost` is money
+        for an hour: one for all, or a dict by centre. A span is bought whole, for one machine or
+        member.
 
         >>> shop = {"start": "2026-03-06 08:00", "calendar": "Mon-Fri 08:00-16:00"}
         >>> plan = venus.solve([(900, "2026-03-09 08:00")], t=12, **shop)

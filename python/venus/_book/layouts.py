@@ -105,7 +105,7 @@ def _in_wide_columns(columns: Named, at: str, place: Place) -> dict[str, list[li
             labels.items(stems[stem][n]) if n in stems[stem] else [None] * count for n in numbers
         ]
         for stem in dict.fromkeys([own, *stems])
-        if 1 < len(stems[stem]) and stems[stem].keys() <= set(numbers)
+        if len(stems[stem]) > 1 and stems[stem].keys() <= set(numbers)
     }
     # A row with no step keeps its first, so that the error names it.
     used = [

@@ -84,7 +84,7 @@ class Routing(NamedTuple):
 
 
 def _settled(column: Column) -> Column:
-    """A column of numbers whose decimal mark the whole table has settled, not only the rows used."""
+    """Numbers whose decimal mark the whole table has settled, and not only the rows used."""
     if isinstance(column, FileColumn) and column.decimal is None:
         return FileColumn(column.text, column.text.mark(), column.unit)
     return column

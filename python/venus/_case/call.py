@@ -45,7 +45,7 @@ class Call(NamedTuple):
                 orders = Contents(orders._named(), orders._place)
                 given = given | dict(
                     zip(("value", "deadline", "id"), self.orders._names, strict=True)
-                )  # type: ignore[union-attr]
+                )
             given = given | {"deadline_format": None, "default_deadline": None}
         return Call(orders, changes.get("t", self.t), given | own, {})
 

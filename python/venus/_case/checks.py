@@ -34,8 +34,9 @@ def check_running(
             raise place.errors(
                 own, None, f"these steps are all running on {name!r}; correct `running_on`"
             )
+    early = "while an earlier one is not done, and both are planned; mark that one as done if it is"
     doubts = {
-        "while an earlier one is not done, and both are planned; mark that one as done if it is": routes.is_blocked(),
+        early: routes.is_blocked(),
         "so its pin is set aside": (routes.pin != NO_TIME) & (routes.pin > 0),
     }
     for doubt, is_doubted in doubts.items() if rows and not is_quiet else ():

@@ -48,7 +48,8 @@ def period(
     if is_share and is_dated and not unit and not options.is_quiet:
         own = f'column "{source.name}"' if source and source.is_named else "`penalty`"
         warn(
-            f'{own}: the share is charged for each hour late; say the period, as in `penalty_per="1d"`'
+            f"{own}: the share is charged for each hour late; say the period, "
+            'as in `penalty_per="1d"`'
         )
     return (unit and unit.micros) or arguments.HOUR
 

@@ -71,10 +71,14 @@ def _each(measures: Measures, t: Duration) -> Found:
         return Found(read.times, source.name, read.unit, read.is_assumed)
     hours, shown = calculator.hours(formula)
     if (is_empty := np.isnan(hours)).any():
-        terms = formula.operands if isinstance(formula, Chain) and formula.is_sum else [("+", formula)]
+        terms = (
+            formula.operands if isinstance(formula, Chain) and formula.is_sum else [("+", formula)]
+        )
         # A column that is a term by itself may be empty, so the others are blamed first.
         terms = sorted(terms, key=lambda term: isinstance(term[1], Name))
-        sources = [calculator.source(Name(at)) for _, term in terms for at in formulas.columns(term)]
+        sources = [
+            calculator.source(Name(at)) for _, term in terms for at in formulas.columns(term)
+        ]
         lacking = (it for it in sources if is_empty.argmax() not in it.filled()[0])
         cause = "the duration is missing, or a number that it needs; fill it in"
         raise measures.error(is_empty, next(lacking, sources[0]).name, "t", cause)

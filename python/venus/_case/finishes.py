@@ -1,4 +1,4 @@
-"""When the steps that are done finished, as far as an earlier plan tells. Their waits count from then."""
+"""When the done steps finished, as far as an earlier plan tells. Their waits count from then."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def of_done_steps(old: Earlier, routes: Routes) -> Array:
     found[old.done_rows[at]] = old.finish[at].clip(max=0)
     is_open = routes.done & (routes.wait > 0) & (routes.done_at == NO_TIME) & (found == NO_TIME)
     if len(rows := np.flatnonzero(is_open)):
-        source = old.origin and old.origin.terms.routes
+        source = None if old.origin is None else old.origin.terms.routes
         is_exact = source is not None and not source.cooling.any()
         found[rows] = _remembered(old, rows) if is_exact else _at_the_latest(old, routes, rows)
     return np.where(routes.done_at == NO_TIME, found, routes.done_at)

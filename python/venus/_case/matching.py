@@ -16,7 +16,7 @@ def rows(old: Earlier, sequence: Array, count: int) -> list[int | None]:
 
 
 def machines(before: Shop, after: Shop) -> list[int | None]:
-    """By name, or else by their places in a centre, since `Lathe` becomes `Lathe 1` beside a second."""
+    """By name, or else by place in a centre, since `Lathe` becomes `Lathe 1` beside a second."""
     roster, count = Roster(after), min(before.machine_count, MOST_MACHINES)
     found = [roster.strictly(before.name_of(at)) for at in range(count)]
     taken = set(found)

@@ -84,8 +84,8 @@ def _fault(needs: list[Need], shop: Shop) -> str | None:
         name, members = shop.centres[at]
         if count > len(members):
             return (
-                f"the step names centre {name!r} {'twice' if count == 2 else f'{count} times'}, but "
-                f"it has only {len(members)}; add a member, or name it less often"
+                f"the step names centre {name!r} {'twice' if count == 2 else f'{count} times'}, "
+                f"but it has only {len(members)}; add a member, or name it less often"
             )
         if not all(shop.stations[member].is_ordinary for member in members):
             return f"{name!r} is an oven or does not pause, so it cannot be held; put it under `at`"

@@ -91,10 +91,11 @@ class Routes:
         )
 
     def take(self, rows: Array) -> "Routes":
+        own: dict[str, Any] = {name: getattr(self, name)[rows] for name in BLANKS}
+        own |= {name: _compact(getattr(self, name).take(rows)) for name in LISTS}
         return replace(
             self,
-            **{name: getattr(self, name)[rows] for name in BLANKS},
-            **{name: _compact(getattr(self, name).take(rows)) for name in LISTS},
+            **own,
             stock=self.stock and self.stock._replace(uses=_compact(self.stock.uses.take(rows))),
             numbers=None if self.numbers is None else self.numbers.take(rows),
         )

@@ -181,7 +181,7 @@ def _groups_agree(table: Contents, orders: Orders) -> Any:
 def _lots(
     options: Options, shop: Shop, others: tuple[Place, ...]
 ) -> dict[str, list[tuple[int, float]]]:
-    """Each item's times and quantities. A workbook may have stock and arrivals on separate sheets."""
+    """Each item's times and quantities. A workbook may have stock and arrivals on two sheets."""
     first = tables.read(options.stock, "stock", _STOCK, shop.decimal, shop.encoding)
     taken = [(place.file, place.sheet) for place in others if place.sheet]
     sheets = [
@@ -217,7 +217,8 @@ def _lots(
     if owed and not options.is_quiet:
         named = listing(map(repr, owed))
         warn(
-            f"`stock`: the stock on hand of {named} is negative; later arrivals make that good first"
+            f"`stock`: the stock on hand of {named} is negative; "
+            "later arrivals make that good first"
         )
     return lots
 

@@ -259,7 +259,8 @@ def _others(options: Options, orders: Orders, found: dict[str, Any]) -> Iterator
             continue
         if option == "penalty" and not found.get("has_one_penalty"):
             hours = arguments.hours(found["penalty_per"])
-            yield f'penalty "{given}" per {"working day" if options.counts_working_days else f"{hours:g} h"}'
+            period = "working day" if options.counts_working_days else f"{hours:g} h"
+            yield f'penalty "{given}" per {period}'
         elif given != option and not is_one_charge(orders._headers(), given):
             yield f'{option} "{given}"'
 

@@ -95,12 +95,20 @@ class UnderWay:
     def _outlasts(self, at: int, members: list[int], stoppages: list[tuple[int, int]]) -> bool:
         """Whether to pause for downtime that is still to come, which is no use if the whole step
         could be made sooner on another machine."""
-        stations, own, row = self.case.shop.stations, self.old.machines[at] or 0, int(self.old.rows[at])
+        stations, own, row = (
+            self.case.shop.stations,
+            self.old.machines[at] or 0,
+            int(self.old.rows[at]),
+        )
         if min(stoppages)[0] <= 0 or not stations[own].pauses:
             return False
         finish = self._later_finish(at, members, stoppages)
-        others = ((it, self.case.core.duration(row, it)) for it in range(len(stations)) if it != own)
-        return all(work is None or self.shop.finish_of(it, work, members) >= finish for it, work in others)
+        others = (
+            (it, self.case.core.duration(row, it)) for it in range(len(stations)) if it != own
+        )
+        return all(
+            work is None or self.shop.finish_of(it, work, members) >= finish for it, work in others
+        )
 
     def _work(self, at: int, members: list[int]) -> int:
         machine, stations = self.old.machines[at] or 0, self.case.shop.stations

@@ -136,8 +136,8 @@ def _list_faults(args: argparse.Namespace, name: str, content: bytes | None, key
     ):
         parts = (
             table,
-            row is not None and f"row {row}",
-            id is not None and f"order {id}",
+            "" if row is None else f"row {row}",
+            "" if id is None else f"order {id}",
             column and f'"{column}"',
         )
         print(printable(flags.reworded(f"{level}: {', '.join(filter(None, parts))}: {remark}")))

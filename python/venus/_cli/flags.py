@@ -31,7 +31,7 @@ examples:
 _NAMES = "|".join(
     [
         *OPTIONS,
-        *"t closed extra sheet encoding by ready down rush".split(),
+        *["t", "closed", "extra", "sheet", "encoding", "by", "ready", "down", "rush"],
         "days",
         "columns",
         "money",

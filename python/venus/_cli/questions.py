@@ -47,7 +47,8 @@ def changed(schedule: Schedule, args: argparse.Namespace) -> tuple[Schedule, lis
         shifts, cost, saving, schedule = schedule.overtime(
             args.overtime, shop.amounts(args.overtime_cost, "--overtime-cost")
         )
-        bought = f"{counted(len(shifts), 'extra shift')}, for {amount(cost)}, cut the loss by {amount(saving)}."
+        count = counted(len(shifts), "extra shift")
+        bought = f"Opening {count}, for {amount(cost)}, cuts the loss by {amount(saving)}."
         answers.append(f"{bought}\n{whole(shifts)}" if len(shifts) else "No extra shift pays.")
     if args.rush is None and args.rush_by is not None:
         raise InputError("--rush-by needs the order; add --rush")
@@ -59,7 +60,8 @@ def changed(schedule: Schedule, args: argparse.Namespace) -> tuple[Schedule, lis
             )
         late = ", ".join(map(label, rush.displaces)) or "no other order"
         answers.append(
-            f"Rushing {args.rush} loses {amount(rush.extra_loss)} more, and makes {late} late.{_chance(rush.chance)}"
+            f"Rushing {args.rush} loses {amount(rush.extra_loss)} more, and makes {late} late."
+            + _chance(rush.chance)
         )
         schedule = rush.schedule
     return schedule, answers
@@ -116,7 +118,8 @@ def what_if(schedule: Schedule, args: argparse.Namespace) -> str:
     changes |= {"orders": merged.file} if merged.file != args.file else {}
     changes |= {"t": shop.durations(merged.t, [])} if merged.t != args.t else {}
     saving, proven, _ = schedule.what_if(**changes)
-    return f"That would {'cost' if saving < 0 else 'save'} {amount(abs(saving))}{'' if proven else ', as far as the search found'}."
+    doubt = "" if proven else ", as far as the search found"
+    return f"That would {'cost' if saving < 0 else 'save'} {amount(abs(saving))}{doubt}."
 
 
 def _about_a_new_order(schedule: Schedule, args: argparse.Namespace) -> Iterator[str]:
@@ -132,7 +135,8 @@ def _about_a_new_order(schedule: Schedule, args: argparse.Namespace) -> Iterator
         fate = ("on time" if on_time else "late") + (
             "" if rival is None else f", makes {label(rival)} late"
         )
-        yield f"The new order is {fate}, and adds {amount(extra_loss)} to the loss.{_chance(quote.chance)}"
+        answer = f"The new order is {fate}, and adds {amount(extra_loss)} to the loss."
+        yield answer + _chance(quote.chance)
     if args.promise or args.chance is not None:
         promise = label(schedule.earliest_promise(chance=args.chance, **order))
         kept = "" if args.chance is None else f" and is kept {args.chance:.0%} of the time"

@@ -14,7 +14,20 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
-_PATHS = {*"file output plot draws previous evaluate centres routing materials stock".split()}
+_PATHS = {
+    *[
+        "file",
+        "output",
+        "plot",
+        "draws",
+        "previous",
+        "evaluate",
+        "centres",
+        "routing",
+        "materials",
+        "stock",
+    ]
+}
 
 
 def arguments(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
@@ -76,7 +89,8 @@ def _words(action: argparse.Action, given: Any, where: str) -> Iterator[str]:
         return
     if action.nargs == 0 or isinstance(given, bool):
         raise InputError(
-            f"{where} is {given!r}; give {'true or false' if action.nargs == 0 else 'text or a number'}"
+            f"{where} is {given!r}; "
+            f"give {'true or false' if action.nargs == 0 else 'text or a number'}"
         )
     items = list(map(str, given)) if isinstance(given, list) else [str(given)]
     if isinstance(given, dict):

@@ -77,7 +77,10 @@ class Calculator:
 
     def _combined(self, chain: Chain, parts: list[Array]) -> Array:
         """In a sum, a column that is a term by itself, such as a set-up, may have empty cells."""
-        found, is_empty = np.full(self.count, 0.0 if chain.is_sum else 1.0), True
+        found, is_empty = (
+            np.full(self.count, 0.0 if chain.is_sum else 1.0),
+            np.ones(self.count, bool),
+        )
         for (sign, operand), part in zip(chain.operands, parts, strict=True):
             is_empty &= np.isnan(part)
             if sign == "/" and (is_zero := (part == 0) & ~np.isnan(found)).any():

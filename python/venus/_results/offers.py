@@ -54,7 +54,8 @@ def on_offer(plan: Plan, hours: Any, cost: Any) -> list[Offer]:
     ]
     if len(machines) * len(spans) > _MOST_OFFERS:
         raise InputError(
-            "over the limit of 20,000 shifts are on offer; give fewer `hours`, or price fewer centres"
+            "over the limit of 20,000 shifts are on offer; "
+            "give fewer `hours`, or price fewer centres"
         )
     return [
         Offer(at, begin, end, prices[at] * (end - begin) / HOUR)
@@ -181,5 +182,6 @@ def doubt_cover(before: Case, after: Case, end: int, machines: list[int | None])
             lonely.append(repr(after.shop.name_of(now)))
     if lonely:
         warn(
-            f"no crew covers the added hours of {listing(lonely)}; give the people in `needs` those hours too"
+            f"no crew covers the added hours of {listing(lonely)}; "
+            "give the people in `needs` those hours too"
         )

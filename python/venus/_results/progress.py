@@ -162,7 +162,8 @@ def warn_of_limits(case: Case, found: _core.Schedule) -> None:
     is_past = case.core.bearers() & (latest != NO_TIME) & (found.finishes()[1] > latest)
     if ids := python_items(case.orders._ids.take(np.flatnonzero(is_past))):
         warn(
-            f"{counted(len(ids), 'order')} cannot keep `latest` in this plan: {listing(map(label, ids))}"
+            f"{counted(len(ids), 'order')} cannot keep `latest` in this plan: "
+            + listing(map(label, ids))
         )
 
 

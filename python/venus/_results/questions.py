@@ -82,7 +82,8 @@ def obstacle(plan: Plan, row: int, by: int | None, earliest: Any) -> str:
     """Why an order cannot be on time, or be finished `by` some time."""
     case = plan._case
     due = int(case.shop.elapsed(case.deadlines)[row]) if by is None else by
-    soonest = f"the soonest that it can be finished is {'hour ' * (case.shop.start is None)}{label(earliest)}"
+    unit = "hour " if case.shop.start is None else ""
+    soonest = f"the soonest that it can be finished is {unit}{label(earliest)}"
     if due <= 0:
         return f"that date has passed; {soonest}"
     if earliest <= case.shop.moment(due):

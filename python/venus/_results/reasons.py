@@ -92,7 +92,7 @@ class Reasons:
         )
 
     def stakes(self, orders: Array) -> list[tuple[str, float, int]]:
-        """Each centre's queue and each item, with its share of these orders' losses and their count."""
+        """Each queue and each item, with its share of these orders' losses and their count."""
         plan, money, counts = self.plan, dict[str, float](), Counter[str]()
         shop, routes = plan._case.shop, plan._case.terms.routes
         centres = shop.centre_of() if shop.has_named_centres else None

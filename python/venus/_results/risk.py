@@ -35,7 +35,7 @@ def _trial(plan: Plan, spread: Any, runs: Any, seed: Any) -> tuple[list[float], 
 
 
 def _in_turn(plan_rows: Array, bearers: Array) -> Array:
-    """Where each of `plan_rows` stands among the `bearers`, which the core gives in its own order."""
+    """Where each of `plan_rows` stands among the `bearers`, which come in the core's order."""
     order = bearers.argsort()
     return np.asarray(order[np.searchsorted(bearers, plan_rows, sorter=order)])
 

@@ -32,7 +32,7 @@ class Waits(NamedTuple):
 def of(plan: Plan) -> Waits:
     if "_waits" not in vars(plan):
         fields, supplies = plan._core.waits()
-        vars(plan)["_waits"] = Waits(*fields, supplies=supplies)  # type: ignore[call-arg,misc]
+        vars(plan)["_waits"] = Waits._make([*fields, supplies])
     found: Waits = vars(plan)["_waits"]
     return found
 

@@ -35,8 +35,8 @@ def texts(column: Column) -> list[str]:
     """Times as they would be typed, whatever type the column has."""
     cells = column.source()
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "mM":
-        cells = _core.to_cells(column.field()) if cells.dtype.kind == "M" else column.field()
-        return [text or "" for text in cells.texts().tolist()]  # type: ignore[union-attr]
+        own: Any = _core.to_cells(column.field()) if cells.dtype.kind == "M" else column.field()
+        return [text or "" for text in own.texts().tolist()]
     return ["" if labels.is_missing(it) else labels.key(it) for it in labels.items(column)]
 
 

@@ -240,7 +240,7 @@ class _Stations:
         family = None if machine.family is None else labels.key(machine.family)
         own = machine.calendar
         calendar = self._calendar(own, where) if isinstance(own, Calendar) else None
-        room = machine.capacity and round(float(machine.capacity) * SIZE_UNIT)
+        room = None if machine.capacity is None else round(float(machine.capacity) * SIZE_UNIT)
         speed = str(arguments.as_decimal(machine.speed))
         return Station(speed, calendar, ready, down, family, False, room, machine.pauses)
 

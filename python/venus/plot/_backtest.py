@@ -21,6 +21,7 @@ def losses(orders: Columns, ax: Axes | None) -> Axes:
             np.r_[finishes.min(), finishes[rows], finishes.max()],
             np.cumsum([0, *lost[rows], 0]),
         )
+        total = round(totals[-1]) if totals[-1] > 100 else float(totals[-1])
         handles += ax.step(
             times,
             totals,
@@ -28,7 +29,7 @@ def losses(orders: Columns, ax: Axes | None) -> Axes:
             color=_style.PALETTE[at % len(_style.PALETTE)],
             linewidth=1.4 if at else 2.6,
             zorder=2 if at else 3,
-            label=f"{label(policy)} ({amount(round(totals[-1]) if totals[-1] > 100 else float(totals[-1]))})",
+            label=f"{label(policy)} ({amount(total)})",
         )
     if finishes.dtype.kind == "M":
         zone = zones.tzinfo(orders["finish"].zone)

@@ -332,10 +332,10 @@ class Chart:
             for low, high in spans[(spans[:, 0] < end) & (spans[:, 1] > begin)].tolist():
                 times = round(max(low, begin) * HOUR), round(min(high, end) * HOUR)
                 if not shop.stations[machine].pauses or core.open_between(machine, *times):
-                    found.append((at, low))
-        times = np.array([time for _, time in found])
+                    found.append((int(at), low))
+        marks = np.array([time for _, time in found])
         return bars.where(np.array([at for at, _ in found], np.int64))._replace(
-            begin=times, end=times
+            begin=marks, end=marks
         )
 
     def closed(self) -> Array:

@@ -24,7 +24,8 @@ def page(handover: Handover) -> str:
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         f'<title>Production plan</title><link rel="icon" href="data:,"><style>{style}</style>'
-        f"</head><body{brief}><h1>Production plan</h1>{sheet.changes()}<dl>{facts}</dl><p>{verdict}</p>"
+        f"</head><body{brief}><h1>Production plan</h1>{sheet.changes()}"
+        f"<dl>{facts}</dl><p>{verdict}</p>"
         f"{sheet.at_risk()}\n{sheet.late_orders()}\n{sheet.help()}\n{chart(handover)}\n"
         f"{_page_tables.load(plan)}\n{_page_tables.work_lists(handover)}"
         f"<script>{script}</script></body></html>\n"

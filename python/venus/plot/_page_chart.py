@@ -46,7 +46,8 @@ def chart(handover: Handover) -> str:
     canvas, height = _Canvas(layout, each), _HEAD + each * len(lanes)
     shapes = canvas.centres() + canvas.ticks() + canvas.bars(bars, groups) + canvas.closed()
     return (
-        f'<style>{_styles(groups)}</style><section class="chart" style="{sizes}">{_controls(groups, layout)}'
+        f'<style>{_styles(groups)}</style><section class="chart" style="{sizes}">'
+        f"{_controls(groups, layout)}"
         f'<div class="frame"><div class="lanes" style="padding-top:{_HEAD}px">{names}</div>'
         f'<div class="view"><svg role="img" aria-label="{_ABOUT}" height="{height}">{shapes}</svg>'
         '</div></div><ol id="picked" aria-live="polite"></ol></section>'
@@ -189,9 +190,9 @@ class _Canvas:
             name = f'<text class="z{zooms[at]}" {place}>{escape(names[at])}</text>'
             style = classes[at] + " tardy" * int(bars.fate[at] != KEPT)
             load = loads[at]
-            own = orders[at] if load is None else " ".join(map(str, plan._orders[load.places]))
+            numbers = orders[at] if load is None else " ".join(map(str, plan._orders[load.places]))
             shapes.append(
-                f'<g class="bar{style}" data-o="{own}" data-at="{bars.begin[at]:.6f}" '
+                f'<g class="bar{style}" data-o="{numbers}" data-at="{bars.begin[at]:.6f}" '
                 f'data-id="{html.escape(ids[at])}"><title>{escape(title)}</title><rect {box}/>'
                 f"{name * int(zooms[at] < len(_ZOOMS))}</g>"
             )

@@ -84,7 +84,8 @@ class PlannersSheet:
             ("Now on", _texts([str(shop.name_of(it)) for it in plan.machine[own].tolist()])),
             ("Now at", self.handover.to_the_minute(shop.column(starts[own].astype("m8[us]")))),
         ]
-        note = f"{counted(plan.moved or 0, 'step')} moved; {len(own):,} on today's lists have another machine or hour"
+        moved = counted(plan.moved or 0, "step")
+        note = f"{moved} moved; {len(own):,} on today's lists have another machine or hour"
         return section(
             "What changed", note, lines + (table(columns) if len(own) else ""), "planner changes"
         )
@@ -171,8 +172,10 @@ class PlannersSheet:
         if not stakes:
             return ""
         lines = "".join(
-            f"<li>{escape(name[0].upper() + name[1:])}: {counted(count, 'late order')} waited for it"
-            + f", with {amount(float(money))} of their loss" * self.money
+            f"<li>{escape(name[0].upper() + name[1:])}: "
+            f"{counted(count, 'late order')} waited for it"
+            + f", with {amount(float(money))} of their loss"
+            * self.money
             for name, money, count in stakes[:3]
         )
         found = section(

@@ -56,7 +56,8 @@ def work_lists(handover: Handover) -> str:
 
 def section(title: str, note: str, content: str, kind: str, *, is_open: bool = True) -> str:
     heading = f"<summary><h2>{escape(title)} <small>{note}</small></h2></summary>"
-    return f'<details{" open" * is_open} class="{kind}">{heading}<div class="wide">{content}</div></details>'
+    body = f'{heading}<div class="wide">{content}</div>'
+    return f'<details{" open" * is_open} class="{kind}">{body}</details>'
 
 
 def table(columns: Iterable[tuple[str, Column]], marks: list[str] | None = None) -> str:

@@ -1,6 +1,6 @@
 //! The search for the priorities that lose the least on the floor.
 
-use super::floor::{Climb, Draws, Floor, Policy, blended, knob};
+use super::floor::{Climb, Draws, Floor, Policy, Priorities, blended};
 use super::instance::{Builder, Instance, Reading, Solution};
 use super::paper::{self, Found};
 use super::replan::follow;
@@ -20,6 +20,15 @@ tuning! {
     least_trials: f64 = 3000.0,
     /// The steps that are played to tell two sets of priorities apart.
     judging: f64 = 3e5,
+}
+
+/// Priorities, the start whose policy they follow, and their mean loss.
+#[derive(Clone)]
+struct Judged {
+    loss: f64,
+    start: usize,
+    priorities: Priorities,
+    may_lead: bool,
 }
 
 /// The plan that the floor makes at the book's times, each row's priority, and the search on paper.
@@ -55,20 +64,18 @@ pub fn search(
     )?;
     let draws = Draws::new(&fine, spreads);
     let climb = Climb { instance: &fine, draws: &draws, seed: settings.seed ^ 0x5EED };
-    let begin_from = |plan: &Solution, its: &Instance| {
-        let own = plan.retimed(its, &fine);
-        let times = Solution {
-            runs: plan.runs.iter().map(|run| its.in_ticks_of(&fine, run)).collect(),
-            ..own.clone()
-        };
-        (Policy::new(&fine, &own), climb.of_plan(&times, &plan.lost(its)), own)
+    let on_paper = found.best.retimed(exact, &fine);
+    let times = Solution {
+        runs: found.best.runs.iter().map(|run| exact.in_ticks_of(&fine, run)).collect(),
+        ..on_paper.clone()
     };
-    let mut starts = vec![begin_from(&found.best, exact)];
+    let first = climb.of_plan(&times, &found.best.lost(exact));
+    let mut starts = vec![(Policy::new(&fine, &on_paper), first, on_paper.clone())];
     let earlier =
         start.or(case.terms().previous.as_ref().map(|previous| &previous.turns[..])).unwrap_or(&[]);
     if earlier.iter().any(|turn| turn.priority.is_some()) {
         let plan = follow(&fine, earlier).0;
-        let numbers = numbers(&fine, &found.best.retimed(exact, &fine), earlier);
+        let numbers = numbers(&fine, &on_paper, earlier);
         if settings.effort == Some(0.0) && plan.figures.breaches == 0 {
             starts.clear();
         }
@@ -77,50 +84,42 @@ pub fn search(
                 .then(|| (Policy::new(&fine, &plan), climb.of_numbers(&plan, &numbers), plan)),
         );
     }
-    if start.is_none() && case.terms().move_cost().is_none() && knob("PADTIME", 0.0) > 0.0 {
-        let padded = Instance::new(
-            case,
-            routes,
-            Reading { padding: knob("PAD", 0.4), ..Reading::default() },
-            cutoff.monitor,
-        )?;
-        let share = knob("PADTIME", 0.1);
-        if let Ok(own) = paper::search(case, &padded, None, &brief(share), &cutoff.part(share)) {
-            starts.push(begin_from(&own.best, &padded));
-        }
-    }
     let nodes = fine.nodes.len().max(1) as f64;
     let runs = (TUNING.judging / nodes).clamp(2.0, 2000.0) as u64;
     let usual = (TUNING.work.0 * nodes * nodes).min(TUNING.work.1) / (2.0 * nodes);
     let effort = settings.effort.or(settings.time_limit.is_none().then_some(1.0));
     let trials = effort.map_or(f64::INFINITY, |effort| effort * usual.max(TUNING.least_trials));
     let may_move = case.terms().move_cost().is_none_or(|money| money == 0.0);
-    let (brief, mut judged) = ((runs / knob("BRUNS", 6.0) as u64).max(2), Vec::new());
-    for (left, (policy, first, plan)) in (1..=starts.len()).rev().zip(starts) {
-        let (tries, time) = (trials / 4.0 / brief as f64, cutoff.part(0.25 / left as f64));
-        let blend = |is_by_rule, share| {
-            blended(&climb, (&policy, &first, is_by_rule), (tries, brief), &time.part(share))
-        };
-        let blends = [(true, 0.5), (false, 1.0)].into_iter().filter(|it| may_move && (it.0 || knob("PLAN", 1.0) > 0.0));
-        let blend: Vec<_> = blends.map(|(is_by_rule, share)| blend(is_by_rule, share)).collect();
-        let loss = |own| (climb.mean(&policy, &climb.keys(&own), runs), own);
-        let both = [first].into_iter().filter(|_| !may_move || knob("PLAN", 1.0) > 0.0).chain(blend).map(loss);
-        judged.extend(both.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| (best, policy, plan)));
+    // Each start is judged as it is and blended. The climb goes further from a blend, even from one
+    // that begins behind, so a plain plan leads only in a small book.
+    let (few, mut judged) = ((runs / 6).max(2), Vec::new());
+    for (left, (policy, first, _)) in (1..=starts.len()).rev().zip(&starts) {
+        let (tries, time) = (trials / 4.0 / few as f64, cutoff.part(0.125 / left as f64));
+        let blend = may_move.then(|| blended(&climb, (policy, first), (tries, few), &time));
+        let may_lead = is_small || !may_move || starts.len() - left > 0;
+        for (own, may_lead) in [(first.clone(), may_lead)].into_iter().chain(blend.zip(Some(true)))
+        {
+            let loss = climb.mean(policy, &climb.keys(&own), runs);
+            judged.push(Judged { loss, start: starts.len() - left, priorities: own, may_lead });
+        }
     }
-    let ((before, first), policy, plan) =
-        judged.into_iter().min_by(|a, b| a.0.0.total_cmp(&b.0.0)).expect("there is a start");
-    let (mut best, may_move) = (first.clone(), may_move && before > 0.0);
-    let was_hurried = may_move && climb.run(&policy, &mut best, trials, &cutoff.part(0.97));
+    judged.sort_by(|a, b| a.loss.total_cmp(&b.loss));
+    let mut best = judged.iter().find(|one| one.may_lead).expect("there is a start").clone();
+    let policy = &starts[best.start].0;
+    let was_hurried = may_move
+        && judged[0].loss > 0.0
+        && climb.run(policy, &mut best.priorities, trials, &cutoff.part(0.97));
     cutoff.monitor.check()?;
     found.stop = if was_hurried { Stop::Time } else { Stop::Effort };
-    let mut keys = climb.keys(&best);
-    if knob("KEEP", 1.0) > 0.0 && climb.mean(&policy, &keys, runs) > before {
-        keys = climb.keys(&first);
+    if climb.mean(policy, &climb.keys(&best.priorities), runs) > judged[0].loss {
+        best = judged.swap_remove(0);
     }
+    let ((policy, _, plan), mut keys) =
+        (starts.swap_remove(best.start), climb.keys(&best.priorities));
     let mut table = played(&fine, &policy, &keys);
     if table.figures.breaches > 0 {
         // The guards fall short only where a third step shortens a changeover.
-        table = if plan.figures.breaches == 0 { plan } else { found.best.retimed(exact, &fine) };
+        table = if plan.figures.breaches == 0 { plan } else { on_paper };
         keys =
             super::floor::ranks(&table.runs.iter().map(|run| run.begin as f64).collect::<Vec<_>>());
     }

@@ -103,6 +103,10 @@ impl Mix {
             let supplies = [vec![(0, 2), (3 * HOUR, 4), (7 * HOUR, 2 * len as i64)]].into();
             steps.stock = Some(Stock { uses, supplies });
         }
+        if self.changeovers {
+            steps.recipe = codes(3);
+        }
+        let families = steps.recipe.clone();
         let pairs = (0..9)
             .map(|at| (Some(at / 3), at % 3, switches[at as usize] * i64::from(at / 3 != at % 3)));
         let changeovers = Changeovers {
@@ -120,12 +124,15 @@ impl Mix {
                 codes: codes(3),
             }),
             penalties: self.penalties.then(|| Penalties {
-                rates: Charges { amounts: values(&vec![5; len]), charges: vec![Charge::Percent; len] },
+                rates: Charges {
+                    amounts: values(&vec![5; len]),
+                    charges: vec![Charge::Percent; len],
+                },
                 per: HOUR.into(),
             }),
             families: self
                 .changeovers
-                .then(|| Families { codes: codes(3), changeovers: changeovers.into() }),
+                .then(|| Families { codes: families, changeovers: changeovers.into() }),
             routes: Some(Routes::new(steps).unwrap().into()),
             ..Terms::default()
         };
@@ -166,7 +173,8 @@ pub fn least_loss(case: &Case) -> f64 {
     fn least(case: &Case, sequence: &mut Vec<i64>, teams: &mut [Vec<u32>; 2]) -> f64 {
         let routes = case.routes().unwrap();
         if sequence.len() == case.len() {
-            let choices = Choices { machines: Some(&teams[0]), members: Some(&teams[1]), loads: None };
+            let choices =
+                Choices { machines: Some(&teams[0]), members: Some(&teams[1]), loads: None };
             let score = evaluate_teams(case, sequence.clone(), choices);
             return score.unwrap().loss.to_f64();
         }
@@ -180,7 +188,9 @@ pub fn least_loss(case: &Case) -> f64 {
             }
             sequence.push(row as i64);
             for machine in case.machines_for(row, 6) {
-                for member in routes.steps.needs.of(row).first().map_or(&[0][..], |need| &need.members) {
+                for member in
+                    routes.steps.needs.of(row).first().map_or(&[0][..], |need| &need.members)
+                {
                     teams[0][row] = machine as u32;
                     teams[1][routes.members(row)].fill(*member);
                     best = best.min(least(case, sequence, teams));

@@ -46,10 +46,12 @@ fn a_step_timed_in_reverse_begins_as_late_as_it_can() {
         let mix = Mix { overlap: false, oven: false, ..Mix::wide(seed) };
         let instance = instance(&mix.case(seed, 5, 3));
         let (plan, plant) = (in_any_sequence(&instance, seed), &instance.plant);
-        for (node, run) in instance.nodes.iter().zip(&plan.runs).filter(|(node, _)| !node.is_join()) {
+        for (node, run) in instance.nodes.iter().zip(&plan.runs).filter(|(node, _)| !node.is_join())
+        {
             let mode = &plant.modes[run.mode as usize];
             let work = Work::of(node, mode, run.changeover);
-            let finish = |begin| plant.run(node, mode, &crate::timing::Gate::at(begin), begin, work).finish;
+            let finish =
+                |begin| plant.run(node, mode, &crate::timing::Gate::at(begin), begin, work).finish;
             let latest = plant.latest_begin(node, mode, run.finish, work);
             assert!(finish(latest) == run.finish && finish(latest + 1) > run.finish, "{seed}");
         }

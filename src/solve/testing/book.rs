@@ -239,8 +239,10 @@ impl Book {
                 codes: codes(|order| order.only.map_or(0, |at| at + 1)),
             }),
             penalties: has(|it| it.penalty.is_some()).then(|| Penalties {
-                rates: model::Charges { amounts: money(|order| order.penalty.unwrap_or(0)),
-                charges: self.orders.iter().map(charge).collect() },
+                rates: model::Charges {
+                    amounts: money(|order| order.penalty.unwrap_or(0)),
+                    charges: self.orders.iter().map(charge).collect(),
+                },
                 per: (self.per * units.minute).into(),
             }),
             families: Some(Families {

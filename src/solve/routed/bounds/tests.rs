@@ -87,7 +87,6 @@ fn a_rule_misses_the_optimum_where_a_property_that_it_needs_is_broken() {
     for (rule, mix) in [
         (Rule::Conflict, Mix { changeovers: true, ..graded }),
         (Rule::Conflict, Mix { stock: true, ..graded }),
-        (Rule::Conflict, Mix { oven: true, ..graded }),
         (Rule::LostJobs, Mix { changeovers: true, penalties: false, ..graded }),
     ] {
         let misses = |seed| {

@@ -45,11 +45,10 @@ fn terms(instance: &Instance, times: &[f64]) -> Vec<[f64; 4]> {
     instance.nodes.iter().enumerate().map(of_node).collect()
 }
 
-/// The best blend that a pattern search finds in so many `tries`, each on the same `runs`. It
-/// begins with the priorities as they are, or else by rule.
+/// The best blend that a pattern search finds in so many `tries`, each on the same `runs`.
 pub fn blended(
     climb: &Climb,
-    (policy, first, is_by_rule): (&Policy, &Priorities, bool),
+    (policy, first): (&Policy, &Priorities),
     (tries, runs): (f64, u64),
     cutoff: &Cutoff,
 ) -> Priorities {
@@ -62,7 +61,7 @@ pub fn blended(
         own
     };
     let loss = |weights: &[f64; 5]| climb.mean(policy, &climb.keys(&blend(weights)), runs);
-    let (mut weights, mut strides) = (if is_by_rule { TUNING.rule } else { [0.0; 5] }, TUNING.strides);
+    let (mut weights, mut strides) = (TUNING.rule, TUNING.strides);
     weights[4] *= f64::from(climb.instance.has_changeovers());
     let (mut least, count) = (loss(&weights), 4 + usize::from(climb.instance.has_changeovers()));
     let turns = (0..count).cycle().take((TUNING.rounds * count).min((tries / 2.0) as usize));
@@ -75,6 +74,5 @@ pub fn blended(
         strides[at] *= gain.map_or(0.5, |gain| 1.4 * gain.2);
         (least, weights) = gain.map_or((least, weights), |gain| (gain.0, gain.1));
     }
-    if super::knob("SHOW", 0.0) > 0.0 { eprintln!("{weights:.2?} {:.0}", climb.instance.tariff.money.amount(least as i128).to_f64()); }
     blend(&weights)
 }

@@ -10,13 +10,33 @@ use fastrand::Rng;
 use super::draws::Draws;
 use super::play::Floor;
 use super::policy::Policy;
+use crate::solve::portfolio::tuning;
 use crate::solve::routed::instance::{Instance, Solution};
 use crate::solve::routed::search::urgencies;
 use crate::timing::Tick;
 use crate::{Cutoff, LeanSort, threads};
 
-pub fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(usual)
+tuning! {
+    /// The trials of each thread between two changes of the priorities.
+    batch: usize = 16,
+    /// In usual steps: the most that a trial shifts a job and a step, the span over which a near
+    /// miss counts in part, and how far after a step the orders are that it is credited with.
+    job: f64 = 5.0,
+    step: f64 = 1.6,
+    soft: f64 = 3.3,
+    lag: f64 = 21.0,
+    /// With changeovers a shift is felt for longer, and `job` and `lag` grow by this factor.
+    for_changeovers: f64 = 1.8,
+    /// The share of the shifts that is left in the end.
+    shrink: f64 = 0.35,
+    /// What a batch changes: a job's time if orders pay by degrees and if they are lost at once, a
+    /// step's time, and the odds of being dropped.
+    job_pace: (f64, f64) = (0.6, 0.33),
+    step_pace: f64 = 0.09,
+    odds_pace: f64 = 0.24,
+    /// The first odds of being dropped, for or against, and how much more they count in the end.
+    odds: f64 = 1.4,
+    sharpening: f64 = 1.8,
 }
 
 /// A trial's share of a step's time is this fine in a key.
@@ -61,7 +81,6 @@ struct Shape {
     step: f64,
     soft: f64,
     lag: f64,
-    lead: f64,
     sharp: f64,
 }
 
@@ -79,7 +98,11 @@ impl Climb<'_> {
         };
         let odds = |(job, &is_lost)| self.first_odds(job, is_lost);
         let odds = lost.iter().enumerate().map(odds).collect();
-        Priorities { times: instance.nodes.iter().enumerate().map(time).collect(), odds, cycle: 0.0 }
+        Priorities {
+            times: instance.nodes.iter().enumerate().map(time).collect(),
+            odds,
+            cycle: 0.0,
+        }
     }
 
     /// A job whose loss only grows by degrees gains nothing from being dropped, and so never is.
@@ -90,8 +113,8 @@ impl Climb<'_> {
             2 * due.bill(&instance.tariff, soon) >= due.cost.value
         });
         match instance.jobs[job].value {
-            Some(_) if is_lost => knob("ODDS", 2.0),
-            Some(_) if is_steep => -knob("ODDS", 2.0),
+            Some(_) if is_lost => TUNING.odds,
+            Some(_) if is_steep => -TUNING.odds,
             _ => f64::NEG_INFINITY,
         }
     }
@@ -109,7 +132,9 @@ impl Climb<'_> {
         };
         Priorities {
             times: numbers.iter().map(time).collect(),
-            odds: (0..self.instance.jobs.len()).map(|job| self.first_odds(job, false) * 1.5).collect(),
+            odds: (0..self.instance.jobs.len())
+                .map(|job| self.first_odds(job, false) * 1.5)
+                .collect(),
             cycle: 0.0,
         }
     }
@@ -129,7 +154,8 @@ impl Climb<'_> {
     pub fn keys(&self, priorities: &Priorities) -> Vec<u32> {
         let last = priorities.times.iter().fold(0.0, |last: f64, time| last.max(time.abs()));
         let time = |(node, time): (&crate::timing::Node, &f64)| {
-            self.in_turn(priorities.cycle, node, *time) + if priorities.odds[node.job as usize] > 0.0 { 3.0 * last + 1.0 } else { 0.0 }
+            self.in_turn(priorities.cycle, node, *time)
+                + if priorities.odds[node.job as usize] > 0.0 { 3.0 * last + 1.0 } else { 0.0 }
         };
         ranks(&self.instance.nodes.iter().zip(&priorities.times).map(time).collect::<Vec<_>>())
     }
@@ -181,7 +207,7 @@ impl Climb<'_> {
     ) -> bool {
         let (instance, whole) = (self.instance, cutoff.left());
         let (nodes, jobs) = (instance.nodes.len(), instance.jobs.len());
-        let batch = knob("BATCH", 16.0) as usize;
+        let batch = TUNING.batch;
         let (mut squares, mut done) = (vec![0.0; nodes + 2 * jobs], 0);
         let (mut floor, urgent) = (Floor::new(instance), urgencies(instance));
         floor.play(policy, &self.keys(best), &vec![1.0; nodes]);
@@ -190,11 +216,9 @@ impl Climb<'_> {
             begin => begin as f64,
         };
         let mut begins: Vec<_> = instance.nodes.iter().enumerate().map(begin).collect();
-        let (rate, rate_step, rate_odds, end) =
-            (knob("RATE", 0.4), knob("RSTEP", 0.15), knob("RODDS", 0.15), knob("END", 0.05));
-        let (job, step, shrink) = (knob("SJOB", 4.0), knob("SSTEP", 1.5), knob("SHRINK", 0.4));
-        let (soft, lag, lead, sharp) =
-            (knob("SOFT", 3.0), knob("LAG", 15.0), knob("LEAD", 0.0), knob("SHARP", 1.5));
+        let steep = best.odds.iter().filter(|odds| odds.is_finite()).count() as f64 / jobs as f64;
+        let job_pace = TUNING.job_pace.0 + steep * (TUNING.job_pace.1 - TUNING.job_pace.0);
+        let reach = if instance.has_changeovers() { TUNING.for_changeovers } else { 1.0 };
         loop {
             let by_time = whole
                 .zip(cutoff.left())
@@ -206,14 +230,13 @@ impl Climb<'_> {
             if progress >= 1.0 || cutoff.check().is_err() {
                 return by_work < 1.0;
             }
-            let size = shrink.powf(progress);
+            let size = TUNING.shrink.powf(progress);
             let shape = Shape {
-                job: job * size,
-                step: step * size,
-                soft: soft * size,
-                lag,
-                lead,
-                sharp: 1.0 + sharp * progress,
+                job: TUNING.job * reach * (1.0 - 0.15 * steep) * size,
+                step: TUNING.step * size,
+                soft: TUNING.soft * size,
+                lag: TUNING.lag * reach,
+                sharp: 1.0 + TUNING.sharpening * progress,
             };
             let parts = threads::map(0..2, |part| {
                 self.try_out(
@@ -224,20 +247,21 @@ impl Climb<'_> {
                 )
             });
             let (pace, weight) =
-                ((1.0 - progress).max(end), 0.03f64.max(1.0 / (1 + done / (2 * batch)) as f64));
+                ((1.0 - progress).max(0.05), 0.03f64.max(1.0 / (1 + done / (2 * batch)) as f64));
             let mut change = |at: usize| {
                 let slope: f64 = parts.iter().map(|part| part.all[at]).sum();
                 squares[at] += weight * (slope * slope - squares[at]);
                 if squares[at] > 0.0 { -pace * slope / squares[at].sqrt() } else { 0.0 }
             };
             for job in 0..jobs {
-                let shift = rate * change(nodes + job);
+                let shift = job_pace * change(nodes + job);
                 if best.odds[job].is_finite() {
-                    best.odds[job] =
-                        (best.odds[job] + rate_odds * change(nodes + jobs + job)).clamp(-3.0, 3.0);
+                    best.odds[job] = (best.odds[job]
+                        + TUNING.odds_pace * change(nodes + jobs + job))
+                    .clamp(-3.0, 3.0);
                 }
                 for node in instance.jobs[job].nodes.clone() {
-                    best.times[node] += shift + rate_step * change(node);
+                    best.times[node] += shift + TUNING.step_pace * change(node);
                     begins[node] = parts.iter().map(|part| part.begins[node]).sum::<f64>()
                         / (2 * batch) as f64;
                 }
@@ -272,7 +296,7 @@ impl Climb<'_> {
             .collect();
         let around = |node: usize| {
             let time = begins[node].min(ends[instance.nodes[node].job as usize]);
-            place(time - shape.lead * usual)..place(time + shape.lag * usual)
+            place(time)..place(time + shape.lag * usual)
         };
         let windows: Vec<_> = (0..nodes).map(around).collect();
         let spans: Vec<_> = (0..jobs)
@@ -287,8 +311,9 @@ impl Climb<'_> {
             .collect();
         let chances: Vec<_> =
             best.odds.iter().map(|odds| 1.0 / (1.0 + (-shape.sharp * odds).exp())).collect();
-        let last =
-            best.times.iter().fold(0.0, |last: f64, time| last.max(time.abs())) + 4.0 * shape.job + best.cycle;
+        let last = best.times.iter().fold(0.0, |last: f64, time| last.max(time.abs()))
+            + 4.0 * shape.job
+            + best.cycle;
         let scale = KEYS / last;
 
         let mut slopes = Slopes { all: vec![0.0; nodes + 2 * jobs], begins: vec![0.0; nodes] };
@@ -337,8 +362,7 @@ impl Climb<'_> {
                 for node in own.nodes.clone() {
                     slopes.all[node] += is_kept * credit(&windows[node]) * shifts[node];
                     let begin: Tick = floor.runs[node].begin;
-                    slopes.begins[node] +=
-                        if dropped[1] { begins[node] } else { begin as f64 };
+                    slopes.begins[node] += if dropped[1] { begins[node] } else { begin as f64 };
                 }
             }
         }

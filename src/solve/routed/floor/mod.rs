@@ -12,7 +12,7 @@ mod policy;
 mod tests;
 
 pub use blend::blended;
-pub use climb::{Climb, knob, ranks};
+pub use climb::{Climb, Priorities, ranks};
 pub use draws::Draws;
 pub use play::Floor;
 pub use policy::Policy;

@@ -158,7 +158,8 @@ impl Policy {
             }
         }
         let mut begins = vec![plant.horizon; instance.nodes.len()];
-        for at in plan.by_time(instance).into_iter().rev().filter(|&node| is_guarded[node as usize]) {
+        for at in plan.by_time(instance).into_iter().rev().filter(|&node| is_guarded[node as usize])
+        {
             let (node, run) = (instance.node(at), plan.runs[at as usize]);
             let own = |at: u32| {
                 let promise = instance.due(at).filter(|due| due.is_must).map(|due| due.by);

@@ -21,7 +21,8 @@ fn the_floor_at_the_books_times_is_no_sooner_than_its_table() {
     for seed in 0..200 {
         let instance = instance(&Mix { stock: false, ..Mix::wide(seed) }.case(seed, 6, 3));
         let (policy, len) = (Policy::new(&instance, &by_rule(&instance)), instance.nodes.len());
-        let (keys, mut floor): (Vec<_>, _) = ((0..len as u32).rev().collect(), Floor::new(&instance));
+        let (keys, mut floor): (Vec<_>, _) =
+            ((0..len as u32).rev().collect(), Floor::new(&instance));
         floor.play(&policy, &keys, &vec![1.0; len]);
         assert_eq!(floor.list.len(), len, "{seed}");
         let table = played(&instance, &policy, &keys);

@@ -27,8 +27,6 @@ const YEARS: Micros = 300;
 /// How the book's times are taken.
 #[derive(Clone, Copy, Default)]
 pub struct Reading {
-    /// Each duration grows by this many times its spread.
-    pub padding: f64,
     /// For the floor: ticks are fine enough for random durations, and divide this span too.
     pub grain: Option<Micros>,
     /// Only one plan will be timed, so no table pays.
@@ -169,14 +167,12 @@ impl Source<'_> {
             ..Plant::default()
         };
         for &row in &self.rows {
-            let spread = routes.steps.spread.as_ref().map_or(0.0, |all| all[row].min(1.0));
             for at in survey.of_row[row].clone().map(|mode| mode as usize) {
                 let (mode, duration) = (&mut plant.modes[at], ticks(survey.durations[at]));
                 let (class, crew) =
                     (&plant.classes[mode.class as usize], &plant.crews[mode.crew as usize]);
                 let share = routes.send_ahead(row).filter(|_| class.capacity.is_none());
-                mode.duration =
-                    duration + (duration as f64 * reading.padding * spread).round() as Tick;
+                mode.duration = duration;
                 mode.ahead = share
                     .map_or(mode.duration, |share| share_of(mode.duration.into(), share) as Tick);
                 (mode.hours, mode.setup_hours) = (place(mode.hours), place(mode.setup_hours));

@@ -62,7 +62,8 @@ impl<'a> Rolling<'a> {
     /// book is long.
     pub fn periods(instance: &Instance, plan: &Solution) -> Option<(i64, f64, usize)> {
         let lost = plan.lost(instance);
-        let kept = plan.by_time(instance).into_iter().filter(|&it| !lost[instance.node(it).job as usize]);
+        let kept =
+            plan.by_time(instance).into_iter().filter(|&it| !lost[instance.node(it).job as usize]);
         let begins: Vec<_> = kept.map(|node| plan.runs[node as usize].begin).collect();
         let pace = (begins.get(begins.len() * 9 / 10)? - begins[begins.len() / 10]) as f64
             / (0.8 * begins.len() as f64);
