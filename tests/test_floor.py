@@ -101,6 +101,7 @@ def test_the_expected_loss_is_that_of_the_simulation():
     assert repr(plan).startswith("Schedule: expected loss")
 
 
+@pytest.mark.filterwarnings("ignore:this answer is not proven")
 def test_a_promise_that_is_kept_nine_times_in_ten():
     plan = venus.solve([(5, 99)], 1, spread=0.25, machines=2)
     promise = plan.earliest_promise(10, chance=0.9)

@@ -22,7 +22,7 @@ BOOK = {
     "Hours": [4, 9, 8, 9],
     "Setter": ["Setter", None, "Setter", None],
     "Part": ["bolt", "bolt", TRAP, TRAP],
-    "Price": [77319] * 4,
+    "Margin": [77319] * 4,
 }
 SHOP = {
     "t": "Hours",
@@ -44,7 +44,7 @@ def content(path):
         with zipfile.ZipFile(path) as book:
             return b"".join(map(book.read, book.namelist())).decode(errors="replace")
     return (
-        str(pq.read_table(path)) + str(pq.read_schema(path).metadata)
+        str(pq.read_table(path).to_pydict()) + str(pq.read_schema(path).metadata)
         if path.suffix == ".parquet"
         else path.read_text()
     )
@@ -62,6 +62,7 @@ def test_a_file_without_money_has_none_and_is_no_plan(suffix, spread, tmp_path):
             plan.changes(path)
 
 
+@pytest.mark.filterwarnings("ignore:every deadline is before")
 def test_days_count_the_working_ones(tmp_path):
     def written(days, **options):
         venus.solve(BOOK, **SHOP | options).write(tmp_path / "lists.csv", days=days)
@@ -97,7 +98,7 @@ def test_parquet_carries_the_facts(tmp_path):
 def test_tables_for_a_warehouse():
     plan = venus.solve(BOOK, **SHOP)
     orders, waits, load = plan.by_order(details=True), plan.waits(), plan.load()
-    assert orders.columns[7:] == ["slack", "unavoidable", "Part", "Price"]
+    assert orders.columns[7:] == ["slack", "unavoidable", "Part", "Margin"]
     assert (orders["slack"][0], orders["unavoidable"].tolist()) == (-6, [91357, 52468])
     assert waits["item"].tolist() == [None, None, TRAP, None]
     assert waits["closed"][2] == 80

@@ -59,6 +59,7 @@ def test_the_floor_keeps_every_rule_and_the_bound(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.filterwarnings("ignore:every deadline is before")
 def test_planning_again_three_times_with_no_news_loses_no_more(seed, tmp_path):
     has = Works(seed).has - {"running", "stock", "latest"}
     # A set-up that was finished two plans ago is made again.

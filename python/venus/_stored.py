@@ -241,8 +241,7 @@ def _dump_terms(terms: Terms) -> State | None:
         "changeover": table and ([*map(tuple, table.tables)], table.table_of),
         "setups": {machine: tuple(it) for machine, it in terms.setups.items()},
         "routes": terms.routes and _dump_routes(terms.routes),
-        "previous": terms.previous
-        and ([tuple(turn) for turn in terms.previous[0]], terms.previous[1]),
+        "previous": previous and ([*map(tuple, previous[0])], previous[1]),
     }
 
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Shop;
-use super::steps::some;
+use super::lists::some;
 use crate::Result;
 use crate::columns::{Amount, Values};
 use crate::error::reject;

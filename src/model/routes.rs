@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use super::steps::{Steps, some};
+use super::lists::some;
+use super::steps::Steps;
 use crate::columns::RowSet;
 use crate::time::Micros;
 use crate::{Error, LeanSort, Result};

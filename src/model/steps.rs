@@ -1,35 +1,8 @@
 //! What each row of a routed book says. Times are microseconds after the start.
 
-use std::sync::Arc;
-
+use super::lists::{Lists, some};
 use super::stock::Stock;
 use crate::columns::RowSet;
-
-/// A list for each row. Rows share a few of them.
-#[derive(Clone, Debug)]
-pub struct Lists<T> {
-    pub sets: Arc<[Vec<T>]>,
-    pub codes: Vec<u32>,
-}
-
-impl<T> Lists<T> {
-    pub fn empty(rows: usize) -> Self {
-        Self { sets: [Vec::new()].into(), codes: vec![0; rows] }
-    }
-
-    #[inline]
-    pub fn of(&self, row: usize) -> &[T] {
-        &self.sets[self.codes[row] as usize]
-    }
-
-    pub(super) fn take(&self, rows: &[u32]) -> Self {
-        Self { sets: self.sets.clone(), codes: some(&self.codes, rows) }
-    }
-}
-
-pub(super) fn some<T: Copy>(all: &[T], rows: &[u32]) -> Vec<T> {
-    rows.iter().map(|&row| all[row as usize]).collect()
-}
 
 /// A step holds one of these members. No member meets two needs of one step.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

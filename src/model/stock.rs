@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::steps::Lists;
+use super::lists::Lists;
 
 #[derive(Clone, Debug)]
 pub struct Stock {

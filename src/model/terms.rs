@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Changeovers;
 use super::contract::{Charge, Charges, Contract};
 use super::routes::Routes;
-use super::steps::{Lists, some};
+use super::lists::{Lists, some};
 use crate::columns::{Amount, RowSet};
 use crate::time::Micros;
 

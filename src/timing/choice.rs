@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::node::{Gate, Node, Terms};
-use super::plant::{Class, Mode, Plant};
-use super::step::{Run, Work};
-use super::timelines::{Loading, Timelines};
+use super::node::{Gate, Node, Run};
+use super::plant::{Class, Mode, Plant, Reservation};
+use super::step::Work;
+use super::timelines::{Loading, Slot, Timelines};
 use crate::time::Tick;
 
 /// How a node's team is chosen.
@@ -41,10 +41,6 @@ impl Timelines {
         team: &mut [u32],
     ) -> Run {
         let (node, gate) = step;
-        if let Some(Terms { reserved: Some(reserved), .. }) = node.terms.as_deref() {
-            team.copy_from_slice(&reserved.team);
-            return Run { miss: (gate.ready - reserved.by).max(0), ..reserved.run };
-        }
         let (modes, thrift, machine) = match pick {
             _ if node.is_join() => return Run::of_join(node, gate.ready),
             Pick::Team(mode) => return self.place_on(plant, step, (mode, team), loading),
@@ -53,7 +49,9 @@ impl Timelines {
             Pick::Thrift(thrift) => (node.modes.clone(), thrift, node.machine()),
         };
         if machine.is_none()
+            && node.pin().is_none()
             && let Some(run) = self.choose(plant, step, (modes.clone(), thrift), team)
+            && self.is_clear(plant, node, &run, team)
         {
             self.take(plant, node, &run, team);
             return run;
@@ -62,7 +60,7 @@ impl Timelines {
         self.place_on(plant, step, (mode, team), loading)
     }
 
-    /// The best run, unless an oven or a reservation makes it matter which slot of a class it gets.
+    /// The best run if nothing is reserved, unless it matters which oven of a class it gets.
     #[inline(always)]
     fn choose(
         &self,
@@ -76,7 +74,7 @@ impl Timelines {
         for at in modes {
             let mode = &plant.modes[at as usize];
             let class = plant.class(mode);
-            if class.capacity.is_some() || self.is_reserved(plant, mode) {
+            if class.capacity.is_some() {
                 return None;
             }
             let manned =
@@ -102,16 +100,6 @@ impl Timelines {
         Some(best)
     }
 
-    /// Whether any slot of a mode's team still has a reservation ahead.
-    #[inline(always)]
-    fn is_reserved(&self, plant: &Plant, mode: &Mode) -> bool {
-        let is_ahead = |slot: usize| {
-            plant.reservations[slot].last().is_some_and(|last| last.end > self.slots[slot].free)
-        };
-        !plant.reservations.is_empty()
-            && plant.team(mode).any(|class| plant.classes[class].slots.clone().any(is_ahead))
-    }
-
     /// Tries each machine, or the given one, and returns the best mode.
     #[inline(never)]
     fn choose_by_trial(
@@ -130,14 +118,13 @@ impl Timelines {
             let slots =
                 machine.map_or(plant.class(mode).slots.clone(), |it| it as usize..it as usize + 1);
             for slot in slots {
-                let free = self.slots[slot].free;
+                let (node, Slot { free, family, .. }) = (step.0, self.slots[slot]);
+                let setup = || node.setup + plant.class(mode).changeover(family, node.family);
+                let ready = node.pin().map_or(ready, |pin| plant.before(mode.setup_hours, pin, setup()).max(ready));
                 trial[0] = slot as u32;
-                self.staff(
-                    plant,
-                    mode,
-                    self.manned(plant, mode, ready.max(free), true),
-                    &mut trial,
-                );
+                let time = self.manned(plant, mode, ready.max(free), true);
+                self.staff(plant, mode, time, &mut trial);
+                self.restaff(plant, (node, mode), time, &mut trial);
                 let run = self.attempt(plant, step, (at, &trial), loading);
                 let spent = if run.joins { 0 } else { run.changeover + mode.duration };
                 let rank =
@@ -152,7 +139,7 @@ impl Timelines {
     }
 
     /// Gives a team the least idle members, each once.
-    #[inline]
+    #[inline(always)]
     pub fn staff(&self, plant: &Plant, mode: &Mode, time: Tick, team: &mut [u32]) {
         let crew = plant.crew(mode);
         for (place, &class) in (1..).zip(&crew.classes) {
@@ -164,6 +151,25 @@ impl Timelines {
             } else {
                 self.least_idle(class.slots.clone(), time)
             } as u32;
+        }
+    }
+
+    /// Replaces the members whose reservations are in the way of a step that begins at `time`.
+    fn restaff(&self, plant: &Plant, (node, mode): (&Node, &Mode), time: Tick, team: &mut [u32]) {
+        let classes = &plant.crew(mode).classes;
+        for (place, &class) in (1..).zip(classes).filter(|_| !plant.reservations.is_empty()) {
+            let work = node.setup + if place > plant.crew(mode).held { 0 } else { mode.duration };
+            let free = |slot: usize| {
+                let pass = |free: Tick, next: &Reservation| {
+                    let is_hit = free < next.end && next.begin < plant.after(mode.hours, free.max(time), work);
+                    if is_hit { next.end } else { free }
+                };
+                plant.reservations[slot].iter().fold(self.slots[slot].free, pass)
+            };
+            let slots = plant.classes[class as usize].slots.clone();
+            let others = slots.filter(|&slot| !team[1..place].contains(&(slot as u32)));
+            let best = others.min_by_key(|&slot| idleness(free(slot), time));
+            team[place] = best.map_or(team[place], |slot| slot as u32);
         }
     }
 
@@ -213,9 +219,22 @@ impl Timelines {
         }
         let crew = plant.crew(mode);
         let classes = &crew.classes[..if setters { crew.classes.len() } else { crew.held }];
+        if crew.repeats {
+            return self.manned_twice(plant, classes, ready);
+        }
+        let mut time = ready;
+        for &class in classes {
+            time = time.max(self.first_free(&plant.classes[class as usize]));
+        }
+        time
+    }
+
+    /// The same where a class is named several times.
+    #[inline(never)]
+    fn manned_twice(&self, plant: &Plant, classes: &[u32], ready: Tick) -> Tick {
         let free = |own: &u32| {
             let class = &plant.classes[*own as usize];
-            if !crew.repeats || class.is_unlimited {
+            if class.is_unlimited {
                 return self.first_free(class);
             }
             let mut all: Vec<_> =

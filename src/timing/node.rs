@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::step::Run;
 use crate::time::Tick;
 
 pub const NONE: u32 = u32::MAX;
@@ -49,7 +48,6 @@ pub struct Terms {
     pub uses: Vec<(u32, i64)>,
     pub size: i64,
     pub recipe: u32,
-    pub reserved: Option<Reserved>,
 }
 
 /// A frozen step's place on its machine.
@@ -61,12 +59,28 @@ pub struct Hold {
     pub by: Tick,
 }
 
-/// The run of a step whose time is set aside for it, and when it has to be ready.
-#[derive(Clone)]
-pub struct Reserved {
-    pub run: Run,
-    pub team: Vec<u32>,
-    pub by: Tick,
+/// The times of a step.
+#[derive(Clone, Copy, Default)]
+pub struct Run {
+    /// When it takes its team, and when its setters may go.
+    pub begin: Tick,
+    pub set_up: Tick,
+    /// When its first share is made.
+    pub sent: Tick,
+    pub finish: Tick,
+    pub changeover: Tick,
+    /// By how much it breaks its pin or its hold.
+    pub miss: Tick,
+    pub mode: u32,
+    /// Whether it is part of a load that another step leads.
+    pub joins: bool,
+}
+
+impl Run {
+    pub fn of_join(node: &Node, ready: Tick) -> Self {
+        let sent = node.terms.as_ref().and_then(|terms| terms.sent).unwrap_or(ready);
+        Self { begin: sent, set_up: sent, sent, finish: ready, mode: NONE, ..Self::default() }
+    }
 }
 
 /// When a node's first share and its whole lot have been made and have waited.
@@ -103,22 +117,27 @@ impl Gate {
 }
 
 impl Node {
+    #[inline(always)]
     pub fn team(&self) -> Range<usize> {
         self.team.start as usize..self.team.end as usize
     }
 
+    #[inline(always)]
     pub fn is_join(&self) -> bool {
         self.modes.is_empty()
     }
 
+    #[inline(always)]
     pub fn pin(&self) -> Option<Tick> {
         self.terms.as_ref()?.pin
     }
 
+    #[inline(always)]
     pub fn machine(&self) -> Option<u32> {
         self.terms.as_ref()?.machine
     }
 
+    #[inline(always)]
     pub fn is_running(&self) -> bool {
         self.terms.as_ref().is_some_and(|terms| terms.is_running)
     }
@@ -128,6 +147,7 @@ impl Node {
         self.pin().is_some() || self.machine().is_some()
     }
 
+    #[inline(always)]
     pub fn uses(&self) -> &[(u32, i64)] {
         self.terms.as_ref().map_or(&[], |terms| &terms.uses)
     }

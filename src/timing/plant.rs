@@ -82,6 +82,9 @@ pub struct Plant {
     /// If all work keeps the same hours, times are working time in these, which is much quicker.
     /// Otherwise they are elapsed time.
     pub scale: Option<Hours>,
+    /// Otherwise the place of the hours that most work keeps. Searches and bounds measure *paced*
+    /// time in these, so that a night or a weekend is no distance.
+    pub pace: Option<u32>,
     /// For each item, rising times and all that has come by each.
     pub supplies: Vec<Vec<(Tick, i64)>>,
     /// For each slot in order of time, or empty if there are none at all.
@@ -103,6 +106,22 @@ impl Plant {
     /// The last time that is no later than `elapsed`.
     pub fn time(&self, elapsed: Tick) -> Tick {
         self.scale.as_ref().filter(|_| elapsed > 0).map_or(elapsed, |hours| hours.working(elapsed))
+    }
+
+    #[inline(always)]
+    pub fn paced(&self, time: Tick) -> Tick {
+        self.pace.filter(|_| time > 0).map_or(time, |at| self.hours[at as usize].working(time))
+    }
+
+    /// The first time that is so much paced time from the start.
+    #[inline(always)]
+    pub fn first_at(&self, paced: Tick) -> Tick {
+        self.pace.filter(|_| paced > 0).map_or(paced, |at| self.hours[at as usize].elapsed(paced))
+    }
+
+    /// The last such time.
+    pub fn last_at(&self, paced: Tick) -> Tick {
+        self.first_at(paced + 1) - 1
     }
 
     #[inline(always)]

@@ -1,32 +1,9 @@
 //! The times of one step, once it is known when its team is free.
 
-use super::node::{Gate, NONE, Node};
+use super::node::{Gate, NONE, Node, Run};
 use super::plant::{Mode, Plant};
 use crate::model::share_of;
 use crate::time::Tick;
-
-#[derive(Clone, Copy, Default)]
-pub struct Run {
-    /// When it takes its team, and when its setters may go.
-    pub begin: Tick,
-    pub set_up: Tick,
-    /// When its first share is made.
-    pub sent: Tick,
-    pub finish: Tick,
-    pub changeover: Tick,
-    /// By how much it breaks its pin or its hold.
-    pub miss: Tick,
-    pub mode: u32,
-    /// Whether it is part of a load that another step leads.
-    pub joins: bool,
-}
-
-impl Run {
-    pub fn of_join(node: &Node, ready: Tick) -> Self {
-        let sent = node.terms.as_ref().and_then(|terms| terms.sent).unwrap_or(ready);
-        Self { begin: sent, set_up: sent, sent, finish: ready, mode: NONE, ..Self::default() }
-    }
-}
 
 /// The working time that a step takes. On the floor and in a load, it is not that of its mode.
 #[derive(Clone, Copy)]
@@ -63,6 +40,7 @@ impl Plant {
     }
 
     /// The last time at which `work` can begin and be done by `time`. It may be below 0.
+    #[inline]
     pub fn before(&self, hours: u32, time: Tick, work: Tick) -> Tick {
         match self.hours(hours).filter(|_| work > 0 && time >= 0) {
             Some(hours) => match hours.working(time) - work {
@@ -80,6 +58,7 @@ impl Plant {
     }
 
     /// The hours that count while the work goes on.
+    #[inline(always)]
     pub fn working_hours(&self, mode: &Mode) -> u32 {
         if self.class(mode).pauses { mode.hours } else { NONE }
     }
@@ -96,6 +75,7 @@ impl Plant {
     }
 
     /// The same, and when the work starts.
+    #[inline]
     pub fn run_in_phases(
         &self,
         node: &Node,
@@ -130,6 +110,14 @@ impl Plant {
             if work.ahead < duration { self.after(working, start, work.ahead) } else { finish };
         let miss = pin.map_or(0, |pin| start - pin);
         (Run { begin, set_up, sent, finish, changeover, miss, ..Run::default() }, start)
+    }
+
+    /// When a run has to begin. A pinned step may take its team sooner than that.
+    #[inline(always)]
+    pub fn needed_from(&self, node: &Node, run: &Run) -> Tick {
+        let Some(pin) = node.pin().filter(|_| run.miss == 0) else { return run.begin };
+        let mode = &self.modes[run.mode as usize];
+        self.before(mode.setup_hours, pin, run.changeover + node.setup).max(run.begin)
     }
 
     /// The last time at which a step can begin and be finished by `finish`, if no downtime or lot

@@ -1,8 +1,8 @@
 //! The machines, members and stock at some place in a list, and what the next step does to them.
 
-use super::node::{Gate, NONE, Node, Terms};
+use super::node::{Gate, NONE, Node, Run, Terms};
 use super::plant::{Mode, Plant, Reservation};
-use super::step::{Run, Work};
+use super::step::Work;
 use crate::time::Tick;
 
 #[derive(Clone, Copy, Default)]
@@ -191,6 +191,21 @@ impl Timelines {
         }
     }
 
+    /// Whether a run keeps clear of all that is reserved for its team.
+    #[inline(always)]
+    pub(super) fn is_clear(&self, plant: &Plant, node: &Node, run: &Run, team: &[u32]) -> bool {
+        if plant.reservations.is_empty() {
+            return true;
+        }
+        let mode = &plant.modes[run.mode as usize];
+        (0..).zip(&team[..=plant.crew(mode).classes.len()]).all(|(place, &slot)| {
+            let changeover =
+                |family| if place == 0 { plant.class(mode).changeover(node.family, family) } else { 0 };
+            let own = (slot, self.slots[slot as usize].free);
+            in_the_way(plant, node, own, run.finish, changeover).is_none()
+        })
+    }
+
     /// The latest load of an oven, if a step can join it.
     fn room(
         &self,
@@ -312,9 +327,6 @@ impl Timelines {
     /// The same over all modes.
     #[inline]
     pub fn earliest(&self, plant: &Plant, node: &Node, gate: &Gate) -> Run {
-        if let Some(Terms { reserved: Some(reserved), .. }) = node.terms.as_deref() {
-            return reserved.run;
-        }
         let modes = plant.modes[node.modes.start as usize..node.modes.end as usize].iter();
         let least = |a: Run, b: Run| Run {
             begin: a.begin.min(b.begin),

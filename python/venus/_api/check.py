@@ -32,15 +32,16 @@ _SECONDS = 20
 """For which faulty rows are set aside one kind after another, to find the next."""
 _FRAME = "dayfirst decimal id units start due_time calendar machines step routing routing_on done"
 _AT_CENTRES = "needs setup_needs running_on size setup"
-_ALONE = "value release must wait after pin send_ahead parts spread fee cap"
+_ALONE = "release must wait after pin send_ahead parts spread fee cap"
 _TOGETHER = {
-    "deadline": "deadline deadline_format default_deadline",
+    "value": "value after parts",
+    "deadline": "deadline deadline_format default_deadline after parts",
     "t": "t at centres",
     "at": "at centres allowed",
     "family": "family changeover at centres",
     "materials": "materials stock",
     "penalty": "penalty penalty_per",
-    "latest": "latest deadline deadline_format default_deadline",
+    "latest": "latest deadline deadline_format default_deadline after parts",
 }
 _TOGETHER = {option: option for option in _ALONE.split()} | _TOGETHER
 _TOGETHER |= {option: f"{option} at centres" for option in _AT_CENTRES.split()}
@@ -102,6 +103,7 @@ class _Checker:
         self.book: Contents | None = None
         self.ids: list[Any] = []
         self.roles = dict[str, list[str]]()
+        self.set_aside = set[str]()
 
     def findings(self) -> list[Finding]:
         self._attempt(self._open)
@@ -188,6 +190,7 @@ class _Checker:
         faulty = faulty.copy()
         while len(faulty) == 0 or not faulty.all():
             rows = np.flatnonzero(~faulty)
+            self.set_aside = {labels.key(self.ids[row]) for row in np.flatnonzero(faulty)}
             bad = self._attempt(lambda: self._read(given, rows))  # noqa: B023
             if not set(bad) - set(np.flatnonzero(faulty).tolist()):
                 break
@@ -251,6 +254,8 @@ class _Checker:
         table = "orders" if is_book else self._table_of(file, sheet)
         rows = self._rows(numbers, column, remark, level) if is_book else []
         role = ", ".join(self._roles_of(column)) or None
+        if "there is no order" in remark and self._names_one_set_aside(column, rows):
+            return rows
         ids = {self._number(row): self.ids[row] for row in rows}
         for number, id in (ids if is_book else dict.fromkeys(numbers)).items():
             self.found.setdefault(
@@ -258,6 +263,12 @@ class _Checker:
                 Finding(table, column, number, id, role, None, level, remark),
             )
         return rows
+
+    def _names_one_set_aside(self, column: str | None, rows: list[int]) -> bool:
+        """Then the row is faulty only through that order, whose own fault is listed."""
+        own = dict(self.book.columns).get(column or "") if self.book else None
+        cells = [] if own is None else [labels.key(labels.at(own, row)) for row in rows[:1]]
+        return any(id in cell for cell in cells for id in self.set_aside)
 
     def _table_of(self, file: str | None, sheet: str | None) -> str:
         given = (

@@ -24,7 +24,7 @@ def with_derived(columns: Named, options: Options, place: Place) -> Named:
     if value and value not in names:
         if options.has_one_value:
             number = float(value) if isinstance(options.value, str) else options.value
-            if not 0 <= number < np.inf:
+            if number != number or not 0 <= number < np.inf:
                 raise InputError(f"`value` is {value}; give an amount of 0 or more")
             added.append((value, as_column([number] * len(columns[0][1]), "value")))
         elif factors(formula := formulas.parse(value, names, "value")) is None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -297,12 +298,9 @@ class Earlier:
 
 def _contents(given: Any, option: str) -> Contents:
     forms: Forms = [("names", _NEEDED), ("names", ["id", "machine", "start", EXTRACT])]
-    try:
-        found = tables.read(given, option, forms, None)
-    except InputError:
-        if not str(given).lower().endswith(".json") or not _is_empty_plan(given):
-            raise
+    if isinstance(given, str | os.PathLike) and _is_empty_json(arguments.path_text(given)):
         return Contents([], Place(str(given)))
+    found = tables.read(given, option, forms, None)
     names = [name for name, _ in found.columns]
     if EXTRACT in names and "extract of a plan" in str(
         labels.items(found.columns[names.index(EXTRACT)][1])[:1]
@@ -312,8 +310,11 @@ def _contents(given: Any, option: str) -> Contents:
     return found
 
 
-def _is_empty_plan(path: Any) -> bool:
-    with open(arguments.path_text(path), "rb") as file, contextlib.suppress(ValueError):
+def _is_empty_json(path: str) -> bool:
+    """Such a plan has no rows to name its columns."""
+    if not (path.lower().endswith(".json") and os.path.isfile(path)):
+        return False
+    with open(path, "rb") as file, contextlib.suppress(ValueError):
         found = json.loads(file.read(10_000))
         return isinstance(found, dict) and "status" in found and [] in found.values()
     return False

@@ -1,6 +1,7 @@
 """A table with a row for each work centre, or for each machine."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -83,8 +84,12 @@ def read(given: Any, options: Options, shop: Shop, book: Place) -> tuple[dict[An
 def _table(given: Any, options: Options, shop: Shop, book: Place) -> Contents:
     """Where the file has the orders too, another of its tables."""
     at = [("names", [arguments.text(options.at)])] if isinstance(options.at, str) else []
-    table = tables.read(given, "centres", _FORMS, shop.decimal, shop.encoding)
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always")
+        table = tables.read(given, "centres", _FORMS, shop.decimal, shop.encoding)
     if not _has_orders(table, options):
+        for doubt in doubts:
+            warn(str(doubt.message))
         return table
     for other in tables.sheets(table, [*_FORMS, *at], shop.decimal):  # type: ignore[list-item]
         if not _has_orders(other, options):

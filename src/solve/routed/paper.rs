@@ -1,8 +1,8 @@
 //! The search for the best plan on paper, where each step takes its planned time.
 
 use super::calm::calmed;
-use super::instance::{Instance, Solution};
-use super::search::{Scope, fill, first_plan, longest_first, tighten};
+use super::instance::{Builder, Instance, Solution};
+use super::search::{Scope, around_pins, fill, first_plan, longest_first, tighten};
 use super::shared::Shared;
 use super::{conflict, policy, replan};
 use crate::model::{Aim, Aims, Case, Settings, Turn};
@@ -46,6 +46,9 @@ pub fn search(
         .is_some_and(|plan| start.is_none() && cutoff.check().is_ok() || plan.figures.breaches > 0)
     {
         shared.offer(first_plan(instance, cutoff));
+    }
+    if shared.best.figures.breaches > 0 {
+        shared.offer(keeping_promises(instance, settings, &cutoff.part(0.6)));
     }
     let has_toll = case.terms().move_cost().is_some_and(|money| money > 0.0);
     let (alone, before_aims, before_moves) = TUNING.time_for_loss;
@@ -91,6 +94,28 @@ pub fn search(
         stop = Stop::Answered;
     }
     cutoff.monitor.check().map(|()| Found { best, bound, stop, portfolio })
+}
+
+/// Searches the jobs that have a pin or a `must` alone, and then fits the others in.
+fn keeping_promises(instance: &Instance, settings: &Settings, cutoff: &Cutoff) -> Solution {
+    let is_free: Vec<_> = instance.jobs.iter().map(|job| job.value.is_some()).collect();
+    let bound: Vec<_> = (0..is_free.len()).filter(|&job| !is_free[job]).collect();
+    let mut builder = Builder::new(instance);
+    let (part, numbers) = builder.part(&bound);
+    let mut own = Shared::new(&part, first_plan(&part, cutoff), Aims::default());
+    // With time set aside for the pins it is quicker, but their teams then stay as they are.
+    if let Some(plan) = around_pins(&part, cutoff).filter(Solution::misses_nothing) {
+        let mut around = Shared::new(&part, plan, Aims::default());
+        around.keeps_pins = true;
+        policy::run(&mut around, (settings, Goal::Feasible), (Scope::All, false), &cutoff.part(0.3));
+        own.offer(around.best);
+    }
+    policy::run(&mut own, (settings, Goal::Feasible), (Scope::All, false), cutoff);
+    for node in own.best.by_time(&part) {
+        builder.push_as_in(numbers[node as usize], (&own.best, &part), node);
+    }
+    let plain = builder.finish();
+    Some(fill(instance, &plain, &is_free)).filter(|plan| plan.is_better_than(&plain)).unwrap_or(plain)
 }
 
 /// Sends late orders out soonest, and then takes up any other aims in turn.

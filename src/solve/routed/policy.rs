@@ -1,6 +1,8 @@
 //! Which methods run, and each one's share of the work.
 
-use super::bounds::{Exact, Prices};
+use std::sync::Arc;
+
+use super::bounds::{Exact, Prices, Rates};
 use super::instance::{Rest, Solution};
 use super::search::{Rolling, Rounds, Scope, Tabu};
 use super::shared::Shared;
@@ -15,6 +17,8 @@ tuning! {
     longest_rounds: u32 = 2,
     /// The share of the bound from time prices.
     pricing_share: f64 = 0.25,
+    /// The steps that it waits for a good plan, where the search has prices of its own.
+    deferral: u64 = 8_000_000,
     /// The share of the exact search, and for a book of up to this many steps.
     exact_share: f64 = 0.5,
     tiny: usize = 24,
@@ -36,7 +40,8 @@ pub fn run<'a>(
     cutoff: &Cutoff,
 ) -> (Stop, Portfolio) {
     let (instance, aims, is_free) = (shared.instance, shared.aims, matches!(scope, Scope::All));
-    let rest = (is_free && shared.best.figures.breaches == 0)
+    let is_sound = shared.keeps_pins || shared.best.figures.breaches == 0;
+    let rest = (is_free && is_sound)
         .then(|| Rest::new(instance, &shared.best))
         .flatten();
     let rounds = Rounds::new(
@@ -45,16 +50,24 @@ pub fn run<'a>(
         (scope, is_warm),
         settings,
     );
+    let lowered = rest.as_ref().map(|rest| (rest, rest.lowered(&shared.best)));
+    // The prices of the whole know nothing of the time that is reserved.
+    let prices = lowered.as_ref().filter(|(rest, plan)| {
+        !rest.instance.plant.reservations.is_empty() && aims.is_empty() && !is_warm && Rolling::periods(&rest.instance, plan).is_some()
+    });
+    let prices = prices.map(|(rest, plan)| Prices::new(&rest.instance, plan));
+    let is_awaited = prices.is_none() && Rolling::periods(instance, &shared.best).is_some();
     let mut annealing = Annealing {
         rounds,
-        rest: rest.as_ref().map(|rest| (rest, rest.lowered(&shared.best))),
+        rest: lowered,
+        prices,
+        rates: None,
         before: shared.standing(),
         idle: 0,
         spare: if is_warm { 1 } else { TUNING.longest_rounds },
     };
     let mut proving = Proving(Exact::new(instance, aims).filter(|_| is_free));
-    let mut pricing =
-        Pricing { prices: None, is_awaited: Rolling::periods(instance, &shared.best).is_some() };
+    let mut pricing = Pricing { prices: None, is_awaited, is_deferred: annealing.prices.is_some() };
     let mut finishing = Finishing { seed: settings.seed, searches: Vec::new() };
     let mut methods: Vec<(_, &mut dyn Method<_>)> = Vec::new();
     let is_for_finish = is_free && aims.iter().eq([Aim::Finish]);
@@ -77,6 +90,9 @@ struct Annealing<'a> {
     rounds: Rounds<'a>,
     /// What it works on in place of the whole, and its best plan of that.
     rest: Option<(&'a Rest<'a>, Solution)>,
+    /// Those of that rest, until they have given its rates.
+    prices: Option<Prices<'a>>,
+    rates: Option<Arc<Rates>>,
     /// How things stood when the round began, and the rounds since one gained.
     before: Standing,
     idle: i32,
@@ -90,8 +106,14 @@ impl Method<Shared<'_>> for Annealing<'_> {
     }
 
     fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+        if let Some(prices) = &mut self.prices {
+            let (steps, bound) = prices.turn();
+            self.rates = bound.map(|_| prices.rates().into());
+            self.prices.take_if(|_| bound.is_some());
+            return Turn::took(steps);
+        }
         let best = self.rest.as_ref().map_or(&shared.best, |(_, best)| best);
-        let (steps, found) = self.rounds.turn(best, shared.rates.as_ref(), cutoff);
+        let (steps, found) = self.rounds.turn(best, self.rates.as_ref().or(shared.rates.as_ref()), cutoff);
         match (found, &mut self.rest) {
             (Some(found), Some((rest, best)))
                 if found.figures.rank(shared.aims) < best.figures.rank(shared.aims) =>
@@ -122,6 +144,7 @@ struct Pricing<'a> {
     prices: Option<Prices<'a>>,
     /// Whether the search has use for rates.
     is_awaited: bool,
+    is_deferred: bool,
 }
 
 impl<'a> Method<Shared<'a>> for Pricing<'a> {
@@ -139,6 +162,11 @@ impl<'a> Method<Shared<'a>> for Pricing<'a> {
             shared.completion = Exact::suits(instance).then(|| prices.completion()).flatten();
         }
         Turn::took(steps).retiring_if(prices.is_done(), "its finest grid is done")
+    }
+
+    /// The first plan says little of the prices that the book needs.
+    fn deposit(&self) -> u64 {
+        if self.is_deferred { TUNING.deferral } else { 0 }
     }
 
     fn urgency(&self, shared: &Shared) -> f64 {

@@ -18,6 +18,8 @@ pub struct Shared<'a> {
     least_overrun: i128,
     /// Whether the search still has work to do. Until then it alone decides when to stop.
     pub is_searching: bool,
+    /// Whether the search leaves the pinned steps as they are, even while a promise is broken.
+    pub keeps_pins: bool,
     /// From the best prices so far.
     pub rates: Option<Arc<Rates>>,
     pub completion: Option<Completion>,
@@ -34,6 +36,7 @@ impl<'a> Shared<'a> {
             bound,
             least_overrun: least.overrun,
             is_searching: true,
+            keeps_pins: false,
             rates: None,
             completion: None,
         }

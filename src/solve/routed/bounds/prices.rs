@@ -10,7 +10,7 @@ use super::relaxation::{CAUTION, Forest, Grid, MOST_POINTS, Solver, Use, WHOLE};
 use super::rules::Rule;
 use super::view;
 use crate::solve::portfolio::tuning;
-use crate::solve::routed::instance::{Instance, Solution};
+use crate::solve::routed::instance::{Due, Instance, Solution};
 use crate::threads;
 
 tuning! {
@@ -62,11 +62,16 @@ impl<'a> Prices<'a> {
     pub fn new(instance: &'a Instance, plan: &Solution) -> Self {
         let lost = plan.lost(instance);
         let kept = instance.dues.iter().filter(|due| !lost[instance.node(due.node).job as usize]);
-        let end = kept.map(|due| plan.done(instance, due.node)).max().unwrap_or(0);
-        let longest = instance.tails.iter().copied().max().unwrap_or(0);
+        let plant = &instance.plant;
+        let mut ends: Vec<_> = kept.clone().map(|due| plant.paced(plan.done(instance, due.node))).collect();
+        ends.sort_unstable();
+        // A few orders that are months away would only make the grid coarse.
+        let end = ends.last().map_or(0, |&last| last.min(2 * ends[ends.len() * 19 / 20]));
+        let tail = |due: &Due| instance.tails[instance.jobs[instance.node(due.node).job as usize].nodes.start];
+        let longest = kept.map(tail).max().unwrap_or(0).min(end.max(1));
         let latest =
             instance.dues.iter().map(|due| due.last_hope(&instance.plant)).max().unwrap_or(0);
-        let horizon = ((TUNING.horizon * end as f64) as i64 + longest).min(latest).max(1);
+        let horizon = plant.first_at(((TUNING.horizon * end as f64) as i64 + longest).min(1 << 61)).min(latest).max(1);
         let forest = Forest::new(instance, horizon, plan.figures.cost.min(instance.tariff.big_m));
         let ((size, largest), (any, each, most)) = (forest.size(instance), TUNING.cells);
         let points =
@@ -142,14 +147,16 @@ impl<'a> Prices<'a> {
     pub fn rates(&self) -> Rates {
         let (plant, cell) = (&self.instance.plant, self.grid.cell);
         let mean = |class: usize, from: i64, to: i64| {
-            let own = |time| {
-                plant.hours(view::hours(&plant.classes[class])).map_or(time, |it| it.working(time))
+            let hours = plant.hours(view::hours(&plant.classes[class]));
+            let own = |paced| {
+                let time = plant.first_at(paced);
+                hours.map_or(time, |hours| hours.working(time))
             };
             let (first, end) = ((own(from) / cell) as usize, (own(to) / cell) as usize + 1);
             let prices = self.best[class].iter().take(end).skip(first).map(|&it| f64::from(it));
             prices.sum::<f64>() / ((end - first) as f64 * cell as f64 * self.forest.factor)
         };
-        Rates::new(self.instance, self.forest.horizon, 2.0 * self.instance.usual_span, mean)
+        Rates::new(self.instance, plant.paced(self.forest.horizon), 2.0 * self.instance.usual_duration, mean)
     }
 
     /// The best prices on a finer grid.

@@ -1,6 +1,6 @@
 //! Each job's cheapest way through its steps, if machines cost a price and never queue.
 //!
-//! Time has *points* a `cell` apart, and a time belongs to the first point that is not before it.
+//! Paced time has *points* a `cell` apart, and a time belongs to the first point that is not before it.
 //! A step pays for the points in the last of its class's working time before it finishes, of which
 //! there are at least `duration / cell`. No point has more steps than machines. So the jobs' costs
 //! less the price of all machines is a bound, for any prices of 0 or more.
@@ -12,7 +12,6 @@ use std::ops::Range;
 
 use super::view;
 use crate::solve::routed::instance::{Counting, Due, Instance};
-use crate::timing::Hours;
 use crate::timing::{Class, Mode, NONE};
 
 /// What the best plan's cost is scaled to. The sum of all prices of a class then fits in 62 bits.
@@ -24,7 +23,7 @@ pub const CAUTION: f64 = 1.0 - 1e-12;
 pub struct Tree {
     /// Each after its children.
     pub nodes: Vec<u32>,
-    /// The time after which its orders are lost, or the horizon.
+    /// The paced time after which its orders are lost, or the horizon.
     last: i64,
 }
 
@@ -53,7 +52,7 @@ impl Forest {
             let (tree, due) = (&mut trees[tree_of[node]], instance.due(node as u32));
             tree.nodes.push(node as u32);
             tree.last =
-                tree.last.max(due.map_or(-1, |due| due.last_hope(&instance.plant).min(horizon)));
+                tree.last.max(due.map_or(-1, |due| instance.plant.paced(due.last_hope(&instance.plant).min(horizon))));
         }
         trees.iter_mut().for_each(|tree| tree.nodes.reverse());
         Self { trees, parents, horizon, factor: WHOLE / ceiling.max(1) as f64 }
@@ -62,7 +61,7 @@ impl Forest {
     /// The ticks that the programs cover: in all, and in the largest tree.
     pub fn size(&self, instance: &Instance) -> (f64, f64) {
         let of_tree = |tree: &Tree| {
-            let ticks = |&it: &u32| (tree.last - instance.heads[it as usize].finish).max(0) as f64;
+            let ticks = |&it: &u32| (tree.last - instance.plant.paced(instance.heads[it as usize].finish)).max(0) as f64;
             tree.nodes
                 .iter()
                 .map(|it| ticks(it) * instance.modes(*it).len().max(1) as f64)
@@ -72,7 +71,7 @@ impl Forest {
     }
 }
 
-/// The points of a class's working time, where that is not the instance's time.
+/// The points of a class's working time, where that is not paced time.
 struct Axis {
     /// For each of the instance's points, the last at which work can have finished by then.
     up: Vec<u32>,
@@ -84,7 +83,10 @@ pub struct Grid {
     pub cell: i64,
     /// Otherwise spans are rounded to the nearest cell. That suits prices better, but is no bound.
     is_sound: bool,
-    axes: Vec<Axis>,
+    /// By the place of their hours, and last for elapsed time.
+    axes: Vec<Option<Axis>>,
+    /// The first time of each point, and of the one after the last.
+    times: Vec<i64>,
     /// For each class, the machines that are free at each point.
     pub capacities: Vec<Vec<f32>>,
 }
@@ -119,23 +121,35 @@ pub fn point(time: i64, cell: i64) -> usize {
     (time.max(0) as u64).div_ceil(cell as u64) as usize
 }
 
+/// Rounding at a level that differs from node to node keeps the sum of the work.
+fn level(node: u32) -> f64 {
+    (f64::from(node) * 0.618_034).fract()
+}
+
+fn axis_of<'a>(axes: &'a [Option<Axis>], class: &Class) -> Option<&'a Axis> {
+    axes[(view::hours(class) as usize).min(axes.len() - 1)].as_ref()
+}
+
 impl Grid {
     pub fn new(instance: &Instance, horizon: i64, cell: i64, is_sound: bool) -> Self {
-        let (plant, last) = (&instance.plant, point(horizon, cell));
-        let is_own =
-            |at: usize| plant.classes.iter().any(|class| view::hours(class) as usize == at);
-        let axis = |(at, hours): (usize, &Hours)| {
-            let up = (0..=last)
-                .take_while(|_| is_own(at))
-                .map(|it| point(hours.working(it as i64 * cell), cell) as u32);
-            let up: Vec<_> = up.collect();
-            let down = |it: u32| point(hours.resume(i64::from(it) * cell), cell).min(last) as u32;
-            Axis { down: (0..=up.last().copied().unwrap_or(0)).map(down).collect(), up }
+        let plant = &instance.plant;
+        let last = point(plant.paced(horizon), cell);
+        let times: Vec<_> = (0..=last as i64 + 1).map(|at| plant.first_at((at - 1) * cell + 1)).collect();
+        let axis = |at: u32| {
+            let hours = plant.hours(at);
+            let work = |time: i64| hours.map_or(time, |hours| hours.working(time));
+            let resume = |work: i64| hours.map_or(work, |hours| hours.resume(work));
+            let up: Vec<_> = times[1..].iter().map(|next| point(work(next - 1), cell) as u32).collect();
+            let down = |own: u32| point(plant.paced(resume(i64::from(own) * cell)), cell).min(last);
+            Axis { down: (0..=up[last]).map(|own| down(own) as u32).collect(), up }
         };
-        let axes: Vec<_> = plant.hours.iter().enumerate().map(axis).collect();
+        let is_needed = |&at: &u32| {
+            at != plant.pace.unwrap_or(NONE) && plant.classes.iter().any(|class| view::hours(class) == at)
+        };
+        let all = (0..plant.hours.len() as u32).chain([NONE]);
+        let axes: Vec<_> = all.map(|at| Some(at).filter(is_needed).map(axis)).collect();
         let capacity = |class: &Class| {
-            let len =
-                axes.get(view::hours(class) as usize).map_or(last + 1, |axis| axis.down.len());
+            let len = axis_of(&axes, class).map_or(last + 1, |axis| axis.down.len());
             let mut free = vec![0.0; len + 1];
             for slot in &instance.start.slots[class.slots.clone()] {
                 let work =
@@ -143,17 +157,22 @@ impl Grid {
                 free[point(work, cell).min(len)] +=
                     if class.is_unlimited { f32::INFINITY } else { 1.0 };
             }
+            for taken in plant.reservations.get(class.slots.clone()).into_iter().flatten().flatten() {
+                let hours = plant.hours(view::hours(class));
+                let place = |time| point(hours.map_or(time, |hours| hours.working(time)), cell).min(len);
+                free[place(taken.begin)] -= 1.0;
+                free[place(taken.end)] += 1.0;
+            }
             (1..len).for_each(|at| free[at] += free[at - 1]);
             free.truncate(len);
             free
         };
-        Self { cell, is_sound, capacities: plant.classes.iter().map(capacity).collect(), axes }
+        Self { cell, is_sound, capacities: plant.classes.iter().map(capacity).collect(), axes, times }
     }
 
     /// The cells in a span of a node.
     fn cells(&self, node: u32, span: i64) -> usize {
-        // Rounding at a level that differs from node to node keeps the sum of the work.
-        let level = if self.is_sound { 0.0 } else { (f64::from(node) * 0.618_034).fract() };
+        let level = if self.is_sound { 0.0 } else { level(node) };
         ((span + (level * self.cell as f64) as i64) / self.cell) as usize
     }
 }
@@ -232,18 +251,27 @@ impl<'a> Solver<'a> {
             .filter(move |&it| parents[it as usize] == node)
     }
 
-    fn lag(&self, node: u32) -> usize {
-        self.grid.cells(node, self.instance.node(node).wait)
+    /// The last point at which a node can finish, if it has to have waited by point `ready`.
+    #[inline(always)]
+    fn before_wait(&self, node: u32, ready: usize) -> Option<usize> {
+        let (plant, grid, wait) = (&self.instance.plant, self.grid, self.instance.node(node).wait);
+        if wait == 0 || plant.pace.is_none() {
+            return ready.checked_sub(grid.cells(node, wait));
+        }
+        let time = match grid.is_sound {
+            true => grid.times[ready + 1] - 1,
+            false => plant.first_at(ready as i64 * grid.cell - (level(node) * grid.cell as f64) as i64),
+        };
+        (time >= wait).then(|| point(plant.paced(time - wait), grid.cell))
     }
 
     fn axis(&self, mode: Option<&Mode>) -> Option<&'a Axis> {
-        let class = mode.filter(|mode| mode.duration > 0)?.class;
-        self.grid.axes.get(view::hours(&self.instance.plant.classes[class as usize]) as usize)
+        axis_of(&self.grid.axes, self.instance.plant.class(mode.filter(|mode| mode.duration > 0)?))
     }
 
     /// The cells by which a node's finish follows a `child` that has finished and waited.
     fn span(&self, child: u32, node: u32, mode: Option<&Mode>) -> usize {
-        mode.map_or(0, |mode| {
+        mode.filter(|mode| mode.duration > 0).map_or(0, |mode| {
             self.grid.cells(node, view::lag(self.instance, child, self.instance.node(node), mode))
         })
     }
@@ -321,7 +349,7 @@ impl<'a> Solver<'a> {
         let mut price = self.mode_rows[first_row];
         if modes.len() > 1 || self.axis(modes.first()).is_some() {
             let at = self.cells.len();
-            let head = point(instance.heads[node as usize].finish, self.grid.cell);
+            let head = point(instance.plant.paced(instance.heads[node as usize].finish), self.grid.cell);
             self.cells.resize(at + (last + 1).saturating_sub(head), i64::MAX);
             for (mode, &row) in modes.iter().zip(&self.mode_rows[first_row..]) {
                 let axis = self.axis(Some(mode));
@@ -338,7 +366,7 @@ impl<'a> Solver<'a> {
         let mut cost = price;
         if let Some(due) = instance.due(node) {
             let (at, by_time) = (self.cells.len(), scaled_loss(instance, self.forest, due));
-            let loss = |point: usize| by_time((point as i64 - 1) * self.grid.cell + 1);
+            let loss = |point: usize| by_time(self.grid.times[point]);
             self.cells.extend_from_within(price.places());
             self.cells[at..]
                 .iter_mut()
@@ -355,7 +383,7 @@ impl<'a> Solver<'a> {
     fn in_mode(&mut self, node: u32, mode: Option<&'a Mode>, last: usize) -> Row {
         let (instance, grid, axis) = (self.instance, self.grid, self.axis(mode));
         let (plant, own) = (&instance.plant, instance.node(node));
-        let length = mode.map_or(0, |mode| grid.cells(node, view::length(own, mode)));
+        let length = mode.filter(|mode| mode.duration > 0).map_or(0, |mode| grid.cells(node, view::length(own, mode)));
         let gate = instance.gate(node, |other| {
             instance
                 .nodes
@@ -364,17 +392,19 @@ impl<'a> Solver<'a> {
         });
         let finish = mode
             .map_or(gate.ready, |mode| instance.start.earliest_in(plant, own, mode, &gate).finish);
-        let hours = axis.and(mode).and_then(|mode| plant.hours(view::hours(plant.class(mode))));
-        let (at, mut first) = (self.cells.len(), length);
+        let finish = match axis.and(mode).map(|mode| plant.hours(view::hours(plant.class(mode)))) {
+            Some(hours) => hours.map_or(finish, |hours| hours.working(finish)),
+            None => plant.paced(finish),
+        };
+        let (at, mut first) = (self.cells.len(), length.max(point(finish, grid.cell)));
         for child in self.children(node) {
             let row = self.entry(child).cost;
-            let ready = if row.len == 0 { usize::MAX / 2 } else { row.first + self.lag(child) };
+            let is_early = |&ready: &usize| row.len == 0 || self.before_wait(child, ready) < Some(row.first);
+            let ready = (row.first..=last).find(|ready| !is_early(ready)).unwrap_or(usize::MAX / 2);
             let ready =
-                axis.map_or(ready, |axis| axis.down.partition_point(|&it| (it as usize) < ready));
+                axis.map_or(ready, |axis| axis.down.partition_point(|&point| (point as usize) < ready));
             first = first.max(ready + self.span(child, node, mode));
         }
-        let first =
-            point(hours.map_or(finish, |hours| hours.working(finish)), grid.cell).max(first);
         let len = (axis.map_or(last, |axis| axis.up[last] as usize) + 1).saturating_sub(first);
         if len == 0 {
             return Row { at, first, len };
@@ -392,21 +422,19 @@ impl<'a> Solver<'a> {
             }
         }
         for child in self.children(node) {
-            let (row, lag, span) =
-                (self.entry(child).cost, self.lag(child), self.span(child, node, mode));
-            let (earlier, own) = self.cells.split_at_mut(at);
-            let costs = &earlier[row.places()];
-            match axis {
-                None => own
-                    .iter_mut()
-                    .zip(&costs[first - span - lag - row.first..])
-                    .for_each(|(a, b)| *a += b),
-                Some(axis) => {
-                    (own.iter_mut().zip(&axis.down[first - span..])).for_each(|(cost, &ready)| {
-                        *cost += costs[(ready as usize - lag - row.first).min(row.len - 1)]
-                    })
-                }
+            let (row, span) = (self.entry(child).cost, self.span(child, node, mode));
+            if axis.is_none() && (plant.pace.is_none() || instance.node(child).wait == 0) {
+                let ready = self.before_wait(child, first - span).unwrap_or(0);
+                let (earlier, own) = self.cells.split_at_mut(at);
+                let costs = &earlier[row.places()][ready - row.first..];
+                own.iter_mut().zip(costs).for_each(|(cost, more)| *cost += more);
+                continue;
             }
+            for (place, begin) in (at..at + len).zip(first - span..) {
+                let ready = axis.map_or(begin, |axis| axis.down[begin] as usize).min(last);
+                self.cells[place] += self.by(row, self.before_wait(child, ready).unwrap_or(0));
+            }
+            self.work += len as u64 / 2;
         }
         self.close(at, first)
     }
@@ -427,7 +455,7 @@ impl<'a> Solver<'a> {
         for child in self.children(node) {
             let begin = end - self.span(child, node, mode);
             let ready = self.axis(mode).map_or(begin, |axis| axis.down[begin] as usize);
-            self.entries[(child - self.base) as usize].asked = Some(ready - self.lag(child));
+            self.entries[(child - self.base) as usize].asked = self.before_wait(child, ready.min(last));
         }
         for (class, cells, weight) in self.holds(node, mode) {
             self.uses.push(Use {

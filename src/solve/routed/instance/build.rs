@@ -182,6 +182,7 @@ impl Source<'_> {
                     && share.is_none();
             }
         }
+        plant.pace = usual_hours(&plant);
         let in_ticks = |supply: &Vec<(i64, i64)>| {
             supply.iter().map(|&(time, all)| (plant.time(ticks(time.max(0).into())), all)).collect()
         };
@@ -269,4 +270,14 @@ impl Source<'_> {
         };
         survey.classes.iter().zip(is_machine).zip(&survey.kinds).map(class).collect()
     }
+}
+
+/// The hours of the machines that most steps can be made on, if those ever rest.
+fn usual_hours(plant: &Plant) -> Option<u32> {
+    let mut counts = vec![0; plant.hours.len() + 1];
+    for class in plant.modes.iter().map(|mode| plant.class(mode)) {
+        counts[(class.hours as usize).min(plant.hours.len())] += class.slots.len().min(4);
+    }
+    let most = (0..counts.len()).max_by_key(|&at| counts[at])?;
+    (most < plant.hours.len()).then_some(most as u32)
 }

@@ -12,6 +12,7 @@ mod graph;
 mod loads;
 mod part;
 mod places;
+mod rest;
 mod solution;
 mod source;
 mod survey;
@@ -19,6 +20,6 @@ mod types;
 
 pub use build::Reading;
 pub use due::{Counting, Due};
-pub use part::Rest;
+pub use rest::Rest;
 pub use solution::{Builder, Figures, Rank, Solution};
 pub use types::{Instance, Places};

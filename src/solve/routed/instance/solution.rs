@@ -90,16 +90,22 @@ impl Solution {
         self.figures.rank(Aims::default()) < other.figures.rank(Aims::default())
     }
 
+    /// Whether all pinned, frozen and running steps are in their places.
+    pub fn misses_nothing(&self) -> bool {
+        self.runs.iter().all(|run| run.miss == 0)
+    }
+
     pub fn loading(&self, node: u32) -> Loading {
         self.loadings.get(node as usize).copied().unwrap_or_default()
     }
 
-    /// Its list in order of time. A reserved step that is ready too late follows what it waits for.
+    /// Its list in order of time.
     pub fn by_time(&self, instance: &Instance) -> Vec<u32> {
         let (mut list, mut times) = (self.list.clone(), vec![0; self.runs.len()]);
         for &node in &list {
+            let own = instance.plant.needed_from(instance.node(node), &self.runs[node as usize]);
             let before = instance.before.of(node).iter().map(|&other| times[other as usize]);
-            times[node as usize] = before.fold(self.runs[node as usize].begin, Tick::max);
+            times[node as usize] = before.fold(own, Tick::max);
         }
         list.lean_sort_by_key(|&node| times[node as usize]);
         list
@@ -221,6 +227,13 @@ impl<'a> Builder<'a> {
         solution.loadings.get_mut(at as usize).into_iter().for_each(|own| *own = loading);
         solution.list.push(at);
         run
+    }
+
+    /// Takes a node to have a run that is not in the list, and that holds no slot.
+    pub(super) fn set_aside(&mut self, at: u32, run: &Run) {
+        let node = self.instance.node(at);
+        (self.marks[at as usize], self.awaited[at as usize]) = (node.mark(run), NONE);
+        self.timelines.take_stock(node);
     }
 
     /// Places whatever a node still waits for.

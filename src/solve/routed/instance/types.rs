@@ -84,7 +84,7 @@ pub struct Instance {
     pub heads: Vec<Run>,
     /// The least work and waiting from the beginning of each node to the end of its job.
     pub tails: Vec<i64>,
-    /// That of a step, on average.
+    /// That of a step, on average. It serves as a span of paced time too.
     pub usual_duration: f64,
     /// The same with its share of nights and weekends, in elapsed time and in the instance's.
     pub usual_elapsed: f64,
@@ -130,10 +130,8 @@ impl Instance {
             let ahead = plant.modes[modes].iter().map(|mode| mode.ahead).min().unwrap_or(0);
             tails[at] = node.wait + node.duration.max(ahead + rest.unwrap_or(0));
         }
-        let steps = nodes.iter().filter(|node| !node.is_join());
-        let work: f64 = steps.clone().map(|node| (node.setup + node.duration) as f64).sum();
-        let usual_duration = (work / steps.count().max(1) as f64).max(1.0);
-        let hours = plant.scale.as_ref().or(plant.hours.first());
+        let usual_duration = usual_duration(&plant, &nodes);
+        let hours = plant.scale.as_ref().or(plant.pace.and_then(|at| plant.hours(at)));
         let many = (100.0 * usual_duration).min(1e15);
         let usual_elapsed =
             hours.map_or(1.0, |it| it.elapsed(many as i64) as f64 / many) * usual_duration;
@@ -269,4 +267,16 @@ impl Instance {
     pub fn has_changeovers(&self) -> bool {
         self.plant.classes.iter().any(|class| class.changeovers.is_some())
     }
+}
+
+/// Steps that never queue do not count, and the few longest count as twice the next.
+fn usual_duration(plant: &Plant, nodes: &[Node]) -> f64 {
+    let queues = |node: &&Node| {
+        !node.is_join() && !plant.class(&plant.modes[node.modes.start as usize]).is_unlimited
+    };
+    let mut all: Vec<_> = nodes.iter().filter(queues).map(|node| node.setup + node.duration).collect();
+    let place = all.len() * 99 / 100;
+    let most = if all.is_empty() { 0 } else { *all.select_nth_unstable(place).1 };
+    let work: f64 = all.iter().map(|&work| work.min(most.saturating_mul(2)) as f64).sum();
+    (work / all.len().max(1) as f64).max(1.0)
 }

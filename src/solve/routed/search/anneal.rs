@@ -68,6 +68,7 @@ impl<'a> Annealer<'a> {
         let pick = |node: u32| {
             let (own, mode) = (instance.node(node), start.runs[node as usize].mode);
             match (scope, start.picks[node as usize]) {
+                _ if own.pin().is_some() && own.machine().is_none() && instance.places.is_none() => Pick::SOONEST,
                 _ if own.is_join() || own.is_fixed() => Pick::Team(mode),
                 _ if instance.places.is_some() => {
                     Pick::Machine(mode, start.teams[own.team.start as usize])

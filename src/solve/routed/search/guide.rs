@@ -3,6 +3,7 @@
 use super::timing::Timing;
 use super::tuning::TUNING;
 use crate::model::{Aim, Aims};
+use crate::solve::portfolio::knob;
 use crate::solve::routed::bounds::Rates;
 use crate::solve::routed::instance::{Counting, Due, Instance};
 
@@ -21,7 +22,9 @@ pub struct Objective<'a> {
 #[derive(Clone, Copy)]
 struct Goal {
     deadline: f64,
-    /// The loss once it is late; what each tick adds, elapsed and in the instance's time; the most.
+    /// In paced time.
+    by: i64,
+    /// The loss once it is late; what each tick adds, elapsed and paced; the most.
     jump: f64,
     slope: f64,
     ramp: f64,
@@ -83,10 +86,11 @@ impl<'a> Guide<'a> {
             .map_or(guide.scale, |places| guide.scale.min(TUNING.straying * places.cost));
         guide.changeover += (1.0 - hardness) * TUNING.changeover_cost * typical / usual;
         let promise = money
-            * TUNING.promise
+            * knob!("PROM",10.0)
             * typical
-            * (instance.tariff.big_m as f64 / typical).max(1.0).powf(hardness);
-        let step = instance.usual_span;
+            * (instance.tariff.big_m as f64 / typical).max(1.0).powf(hardness.powf(knob!("PH",1.0)));
+ let jump = promise * hardness.powf(knob!("JUMP",0.0));
+        let step = usual;
         let goal = |due: &Due| {
             let (value, rate) =
                 (money * due.cost.value as f64, money * due.slope(&instance.tariff));
@@ -95,12 +99,12 @@ impl<'a> Guide<'a> {
                 due.cost.fee == 0 && matches!(instance.tariff.counting, Counting::Ticks);
             let first = money * due.bill(&instance.tariff, 1) as f64 / (TUNING.ramp * step);
             let (jump, slope, ramp, cap, billed) = match due.cost.rate {
-                _ if due.is_must => (promise, 0.0, promise / step, f64::INFINITY, 0.0),
+                _ if due.is_must => (jump, 0.0, promise / step, f64::INFINITY, 0.0),
                 0 => (hardness * value, 0.0, soft * value / (TUNING.ramp * step), value, 0.0),
                 _ if is_linear => (0.0, hardness * rate, soft * rate * span / step, value, 0.0),
                 _ => (0.0, 0.0, soft * (rate * span / step).max(first), value, hardness * money),
             };
-            Goal { deadline: due.deadline as f64, jump, slope, ramp, cap, billed }
+            Goal { deadline: due.deadline as f64, by: plant.paced(due.by.min(plant.horizon)), jump, slope, ramp, cap, billed }
         };
         guide.beyond = money * typical * TUNING.beyond.powf(0.3 + 0.7 * hardness) / span;
         let quiet = |node| instance.due(node).map_or(i64::MAX, |due| due.by.min(guide.target));
@@ -108,7 +112,7 @@ impl<'a> Guide<'a> {
         Self {
             goals: instance.dues.iter().map(goal).collect(),
             quiet,
-            miss: (promise, promise / usual),
+            miss: (jump, promise / usual),
             ..guide
         }
     }
@@ -131,11 +135,13 @@ impl<'a> Guide<'a> {
             }
         }
         if let Some((end, rates)) = end.zip(rates) {
+            let paced_end = instance.plant.paced(end);
             for &node in nodes {
                 let timing = &timings[node as usize];
                 if timing.done > end {
-                    let work = instance.node(node).duration.min(timing.done - end);
-                    sum += rates.of(timing.class, timing.begin) * work as f64;
+                    let (plant, own) = (&instance.plant, instance.node(node));
+                    let work = (own.setup + own.duration).min(plant.paced(timing.done) - paced_end);
+                    sum += rates.of(timing.class, plant.paced(timing.begin)) * work as f64;
                 }
             }
         }
@@ -155,7 +161,7 @@ impl<'a> Guide<'a> {
             return (overrun, overrun > 0.0);
         }
         let late = due.finish(&instance.plant, time) as f64 - goal.deadline;
-        let mut loss = goal.jump + goal.slope * late + goal.ramp * (time - due.by) as f64;
+        let mut loss = goal.jump + goal.slope * late + goal.ramp * (instance.plant.paced(time) - goal.by).max(1) as f64;
         if goal.billed > 0.0 {
             loss += goal.billed * due.bill(&instance.tariff, late as i64 as i128) as f64;
         }

@@ -113,6 +113,11 @@ impl<'a> Listing<'a> {
         self.timing(node).begin
     }
 
+    #[inline(always)]
+    pub fn paced(&self, node: u32) -> i64 {
+        self.instance.plant.paced(self.begin(node))
+    }
+
     pub fn place(&self, node: u32) -> usize {
         self.places[node as usize] as usize
     }
@@ -260,7 +265,7 @@ impl<'a> Listing<'a> {
             let run = timelines.place(plant, (node, &gate), choice, &mut self.teams[node.team()]);
             let class = plant.modes.get(run.mode as usize).map_or(NONE, |it| it.class);
             timings[at as usize] = Timing {
-                begin: run.begin,
+                begin: plant.needed_from(node, &run),
                 done: run.finish + node.wait,
                 sent: run.sent + node.wait,
                 class,
@@ -278,11 +283,8 @@ impl<'a> Listing<'a> {
 
     /// Puts the list in order of time, which moves by time rely on.
     pub fn sort(&mut self) {
-        let Version { list, timings, sums, .. } = &mut self.kept;
-        // A reserved step that is ready too late must not pass what it waits for.
-        if sums.last().is_none_or(|sums| sums.misses == 0) {
-            list.sort_by_key(|&node| timings[node as usize].begin);
-        }
+        let Version { list, timings, .. } = &mut self.kept;
+        list.sort_by_key(|&node| timings[node as usize].begin);
         self.work += 2 * list.len() as u64;
         self.run_again();
     }

@@ -30,6 +30,6 @@ pub use latest::urgencies;
 pub use pins::skeleton;
 pub use rolling::Rolling;
 pub use rounds::Rounds;
-pub use rules::{first_plan, longest_first};
+pub use rules::{around_pins, first_plan, longest_first};
 pub use tabu::Tabu;
 pub use tighten::tighten;

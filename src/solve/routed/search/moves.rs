@@ -135,7 +135,7 @@ impl Annealer<'_> {
 
     /// Up to so many usual steps, and mostly far fewer.
     fn span(&mut self, steps: f64) -> i64 {
-        (steps * self.listing.instance.usual_span * self.rng.f64().powi(2)) as i64
+        (steps * self.listing.instance.usual_duration * self.rng.f64().powi(2)) as i64
     }
 
     /// Shifts a job in time, or hurries it from some node on.
@@ -144,16 +144,16 @@ impl Annealer<'_> {
         let (shift, lag) = (self.span(TUNING.shift), self.span(TUNING.lag));
         let (listing, way) = (&self.listing, self.rng.u8(..5));
         let job = listing.instance.node(node).job as usize;
-        let head = listing.instance.head_of(job);
-        let first = self.rng.i64(head..=listing.begin(node).max(head));
+        let head = listing.instance.plant.paced(listing.instance.head_of(job));
+        let first = self.rng.i64(head..=listing.paced(node).max(head));
         self.patch.open_jobs();
         self.patch.put_in(listing, job, |at, ready| match way {
-            0 => listing.begin(at) - shift,
-            1 => listing.begin(at) + shift,
-            2 if at >= node => listing.begin(at) + shift,
-            3 if at >= node => listing.begin(at).min(ready + lag),
+            0 => listing.paced(at) - shift,
+            1 => listing.paced(at) + shift,
+            2 if at >= node => listing.paced(at) + shift,
+            3 if at >= node => listing.paced(at).min(ready + lag),
             4 => first.max(ready + lag),
-            _ => listing.begin(at),
+            _ => listing.paced(at),
         });
         self.patch.close_jobs(listing);
         Some(self.decide(0.0))
@@ -168,7 +168,7 @@ impl Annealer<'_> {
         {
             b = further;
         }
-        let (listing, shift) = (&self.listing, self.listing.begin(b) - self.listing.begin(a));
+        let (listing, shift) = (&self.listing, self.listing.paced(b) - self.listing.paced(a));
         let [a, b] = [a, b].map(|node| listing.instance.node(node).job as usize);
         if a == b {
             return None;
@@ -176,7 +176,7 @@ impl Annealer<'_> {
         self.patch.open_jobs();
         for (job, other, shift) in [(a, b, shift), (b, a, -shift)] {
             self.patch.put_in(listing, job, |at, _| {
-                twin(listing, at, other).unwrap_or(listing.begin(at) + shift)
+                twin(listing, at, other).unwrap_or(listing.paced(at) + shift)
             });
         }
         self.patch.close_jobs(listing);
@@ -189,18 +189,19 @@ impl Annealer<'_> {
         let fetched = self.rng.choice(0..self.parked.len()).filter(|_| way > 0);
         let (mut place, mut first, mut lag) = (self.rng.usize(..=self.listing.list().len()), 0, 0);
         if let Some(job) = fetched.map(|at| self.parked[at]) {
-            let (end, head) = (instance.dues_of(job).last()?, instance.head_of(job));
-            let last = self.listing.list().last().map_or(0, |&it| self.listing.begin(it));
-            let earliest = instance.earliest(end.node);
-            let by = end.by.max(earliest) + self.span(TUNING.overdue);
+            let plant = &instance.plant;
+ let (end, head) = (instance.dues_of(job).last()?, plant.paced(instance.head_of(job)));
+            let last = self.listing.list().last().map_or(0, |&it| self.listing.paced(it));
+            let earliest = plant.paced(instance.earliest(end.node));
+            let by = plant.paced(end.by).max(earliest) + self.span(TUNING.overdue);
             let slack =
-                (by.min(end.last_hope(&instance.plant)) - earliest).min((last - head).max(0));
+                (by.min(plant.paced(end.last_hope(plant))) - earliest).min((last - head).max(0));
             let delay = self.rng.i64(0..=(slack >= 0).then_some(slack)?);
             (first, lag) = (
                 head + delay,
                 self.rng.i64(0..=slack - delay) / instance.jobs[job].nodes.len() as i64,
             );
-            place = self.listing.place_at(self.rng.i64(head..=earliest + slack));
+            place = self.listing.place_at(plant.first_at(self.rng.i64(head..=earliest + slack)));
         }
         let (listing, value) = (&self.listing, |job: usize| instance.jobs[job].value);
         let near = listing.list().get(place).map(|&node| instance.node(node).job as usize);
@@ -308,5 +309,5 @@ impl Annealer<'_> {
 /// When a job first begins something in the class of `node`.
 fn twin(listing: &Listing, node: u32, job: usize) -> Option<i64> {
     let mut nodes = listing.instance.nodes_of(job).take(SEARCH.reach);
-    Some(listing.begin(nodes.find(|&it| listing.timing(it).class == listing.timing(node).class)?))
+    Some(listing.paced(nodes.find(|&it| listing.timing(it).class == listing.timing(node).class)?))
 }

@@ -83,18 +83,17 @@ impl Patch {
     }
 
     /// Moves a job or puts it in. `wish` has each node and when it would be ready, and gives a time.
+    /// Both are paced.
     pub fn put_in(&mut self, listing: &Listing, job: usize, mut wish: impl FnMut(u32, i64) -> i64) {
-        let instance = listing.instance;
+        let (instance, plant) = (listing.instance, &listing.instance.plant);
         self.take_out(listing, job);
         for at in instance.nodes_of(job) {
             let node = instance.node(at);
             let before = instance.before.of(at).iter().map(|&other| self.times[other as usize]);
             let ready = before.fold(node.release, i64::max);
-            let reserved =
-                node.terms.as_ref().and_then(|terms| Some(terms.reserved.as_ref()?.run.begin));
-            let time = reserved.or(node.pin()).unwrap_or_else(|| wish(at, ready)).max(ready);
-            let sent =
-                |mode: &Mode| instance.plant.after(mode.hours, time, node.setup + mode.ahead);
+            let wished = || plant.first_at(wish(at, plant.paced(ready)));
+            let time = node.pin().unwrap_or_else(wished).max(ready);
+            let sent = |mode: &Mode| plant.after(mode.hours, time, node.setup + mode.ahead);
             self.times[at as usize] = instance.modes(at).first().map_or(time, sent) + node.wait;
             self.lifted.push((time, at));
         }

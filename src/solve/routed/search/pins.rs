@@ -11,11 +11,12 @@ use crate::timing::{Loading, Mark, NONE, Pick, Tick, Timelines};
 use crate::{Cutoff, LeanSort};
 
 /// The most placements that are tried.
-const TRIES: usize = 2_000_000;
+const TRIES: usize = 1_000_000;
 
 /// A plan of those steps alone. If there is no way, some miss their pins.
 pub fn skeleton(instance: &Instance, cutoff: &Cutoff) -> Solution {
-    let (mut builder, begins) = (Builder::new(instance), pinned_begins(instance));
+    let begins = pinned_begins(instance);
+    let mut builder = Builder::new(instance);
     builder.start();
     let nodes = (0..instance.nodes.len() as u32).filter(|&node| !builder.is_placed(node));
     let mut list: Vec<_> = nodes.filter(|&node| begins[node as usize] < Tick::MAX).collect();

@@ -189,7 +189,11 @@ impl<'a> Rounds<'a> {
         self.stage = match std::mem::replace(&mut self.stage, Stage::Between) {
             Stage::Rolling(rolling) if rolling.is_done() => {
                 let plan = found.insert(rolling.finish());
-                self.one_cooling(if plan.is_better_than(best) { plan } else { best }, true)
+ if crate::solve::portfolio::knob!("SHOW",0.0)>0.0 { eprintln!("rolled {:?} {:?} best {:?} len {}", plan.figures.breaches, self.instance.tariff.money.amount(plan.figures.cost).to_f64(), self.instance.tariff.money.amount(best.figures.cost).to_f64(), self.length); }
+                // A cooling soon mends a promise or two.
+                let money = |plan: &Solution| plan.figures.cost - plan.figures.breaches * self.instance.tariff.big_m;
+                let is_near = plan.figures.breaches <= 4 && 5 * money(plan) < 4 * money(best);
+                self.one_cooling(if plan.is_better_than(best) || is_near { plan } else { best }, true)
             }
             Stage::Cooling(cooling, following @ 1..) if cooling.progress >= 1.0 => {
                 cooling.plans().for_each(|plan| self.population.add(plan, self.room.0));

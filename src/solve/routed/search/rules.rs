@@ -24,14 +24,19 @@ pub fn by_keys(instance: &Instance, key: impl Fn(u32) -> Option<i64>) -> Solutio
 
 /// The best of the plans by urgency, by worth, and with the jobs that have a `must` or a pin first.
 pub fn first_plan(instance: &Instance, cutoff: &Cutoff) -> Solution {
-    let has_pins = instance.nodes.iter().any(|node| node.pin().is_some());
-    let rest = has_pins.then(|| Rest::new(instance, &skeleton(instance, cutoff))).flatten();
-    let around = rest.map(|rest| rest.lifted(&by_rules(&rest.instance, cutoff)));
+    let around = around_pins(instance, cutoff);
     let plain = around
         .as_ref()
         .is_none_or(|plan| plan.figures.breaches > 0)
         .then(|| by_rules(instance, cutoff));
     best(around.into_iter().chain(plain))
+}
+
+/// The same with the pinned steps placed first, if there are any.
+pub fn around_pins(instance: &Instance, cutoff: &Cutoff) -> Option<Solution> {
+    let has_pins = instance.nodes.iter().any(|node| node.pin().is_some());
+    let rest = has_pins.then(|| Rest::new(instance, &skeleton(instance, cutoff)))??;
+    Some(rest.lifted(&by_rules(&rest.instance, cutoff)))
 }
 
 fn best(plans: impl IntoIterator<Item = Solution>) -> Solution {

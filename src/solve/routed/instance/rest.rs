@@ -1,0 +1,199 @@
+//! The instance that a search works on, if some steps are running, frozen or pinned.
+//!
+//! Those keep the teams and times that they have in a plan. Running work is left out, and the others
+//! become reservations, so that no move can break a pin by pushing other work into it. A route is cut
+//! at each: the steps before it get a promise, and those after it a release. The rest lacks some
+//! plans of the whole, so nothing is proven on it.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::due::Due;
+use super::solution::{Builder, Solution};
+use super::types::Instance;
+use crate::LeanSort;
+use crate::solve::units::Cost;
+use crate::timing::{Mark, NONE, Node, Plant, Reservation, Tick, Work};
+
+pub struct Rest<'a> {
+    head: Builder<'a>,
+    pub instance: Instance,
+    /// Each node's number in the whole.
+    numbers: Vec<u32>,
+    /// The nodes that have reservations, by time, and the plan that has their teams.
+    reserved: Vec<u32>,
+    plan: Solution,
+}
+
+impl<'a> Rest<'a> {
+    /// `plan` need list only the steps that are fixed and those that they wait for.
+    pub fn new(whole: &'a Instance, plan: &Solution) -> Option<Self> {
+        let is_fact = |node: &Node| node.is_join() && node.terms.is_some();
+        if !whole.nodes.iter().any(|node| node.is_fixed() || is_fact(node)) {
+            return None;
+        }
+        let (head, reserved) = head_and_reserved(whole, plan);
+        let (mut cut, mut plant) = (head.clone(), Plant::clone(&whole.plant));
+        let mut limits = HashMap::<u32, Tick>::default();
+        plant.reservations = vec![Vec::new(); if reserved.is_empty() { 0 } else { plant.machines.len() }];
+        for &at in &reserved {
+            let ready = reserve(&head, &mut plant, plan, at);
+            cut.set_aside(at, &plan.runs[at as usize]);
+            for &other in whole.before.of(at) {
+                // A lot that is sent ahead is done only after the step has begun.
+                let by = ready.max(plan.done(whole, other));
+                limits.entry(other).and_modify(|own| *own = by.min(*own)).or_insert(by);
+            }
+        }
+        let jobs = linked(&cut);
+        let mut numbers: Vec<_> = (0..whole.nodes.len() as u32).filter(|&at| !cut.is_placed(at)).collect();
+        numbers.lean_sort_by_key(|&at| jobs[at as usize]);
+        let due = |at: u32| match (limits.get(&at), whole.due(at)) {
+            (Some(&by), own) if own.is_none_or(|own| !own.is_must || own.by > by) => Some(promise(whole, by)),
+            (_, own) => own.cloned(),
+        };
+        let mut instance = cut.part_of(&numbers, |at| (jobs[at as usize], due(at)));
+        instance.plant = Arc::new(plant);
+        // A step that has nothing left to make way for is plain again, and quicker to time.
+        if whole.nodes.iter().all(|node| node.machine().is_none() || node.is_running()) || reserved.is_empty() {
+            let may_go = !whole.has_ovens() && instance.nodes.iter().all(|node| !node.is_fixed());
+            for node in instance.nodes.iter_mut().filter(|_| may_go) {
+                node.terms.take_if(|terms| terms.senders.len() + terms.lots.len() + terms.uses.len() == 0);
+            }
+        }
+        Some(Self { head, instance, numbers, reserved, plan: plan.clone() })
+    }
+
+    /// A plan of the whole, as far as it is left.
+    pub fn lowered(&self, plan: &Solution) -> Solution {
+        let (mut builder, whole) = (Builder::new(&self.instance), self.head.instance);
+        let places: HashMap<_, _> = self.numbers.iter().zip(0..).collect();
+        for node in plan.by_time(whole) {
+            if let Some(&place) = places.get(&node) {
+                builder.push_as_in(place, (plan, whole), node);
+            }
+        }
+        builder.finish()
+    }
+
+    /// The plan of the whole that has this rest.
+    pub fn lifted(&self, rest: &Solution) -> Solution {
+        let (mut builder, whole) = (self.head.clone(), self.head.instance);
+        let own = rest.by_time(&self.instance).into_iter().map(|at| {
+            let run = &rest.runs[at as usize];
+            ((run.begin, run.finish), self.numbers[at as usize], (rest, &self.instance), at)
+        });
+        let reserved = self.reserved.iter().map(|&at| {
+            let run = &self.plan.runs[at as usize];
+            ((whole.plant.needed_from(whole.node(at), run), run.finish), at, (&self.plan, whole), at)
+        });
+        let mut all: Vec<_> = reserved.chain(own).collect();
+        all.lean_sort_by_key(|&((begin, finish), ..)| (begin, finish > begin));
+        for (_, node, source, number) in all {
+            builder.catch_up(node);
+            if !builder.is_placed(node) {
+                builder.push_as_in(node, source, number);
+            }
+        }
+        builder.finish()
+    }
+}
+
+/// The fixed steps that nothing can go before, placed, and the others that keep their places.
+fn head_and_reserved<'a>(whole: &'a Instance, plan: &Solution) -> (Builder<'a>, Vec<u32>) {
+    let (mut head, mut reserved) = (Builder::new(whole), Vec::new());
+    let mut is_reserved = vec![false; whole.start.slots.len()];
+    let shortest = whole.nodes.iter().filter(|node| !node.is_join()).map(|node| node.duration).min();
+    for at in plan.by_time(whole) {
+        let (node, run) = (whole.node(at), &plan.runs[at as usize]);
+        let team = &plan.teams[node.team()];
+        let has_no_gap = |&slot: &u32| {
+            let gap = whole.plant.needed_from(node, run) - head.timelines.slots[slot as usize].free;
+            !is_reserved[slot as usize] && (node.is_running() || Some(gap) < shortest.max(Some(1)))
+        };
+        if head.gate(at).is_some() && (node.is_join() || node.is_fixed() && team.iter().all(has_no_gap)) {
+            head.push_as_in(at, (plan, whole), at);
+        } else if node.is_fixed() && run.miss == 0 {
+            team.iter().for_each(|&slot| is_reserved[slot as usize] = true);
+            reserved.push(at);
+        }
+    }
+    (head, reserved)
+}
+
+/// For each node that is not placed, the first of those that are linked with it.
+fn linked(builder: &Builder) -> Vec<u32> {
+    let (instance, len) = (builder.instance, builder.instance.nodes.len() as u32);
+    let mut firsts = vec![NONE; len as usize];
+    for first in 0..len {
+        let mut open = vec![first];
+        while let Some(at) = open.pop() {
+            if !builder.is_placed(at) && firsts[at as usize] == NONE {
+                firsts[at as usize] = first;
+                open.extend(instance.before.of(at).iter().chain(instance.after.of(at)));
+            }
+        }
+    }
+    firsts
+}
+
+fn promise(whole: &Instance, by: Tick) -> Due {
+    Due {
+        node: NONE,
+        bearer: NONE,
+        by,
+        deadline: whole.plant.elapsed(by).into(),
+        held_until: 0,
+        limit: None,
+        cost: Cost::linear(0),
+        first_day: 0,
+        is_must: true,
+    }
+}
+
+/// Sets a node's time in a plan aside, with room for the longest changeover that it can have.
+/// Returns when it has to be ready.
+fn reserve(head: &Builder, plant: &mut Plant, plan: &Solution, at: u32) -> Tick {
+    let (whole, run) = (head.instance, plan.runs[at as usize]);
+    let (node, mode) = (whole.node(at), &whole.plant.modes[run.mode as usize]);
+    let (team, class) = (&plan.teams[node.team()], whole.plant.class(mode));
+    let mark = |other: u32| -> Mark { whole.node(other).mark(&plan.runs[other as usize]) };
+    let gate = whole.gate(at, mark);
+    let classes = || whole.plant.team(mode).map(|class| &whole.plant.classes[class]);
+    let held = || classes().zip(team).enumerate().filter(|(_, (class, _))| !class.is_unlimited);
+    let free = |slot: usize| {
+        plant.reservations[slot].last().map_or(head.timelines.slots[slot].free, |it| it.end)
+    };
+    let first = held().map(|(_, (_, &slot))| free(slot as usize)).fold(gate.ready, Tick::max);
+    let begin_with = |changeover| {
+        whole.plant.latest_begin(node, mode, run.finish, Work::of(node, mode, changeover))
+    };
+    let families = class.changeovers.as_ref().map_or(0, |table| table.families() as u32);
+    let times = (0..families).chain([NONE]).map(|family| class.changeover(family, node.family));
+    let changeover =
+        times.filter(|&time| begin_with(time) >= first).fold(run.changeover, Tick::max);
+    let begin = if class.capacity.is_some() {
+        run.begin
+    } else {
+        begin_with(changeover).max(first.min(run.begin))
+    };
+    let is_late = |by: Tick| {
+        whole.plant.before(whole.plant.working_hours(mode), run.finish, mode.duration) > by
+    };
+    let is_open =
+        node.terms.as_ref().and_then(|terms| terms.hold).is_none_or(|hold| !is_late(hold.by));
+    for (place, (_, &slot)) in held().filter(|_| !run.joins) {
+        let is_setter = place > whole.plant.crew(mode).held;
+        let end = if is_setter {
+            whole.plant.after(mode.setup_hours, begin, changeover + node.setup)
+        } else {
+            run.finish
+        };
+        let family = if place == 0 { node.family } else { NONE };
+        let reservation =
+            Reservation { begin, end, family, changeover, is_open: is_open || place > 0 };
+        plant.reservations[slot as usize].extend((begin < end).then_some(reservation));
+    }
+    begin.max(gate.ready)
+}
