@@ -103,3 +103,39 @@ def test_the_page_zooms_and_has_its_lists_without_its_script(routed_page):
     assert heads[:3] == ["Late orders", "What would help most", "Load by centre"]
     assert sorted(heads[3:]) == ["Mill", "Saw", "Setter"]
     assert "for Saw, behind A" in late
+
+
+def test_a_picked_orders_steps_are_in_order_of_time(tmp_path):
+    book = {"id": ["A"] * 4, "value": [9] * 4, "due": [20] * 4}
+    plan = venus.solve(book, [1.25, 0.25, 9, 1], step=[1, 2, 3, 4], at=[*"wxyz"])
+    plan.write(path := tmp_path / "plan.html")
+    facts = """(() => {
+        const field = document.querySelector('#finder input');
+        field.value = 'A';
+        field.dispatchEvent(new Event('input'));
+        return [...document.querySelectorAll('#picked li')].map(item => item.textContent);
+    })()"""
+    assert [re.search(r"\b[wxyz]\b", line)[0] for line in ask(path, facts)] == [*"wxyz"]
+
+
+def test_printed_names_stay_beside_their_bars(tmp_path):
+    centres = [f"C{at:02}" for at in range(48)]
+    venus.solve([(1, 9)] * 48, 1, at=centres, wait=1).write(path := tmp_path / "plan.html")
+    path.write_text(path.read_text().replace("@media print", "@media all"))
+    facts = """(() => {
+        const middles = selector => [...document.querySelectorAll(selector)]
+            .map(item => item.getBoundingClientRect()).map(box => box.top + box.height / 2);
+        return [middles('.lanes > *'), middles('.bar rect').sort((a, b) => a - b)];
+    })()"""
+    names, bars = ask(path, facts)
+    assert names == pytest.approx(bars, abs=2)
+    assert len(names) == 48
+
+
+def test_the_pages_styles_have_no_nested_rule(routed_page):
+    facts = """(() => {
+        const nests = rule => [...rule.cssRules ?? []]
+            .some(inner => rule instanceof CSSStyleRule || nests(inner));
+        return [...document.styleSheets].map(nests);
+    })()"""
+    assert set(ask(routed_page, facts)) == {False}

@@ -163,3 +163,19 @@ def test_the_command_line_outranks_the_settings(folder, capsys):
     (folder / "bad.toml").write_text("strat = 1")
     assert main(["--settings", "bad.toml"]) == 2
     assert "no flag 'strat'" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("ignore:.*is added up")
+def test_a_sheet_of_what_jobs_need_is_no_stock(tmp_path):
+    sheets = {
+        "Needs": {"Job": ["A"], "Part": ["bar"], "Required Qty": [5]},
+        "On hand": {"Part": ["bar"], "On Hand Qty": [1]},
+        "Ordered": {"Part": ["bar"], "Due Date": ["2026-03-04 08:00"], "Qty": [4]},
+    }
+    with pd.ExcelWriter(path := tmp_path / "stock.xlsx") as book:
+        for name, columns in sheets.items():
+            pd.DataFrame(columns).to_excel(book, sheet_name=name, index=False)
+    orders = {"id": ["A"], "value": [9], "due": ["2026-03-09"]}
+    materials = {"id": ["A"], "item": ["bar"], "quantity": [5]}
+    plan = venus.solve(orders, 1, materials=materials, stock=path, start=START)
+    assert plan.start_times[0] == pd.Timestamp("2026-03-04 08:00")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import venus
 from oracles import EXAMPLE
+from written_plans import BOOKS
 
 ROOT = Path(__file__).parent.parent
 SHOP = {
@@ -49,6 +50,8 @@ def results():
             wait=[0.5, 0, 0, 0, 0],
             done=[0, 0, 0, 1, 0],
         ),
+        "works": venus.solve(**BOOKS["works"]),
+        "floor": venus.solve({"value": [100, 900], "deadline": [10, 20]}, 10, spread=0.25),
         "groups": venus.solve_groups(orders, 24, "Customer", **SHOP),
     }
 

@@ -236,6 +236,7 @@ class _Checker:
         return rows
 
     def _record(self, level: str, message: str) -> list[int]:
+        message = re.sub(r'(, "[~1]")+$', "", message)  # The stand-ins are no columns of the book.
         where = max(
             (it for it in self.mentions if message.startswith(f"{it}: ")), key=len, default=None
         )

@@ -1,6 +1,8 @@
 """Reads the tables of materials and of stock."""
 
 import math
+import re
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
@@ -182,13 +184,16 @@ def _lots(
     options: Options, shop: Shop, others: tuple[Place, ...]
 ) -> dict[str, list[tuple[int, float]]]:
     """Each item's times and quantities. A workbook may have stock and arrivals on two sheets."""
-    first = tables.read(options.stock, "stock", _STOCK, shop.decimal, shop.encoding)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*put the right one first")
+        first = tables.read(options.stock, "stock", _STOCK, shop.decimal, shop.encoding)
     taken = [(place.file, place.sheet) for place in others if place.sheet]
     sheets = [
         it
         for it in tables.sheets(first, _STOCK, shop.decimal)
         if (it.place.file, it.place.sheet) not in taken
     ]
+    sheets = [sheet for sheet in sheets if not _is_demand(sheet)] or sheets
     if not sheets and (first.place.file, first.place.sheet) in taken:
         raise InputError(
             first.place.within("`stock` finds no table of its own; add one of item and quantity")
@@ -221,6 +226,14 @@ def _lots(
             "later arrivals make that good first"
         )
     return lots
+
+
+def _is_demand(sheet: Contents) -> bool:
+    """A sheet of what jobs need has items and quantities too."""
+    quantity = tables.find(sheet.columns, "quantity")
+    name = "" if quantity is None else sheet.columns[quantity][0]
+    has_need = bool(re.search("requir|need|demand", name, re.I))
+    return has_need or tables.find(sheet.columns, "step") is not None
 
 
 def _supplies(lots: list[tuple[int, float]], scale: float) -> list[tuple[int, int]]:

@@ -10,7 +10,7 @@ from .._base.types import Array
 from .._frames.columns import ArrayColumn, as_column
 from .._frames.display import label, texts
 from .._frames.table import Columns
-from . import waits
+from . import by_order, waits
 from .plan import Plan
 
 KINDS = ("Overdue at the start", "Closed", "Queues", "Material", "Work")
@@ -92,11 +92,16 @@ class Reasons:
         )
 
     def stakes(self, orders: Array) -> list[tuple[str, float, int]]:
-        """Each queue and each item, with its share of these orders' losses and their count."""
+        """Each queue and each item, with its share of these orders' losses and their count.
+
+        A loss that an order would have with the shop to itself does not count.
+        """
         plan, money, counts = self.plan, dict[str, float](), Counter[str]()
         shop, routes = plan._case.shop, plan._case.terms.routes
         centres = shop.centre_of() if shop.has_named_centres else None
-        for order in orders.tolist():
+        losses = plan.losses[plan._bearers].astype(float)
+        avoidable = losses - by_order.unavoidable(plan).astype(float)
+        for order in orders[(avoidable[orders] > 0) | (losses[orders] == 0)].tolist():
             delays, shares = self.of(order).delays, Counter[str]()
             for length, row, item in delays:
                 if item is not None and routes and routes.stock:
@@ -110,7 +115,7 @@ class Reasons:
                     shares[f"more machine time{at}"] += length
             counts.update(shares.keys())
             for name, length in shares.items():
-                part = float(plan.losses[plan._bearers[order]]) * length / shares.total()
+                part = float(avoidable[order]) * length / shares.total()
                 money[name] = money.get(name, 0) + part
         ranked = sorted(money, key=lambda name: (-money[name], -counts[name]))
         return [(name, money[name], counts[name]) for name in ranked]

@@ -174,7 +174,7 @@ class PlannersSheet:
         lines = "".join(
             f"<li>{escape(name[0].upper() + name[1:])}: "
             f"{counted(count, 'late order')} waited for it"
-            + f", with {amount(float(money))} of their loss"
+            + f", with {amount(float(money))} of loss at stake"
             * self.money
             for name, money, count in stakes[:3]
         )

@@ -11,8 +11,8 @@ from ._centre_load import Load
 
 # Longer lists begin folded, so that the page opens at once. Printing unfolds them.
 MOST_UNFOLDED = 1000
-# More columns than this fit a printed page only if their words may break.
-_MOST_ROOMY = 14
+# More columns than these fit a printed page only in smaller type, and only if words may break.
+_MOST_ROOMY, _MOST_CLOSE = 12, 17
 
 
 def load(plan: Plan) -> str:
@@ -72,5 +72,6 @@ def table(columns: Iterable[tuple[str, Column]], marks: list[str] | None = None)
         cells.append([f"<td{side}>{escape(text)}" for text in shown])
     starts = [f"<tr{mark}>" for mark in marks or [""] * len(cells[0])]
     rows = "\n".join(map("".join, zip(starts, *cells, strict=True)))
-    fit = ' class="crowded"' if len(cells) > _MOST_ROOMY else ""
+    fit = ' class="close"' if len(cells) > _MOST_ROOMY else ""
+    fit = ' class="crowded"' if len(cells) > _MOST_CLOSE else fit
     return f"<table{fit}><thead><tr>{head}</thead><tbody>{rows}</tbody></table>"

@@ -22,12 +22,15 @@ tuning! {
     climbing_cells: f64 = 2e7,
     /// The first cell, in usual steps.
     coarsest: f64 = 1.5,
-    /// The steps on each grid. The finest is climbed again, twice as long each time, up to these.
+    /// The steps on each grid. The finest is climbed again, twice as long each time, up to these
+    /// and then for as long as that raises the bound by this share.
     steps: (u32, u32) = (100, 800),
+    least_gain: f64 = 0.002,
     /// What a point that is used twice over gains in a step: at first, on each finer grid, and last.
-    pace: (f32, f32, f32) = (0.3, 0.1, 0.015),
+    /// A longer climb ends at a slower pace.
+    pace: (f32, f32, f32) = (0.3, 0.15, 0.04),
     /// The weight of the latest use in its running mean, and of the latest price in its own.
-    weights: (f32, f32) = (0.2, 0.08),
+    weights: (f32, f32) = (0.2, 0.05),
     /// Overuse counts up to this many times the machines.
     most_excess: f32 = 10.0,
     /// The first price and the least, in units of the loss for each tick of work.
@@ -56,6 +59,9 @@ pub struct Prices<'a> {
     /// The steps of this climb so far, and in all.
     steps: u32,
     length: u32,
+    /// The best bound so far, and whether the last climb raised it enough.
+    highest: i128,
+    is_paying: bool,
 }
 
 impl<'a> Prices<'a> {
@@ -104,6 +110,8 @@ impl<'a> Prices<'a> {
             pace,
             steps: 0,
             length: TUNING.steps.0,
+ highest: 0,
+ is_paying: true,
         }
     }
 
@@ -119,6 +127,8 @@ impl<'a> Prices<'a> {
                     .flatten()
                     .for_each(|it| *it = if *it < least { 0.0 } else { *it });
                 let (more, bound) = self.bound();
+                self.is_paying = bound as f64 > (1.0 + TUNING.least_gain) * self.highest as f64;
+ self.highest = self.highest.max(bound);
                 self.refine();
                 return (work + more, Some(bound));
             }
@@ -184,7 +194,7 @@ impl<'a> Prices<'a> {
     }
 
     pub fn is_done(&self) -> bool {
-        self.length > TUNING.steps.1
+        self.length > TUNING.steps.1 && !self.is_paying
     }
 
     /// The work, the scaled bound and the choices at some prices.
@@ -212,7 +222,7 @@ impl<'a> Prices<'a> {
             changes[class][points.end] -= weight;
         }
         let progress = self.steps as f32 / self.length as f32;
-        let pace = self.pace * (TUNING.pace.2 / self.pace).powf(progress);
+        let pace = self.pace * (TUNING.pace.2 * TUNING.steps.0 as f32 / self.length as f32 / self.pace).powf(progress);
         let (floor, weights) = (self.floor * self.grid.cell as f32, TUNING.weights);
         for (class, changes) in changes.iter().enumerate() {
             let prices = self.now[class].iter_mut().zip(&mut self.best[class]);

@@ -4,6 +4,8 @@
 //! become reservations, so that no move can break a pin by pushing other work into it. A route is cut
 //! at each: the steps before it get a promise, and those after it a release. The rest lacks some
 //! plans of the whole, so nothing is proven on it.
+//!
+//! It also lacks most of the machines that a plan leaves idle, since each would slow every move.
 
 use std::sync::Arc;
 
@@ -14,7 +16,10 @@ use super::solution::{Builder, Solution};
 use super::types::Instance;
 use crate::LeanSort;
 use crate::solve::units::Cost;
-use crate::timing::{Mark, NONE, Node, Plant, Reservation, Tick, Work};
+use crate::timing::{Class, Mark, NONE, Node, Plant, Reservation, Tick, Timelines, Work};
+
+/// Fewer idle slots are not worth leaving out.
+const MANY_IDLE: usize = 8;
 
 pub struct Rest<'a> {
     head: Builder<'a>,
@@ -24,13 +29,17 @@ pub struct Rest<'a> {
     /// The nodes that have reservations, by time, and the plan that has their teams.
     reserved: Vec<u32>,
     plan: Solution,
+    /// Each slot's number in the whole.
+    slots: Vec<u32>,
 }
 
 impl<'a> Rest<'a> {
     /// `plan` need list only the steps that are fixed and those that they wait for.
     pub fn new(whole: &'a Instance, plan: &Solution) -> Option<Self> {
         let is_fact = |node: &Node| node.is_join() && node.terms.is_some();
-        if !whole.nodes.iter().any(|node| node.is_fixed() || is_fact(node)) {
+        let mut slots = useful_slots(whole, plan);
+        let is_narrow = slots.len() + MANY_IDLE < whole.start.slots.len();
+        if !is_narrow && !whole.nodes.iter().any(|node| node.is_fixed() || is_fact(node)) {
             return None;
         }
         let (head, reserved) = head_and_reserved(whole, plan);
@@ -54,20 +63,27 @@ impl<'a> Rest<'a> {
             (_, own) => own.cloned(),
         };
         let mut instance = cut.part_of(&numbers, |at| (jobs[at as usize], due(at)));
+        let is_free = instance.nodes.iter().all(|node| !node.is_fixed()) && !whole.has_ovens();
+        if is_narrow && is_free && whole.places.is_none() {
+            narrow((&mut plant, &mut instance.start), &slots);
+        } else {
+            slots = (0..whole.start.slots.len() as u32).collect();
+        }
         instance.plant = Arc::new(plant);
         // A step that has nothing left to make way for is plain again, and quicker to time.
-        if whole.nodes.iter().all(|node| node.machine().is_none() || node.is_running()) || reserved.is_empty() {
-            let may_go = !whole.has_ovens() && instance.nodes.iter().all(|node| !node.is_fixed());
-            for node in instance.nodes.iter_mut().filter(|_| may_go) {
-                node.terms.take_if(|terms| terms.senders.len() + terms.lots.len() + terms.uses.len() == 0);
-            }
+        let is_frozen = |&at: &u32| whole.node(at).machine().is_some();
+        let is_plain = is_free && !reserved.iter().any(is_frozen);
+        for node in instance.nodes.iter_mut().filter(|_| is_plain) {
+            node.terms.take_if(|terms| terms.senders.len() + terms.lots.len() + terms.uses.len() == 0);
         }
-        Some(Self { head, instance, numbers, reserved, plan: plan.clone() })
+        Some(Self { head, instance, numbers, reserved, plan: plan.clone(), slots })
     }
 
     /// A plan of the whole, as far as it is left.
     pub fn lowered(&self, plan: &Solution) -> Solution {
         let (mut builder, whole) = (Builder::new(&self.instance), self.head.instance);
+        let place = |slot: u32| self.slots.binary_search(&slot).unwrap_or(0) as u32;
+        let plan = &Solution { teams: plan.teams.iter().copied().map(place).collect(), ..plan.clone() };
         let places: HashMap<_, _> = self.numbers.iter().zip(0..).collect();
         for node in plan.by_time(whole) {
             if let Some(&place) = places.get(&node) {
@@ -80,6 +96,8 @@ impl<'a> Rest<'a> {
     /// The plan of the whole that has this rest.
     pub fn lifted(&self, rest: &Solution) -> Solution {
         let (mut builder, whole) = (self.head.clone(), self.head.instance);
+        let teams = rest.teams.iter().map(|&slot| self.slots[slot as usize]).collect();
+        let rest = &Solution { teams, ..rest.clone() };
         let own = rest.by_time(&self.instance).into_iter().map(|at| {
             let run = &rest.runs[at as usize];
             ((run.begin, run.finish), self.numbers[at as usize], (rest, &self.instance), at)
@@ -120,6 +138,29 @@ fn head_and_reserved<'a>(whole: &'a Instance, plan: &Solution) -> (Builder<'a>, 
         }
     }
     (head, reserved)
+}
+
+/// In each class, those that a whole plan uses, and as many again.
+fn useful_slots(whole: &Instance, plan: &Solution) -> Vec<u32> {
+    let mut is_used = vec![plan.list.len() < whole.nodes.len(); whole.start.slots.len()];
+    plan.teams.iter().for_each(|&slot| is_used[slot as usize] = true);
+    let of_class = |class: &Class| {
+        let (mut used, mut idle): (Vec<_>, Vec<_>) = class.slots.clone().partition(|&slot| is_used[slot]);
+        idle.lean_sort_by_key(|&slot| whole.start.slots[slot].free);
+        used.extend(idle.into_iter().take(used.len().max(4)));
+        used.sort_unstable();
+        used.into_iter().map(|slot| slot as u32)
+    };
+    whole.plant.classes.iter().flat_map(of_class).collect()
+}
+
+fn narrow((plant, start): (&mut Plant, &mut Timelines), slots: &[u32]) {
+    let place = |slot: usize| slots.partition_point(|&other| (other as usize) < slot);
+    plant.classes.iter_mut().for_each(|class| class.slots = place(class.slots.start)..place(class.slots.end));
+    let kept = || slots.iter().map(|&slot| slot as usize);
+    plant.machines = kept().map(|slot| plant.machines[slot]).collect();
+    plant.reservations = kept().filter_map(|slot| plant.reservations.get(slot).cloned()).collect();
+    start.slots = kept().map(|slot| start.slots[slot]).collect();
 }
 
 /// For each node that is not placed, the first of those that are linked with it.

@@ -140,7 +140,7 @@ impl<'a> Annealer<'a> {
         self.listing.guide = Guide::new(self.listing.instance, self.objective, progress);
         self.least_total = f64::INFINITY;
         self.odds.review();
-        let fall = (TUNING.cold / heat).min(TUNING.least_fall);
+        let fall = (crate::solve::portfolio::knob!("COLD",0.25) / heat).min(TUNING.least_fall);
         let temperature = self.listing.guide.scale * heat * fall.powf(progress);
         let end = self.listing.work + work;
         while self.listing.work < end {

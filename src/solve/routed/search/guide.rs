@@ -62,7 +62,7 @@ impl<'a> Guide<'a> {
         let mut guide =
             Self { target: i64::MAX, scale: typical, ending: objective.ending, ..Self::default() };
         let mut money = 1.0;
-        let mut hardness = (progress / TUNING.hard_at).min(1.0).powf(TUNING.hardening);
+        let mut hardness = (progress / crate::solve::portfolio::knob!("HARD_AT",0.95)).min(1.0).powf(crate::solve::portfolio::knob!("HARDENING",2.0));
         let aims: Vec<_> = objective.aims.iter().collect();
         for (rank, &aim) in (0..).zip(aims.iter().rev()) {
             let weight = TUNING.rank_weight.powi(rank);
@@ -84,7 +84,7 @@ impl<'a> Guide<'a> {
             .places
             .as_ref()
             .map_or(guide.scale, |places| guide.scale.min(TUNING.straying * places.cost));
-        guide.changeover += (1.0 - hardness) * TUNING.changeover_cost * typical / usual;
+        guide.changeover += (1.0 - hardness) * crate::solve::portfolio::knob!("CHANGEOVER_COST",0.7) * typical / usual;
         let promise = money
             * knob!("PROM",10.0)
             * typical
@@ -97,10 +97,10 @@ impl<'a> Guide<'a> {
             let soft = 1.0 - hardness;
             let is_linear =
                 due.cost.fee == 0 && matches!(instance.tariff.counting, Counting::Ticks);
-            let first = money * due.bill(&instance.tariff, 1) as f64 / (TUNING.ramp * step);
+            let first = money * due.bill(&instance.tariff, 1) as f64 / (crate::solve::portfolio::knob!("RAMP",9.0) * step);
             let (jump, slope, ramp, cap, billed) = match due.cost.rate {
                 _ if due.is_must => (jump, 0.0, promise / step, f64::INFINITY, 0.0),
-                0 => (hardness * value, 0.0, soft * value / (TUNING.ramp * step), value, 0.0),
+                0 => (hardness * value, 0.0, soft * value / (crate::solve::portfolio::knob!("RAMP",9.0) * step), value, 0.0),
                 _ if is_linear => (0.0, hardness * rate, soft * rate * span / step, value, 0.0),
                 _ => (0.0, 0.0, soft * (rate * span / step).max(first), value, hardness * money),
             };
@@ -176,9 +176,9 @@ impl<'a> Guide<'a> {
 fn typical_loss(instance: &Instance) -> f64 {
     let span = instance.usual_elapsed;
     let loss = |due: &Due| match due.cost.rate {
-        0 => TUNING.whole_share * due.cost.value as f64,
-        _ => (due.slope(&instance.tariff) * span + TUNING.whole_share * due.cost.fee as f64)
-            .min(TUNING.whole_share * due.cost.value as f64),
+        0 => crate::solve::portfolio::knob!("WHOLE_SHARE",0.2) * due.cost.value as f64,
+        _ => (due.slope(&instance.tariff) * span + crate::solve::portfolio::knob!("WHOLE_SHARE",0.2) * due.cost.fee as f64)
+            .min(crate::solve::portfolio::knob!("WHOLE_SHARE",0.2) * due.cost.value as f64),
     };
     let free = instance.dues.iter().filter(|due| !due.is_must && due.cost.value > 0);
     let mut losses: Vec<_> = free.map(loss).collect();

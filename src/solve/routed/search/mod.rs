@@ -31,5 +31,5 @@ pub use pins::skeleton;
 pub use rolling::Rolling;
 pub use rounds::Rounds;
 pub use rules::{around_pins, first_plan, longest_first};
-pub use tabu::Tabu;
+pub use tabu::{ForFinish, ForLateness};
 pub use tighten::tighten;
