@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::Changeovers;
 use super::contract::{Charge, Charges, Contract};
-use super::routes::Routes;
 use super::lists::{Lists, some};
+use super::routes::Routes;
 use crate::columns::{Amount, RowSet};
 use crate::time::Micros;
 

@@ -120,7 +120,9 @@ impl Timelines {
             for slot in slots {
                 let (node, Slot { free, family, .. }) = (step.0, self.slots[slot]);
                 let setup = || node.setup + plant.class(mode).changeover(family, node.family);
-                let ready = node.pin().map_or(ready, |pin| plant.before(mode.setup_hours, pin, setup()).max(ready));
+                let ready = node
+                    .pin()
+                    .map_or(ready, |pin| plant.before(mode.setup_hours, pin, setup()).max(ready));
                 trial[0] = slot as u32;
                 let time = self.manned(plant, mode, ready.max(free), true);
                 self.staff(plant, mode, time, &mut trial);
@@ -161,7 +163,8 @@ impl Timelines {
             let work = node.setup + if place > plant.crew(mode).held { 0 } else { mode.duration };
             let free = |slot: usize| {
                 let pass = |free: Tick, next: &Reservation| {
-                    let is_hit = free < next.end && next.begin < plant.after(mode.hours, free.max(time), work);
+                    let is_hit = free < next.end
+                        && next.begin < plant.after(mode.hours, free.max(time), work);
                     if is_hit { next.end } else { free }
                 };
                 plant.reservations[slot].iter().fold(self.slots[slot].free, pass)

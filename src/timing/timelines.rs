@@ -199,8 +199,9 @@ impl Timelines {
         }
         let mode = &plant.modes[run.mode as usize];
         (0..).zip(&team[..=plant.crew(mode).classes.len()]).all(|(place, &slot)| {
-            let changeover =
-                |family| if place == 0 { plant.class(mode).changeover(node.family, family) } else { 0 };
+            let changeover = |family| {
+                if place == 0 { plant.class(mode).changeover(node.family, family) } else { 0 }
+            };
             let own = (slot, self.slots[slot as usize].free);
             in_the_way(plant, node, own, run.finish, changeover).is_none()
         })

@@ -343,7 +343,8 @@ def as_ids(column: Column) -> Column:
 
 
 def _keys(ids: Column) -> list[str]:
-    return ["" if labels.is_missing(id) else labels.key(id) for id in labels.items(ids)]
+    (codes, keys), _ = labels.keyed(ids)
+    return [keys[code] or "" for code in codes.tolist()]
 
 
 def _is_count(keys: list[str]) -> bool:

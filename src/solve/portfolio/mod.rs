@@ -14,4 +14,4 @@ pub use budget::Budget;
 pub use method::{Incumbent, Method, Reason, Standing, Turn};
 pub use run::Portfolio;
 pub use stop::{Goal, Stop};
-pub(crate) use tuning::{knob, tuning};
+pub(crate) use tuning::tuning;

@@ -11,6 +11,3 @@ macro_rules! tuning {
     };
 }
 pub(crate) use tuning;
-
-macro_rules! knob { ($n:literal, $d:expr) => {{ static K: std::sync::OnceLock<f64> = std::sync::OnceLock::new(); *K.get_or_init(|| std::env::var($n).ok().and_then(|x| x.parse().ok()).unwrap_or($d)) }} }
-pub(crate) use knob;

@@ -107,7 +107,12 @@ fn keeping_promises(instance: &Instance, settings: &Settings, cutoff: &Cutoff) -
     if let Some(plan) = around_pins(&part, cutoff).filter(Solution::misses_nothing) {
         let mut around = Shared::new(&part, plan, Aims::default());
         around.keeps_pins = true;
-        policy::run(&mut around, (settings, Goal::Feasible), (Scope::All, false), &cutoff.part(0.3));
+        policy::run(
+            &mut around,
+            (settings, Goal::Feasible),
+            (Scope::All, false),
+            &cutoff.part(0.3),
+        );
         own.offer(around.best);
     }
     policy::run(&mut own, (settings, Goal::Feasible), (Scope::All, false), cutoff);
@@ -115,7 +120,9 @@ fn keeping_promises(instance: &Instance, settings: &Settings, cutoff: &Cutoff) -
         builder.push_as_in(numbers[node as usize], (&own.best, &part), node);
     }
     let plain = builder.finish();
-    Some(fill(instance, &plain, &is_free)).filter(|plan| plan.is_better_than(&plain)).unwrap_or(plain)
+    Some(fill(instance, &plain, &is_free))
+        .filter(|plan| plan.is_better_than(&plain))
+        .unwrap_or(plain)
 }
 
 /// Sends late orders out soonest, and then takes up any other aims in turn.

@@ -45,9 +45,7 @@ pub fn run<'a>(
 ) -> (Stop, Portfolio) {
     let (instance, aims, is_free) = (shared.instance, shared.aims, matches!(scope, Scope::All));
     let is_sound = shared.keeps_pins || shared.best.figures.breaches == 0;
-    let rest = (is_free && is_sound)
-        .then(|| Rest::new(instance, &shared.best))
-        .flatten();
+    let rest = (is_free && is_sound).then(|| Rest::new(instance, &shared.best)).flatten();
     let rounds = Rounds::new(
         rest.as_ref().map_or(instance, |rest| &rest.instance),
         aims,
@@ -57,7 +55,10 @@ pub fn run<'a>(
     let lowered = rest.as_ref().map(|rest| (rest, rest.lowered(&shared.best)));
     // The prices of the whole know nothing of the time that is reserved.
     let prices = lowered.as_ref().filter(|(rest, plan)| {
-        !rest.instance.plant.reservations.is_empty() && aims.is_empty() && !is_warm && Rolling::periods(&rest.instance, plan).is_some()
+        !rest.instance.plant.reservations.is_empty()
+            && aims.is_empty()
+            && !is_warm
+            && Rolling::periods(&rest.instance, plan).is_some()
     });
     let prices = prices.map(|(rest, plan)| Prices::new(&rest.instance, plan));
     let is_awaited = prices.is_none() && Rolling::periods(instance, &shared.best).is_some();
@@ -121,7 +122,8 @@ impl Method<Shared<'_>> for Annealing<'_> {
             return Turn::took(steps);
         }
         let best = self.rest.as_ref().map_or(&shared.best, |(_, best)| best);
-        let (steps, found) = self.rounds.turn(best, self.rates.as_ref().or(shared.rates.as_ref()), cutoff);
+        let (steps, found) =
+            self.rounds.turn(best, self.rates.as_ref().or(shared.rates.as_ref()), cutoff);
         match (found, &mut self.rest) {
             (Some(found), Some((rest, best)))
                 if found.figures.rank(shared.aims) < best.figures.rank(shared.aims) =>
@@ -286,7 +288,8 @@ impl<'a> Method<Shared<'a>> for Targeting<'a> {
         }
         self.done += work as f64;
         shared.is_searching = self.done < self.work;
-        Turn::took(work * self.searches.len() as u64).retiring_if(!shared.is_searching, "its effort is spent")
+        Turn::took(work * self.searches.len() as u64)
+            .retiring_if(!shared.is_searching, "its effort is spent")
     }
 
     fn urgency(&self, _: &Shared) -> f64 {

@@ -12,6 +12,9 @@ use crate::time::Micros;
 /// All costs, those of late `must` orders included, add up to less than this many bits. That
 /// leaves room for prices, and for the one-machine solver.
 const BITS: f64 = 100.0;
+/// A book of up to so many rows with penalties may have that many. It never reaches the one-machine
+/// solver, and its proof needs no fine prices.
+const TINY: (usize, f64) = (24, 116.0);
 
 #[derive(Clone, Copy, Default)]
 pub struct Cost {
@@ -74,7 +77,8 @@ pub fn costs(case: &Case, tick: Micros, horizon: i128) -> (Money, Vec<Cost>) {
     let size = needs.iter().map(|need| need.0).fold(-4000.0, f64::max)
         + ((case.len() + 1) as f64 * (musts + 1) as f64).log2();
     let wanted = needs.iter().map(|need| need.1).max().unwrap_or(0);
-    let scale = wanted.min(((BITS - size) * std::f64::consts::LOG10_2).floor() as i32);
+    let bits = if case.len() <= TINY.0 && terms.penalties.is_some() { TINY.1 } else { BITS };
+    let scale = wanted.min(((bits - size) * std::f64::consts::LOG10_2).floor() as i32);
 
     let mut costs = threads::tabulate(case.len(), |row| {
         let [cap, fee, rate] = parts(row);

@@ -69,15 +69,21 @@ impl<'a> Prices<'a> {
         let lost = plan.lost(instance);
         let kept = instance.dues.iter().filter(|due| !lost[instance.node(due.node).job as usize]);
         let plant = &instance.plant;
-        let mut ends: Vec<_> = kept.clone().map(|due| plant.paced(plan.done(instance, due.node))).collect();
+        let mut ends: Vec<_> =
+            kept.clone().map(|due| plant.paced(plan.done(instance, due.node))).collect();
         ends.sort_unstable();
         // A few orders that are months away would only make the grid coarse.
         let end = ends.last().map_or(0, |&last| last.min(2 * ends[ends.len() * 19 / 20]));
-        let tail = |due: &Due| instance.tails[instance.jobs[instance.node(due.node).job as usize].nodes.start];
+        let tail = |due: &Due| {
+            instance.tails[instance.jobs[instance.node(due.node).job as usize].nodes.start]
+        };
         let longest = kept.map(tail).max().unwrap_or(0).min(end.max(1));
         let latest =
             instance.dues.iter().map(|due| due.last_hope(&instance.plant)).max().unwrap_or(0);
-        let horizon = plant.first_at(((TUNING.horizon * end as f64) as i64 + longest).min(1 << 61)).min(latest).max(1);
+        let horizon = plant
+            .first_at(((TUNING.horizon * end as f64) as i64 + longest).min(1 << 61))
+            .min(latest)
+            .max(1);
         let forest = Forest::new(instance, horizon, plan.figures.cost.min(instance.tariff.big_m));
         let ((size, largest), (any, each, most)) = (forest.size(instance), TUNING.cells);
         let points =
@@ -110,8 +116,8 @@ impl<'a> Prices<'a> {
             pace,
             steps: 0,
             length: TUNING.steps.0,
- highest: 0,
- is_paying: true,
+            highest: 0,
+            is_paying: true,
         }
     }
 
@@ -128,7 +134,7 @@ impl<'a> Prices<'a> {
                     .for_each(|it| *it = if *it < least { 0.0 } else { *it });
                 let (more, bound) = self.bound();
                 self.is_paying = bound as f64 > (1.0 + TUNING.least_gain) * self.highest as f64;
- self.highest = self.highest.max(bound);
+                self.highest = self.highest.max(bound);
                 self.refine();
                 return (work + more, Some(bound));
             }
@@ -166,7 +172,12 @@ impl<'a> Prices<'a> {
             let prices = self.best[class].iter().take(end).skip(first).map(|&it| f64::from(it));
             prices.sum::<f64>() / ((end - first) as f64 * cell as f64 * self.forest.factor)
         };
-        Rates::new(self.instance, plant.paced(self.forest.horizon), 2.0 * self.instance.usual_duration, mean)
+        Rates::new(
+            self.instance,
+            plant.paced(self.forest.horizon),
+            2.0 * self.instance.usual_duration,
+            mean,
+        )
     }
 
     /// The best prices on a finer grid.
@@ -222,7 +233,9 @@ impl<'a> Prices<'a> {
             changes[class][points.end] -= weight;
         }
         let progress = self.steps as f32 / self.length as f32;
-        let pace = self.pace * (TUNING.pace.2 * TUNING.steps.0 as f32 / self.length as f32 / self.pace).powf(progress);
+        let pace = self.pace
+            * (TUNING.pace.2 * TUNING.steps.0 as f32 / self.length as f32 / self.pace)
+                .powf(progress);
         let (floor, weights) = (self.floor * self.grid.cell as f32, TUNING.weights);
         for (class, changes) in changes.iter().enumerate() {
             let prices = self.now[class].iter_mut().zip(&mut self.best[class]);

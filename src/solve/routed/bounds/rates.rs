@@ -2,7 +2,7 @@
 
 use super::view;
 use crate::LeanSort;
-use crate::solve::portfolio::{knob, tuning};
+use crate::solve::portfolio::tuning;
 use crate::solve::routed::instance::Instance;
 
 tuning! {
@@ -31,12 +31,14 @@ impl Rates {
         let shift = (period.max(horizon as f64 / 1e5) as u64).max(1).ilog2();
         let (plant, periods) = (&instance.plant, (horizon >> shift) as usize + 2);
         // A class also pays for the members that its steps hold, on average.
-        let (mut uses, mut counts) = (foldhash::HashMap::default(), vec![0.0f64; plant.classes.len()]);
+        let (mut uses, mut counts) =
+            (foldhash::HashMap::default(), vec![0.0f64; plant.classes.len()]);
         for (at, node) in (0..).zip(&instance.nodes) {
             for mode in instance.modes(at).iter().take(8) {
                 counts[mode.class as usize] += view::length(node, mode) as f64;
                 for (class, span) in view::holds(instance, node, mode) {
-                    let work = (span.end - span.start) as f64 * view::weight(&plant.classes[class], node);
+                    let work =
+                        (span.end - span.start) as f64 * view::weight(&plant.classes[class], node);
                     *uses.entry((mode.class as usize, class)).or_insert(0.0) += work;
                 }
             }
@@ -44,14 +46,15 @@ impl Rates {
         let dues = || instance.dues.iter().filter(|it| !it.is_must);
         let share =
             dues().filter(|it| it.cost.rate > 0).count() as f64 / dues().count().max(1) as f64;
-        let markup = 1.0 + knob!("MARK",0.8) * share;
+        let markup = 1.0 + TUNING.markup * share;
         let mut uses: Vec<_> = uses.into_iter().collect();
         uses.lean_sort_by_key(|it| it.0);
         let (mut rates, reach) = (vec![0.0; periods * plant.classes.len()], TUNING.reach);
         for ((class, payee), count) in uses {
             for at in 0..periods as i64 - 1 {
                 let rate = mean(payee, (at - reach).max(0) << shift, (at + 1 + reach) << shift);
-                rates[class * periods + at as usize] += markup * rate * count / counts[class].max(1.0);
+                rates[class * periods + at as usize] +=
+                    markup * rate * count / counts[class].max(1.0);
             }
         }
         Self { shift, periods, rates }

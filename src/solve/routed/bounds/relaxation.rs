@@ -51,8 +51,9 @@ impl Forest {
             }
             let (tree, due) = (&mut trees[tree_of[node]], instance.due(node as u32));
             tree.nodes.push(node as u32);
-            tree.last =
-                tree.last.max(due.map_or(-1, |due| instance.plant.paced(due.last_hope(&instance.plant).min(horizon))));
+            tree.last = tree.last.max(due.map_or(-1, |due| {
+                instance.plant.paced(due.last_hope(&instance.plant).min(horizon))
+            }));
         }
         trees.iter_mut().for_each(|tree| tree.nodes.reverse());
         Self { trees, parents, horizon, factor: WHOLE / ceiling.max(1) as f64 }
@@ -61,7 +62,9 @@ impl Forest {
     /// The ticks that the programs cover: in all, and in the largest tree.
     pub fn size(&self, instance: &Instance) -> (f64, f64) {
         let of_tree = |tree: &Tree| {
-            let ticks = |&it: &u32| (tree.last - instance.plant.paced(instance.heads[it as usize].finish)).max(0) as f64;
+            let ticks = |&it: &u32| {
+                (tree.last - instance.plant.paced(instance.heads[it as usize].finish)).max(0) as f64
+            };
             tree.nodes
                 .iter()
                 .map(|it| ticks(it) * instance.modes(*it).len().max(1) as f64)
@@ -134,17 +137,20 @@ impl Grid {
     pub fn new(instance: &Instance, horizon: i64, cell: i64, is_sound: bool) -> Self {
         let plant = &instance.plant;
         let last = point(plant.paced(horizon), cell);
-        let times: Vec<_> = (0..=last as i64 + 1).map(|at| plant.first_at((at - 1) * cell + 1)).collect();
+        let times: Vec<_> =
+            (0..=last as i64 + 1).map(|at| plant.first_at((at - 1) * cell + 1)).collect();
         let axis = |at: u32| {
             let hours = plant.hours(at);
             let work = |time: i64| hours.map_or(time, |hours| hours.working(time));
             let resume = |work: i64| hours.map_or(work, |hours| hours.resume(work));
-            let up: Vec<_> = times[1..].iter().map(|next| point(work(next - 1), cell) as u32).collect();
+            let up: Vec<_> =
+                times[1..].iter().map(|next| point(work(next - 1), cell) as u32).collect();
             let down = |own: u32| point(plant.paced(resume(i64::from(own) * cell)), cell).min(last);
             Axis { down: (0..=up[last]).map(|own| down(own) as u32).collect(), up }
         };
         let is_needed = |&at: &u32| {
-            at != plant.pace.unwrap_or(NONE) && plant.classes.iter().any(|class| view::hours(class) == at)
+            at != plant.pace.unwrap_or(NONE)
+                && plant.classes.iter().any(|class| view::hours(class) == at)
         };
         let all = (0..plant.hours.len() as u32).chain([NONE]);
         let axes: Vec<_> = all.map(|at| Some(at).filter(is_needed).map(axis)).collect();
@@ -157,9 +163,11 @@ impl Grid {
                 free[point(work, cell).min(len)] +=
                     if class.is_unlimited { f32::INFINITY } else { 1.0 };
             }
-            for taken in plant.reservations.get(class.slots.clone()).into_iter().flatten().flatten() {
+            for taken in plant.reservations.get(class.slots.clone()).into_iter().flatten().flatten()
+            {
                 let hours = plant.hours(view::hours(class));
-                let place = |time| point(hours.map_or(time, |hours| hours.working(time)), cell).min(len);
+                let place =
+                    |time| point(hours.map_or(time, |hours| hours.working(time)), cell).min(len);
                 free[place(taken.begin)] -= 1.0;
                 free[place(taken.end)] += 1.0;
             }
@@ -167,7 +175,13 @@ impl Grid {
             free.truncate(len);
             free
         };
-        Self { cell, is_sound, capacities: plant.classes.iter().map(capacity).collect(), axes, times }
+        Self {
+            cell,
+            is_sound,
+            capacities: plant.classes.iter().map(capacity).collect(),
+            axes,
+            times,
+        }
     }
 
     /// The cells in a span of a node.
@@ -260,7 +274,9 @@ impl<'a> Solver<'a> {
         }
         let time = match grid.is_sound {
             true => grid.times[ready + 1] - 1,
-            false => plant.first_at(ready as i64 * grid.cell - (level(node) * grid.cell as f64) as i64),
+            false => {
+                plant.first_at(ready as i64 * grid.cell - (level(node) * grid.cell as f64) as i64)
+            }
         };
         (time >= wait).then(|| point(plant.paced(time - wait), grid.cell))
     }
@@ -349,7 +365,8 @@ impl<'a> Solver<'a> {
         let mut price = self.mode_rows[first_row];
         if modes.len() > 1 || self.axis(modes.first()).is_some() {
             let at = self.cells.len();
-            let head = point(instance.plant.paced(instance.heads[node as usize].finish), self.grid.cell);
+            let head =
+                point(instance.plant.paced(instance.heads[node as usize].finish), self.grid.cell);
             self.cells.resize(at + (last + 1).saturating_sub(head), i64::MAX);
             for (mode, &row) in modes.iter().zip(&self.mode_rows[first_row..]) {
                 let axis = self.axis(Some(mode));
@@ -383,7 +400,9 @@ impl<'a> Solver<'a> {
     fn in_mode(&mut self, node: u32, mode: Option<&'a Mode>, last: usize) -> Row {
         let (instance, grid, axis) = (self.instance, self.grid, self.axis(mode));
         let (plant, own) = (&instance.plant, instance.node(node));
-        let length = mode.filter(|mode| mode.duration > 0).map_or(0, |mode| grid.cells(node, view::length(own, mode)));
+        let length = mode
+            .filter(|mode| mode.duration > 0)
+            .map_or(0, |mode| grid.cells(node, view::length(own, mode)));
         let gate = instance.gate(node, |other| {
             instance
                 .nodes
@@ -399,10 +418,11 @@ impl<'a> Solver<'a> {
         let (at, mut first) = (self.cells.len(), length.max(point(finish, grid.cell)));
         for child in self.children(node) {
             let row = self.entry(child).cost;
-            let is_early = |&ready: &usize| row.len == 0 || self.before_wait(child, ready) < Some(row.first);
+            let is_early =
+                |&ready: &usize| row.len == 0 || self.before_wait(child, ready) < Some(row.first);
             let ready = (row.first..=last).find(|ready| !is_early(ready)).unwrap_or(usize::MAX / 2);
-            let ready =
-                axis.map_or(ready, |axis| axis.down.partition_point(|&point| (point as usize) < ready));
+            let ready = axis
+                .map_or(ready, |axis| axis.down.partition_point(|&point| (point as usize) < ready));
             first = first.max(ready + self.span(child, node, mode));
         }
         let len = (axis.map_or(last, |axis| axis.up[last] as usize) + 1).saturating_sub(first);
@@ -455,7 +475,8 @@ impl<'a> Solver<'a> {
         for child in self.children(node) {
             let begin = end - self.span(child, node, mode);
             let ready = self.axis(mode).map_or(begin, |axis| axis.down[begin] as usize);
-            self.entries[(child - self.base) as usize].asked = self.before_wait(child, ready.min(last));
+            self.entries[(child - self.base) as usize].asked =
+                self.before_wait(child, ready.min(last));
         }
         for (class, cells, weight) in self.holds(node, mode) {
             self.uses.push(Use {

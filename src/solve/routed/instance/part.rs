@@ -17,7 +17,11 @@ impl Builder<'_> {
     }
 
     /// Those nodes, each with the job and the due that it is to have.
-    pub(super) fn part_of(&self, numbers: &[u32], role: impl Fn(u32) -> (u32, Option<Due>)) -> Instance {
+    pub(super) fn part_of(
+        &self,
+        numbers: &[u32],
+        role: impl Fn(u32) -> (u32, Option<Due>),
+    ) -> Instance {
         let whole = self.instance;
         let places: HashMap<_, _> = numbers.iter().copied().zip(0..).collect();
         let (mut before, mut dues) = (Links::default(), Vec::new());
@@ -32,7 +36,9 @@ impl Builder<'_> {
             let mut node = Node { release: gate.ready, job, due, ..whole.node(at).clone() };
             if let Some(terms) = &mut node.terms {
                 terms.lots = gate.lots.to_vec();
-                terms.senders.retain_mut(|(sender, _)| places.get(sender).map(|&new| *sender = new).is_some());
+                terms.senders.retain_mut(|(sender, _)| {
+                    places.get(sender).map(|&new| *sender = new).is_some()
+                });
             }
             node
         };

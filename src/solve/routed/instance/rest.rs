@@ -45,7 +45,8 @@ impl<'a> Rest<'a> {
         let (head, reserved) = head_and_reserved(whole, plan);
         let (mut cut, mut plant) = (head.clone(), Plant::clone(&whole.plant));
         let mut limits = HashMap::<u32, Tick>::default();
-        plant.reservations = vec![Vec::new(); if reserved.is_empty() { 0 } else { plant.machines.len() }];
+        plant.reservations =
+            vec![Vec::new(); if reserved.is_empty() { 0 } else { plant.machines.len() }];
         for &at in &reserved {
             let ready = reserve(&head, &mut plant, plan, at);
             cut.set_aside(at, &plan.runs[at as usize]);
@@ -56,10 +57,13 @@ impl<'a> Rest<'a> {
             }
         }
         let jobs = linked(&cut);
-        let mut numbers: Vec<_> = (0..whole.nodes.len() as u32).filter(|&at| !cut.is_placed(at)).collect();
+        let mut numbers: Vec<_> =
+            (0..whole.nodes.len() as u32).filter(|&at| !cut.is_placed(at)).collect();
         numbers.lean_sort_by_key(|&at| jobs[at as usize]);
         let due = |at: u32| match (limits.get(&at), whole.due(at)) {
-            (Some(&by), own) if own.is_none_or(|own| !own.is_must || own.by > by) => Some(promise(whole, by)),
+            (Some(&by), own) if own.is_none_or(|own| !own.is_must || own.by > by) => {
+                Some(promise(whole, by))
+            }
             (_, own) => own.cloned(),
         };
         let mut instance = cut.part_of(&numbers, |at| (jobs[at as usize], due(at)));
@@ -74,7 +78,8 @@ impl<'a> Rest<'a> {
         let is_frozen = |&at: &u32| whole.node(at).machine().is_some();
         let is_plain = is_free && !reserved.iter().any(is_frozen);
         for node in instance.nodes.iter_mut().filter(|_| is_plain) {
-            node.terms.take_if(|terms| terms.senders.len() + terms.lots.len() + terms.uses.len() == 0);
+            node.terms
+                .take_if(|terms| terms.senders.len() + terms.lots.len() + terms.uses.len() == 0);
         }
         Some(Self { head, instance, numbers, reserved, plan: plan.clone(), slots })
     }
@@ -83,7 +88,8 @@ impl<'a> Rest<'a> {
     pub fn lowered(&self, plan: &Solution) -> Solution {
         let (mut builder, whole) = (Builder::new(&self.instance), self.head.instance);
         let place = |slot: u32| self.slots.binary_search(&slot).unwrap_or(0) as u32;
-        let plan = &Solution { teams: plan.teams.iter().copied().map(place).collect(), ..plan.clone() };
+        let plan =
+            &Solution { teams: plan.teams.iter().copied().map(place).collect(), ..plan.clone() };
         let places: HashMap<_, _> = self.numbers.iter().zip(0..).collect();
         for node in plan.by_time(whole) {
             if let Some(&place) = places.get(&node) {
@@ -104,7 +110,12 @@ impl<'a> Rest<'a> {
         });
         let reserved = self.reserved.iter().map(|&at| {
             let run = &self.plan.runs[at as usize];
-            ((whole.plant.needed_from(whole.node(at), run), run.finish), at, (&self.plan, whole), at)
+            (
+                (whole.plant.needed_from(whole.node(at), run), run.finish),
+                at,
+                (&self.plan, whole),
+                at,
+            )
         });
         let mut all: Vec<_> = reserved.chain(own).collect();
         all.lean_sort_by_key(|&((begin, finish), ..)| (begin, finish > begin));
@@ -122,7 +133,8 @@ impl<'a> Rest<'a> {
 fn head_and_reserved<'a>(whole: &'a Instance, plan: &Solution) -> (Builder<'a>, Vec<u32>) {
     let (mut head, mut reserved) = (Builder::new(whole), Vec::new());
     let mut is_reserved = vec![false; whole.start.slots.len()];
-    let shortest = whole.nodes.iter().filter(|node| !node.is_join()).map(|node| node.duration).min();
+    let shortest =
+        whole.nodes.iter().filter(|node| !node.is_join()).map(|node| node.duration).min();
     for at in plan.by_time(whole) {
         let (node, run) = (whole.node(at), &plan.runs[at as usize]);
         let team = &plan.teams[node.team()];
@@ -130,7 +142,9 @@ fn head_and_reserved<'a>(whole: &'a Instance, plan: &Solution) -> (Builder<'a>, 
             let gap = whole.plant.needed_from(node, run) - head.timelines.slots[slot as usize].free;
             !is_reserved[slot as usize] && (node.is_running() || Some(gap) < shortest.max(Some(1)))
         };
-        if head.gate(at).is_some() && (node.is_join() || node.is_fixed() && team.iter().all(has_no_gap)) {
+        if head.gate(at).is_some()
+            && (node.is_join() || node.is_fixed() && team.iter().all(has_no_gap))
+        {
             head.push_as_in(at, (plan, whole), at);
         } else if node.is_fixed() && run.miss == 0 {
             team.iter().for_each(|&slot| is_reserved[slot as usize] = true);
@@ -145,7 +159,8 @@ fn useful_slots(whole: &Instance, plan: &Solution) -> Vec<u32> {
     let mut is_used = vec![plan.list.len() < whole.nodes.len(); whole.start.slots.len()];
     plan.teams.iter().for_each(|&slot| is_used[slot as usize] = true);
     let of_class = |class: &Class| {
-        let (mut used, mut idle): (Vec<_>, Vec<_>) = class.slots.clone().partition(|&slot| is_used[slot]);
+        let (mut used, mut idle): (Vec<_>, Vec<_>) =
+            class.slots.clone().partition(|&slot| is_used[slot]);
         idle.lean_sort_by_key(|&slot| whole.start.slots[slot].free);
         used.extend(idle.into_iter().take(used.len().max(4)));
         used.sort_unstable();
@@ -156,7 +171,10 @@ fn useful_slots(whole: &Instance, plan: &Solution) -> Vec<u32> {
 
 fn narrow((plant, start): (&mut Plant, &mut Timelines), slots: &[u32]) {
     let place = |slot: usize| slots.partition_point(|&other| (other as usize) < slot);
-    plant.classes.iter_mut().for_each(|class| class.slots = place(class.slots.start)..place(class.slots.end));
+    plant
+        .classes
+        .iter_mut()
+        .for_each(|class| class.slots = place(class.slots.start)..place(class.slots.end));
     let kept = || slots.iter().map(|&slot| slot as usize);
     plant.machines = kept().map(|slot| plant.machines[slot]).collect();
     plant.reservations = kept().filter_map(|slot| plant.reservations.get(slot).cloned()).collect();

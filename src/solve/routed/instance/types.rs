@@ -274,7 +274,8 @@ fn usual_duration(plant: &Plant, nodes: &[Node]) -> f64 {
     let queues = |node: &&Node| {
         !node.is_join() && !plant.class(&plant.modes[node.modes.start as usize]).is_unlimited
     };
-    let mut all: Vec<_> = nodes.iter().filter(queues).map(|node| node.setup + node.duration).collect();
+    let mut all: Vec<_> =
+        nodes.iter().filter(queues).map(|node| node.setup + node.duration).collect();
     let place = all.len() * 99 / 100;
     let most = if all.is_empty() { 0 } else { *all.select_nth_unstable(place).1 };
     let work: f64 = all.iter().map(|&work| work.min(most.saturating_mul(2)) as f64).sum();

@@ -68,7 +68,12 @@ impl<'a> Annealer<'a> {
         let pick = |node: u32| {
             let (own, mode) = (instance.node(node), start.runs[node as usize].mode);
             match (scope, start.picks[node as usize]) {
-                _ if own.pin().is_some() && own.machine().is_none() && instance.places.is_none() => Pick::SOONEST,
+                _ if own.pin().is_some()
+                    && own.machine().is_none()
+                    && instance.places.is_none() =>
+                {
+                    Pick::SOONEST
+                }
                 _ if own.is_join() || own.is_fixed() => Pick::Team(mode),
                 _ if instance.places.is_some() => {
                     Pick::Machine(mode, start.teams[own.team.start as usize])
@@ -140,7 +145,7 @@ impl<'a> Annealer<'a> {
         self.listing.guide = Guide::new(self.listing.instance, self.objective, progress);
         self.least_total = f64::INFINITY;
         self.odds.review();
-        let fall = (crate::solve::portfolio::knob!("COLD",0.25) / heat).min(TUNING.least_fall);
+        let fall = (TUNING.cold / heat).min(TUNING.least_fall);
         let temperature = self.listing.guide.scale * heat * fall.powf(progress);
         let end = self.listing.work + work;
         while self.listing.work < end {

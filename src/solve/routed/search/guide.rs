@@ -3,7 +3,6 @@
 use super::timing::Timing;
 use super::tuning::TUNING;
 use crate::model::{Aim, Aims};
-use crate::solve::portfolio::knob;
 use crate::solve::routed::bounds::Rates;
 use crate::solve::routed::instance::{Counting, Due, Instance};
 
@@ -62,7 +61,7 @@ impl<'a> Guide<'a> {
         let mut guide =
             Self { target: i64::MAX, scale: typical, ending: objective.ending, ..Self::default() };
         let mut money = 1.0;
-        let mut hardness = (progress / crate::solve::portfolio::knob!("HARD_AT",0.95)).min(1.0).powf(crate::solve::portfolio::knob!("HARDENING",2.0));
+        let mut hardness = (progress / TUNING.hard_at).min(1.0).powf(TUNING.hardening);
         let aims: Vec<_> = objective.aims.iter().collect();
         for (rank, &aim) in (0..).zip(aims.iter().rev()) {
             let weight = TUNING.rank_weight.powi(rank);
@@ -84,12 +83,11 @@ impl<'a> Guide<'a> {
             .places
             .as_ref()
             .map_or(guide.scale, |places| guide.scale.min(TUNING.straying * places.cost));
-        guide.changeover += (1.0 - hardness) * crate::solve::portfolio::knob!("CHANGEOVER_COST",0.7) * typical / usual;
+        guide.changeover += (1.0 - hardness) * TUNING.changeover_cost * typical / usual;
         let promise = money
-            * knob!("PROM",10.0)
+            * TUNING.promise
             * typical
-            * (instance.tariff.big_m as f64 / typical).max(1.0).powf(hardness.powf(knob!("PH",1.0)));
- let jump = promise * hardness.powf(knob!("JUMP",0.0));
+            * (instance.tariff.big_m as f64 / typical).max(1.0).powf(hardness);
         let step = usual;
         let goal = |due: &Due| {
             let (value, rate) =
@@ -97,14 +95,22 @@ impl<'a> Guide<'a> {
             let soft = 1.0 - hardness;
             let is_linear =
                 due.cost.fee == 0 && matches!(instance.tariff.counting, Counting::Ticks);
-            let first = money * due.bill(&instance.tariff, 1) as f64 / (crate::solve::portfolio::knob!("RAMP",9.0) * step);
+            let first = money * due.bill(&instance.tariff, 1) as f64 / (TUNING.ramp * step);
             let (jump, slope, ramp, cap, billed) = match due.cost.rate {
-                _ if due.is_must => (jump, 0.0, promise / step, f64::INFINITY, 0.0),
-                0 => (hardness * value, 0.0, soft * value / (crate::solve::portfolio::knob!("RAMP",9.0) * step), value, 0.0),
+                _ if due.is_must => (promise, 0.0, promise / step, f64::INFINITY, 0.0),
+                0 => (hardness * value, 0.0, soft * value / (TUNING.ramp * step), value, 0.0),
                 _ if is_linear => (0.0, hardness * rate, soft * rate * span / step, value, 0.0),
                 _ => (0.0, 0.0, soft * (rate * span / step).max(first), value, hardness * money),
             };
-            Goal { deadline: due.deadline as f64, by: plant.paced(due.by.min(plant.horizon)), jump, slope, ramp, cap, billed }
+            Goal {
+                deadline: due.deadline as f64,
+                by: plant.paced(due.by.min(plant.horizon)),
+                jump,
+                slope,
+                ramp,
+                cap,
+                billed,
+            }
         };
         guide.beyond = money * typical * TUNING.beyond.powf(0.3 + 0.7 * hardness) / span;
         let quiet = |node| instance.due(node).map_or(i64::MAX, |due| due.by.min(guide.target));
@@ -112,7 +118,7 @@ impl<'a> Guide<'a> {
         Self {
             goals: instance.dues.iter().map(goal).collect(),
             quiet,
-            miss: (jump, promise / usual),
+            miss: (promise, promise / usual),
             ..guide
         }
     }
@@ -161,7 +167,9 @@ impl<'a> Guide<'a> {
             return (overrun, overrun > 0.0);
         }
         let late = due.finish(&instance.plant, time) as f64 - goal.deadline;
-        let mut loss = goal.jump + goal.slope * late + goal.ramp * (instance.plant.paced(time) - goal.by).max(1) as f64;
+        let mut loss = goal.jump
+            + goal.slope * late
+            + goal.ramp * (instance.plant.paced(time) - goal.by).max(1) as f64;
         if goal.billed > 0.0 {
             loss += goal.billed * due.bill(&instance.tariff, late as i64 as i128) as f64;
         }
@@ -176,9 +184,9 @@ impl<'a> Guide<'a> {
 fn typical_loss(instance: &Instance) -> f64 {
     let span = instance.usual_elapsed;
     let loss = |due: &Due| match due.cost.rate {
-        0 => crate::solve::portfolio::knob!("WHOLE_SHARE",0.2) * due.cost.value as f64,
-        _ => (due.slope(&instance.tariff) * span + crate::solve::portfolio::knob!("WHOLE_SHARE",0.2) * due.cost.fee as f64)
-            .min(crate::solve::portfolio::knob!("WHOLE_SHARE",0.2) * due.cost.value as f64),
+        0 => TUNING.whole_share * due.cost.value as f64,
+        _ => (due.slope(&instance.tariff) * span + TUNING.whole_share * due.cost.fee as f64)
+            .min(TUNING.whole_share * due.cost.value as f64),
     };
     let free = instance.dues.iter().filter(|due| !due.is_must && due.cost.value > 0);
     let mut losses: Vec<_> = free.map(loss).collect();

@@ -208,7 +208,7 @@ impl<'a> Listing<'a> {
             let end = len.min(from + self.block);
             self.run(from..end, &mut sums);
             let rest = if first + end >= shown { total - self.kept.sums[next].total } else { 0.0 };
-            if sums.total + crate::solve::portfolio::knob!("REST_KEPT",0.85) * rest > most {
+            if sums.total + TUNING.rest_kept * rest > most {
                 let spoilt = (first + end + range.len()).max(range.end + patch.len()) - patch.len();
                 self.stale = first..self.stale.end.max(spoilt);
                 return false;

@@ -190,7 +190,7 @@ impl Annealer<'_> {
         let (mut place, mut first, mut lag) = (self.rng.usize(..=self.listing.list().len()), 0, 0);
         if let Some(job) = fetched.map(|at| self.parked[at]) {
             let plant = &instance.plant;
- let (end, head) = (instance.dues_of(job).last()?, plant.paced(instance.head_of(job)));
+            let (end, head) = (instance.dues_of(job).last()?, plant.paced(instance.head_of(job)));
             let last = self.listing.list().last().map_or(0, |&it| self.listing.paced(it));
             let earliest = plant.paced(instance.earliest(end.node));
             let by = plant.paced(end.by).max(earliest) + self.span(TUNING.overdue);

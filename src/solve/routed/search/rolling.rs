@@ -17,7 +17,7 @@ use super::dispatch::Heap;
 use super::guide::Objective;
 use super::latest::urgencies;
 use super::rules::by_keys;
-use crate::solve::portfolio::{knob, tuning};
+use crate::solve::portfolio::tuning;
 use crate::solve::routed::bounds::Rates;
 use crate::solve::routed::instance::{Builder, Due, Instance, Solution};
 use crate::timing::Pick;
@@ -65,17 +65,18 @@ impl<'a> Rolling<'a> {
         let lost = plan.lost(instance);
         let kept =
             plan.by_time(instance).into_iter().filter(|&it| !lost[instance.node(it).job as usize]);
-        let begins: Vec<_> = kept.map(|node| instance.plant.paced(plan.runs[node as usize].begin)).collect();
+        let begins: Vec<_> =
+            kept.map(|node| instance.plant.paced(plan.runs[node as usize].begin)).collect();
         let pace = (begins.get(begins.len() * 9 / 10)? - begins[begins.len() / 10]) as f64
             / (0.8 * begins.len() as f64);
-        let period = (knob!("NODES",80.0) * pace).max(knob!("LEAST_STEPS",1.5) * instance.usual_duration);
+        let period = (TUNING.nodes * pace).max(TUNING.least_steps * instance.usual_duration);
         // A few long routes do not make the book short.
         let mut routes: Vec<_> =
             instance.jobs.iter().map(|job| instance.tails[job.nodes.start]).collect();
         let usual = routes.len() * 19 / 20;
         let longest = *routes.select_nth_unstable(usual).1 as f64;
         let span = pace * begins.len() as f64;
-        let is_long = span > TUNING.least_periods * period && span > knob!("LEAST_ROUTES",1.2) * longest;
+        let is_long = span > TUNING.least_periods * period && span > TUNING.least_routes * longest;
         (is_long && instance.places.is_none()).then_some((
             period.ceil() as i64,
             period / pace,
@@ -122,8 +123,12 @@ impl<'a> Rolling<'a> {
         let plant = &instance.plant;
         let head_of = |node: u32| plant.paced(instance.heads[node as usize].begin);
         let head = nodes.iter().map(|&node| head_of(node)).min().unwrap_or(0);
-        let last =
-            instance.dues_of(job).iter().map(|due| plant.paced(due.last_hope(plant))).max().unwrap_or(0);
+        let last = instance
+            .dues_of(job)
+            .iter()
+            .map(|due| plant.paced(due.last_hope(plant)))
+            .max()
+            .unwrap_or(0);
         let first = time.max(head);
         let step =
             ((last.min(self.rates.end()) - first) / TUNING.samples).max(self.period / 2).max(1);
@@ -132,10 +137,11 @@ impl<'a> Rolling<'a> {
             let of_node = |&node: &u32| {
                 let class = instance.modes(node).first().map_or(u32::MAX, |it| it.class);
                 let rate = self.rates.of(class, at(head_of(node)));
-                let loss = instance
-                    .due(node)
-                    .map_or(0, |due| instance.loss(due, plant.first_at(at(plant.paced(instance.earliest(node))))));
-                rate * (instance.node(node).setup + instance.node(node).duration) as f64 + loss as f64
+                let loss = instance.due(node).map_or(0, |due| {
+                    instance.loss(due, plant.first_at(at(plant.paced(instance.earliest(node)))))
+                });
+                rate * (instance.node(node).setup + instance.node(node).duration) as f64
+                    + loss as f64
             };
             (begin, nodes.iter().map(of_node).sum())
         };
@@ -152,9 +158,13 @@ impl<'a> Rolling<'a> {
         let outlook = self.outlook(job, time);
         let least = outlook.iter().map(|it| it.1).fold(f64::INFINITY, f64::min);
         let is_near =
-            |it: &&(i64, f64)| it.1 <= knob!("NEARLY",2.0) * least || instance.jobs[job].value.is_none();
+            |it: &&(i64, f64)| it.1 <= TUNING.nearly * least || instance.jobs[job].value.is_none();
         let done = |node| instance.earliest(node).max(instance.plant.first_at(time));
-        let is_open = |due: &Due| due.is_must || due.limit.is_some() || instance.loss(due, done(due.node)) < due.cost.value;
+        let is_open = |due: &Due| {
+            due.is_must
+                || due.limit.is_some()
+                || instance.loss(due, done(due.node)) < due.cost.value
+        };
         let is_bound = |node| instance.node(node).is_fixed() && !self.builder.is_placed(node);
         if instance.dues_of(job).iter().any(is_open) || instance.nodes_of(job).any(is_bound) {
             self.coming.push(Reverse((outlook.iter().find(is_near).map_or(time, |it| it.0), job)));
@@ -167,7 +177,7 @@ impl<'a> Rolling<'a> {
             self.now = self.now.max(*first);
         }
         let cut = self.now + self.period;
-        let end = self.now + (knob!("PERIODS",2.5) * self.period as f64) as i64;
+        let end = self.now + (TUNING.periods * self.period as f64) as i64;
         let (mut jobs, old) = (self.active.clone(), std::mem::take(&mut self.active).len());
         let room = old + (4.0 * self.nodes.1) as usize;
         while jobs.len() < room
@@ -194,16 +204,18 @@ impl<'a> Rolling<'a> {
         let is_parked: Vec<_> =
             start.lost(&part).iter().zip(is_parked).map(|(&a, b)| a || b).collect();
         let plant = &part.plant;
-        let objective =
-            Objective { ending: Some((plant.last_at(end), &self.rates)), is_soft: true, ..Objective::default() };
+        let objective = Objective {
+            ending: Some((plant.last_at(end), &self.rates)),
+            is_soft: true,
+            ..Objective::default()
+        };
         let first = Annealer::new(&part, &start, &is_parked, objective, Scope::All);
-        let mut cooling = Cooling::together(first, knob!("HEAT",7.0) , seeds);
+        let mut cooling = Cooling::together(first, TUNING.heat, seeds);
         let slices = (work / TUNING.slice).max(TUNING.slices);
         for slice in (1..=slices).take_while(|_| cutoff.check().is_ok()) {
             cooling.advance(work / slices, slice as f64 / slices as f64);
         }
         let listing = cooling.leader();
-if crate::solve::portfolio::knob!("SHOW",0.0)>1.0 { eprintln!("now {} jobs {} nodes {} work {} total {:.0} breaches {}", self.now, jobs.len(), listing.list().len(), work, part.tariff.money.amount(listing.total() as i128).to_f64(), listing.figures().breaches); }
         let mut list = listing.list().to_vec();
         list.lean_sort_by_key(|&node| listing.begin(node));
         for node in list {

@@ -59,7 +59,7 @@ impl<'a> Rounds<'a> {
         let longest = settings.effort.map_or(f64::INFINITY, |it| (it * usual).max(1.0));
         let mut length = longest.min(1e12);
         while length > 1.0 + TUNING.first_round * nodes * nodes.min(100.0) {
-            length /= crate::solve::portfolio::knob!("GROWTH",4.0);
+            length /= TUNING.growth;
         }
         Self {
             instance,
@@ -113,7 +113,7 @@ impl<'a> Rounds<'a> {
     }
 
     fn one_cooling(&mut self, start: &Solution, is_warm: bool) -> Stage<'a> {
-        let heat = if is_warm { crate::solve::portfolio::knob!("WARM",0.5) } else { TUNING.hot };
+        let heat = if is_warm { TUNING.warm } else { TUNING.hot };
         Stage::Cooling(Cooling::together(self.annealer(start, !is_warm), heat, &mut self.seeds), 0)
     }
 
@@ -136,7 +136,7 @@ impl<'a> Rounds<'a> {
     fn begin(&mut self, best: &Solution, rates: Option<&Arc<Rates>>, affordable: f64) -> Stage<'a> {
         self.origin.get_or_insert_with(|| best.clone());
         // A round that leaves no time for the next takes all that there is.
-        let is_last = affordable < (1.0 + crate::solve::portfolio::knob!("GROWTH",4.0)) * self.length;
+        let is_last = affordable < (1.0 + TUNING.growth) * self.length;
         self.length = if is_last { self.longest } else { self.length.min(self.longest) };
         self.left = self.length;
         if let Some(rolling) = rates.and_then(|it| Rolling::new(self.instance, best, it.clone())) {
@@ -168,7 +168,7 @@ impl<'a> Rounds<'a> {
         let (left, mut found) = (self.left.min(affordable).max(1.0), None);
         let work = match &mut self.stage {
             Stage::Rolling(rolling) => {
-                let work = left / (rolling.windows_left() + crate::solve::portfolio::knob!("POLISHING",1.0));
+                let work = left / (rolling.windows_left() + TUNING.polishing);
                 rolling.advance(work as u64, &mut self.seeds, cutoff);
                 work
             }
@@ -189,18 +189,22 @@ impl<'a> Rounds<'a> {
         self.stage = match std::mem::replace(&mut self.stage, Stage::Between) {
             Stage::Rolling(rolling) if rolling.is_done() => {
                 let plan = found.insert(rolling.finish());
- if crate::solve::portfolio::knob!("SHOW",0.0)>0.0 { eprintln!("rolled {:?} {:?} best {:?} len {}", plan.figures.breaches, self.instance.tariff.money.amount(plan.figures.cost).to_f64(), self.instance.tariff.money.amount(best.figures.cost).to_f64(), self.length); }
                 // A cooling soon mends a promise or two.
-                let money = |plan: &Solution| plan.figures.cost - plan.figures.breaches * self.instance.tariff.big_m;
+                let money = |plan: &Solution| {
+                    plan.figures.cost - plan.figures.breaches * self.instance.tariff.big_m
+                };
                 let is_near = plan.figures.breaches <= 4 && 5 * money(plan) < 4 * money(best);
-                self.one_cooling(if plan.is_better_than(best) || is_near { plan } else { best }, true)
+                self.one_cooling(
+                    if plan.is_better_than(best) || is_near { plan } else { best },
+                    true,
+                )
             }
             Stage::Cooling(cooling, following @ 1..) if cooling.progress >= 1.0 => {
                 cooling.plans().for_each(|plan| self.population.add(plan, self.room.0));
                 self.generation(best, following - 1)
             }
             Stage::Cooling(cooling, _) if cooling.progress >= 1.0 => {
-                self.length *= crate::solve::portfolio::knob!("GROWTH",4.0);
+                self.length *= TUNING.growth;
                 self.population = Population::default();
                 Stage::Between
             }

@@ -22,7 +22,8 @@ impl<'a> ForFinish<'a> {
     /// Whether no plan that ends by `makespan` loses more than another.
     pub fn suits(instance: &Instance, makespan: i64) -> bool {
         let end = instance.plant.time(makespan);
-        let is_settled = |due: &Due| instance.loss(due, instance.earliest(due.node)) == instance.loss(due, end);
+        let is_settled =
+            |due: &Due| instance.loss(due, instance.earliest(due.node)) == instance.loss(due, end);
         Graph::holds_all_rules(instance) && instance.dues.iter().all(is_settled)
     }
 

@@ -59,7 +59,9 @@ impl<'a> Graph<'a> {
     pub fn holds_all_rules(instance: &Instance) -> bool {
         let plant = &instance.plant;
         let is_plain = |mode: &Mode| {
-            mode.is_simple && (mode.crew, mode.hours) == (0, NONE) && !plant.class(mode).is_unlimited
+            mode.is_simple
+                && (mode.crew, mode.hours) == (0, NONE)
+                && !plant.class(mode).is_unlimited
         };
         !instance.has_changeovers()
             && instance.places.is_none()
@@ -73,9 +75,16 @@ impl<'a> Graph<'a> {
         let blank = Link { prev: end, next: end, slot: NONE, mode: NONE, ..Link::default() };
         let link = |at: u32| {
             let node = instance.node(at);
-            let is_free = node.release <= instance.heads[at as usize].begin && instance.last_ready == 0;
+            let is_free =
+                node.release <= instance.heads[at as usize].begin && instance.last_ready == 0;
             let before = match *instance.before.of(at) {
-                [sole] if is_free && node.release <= instance.earliest(sole) && instance.node(sole).wait == 0 => sole,
+                [sole]
+                    if is_free
+                        && node.release <= instance.earliest(sole)
+                        && instance.node(sole).wait == 0 =>
+                {
+                    sole
+                }
                 _ => NONE,
             };
             let after = match *instance.after.of(at) {
@@ -102,7 +111,13 @@ impl<'a> Graph<'a> {
             graph.places[node as usize] = place;
             if let Some(&slot) = start.teams[instance.node(node).team()].first() {
                 let prev = std::mem::replace(&mut lasts[slot as usize], node);
-                graph.link(Move { node, prev, next: end, slot, mode: start.runs[node as usize].mode });
+                graph.link(Move {
+                    node,
+                    prev,
+                    next: end,
+                    slot,
+                    mode: start.runs[node as usize].mode,
+                });
             }
         }
         graph.update(0..end as usize);
@@ -159,7 +174,8 @@ impl<'a> Graph<'a> {
     /// Puts the list in order of time, so that a window is a span of time. It has to be closed.
     pub fn sort(&mut self) {
         let links = &self.links;
-        self.list.lean_sort_by_key(|&node| links[node as usize].finish - links[node as usize].duration);
+        self.list
+            .lean_sort_by_key(|&node| links[node as usize].finish - links[node as usize].duration);
         (0..).zip(&self.list).for_each(|(place, &node)| self.places[node as usize] = place);
     }
 
@@ -177,7 +193,8 @@ impl<'a> Graph<'a> {
         let mut kept = first;
         for at in first..=last {
             let node = self.list[at];
-            let mut before = self.instance.before.of(node).iter().chain([&self.links[node as usize].prev]);
+            let mut before =
+                self.instance.before.of(node).iter().chain([&self.links[node as usize].prev]);
             if at == first || before.any(|&other| self.is_aside[other as usize]) {
                 self.is_aside[node as usize] = true;
                 self.aside.push(node);
@@ -204,7 +221,8 @@ impl<'a> Graph<'a> {
         self.join(slot, prev, node);
         self.join(slot, node, next);
         let link = &mut self.links[node as usize];
-        (link.slot, link.mode, link.duration) = (slot, mode, self.instance.plant.modes[mode as usize].duration);
+        (link.slot, link.mode, link.duration) =
+            (slot, mode, self.instance.plant.modes[mode as usize].duration);
     }
 
     /// Follows a change among some places through the window.
@@ -224,11 +242,22 @@ impl<'a> Graph<'a> {
         for &at in &self.list[places] {
             let link = &links[at as usize];
             let mut free = links[link.prev as usize].finish;
-            let ready = links.get(link.before as usize).map(|before| before.finish).unwrap_or_else(|| {
-                free = instance.start.slots.get(link.slot as usize).map_or(free, |slot| slot.free.max(free));
-                let done = |&other: &u32| links[other as usize].finish + instance.node(other).wait;
-                instance.before.of(at).iter().map(done).fold(instance.node(at).release, i64::max)
-            });
+            let ready =
+                links.get(link.before as usize).map(|before| before.finish).unwrap_or_else(|| {
+                    free = instance
+                        .start
+                        .slots
+                        .get(link.slot as usize)
+                        .map_or(free, |slot| slot.free.max(free));
+                    let done =
+                        |&other: &u32| links[other as usize].finish + instance.node(other).wait;
+                    instance
+                        .before
+                        .of(at)
+                        .iter()
+                        .map(done)
+                        .fold(instance.node(at).release, i64::max)
+                });
             let link = &mut links[at as usize];
             (link.ready, link.finish) = (ready, ready.max(free) + link.duration);
         }
@@ -238,11 +267,13 @@ impl<'a> Graph<'a> {
         let (instance, links) = (self.instance, &mut self.links[..]);
         for &at in self.list[places].iter().rev() {
             let link = &links[at as usize];
-            let rest = links.get(link.after as usize).map(|after| after.tail).unwrap_or_else(|| {
-                let lead = self.leads.get(instance.node(at).due as usize).copied().unwrap_or(0);
-                let later = instance.after.of(at).iter().map(|&other| links[other as usize].tail);
-                instance.node(at).wait + later.fold(lead, i64::max)
-            });
+            let rest =
+                links.get(link.after as usize).map(|after| after.tail).unwrap_or_else(|| {
+                    let lead = self.leads.get(instance.node(at).due as usize).copied().unwrap_or(0);
+                    let later =
+                        instance.after.of(at).iter().map(|&other| links[other as usize].tail);
+                    instance.node(at).wait + later.fold(lead, i64::max)
+                });
             let queue = links[link.next as usize].tail;
             let link = &mut links[at as usize];
             (link.rest, link.tail) = (rest, rest.max(queue) + link.duration);

@@ -6,12 +6,12 @@
 
 use super::graph::Graph;
 use super::walk::Walk;
-use crate::solve::portfolio::{knob, tuning};
+use crate::solve::portfolio::tuning;
 use crate::solve::routed::instance::{Counting, Due, Instance, Solution};
 
 tuning! {
     /// In a smaller shop, annealing does better.
-    least_nodes: usize = 600,
+    least_nodes: usize = 250,
     tenure: f64 = 20.0,
     /// The usual steps by which a move shifts a usual order's target, at first and in the end.
     stride: (f64, f64) = (0.1, 0.003),
@@ -37,13 +37,16 @@ impl<'a> ForLateness<'a> {
     pub fn suits(instance: &Instance, plan: &Solution) -> bool {
         let end = instance.plant.time(plan.figures.makespan as i64);
         let is_linear = |due: &Due| {
-            !due.is_must && due.cost.fee == 0 && due.cost.rate > 0 && instance.loss(due, end) < due.cost.value
+            !due.is_must
+                && due.cost.fee == 0
+                && due.cost.rate > 0
+                && instance.loss(due, end) < due.cost.value
         };
         let is_bound = |node: u32| match instance.modes(node) {
             [mode] => instance.plant.class(mode).slots.len() == 1,
             modes => modes.is_empty(),
         };
-        instance.nodes.len() >= knob!("LEAST",600.0) as usize
+        instance.nodes.len() >= TUNING.least_nodes
             && Graph::holds_all_rules(instance)
             && matches!(instance.tariff.counting, Counting::Ticks)
             && instance.dues.iter().all(is_linear)
@@ -88,12 +91,16 @@ impl<'a> ForLateness<'a> {
             self.walk.record = self.walk.graph.longest - instance.usual_duration as i64;
             for _ in 0..TUNING.moves * len / width {
                 let due = instance.node(self.walk.step()).due as usize;
-                self.targets.get_mut(due).into_iter().for_each(|target| *target += stride * self.paces[due]);
+                self.targets
+                    .get_mut(due)
+                    .into_iter()
+                    .for_each(|target| *target += stride * self.paces[due]);
             }
             let graph = &mut self.walk.graph;
             graph.close();
             self.walk.work += len as u64 / 2;
-            self.latest = instance.dues.iter().map(|due| instance.loss(due, graph.done(due.node))).sum();
+            self.latest =
+                instance.dues.iter().map(|due| instance.loss(due, graph.done(due.node))).sum();
             if self.latest < self.least {
                 self.least = self.latest;
                 self.best.clone_from(graph);
@@ -107,11 +114,16 @@ impl<'a> ForLateness<'a> {
         let graph = &mut self.walk.graph;
         let all = graph.instance.dues.iter().zip(&self.targets);
         let late = all.filter(|(due, _)| graph.done(due.node) > due.by);
-        let worst = late.map(|(due, target)| graph.done(due.node) as f64 - target).fold(f64::MIN, f64::max);
+        let worst =
+            late.map(|(due, target)| graph.done(due.node) as f64 - target).fold(f64::MIN, f64::max);
         for (due, target) in graph.instance.dues.iter().zip(&mut self.targets) {
             *target = (*target + worst).max(due.by as f64 + 1.0);
         }
         let last = self.targets.iter().copied().fold(0.0, f64::max);
-        graph.leads.iter_mut().zip(&self.targets).for_each(|(lead, target)| *lead = (last - target) as i64);
+        graph
+            .leads
+            .iter_mut()
+            .zip(&self.targets)
+            .for_each(|(lead, target)| *lead = (last - target) as i64);
     }
 }

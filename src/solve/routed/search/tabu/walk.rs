@@ -70,7 +70,9 @@ impl<'a> Walk<'a> {
         let Self { graph, rng, path, .. } = self;
         let (instance, end, window) = (graph.instance, graph.end(), &graph.window);
         let mut one_of = |nodes: &mut dyn Iterator<Item = u32>| {
-            let keep = |chosen, (seen, node)| if seen == 1 || rng.u32(..seen) == 0 { Some(node) } else { chosen };
+            let keep = |chosen, (seen, node)| {
+                if seen == 1 || rng.u32(..seen) == 0 { Some(node) } else { chosen }
+            };
             (1..).zip(nodes).fold(None, keep)
         };
         let nodes = graph.list[window.clone()].iter().copied();
@@ -81,7 +83,8 @@ impl<'a> Walk<'a> {
             path.push(node);
             let link = graph.at(node);
             let begin = link.finish - link.duration;
-            let queued = Some(link.prev).filter(|&prev| prev != end && graph.at(prev).finish == begin);
+            let queued =
+                Some(link.prev).filter(|&prev| prev != end && graph.at(prev).finish == begin);
             let before = instance.before.of(node).iter().copied();
             next = one_of(&mut before.filter(|&other| graph.done(other) == begin).chain(queued));
         }
@@ -93,7 +96,9 @@ impl<'a> Walk<'a> {
             let (left, wait) = (link.tail - link.duration, instance.node(node).wait);
             let queued = Some(link.next).filter(|&next| next != end && graph.at(next).tail == left);
             let after = instance.after.of(node).iter().copied();
-            next = one_of(&mut after.filter(|&other| wait + graph.at(other).tail == left).chain(queued));
+            next = one_of(
+                &mut after.filter(|&other| wait + graph.at(other).tail == left).chain(queued),
+            );
             last = node;
         }
         last
@@ -106,7 +111,8 @@ impl<'a> Walk<'a> {
                 continue;
             }
             let (block, last) = (&path[first..end], end - first - 1);
-            let is_early = first == 0 && self.graph.at(path[0]).finish == self.graph.at(path[0]).duration;
+            let is_early =
+                first == 0 && self.graph.at(path[0]).finish == self.graph.at(path[0]).duration;
             let is_last = end == path.len() && self.graph.at(path[end - 1]).rest == 0;
             for at in 1..=last {
                 let (front, back) = (&block[..=at], &block[at - 1..]);
@@ -135,7 +141,8 @@ impl<'a> Walk<'a> {
         let is_clear = |&near: &u32| {
             let link = self.graph.at(near);
             near != other
-                && (self.graph.place(near) > self.graph.place(other) || link.finish > other_link.finish - other_link.duration
+                && (self.graph.place(near) > self.graph.place(other)
+                    || link.finish > other_link.finish - other_link.duration
                     || link.tail - link.duration < other_link.tail)
         };
         other == self.graph.end() || own.iter().all(is_clear)
@@ -147,7 +154,8 @@ impl<'a> Walk<'a> {
         let is_clear = |&near: &u32| {
             let link = self.graph.at(near);
             near != other
-                && (self.graph.place(near) < self.graph.place(other) || other_link.finish > link.finish - link.duration
+                && (self.graph.place(near) < self.graph.place(other)
+                    || other_link.finish > link.finish - link.duration
                     || other_link.tail - other_link.duration < link.tail)
         };
         other == self.graph.end() || own.iter().all(is_clear)
@@ -207,15 +215,18 @@ impl<'a> Walk<'a> {
     fn weigh_other_machines(&mut self, node: u32) {
         let (instance, link) = (self.graph.instance, *self.graph.at(node));
         for (mode, way) in instance.node(node).modes.clone().zip(instance.modes(node)) {
-            for slot in instance.plant.classes[way.class as usize].slots.clone().map(|slot| slot as u32)
+            for slot in
+                instance.plant.classes[way.class as usize].slots.clone().map(|slot| slot as u32)
             {
                 let (mut prev, mut next) = (self.graph.end(), self.graph.firsts[slot as usize]);
                 while slot != link.slot && self.may_follow(node, prev) {
                     self.work += 2;
-                    let is_useful = next == self.graph.end() || self.graph.at(next).finish > link.ready;
+                    let is_useful =
+                        next == self.graph.end() || self.graph.at(next).finish > link.ready;
                     if is_useful && self.may_precede(node, next) {
                         let begin = self.free_after(prev, slot).max(link.ready);
-                        let longest = begin + way.duration + self.graph.at(next).tail.max(link.rest);
+                        let longest =
+                            begin + way.duration + self.graph.at(next).tail.max(link.rest);
                         let is_forbidden =
                             |this: &Self| this.is_forbidden(node, this.graph.end() + 1 + slot);
                         self.consider(longest, is_forbidden, Move { node, prev, next, slot, mode });
