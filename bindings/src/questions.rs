@@ -15,6 +15,9 @@ use crate::columns::Amount;
 use crate::solve::{History, Outcome, Trial};
 use crate::time::Micros;
 
+/// Whether each shift is bought, their cost, the saving, and the plan.
+type Bought = (Vec<bool>, Amount, Amount, PySchedule);
+
 /// What one more machine saves in each of some centres, and whether that is proven.
 #[pyfunction]
 pub fn savings(
@@ -50,7 +53,7 @@ pub fn overtime(
     time_limit: Option<f64>,
     settings: &PySettings,
     report: &Object,
-) -> PyResult<Option<(Vec<bool>, Amount, Amount, PySchedule)>> {
+) -> PyResult<Option<Bought>> {
     let offers: Vec<_> = offers
         .into_iter()
         .map(|(machine, from, to, cost)| Offer { machine, span: from..to, cost })

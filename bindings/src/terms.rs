@@ -13,6 +13,8 @@ use crate::model::{
 };
 use crate::time::Micros;
 
+type Supplies = Vec<Vec<(i64, i64)>>;
+
 type Array<'py, T> = PyReadonlyArray1<'py, T>;
 
 /// The times to each family; and of listed pairs the family before, or -1, the one after and the time.
@@ -69,7 +71,7 @@ pub struct PySteps<'py> {
     needs: PyLists<'py, (bool, Vec<u32>)>,
     size: Array<'py, i64>,
     recipe: Array<'py, u32>,
-    stock: Option<(PyLists<'py, (u32, i64)>, Vec<Vec<(i64, i64)>>)>,
+    stock: Option<(PyLists<'py, (u32, i64)>, Supplies)>,
     spread: Option<Array<'py, f64>>,
     shows_setups: bool,
 }
@@ -124,11 +126,7 @@ pub struct PyTerms(pub Arc<Terms>);
 impl PyTerms {
     /// A contract has the fees, the caps, and how its periods count.
     #[new]
-    #[expect(
-        clippy::too_many_arguments,
-        clippy::type_complexity,
-        reason = "one for each kind of term"
-    )]
+    #[expect(clippy::too_many_arguments, reason = "one for each kind of term")]
     fn new(
         release: Option<Array<i64>>,
         must: Option<Array<bool>>,

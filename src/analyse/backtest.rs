@@ -7,6 +7,8 @@ use crate::model::{Case, Settings};
 use crate::solve::{History, Replay, Replayed, ranks_by_order, solve};
 use crate::{LeanSort, Monitor, Result};
 
+type Named = (&'static str, Replayed);
+
 /// The row that stands for each order. Then what became of the orders under Venus, under each rule
 /// of thumb, and under each of the user's `own`, which have a number for each row.
 pub fn backtest(
@@ -15,7 +17,7 @@ pub fn backtest(
     own: &[Vec<f64>],
     settings: &Settings,
     monitor: &Monitor,
-) -> Result<(Vec<u32>, Vec<(&'static str, Replayed)>)> {
+) -> Result<(Vec<u32>, Vec<Named>)> {
     let mut by_receipt = sorted_rows(&case.deadlines.keys, &RowSet::all(case.len()));
     by_receipt.lean_sort_by_key(|&row| (history.received[row as usize], row));
     let replay = Replay::new(case, history.clone(), settings, monitor)?;

@@ -16,6 +16,9 @@ use crate::threads::{self, CHUNK};
 use crate::time::Micros;
 use crate::{Error, Result};
 
+/// A machine or member, from when and until when it is held, the load, and the row.
+type Hold = (u32, Micros, Micros, (u32, usize), usize);
+
 /// A plan, and what it loses.
 #[derive(Debug)]
 pub struct Score {
@@ -197,7 +200,7 @@ impl Score {
         }
         spans.retain(|span| !case.shop.is_unlimited(span.0 as usize));
         spans.sort_unstable();
-        let clash = |pair: &&[(u32, Micros, Micros, (u32, usize), usize)]| {
+        let clash = |pair: &&[Hold]| {
             pair[0].0 == pair[1].0 && pair[1].1 < pair[0].2 && pair[0].3 != pair[1].3
         };
         let cause = "these orders run at once on one machine; correct the plan that they come from";

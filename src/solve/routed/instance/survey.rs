@@ -229,7 +229,7 @@ impl Survey {
         self.class_of = vec![NONE; count];
         let (mut known, mut kinds, shop) = (HashMap::default(), HashMap::default(), &case.shop);
         for (machine, lists) in
-            lists.iter().enumerate().filter(|(_, lists)| lists.concat().len() > 0)
+            lists.iter().enumerate().filter(|(_, lists)| !lists.concat().is_empty())
         {
             let listed = shop.machines.listed().get(machine);
             let pace = match &case.durations {
