@@ -74,7 +74,11 @@ def test_the_log_tells_what_each_method_did(caplog):
 @pytest.mark.parametrize("seed", range(20))
 def test_values_from_quantity_times_price_are_proven(seed):
     rng = np.random.default_rng(seed)
-    values = np.append(rng.integers(1, 60, 7) * rng.uniform(0.5, 30, 7).round(2), 31.349999999999998)
+    values = np.append(
+        rng.integers(1, 60, 7) * rng.uniform(0.5, 30, 7).round(2), 31.349999999999998
+    )
     orders = {"value": values, "deadline": rng.integers(2, 20, 8)}
     t, per = rng.uniform(1, 6, 8).round(2), ["1h", "1d"][seed % 2]
-    assert venus.solve(orders, t, penalty="2%", penalty_per=per, machines=[0.85]).status == "optimal"
+    assert (
+        venus.solve(orders, t, penalty="2%", penalty_per=per, machines=[0.85]).status == "optimal"
+    )

@@ -174,3 +174,25 @@ def test_hours_with_no_last_digit_are_shown_short_and_kept_whole():
     waits = venus.solve([(9, 1), (5, 9)], ["20min", "1h"]).waits(2)
     assert repr(waits).split()[-2] == "0.33"
     assert waits["waited"].tolist() == [1 / 3]
+
+
+@pytest.mark.parametrize("kind", ["routes", "crews"])
+def test_a_pin_months_away_leaves_its_machine_free_until_then(kind):
+    book = factory(kind, 30, 1) | QUICK
+    last = book["orders"]["id"] == 30
+    pin = np.where(
+        np.roll(~last, -1) & last, np.datetime64("2026-10-05T09:00"), np.datetime64("NaT", "m")
+    )
+    plan = venus.solve(**book, pin=pin)
+    assert_valid(book, plan)
+    assert plan.finish_times[~last].max() < np.datetime64("2026-05-01")
+    assert plan.losses[~last].sum() <= 1.5 * venus.solve(**book).loss
+
+
+@pytest.mark.parametrize("kind", ["routes", "crews"])
+def test_idle_machines_are_left_out_of_the_search_but_keep_their_numbers(kind):
+    book = factory(kind, 40, 1) | QUICK
+    book["centres"] = book["centres"] | {"Lathe": 200, "Machinist": 300}
+    plan = venus.solve(**book)
+    assert_valid(book, plan)
+    assert venus.evaluate(**book, sequence=plan).loss == plan.loss

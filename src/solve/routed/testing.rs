@@ -34,6 +34,8 @@ pub struct Mix {
     pub stock: bool,
     /// The first machine is one.
     pub oven: bool,
+    /// Most machines rest at the same times, and one may keep other hours.
+    pub nights: bool,
 }
 
 impl Mix {
@@ -136,14 +138,16 @@ impl Mix {
             routes: Some(Routes::new(steps).unwrap().into()),
             ..Terms::default()
         };
+        let down = |at: usize| match (self.nights, seed as usize % 3 == at % 3) {
+            (true, _) if seed as usize % 7 != at => &[(3, 6), (9, 10), (12, 16)][..],
+            (_, true) if self.irregular => &[(2, 5)],
+            _ => &[],
+        };
         let machine = |at| Machine {
             speed: Decimal::whole(1),
             calendar: None,
             ready: 0,
-            down: (self.irregular && seed % 3 == at as u64 % 3)
-                .then(|| (2 * HOUR).into()..(5 * HOUR).into())
-                .into_iter()
-                .collect(),
+            down: down(at).iter().map(|&(a, b)| (a * HOUR).into()..(b * HOUR).into()).collect(),
             is_unlimited: false,
             capacity: (self.oven && at == 0).then_some(2),
             pauses: true,

@@ -66,6 +66,10 @@ pub struct Prices<'a> {
 
 impl<'a> Prices<'a> {
     pub fn new(instance: &'a Instance, plan: &Solution) -> Self {
+        Self::no_finer_than(1, instance, plan)
+    }
+
+    pub(super) fn no_finer_than(cell: i64, instance: &'a Instance, plan: &Solution) -> Self {
         let lost = plan.lost(instance);
         let kept = instance.dues.iter().filter(|due| !lost[instance.node(due.node).job as usize]);
         let plant = &instance.plant;
@@ -90,7 +94,7 @@ impl<'a> Prices<'a> {
             horizon as f64 * (instance.plant.classes.len() + 1) as f64 / MOST_POINTS as f64;
         let finest =
             (size / any.max(each * instance.nodes.len() as f64)).max(largest / most).max(points);
-        let finest = (finest.ceil() as i64).max(1);
+        let finest = (finest.ceil() as i64).max(cell);
         let mut cell = finest;
         while 2.0 * cell as f64 <= TUNING.coarsest * instance.usual_duration
             || size / cell as f64 > TUNING.climbing_cells

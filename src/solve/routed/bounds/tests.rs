@@ -124,3 +124,19 @@ fn each_rule_of_branching_shortens_a_proof() {
 fn prices_shorten_a_proof() {
     assert!(3 * work(penalties(), (5, 3), true) < 2 * work(penalties(), (5, 3), false));
 }
+
+#[test]
+fn no_bound_on_a_coarse_grid_of_paced_time_exceeds_the_least_loss() {
+    let (mut paced, mut raised) = (0, 0);
+    for seed in 0..400 {
+        let instance = instance(&Mix { nights: true, ..Mix::wide(seed) }.case(seed, 4, 2));
+        let (best, cell) = (best_under(&instance, &[Rule::Dominance]).0, 1 + seed as i64 % 5);
+        let mut prices = Prices::no_finer_than(cell, &instance, &best);
+        let bound = std::iter::repeat_with(|| prices.turn().1).flatten().take(4).max().unwrap();
+        assert!(bound <= best.figures.cost, "{seed}");
+        paced += usize::from(instance.plant.pace.is_some());
+        raised +=
+            usize::from(instance.plant.pace.is_some() && bound > least_figures(&instance).cost);
+    }
+    assert!(paced > 200 && raised > 40, "{paced} {raised}");
+}

@@ -3,7 +3,7 @@ use fastrand::Rng;
 use super::anneal::{Annealer, Scope};
 use super::guide::Objective;
 use super::lanes::Lanes;
-use super::{ForFinish, fill};
+use super::{ForFinish, ForLateness, fill};
 use crate::model::Machines;
 use crate::solve::routed::instance::Builder;
 use crate::solve::routed::testing::{Mix, by_rule, instance};
@@ -73,4 +73,20 @@ fn the_tabu_search_knows_its_last_finish_and_lowers_it() {
         lowered += usize::from(i128::from(tabu.makespan()) < start.figures.makespan);
     }
     assert!(lowered > 15, "{lowered}");
+}
+
+#[test]
+fn the_search_by_targets_knows_its_loss_and_lowers_it() {
+    // The largest has windows.
+    for (seed, orders, steps) in [(0, 10, 4), (1, 30, 3), (2, 900, 5)] {
+        let case = Mix { single: true, ..Mix::default() }.case(seed, orders, steps);
+        let instance =
+            instance(&case.with_deadlines(|row| (row / steps) as i128 * 7_000_000_000).unwrap())
+                .with_lateness_as_loss();
+        let start = Builder::new(&instance).finish();
+        let mut search = ForLateness::new(&instance, &start, seed);
+        search.run(3_000_000, 0.5);
+        assert_eq!(search.solution().figures.cost, search.least, "{seed}");
+        assert!(search.least < start.figures.cost, "{seed}");
+    }
 }
