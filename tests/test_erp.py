@@ -179,3 +179,13 @@ def test_a_sheet_of_what_jobs_need_is_no_stock(tmp_path):
     materials = {"id": ["A"], "item": ["bar"], "quantity": [5]}
     plan = venus.solve(orders, 1, materials=materials, stock=path, start=START)
     assert plan.start_times[0] == pd.Timestamp("2026-03-04 08:00")
+
+
+def test_a_column_of_units_is_found_whatever_its_capitals():
+    book = {"value": [9], "due": [9], "STD": [30], "STD. UNIT": ["min"]}
+    assert venus.solve(book, "Std", units={"Std": "Std. Unit"}).makespan == 0.5
+
+
+def test_whole_numbers_with_a_point_join_like_those_without(saved):
+    path = saved("Job,Asm,value,due\n7.0,0.0,9,9\n7.0,1.0,9,9\n")
+    assert sorted(venus.solve(path, 1, id=["Job", "Asm"]).sequence_ids) == ["7/0", "7/1"]

@@ -88,7 +88,7 @@ class Place:
         return InputError(f"{self.rows([row], 1, column)}: {cause}")
 
     def errors(self, rows: Iterable[int], column: str | None, cause: str) -> InputError:
-        found = list(map(int, rows))
+        found = list(dict.fromkeys(map(int, rows)))
         return InputError(f"{self.rows(found[:MOST_NAMED], len(found), column)}: {cause}")
 
     def within(self, message: str) -> str:

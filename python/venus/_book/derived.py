@@ -1,5 +1,7 @@
 """Columns that the options make out of others: a formula's values, and ids of several parts."""
 
+import re
+
 import numpy as np
 
 from .. import _core
@@ -9,7 +11,7 @@ from .._frames import labels
 from .._frames.columns import ArrayColumn, Column, as_column, objects
 from .._frames.inputs import Named
 from .._options.options import Options
-from .._reading import formulas
+from .._reading import formulas, rates
 from .._reading.arithmetic import Calculator
 from .._reading.source import Source, Style
 
@@ -57,15 +59,24 @@ def joined_key(columns: Named, parts: list[str], option: str) -> Column:
     found = [columns[_core.find_column(names, part, option)][1] for part in parts]
     if len(found) == 1:
         return found[0]
-    keys = (objects(items)[codes] for (codes, items), _ in map(labels.keyed, found))
+    keyed = (labels.keyed(column)[0] for column in found)
+    keys = (objects(list(map(_without_point, items)))[codes] for codes, items in keyed)
     texts = ["/".join(filter(None, row)) or None for row in zip(*keys, strict=True)]
     return ArrayColumn(objects(texts))
 
 
+def _without_point(key: str | None) -> str | None:
+    """A column of whole numbers that had an empty cell is often written as `7.0`."""
+    return key and re.sub(r"^(\d+)\.0$", r"\1", key)
+
+
 def units(options: Options, names: list[str], *, is_strict: bool = True) -> dict[str, str]:
     """The option, with each column under the name that it has."""
-    found = {}
-    for column, unit in (options.units or {}).items():
+    found, known = {}, {name.casefold(): name for name in names}
+    for column, stated in (options.units or {}).items():
+        # "Std. Unit" would pass for hours, if its column were missed for its capitals.
+        is_long = len(stated.split()) > 1 or not rates.named(stated)
+        unit = known.get(stated.casefold(), stated) if is_long and stated not in names else stated
         try:
             found[names[_core.find_column(names, column, "units")]] = unit
         except InputError:
