@@ -119,6 +119,14 @@ impl Timelines {
                 machine.map_or(plant.class(mode).slots.clone(), |it| it as usize..it as usize + 1);
             for slot in slots {
                 let (node, Slot { free, family, .. }) = (step.0, self.slots[slot]);
+                // Unless it joins a load, it cannot rank before that.
+                let may_join =
+                    plant.class(mode).capacity.is_some() && family == node.family && free >= ready;
+                let soonest = (ready.max(free) + mode.duration) as f64
+                    + 0.5 * f64::from(thrift) * mode.duration as f64;
+                if least.0 == 0 && soonest > least.1 && !may_join {
+                    continue;
+                }
                 let setup = || node.setup + plant.class(mode).changeover(family, node.family);
                 let ready = node
                     .pin()

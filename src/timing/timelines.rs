@@ -153,8 +153,10 @@ impl Timelines {
                 );
             }
         }
-        let mut slots: smallvec::SmallVec<[Slot; 4]> =
-            team[..=crew.classes.len()].iter().map(|&slot| self.slots[slot as usize]).collect();
+        let mut slots = smallvec::SmallVec::<[Slot; 4]>::new();
+        for &slot in &team[..=crew.classes.len()] {
+            slots.push(self.slots[slot as usize]);
+        }
         loop {
             work.changeover =
                 if node.is_running() { 0 } else { class.changeover(slots[0].family, node.family) };
@@ -267,15 +269,12 @@ impl Timelines {
             self.slots[slot as usize].turns += u16::from(terms.hold.is_some());
             self.take_stock(node);
         } else {
-            self.loads.retain(|load| load.slot != slot);
-            self.loads.push(Load {
-                slot,
-                run,
-                start,
-                work,
-                room: room - terms.size,
-                recipe: terms.recipe,
-            });
+            let load =
+                Load { slot, run, start, work, room: room - terms.size, recipe: terms.recipe };
+            match self.loads.iter_mut().find(|load| load.slot == slot) {
+                Some(last) => *last = load,
+                None => self.loads.push(load),
+            }
             self.crews.retain(|member| member.0 != slot);
             self.crews.extend(members.iter().map(|&member| (slot, member)));
             self.take(plant, node, &run, team);

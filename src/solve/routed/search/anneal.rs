@@ -65,6 +65,9 @@ impl<'a> Annealer<'a> {
         // Among like machines with no changeovers, the usual pick does at least as well as any.
         let is_for_loss = objective.aims.is_empty();
         let has_changeovers = instance.has_changeovers();
+        let is_oven = |mode: u32| {
+            instance.plant.class(&instance.plant.modes[mode as usize]).capacity.is_some()
+        };
         let pick = |node: u32| {
             let (own, mode) = (instance.node(node), start.runs[node as usize].mode);
             match (scope, start.picks[node as usize]) {
@@ -80,6 +83,10 @@ impl<'a> Annealer<'a> {
                 }
                 (Scope::Jobs(jobs), _) if jobs.binary_search(&own.job).is_ok() => Pick::USUAL,
                 (Scope::All, _) if own.modes.len() == 1 && !has_changeovers => Pick::USUAL,
+                // Trying many ovens for each step is slow, and scatters the loads.
+                (Scope::All, _) if is_for_loss && own.modes.len() > 2 && is_oven(mode) => {
+                    Pick::Mode(mode)
+                }
                 (Scope::All, pick @ (Pick::Thrift(_) | Pick::Mode(_))) if is_for_loss => pick,
                 (Scope::All, _) if is_for_loss && own.modes.len() > 1 => Pick::Mode(mode),
                 (Scope::All, _) if is_for_loss => Pick::USUAL,

@@ -8,6 +8,7 @@ mod guide;
 mod lanes;
 mod latest;
 mod listing;
+mod loading;
 mod moves;
 mod odds;
 mod patch;

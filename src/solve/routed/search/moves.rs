@@ -5,7 +5,7 @@ use super::listing::Listing;
 use super::odds::{MOVES, Move};
 use super::tuning::TUNING as SEARCH;
 use crate::solve::portfolio::tuning;
-use crate::timing::{Loading, Pick};
+use crate::timing::Pick;
 
 tuning! {
     /// A gain counts as at most this many usual changes.
@@ -39,6 +39,7 @@ impl Annealer<'_> {
             (Move::Pass { is_far, .. }, _) => self.any_node().and_then(|it| self.pass(it, is_far)),
             (Move::SwapJobs, Scope::All) => self.swap_jobs(),
             (Move::ParkOrFetch, Scope::All) => self.park_or_fetch(),
+            (Move::Gather, Scope::All) => self.gather(),
             (Move::Repick, _) => self.repick(),
             _ => self.shift_job(),
         };
@@ -52,7 +53,7 @@ impl Annealer<'_> {
         is_made
     }
 
-    fn any_node(&mut self) -> Option<u32> {
+    pub(super) fn any_node(&mut self) -> Option<u32> {
         match self.scope {
             Scope::All => self.rng.choice(self.listing.list()).copied(),
             Scope::Jobs(jobs) => {
@@ -278,30 +279,6 @@ impl Annealer<'_> {
             kept.into_iter()
                 .for_each(|kept| self.listing.teams[team.clone()].copy_from_slice(&kept));
         }
-        Some(is_made)
-    }
-}
-
-impl Annealer<'_> {
-    /// Has a node lead a load with time for a step near it, or has it join one if it can.
-    fn reload(&mut self, node: u32) -> Option<bool> {
-        let (instance, place) = (self.listing.instance, self.listing.place(node));
-        let near = &self.listing.list()[place..self.listing.list().len().min(place + SEARCH.reach)];
-        let mate =
-            near.iter().filter(|&&other| instance.can_share(node, other)).nth(self.rng.usize(..4));
-        let lead = |&mate: &u32| Loading::Lead {
-            duration: instance.node(mate).duration,
-            setup: instance.node(mate).setup,
-            ready: 0,
-        };
-        let (old, new) = (
-            self.listing.loadings[node as usize],
-            mate.filter(|_| self.rng.bool()).map_or(Loading::Any, lead),
-        );
-        self.patch.open(&self.listing, place..Some(place + 1).filter(|_| old != new)?);
-        (self.patch.shown, self.listing.loadings[node as usize]) = (usize::MAX, new);
-        let is_made = self.decide(0.0);
-        self.listing.loadings[node as usize] = if is_made { new } else { old };
         Some(is_made)
     }
 }

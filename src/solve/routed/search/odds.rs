@@ -16,9 +16,10 @@ pub enum Move {
     SwapJobs,
     ParkOrFetch,
     Repick,
+    Gather,
 }
 
-pub const MOVES: [Move; 8] = [
+pub const MOVES: [Move; 9] = [
     Move::Pass { is_critical: true, is_far: false },
     Move::Pass { is_critical: true, is_far: true },
     Move::Pass { is_critical: false, is_far: false },
@@ -27,6 +28,7 @@ pub const MOVES: [Move; 8] = [
     Move::SwapJobs,
     Move::ParkOrFetch,
     Move::Repick,
+    Move::Gather,
 ];
 
 #[derive(Clone)]
