@@ -82,10 +82,11 @@ def _lehmer(seed: int) -> Iterator[float]:
 
 
 def run(folder: Path, every: int = 1) -> None:
-    header("set", "instance", "Venus", "best known", "ratio")
+    header("set", "instance", "Venus", "best known", "ratio", "OptalCP, 600 s")
     shops = [("scaling", it, scaling(it)) for it in references(folder / "scaling/instances.csv")]
     for case in references(folder / "ovens/values.csv"):
         shops.append(("ovens", case, ovens(folder / f"ovens/{case['name']}.txt")))
     for name, case, book in shops[::every]:
         plan, best = solve(book, time_limit=60, effort=None)[1], float(case["best"])
-        row(name, case["name"], money(plan.loss), money(best), ratio(plan.loss, best))
+        peer = money(float(case["optalcp"])) if "optalcp" in case else ""
+        row(name, case["name"], money(plan.loss), money(best), ratio(plan.loss, best), peer)

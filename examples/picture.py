@@ -1,22 +1,15 @@
-"""Draws the picture in the README. Run it from the project's root."""
+"""Draws the picture of the README's example. Run it from the project's root."""
 
-import matplotlib.pyplot as plt
 import venus
 
-book = venus.parse_file("examples/orders.csv").orders
-orders = [order for order in book if order.deadline.day <= 13]
-schedule = venus.solve(
-    orders,
-    t=11,
-    start="2026-03-02 08:00",
-    due_time="17:00",
-    machines={"Bench A": 1, "Bench B": 1.25},
-    calendar="Mon-Fri 08:00-16:00",
-)
-figure, axes = plt.subplot_mosaic(
-    [["gantt", "orders"], ["gantt", "load"]], figsize=(13, 7), layout="constrained"
-)
-venus.plot.gantt(schedule, ax=axes["gantt"])
-venus.plot.orders(schedule, ax=axes["orders"]).title.set_text("What it takes to be on time")
-venus.plot.load(schedule, ax=axes["load"])
-figure.savefig("docs/picture.png", dpi=110)
+steps = {
+    "id": ["gate", "gate", "frame", "frame", "rail", "rail"],
+    "value": [900, 900, 1400, 1400, 300, 300],
+    "deadline": ["2026-03-02"] * 2 + ["2026-03-03"] * 4,
+    "Op": [10, 20] * 3,
+    "Centre": ["Saw", "Weld"] * 3,
+    "Hours": [2, 5, 4, 7, 3, 4],
+}
+shop = {"start": "2026-03-02 08:00", "calendar": "Mon-Fri 08:00-16:00", "due_time": "16:00"}
+plan = venus.solve(steps, t="Hours", step="Op", at="Centre", **shop)
+plan.plot().figure.savefig("docs/picture.png", dpi=110)

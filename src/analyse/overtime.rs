@@ -16,7 +16,9 @@ use crate::time::Micros;
 use crate::{Cutoff, Result, threads};
 
 /// The rounds of buying and planning from each start.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
+/// What all rounds take at the effort of one question. With more time, each gets more.
+const SECONDS: f64 = 3.0;
 /// Up to so many steps, every set of shifts is tried.
 const TINY: usize = 16;
 
@@ -37,6 +39,7 @@ pub struct Purchase {
 struct Buyer<'a, 'b> {
     asker: &'a Asker<'b>,
     offers: &'a [Offer],
+    settings: Settings,
     cutoff: Cutoff<'a>,
 }
 
@@ -50,18 +53,31 @@ impl Asker<'_> {
     ) -> Result<Option<Purchase>> {
         let (cutoff, is_tiny) =
             (Cutoff::new(limit, self.monitor), self.before.case.planned() <= TINY);
-        let buyer = Buyer { asker: self, offers, cutoff: cutoff.part(0.75) };
+        let (usual, patience) =
+            (self.shared(1), limit.map_or(1.0, |limit| limit.as_secs_f64() / SECONDS));
+        let settings = Settings {
+            effort: usual.effort.map(|effort| effort * patience.clamp(1.0, 100.0)),
+            ..usual
+        };
+        let buyer = Buyer { asker: self, offers, settings, cutoff: cutoff.part(0.8) };
         let (mut best, mut spent) = (None::<Purchase>, Duration::ZERO);
-        for (is_bought, share) in [(true, 0.6), (false, 1.0)] {
+        for (is_bought, share) in [(true, 0.5), (false, 1.0)] {
             let (mut bought, mut turns, cutoff) =
                 (vec![is_bought; offers.len()], self.turns.clone(), buyer.cutoff.part(share));
             for round in 0..=ROUNDS {
                 let (time, began) =
                     (cutoff.part(1.0 / (ROUNDS + 1 - round) as f64), std::time::Instant::now());
                 if round > 0 || !is_bought {
-                    buyer.haggle(&mut bought, groups, &turns, &time.part(0.5))?;
+                    buyer.haggle(&mut bought, groups, &turns, &time.part(0.3))?;
                 }
-                let Some(found) = buyer.plan(&bought, &turns, &time)? else { break };
+                // Many more hours call for another plan, which a search from the old one misses.
+                let start = (round == ROUNDS || is_tiny).then_some(&turns[..]);
+                let kept =
+                    Buyer { settings: Settings { effort: Some(0.0), ..settings }, cutoff, ..buyer };
+                let kept =
+                    start.map_or_else(|| kept.plan(&bought, Some(&turns), &time), |_| Ok(None))?;
+                let both = kept.into_iter().chain(buyer.plan(&bought, start, &time)?);
+                let Some(found) = both.min_by(|a, b| a.total.total_cmp(&b.total)) else { break };
                 (turns, spent) = (found.plan.turns()?, spent + began.elapsed());
                 best = best.into_iter().chain([found]).min_by(|a, b| a.total.total_cmp(&b.total));
             }
@@ -70,15 +86,17 @@ impl Asker<'_> {
             let buyer = Buyer { cutoff, ..buyer };
             buyer.branch(&mut vec![true; offers.len()], 0, None, &mut best)?;
         }
-        // The shop as it is gets the same plan to start from, and the time that is left.
+        // The shop as it is gets the same kinds of search, in the time that is left.
         let settings = Settings {
             time_limit: cutoff.left().map(|left| left.mul_f64(0.8).min(spent)),
-            ..self.shared(1)
+            ..settings
         };
         if let Some(best) = &best {
-            self.improve(&best.plan.turns()?, &Settings { effort: Some(0.0), ..settings })?;
+            self.improve(Some(&best.plan.turns()?), &Settings { effort: Some(0.0), ..settings })?;
         }
-        self.improve(&self.turns.clone(), &settings)?;
+        let half = Settings { time_limit: settings.time_limit.map(|time| time / 2), ..settings };
+        self.improve(None, &half)?;
+        self.improve(Some(&self.turns.clone()), &half)?;
         Ok(best.filter(|best| best.total < self.loss.to_f64() && best.bought.contains(&true)))
     }
 }
@@ -95,9 +113,14 @@ impl Buyer<'_, '_> {
         )
     }
 
-    fn plan(&self, bought: &[bool], start: &[Turn], cutoff: &Cutoff) -> Result<Option<Purchase>> {
-        let settings = Settings { time_limit: cutoff.left(), ..self.asker.shared(1) };
-        let Some(plan) = self.asker.solve(self.case(bought)?, start, &settings)?.it else {
+    fn plan(
+        &self,
+        bought: &[bool],
+        start: Option<&[Turn]>,
+        cutoff: &Cutoff,
+    ) -> Result<Option<Purchase>> {
+        let settings = Settings { time_limit: cutoff.left(), ..self.settings };
+        let Some(plan) = self.asker.search(self.case(bought)?, start, &settings)?.it else {
             return Ok(None);
         };
         let loss = self.asker.measure(&plan)?;
@@ -160,7 +183,7 @@ impl Buyer<'_, '_> {
         }
         let mut loss = known;
         if known.is_none() {
-            let Some(found) = self.plan(bought, &self.asker.turns, &self.cutoff)? else {
+            let Some(found) = self.plan(bought, Some(&self.asker.turns), &self.cutoff)? else {
                 return Ok(());
             };
             loss = Some(found.loss.to_f64());

@@ -14,6 +14,8 @@ use crate::{Cutoff, Result};
 
 /// The seconds that the searches of one question may take in a book with routes.
 const TIME: Duration = Duration::from_millis(1600);
+/// A change matters if it moves the loss by this share.
+const MATTERS: f64 = 0.03;
 /// So many centres are tried however long that takes.
 const LEAST_CENTRES: usize = 12;
 
@@ -71,16 +73,25 @@ impl Asker<'_> {
         matching: &Matching,
         settings: &Settings,
     ) -> Result<(Schedule, Amount)> {
+        let start = matching.turns(&self.turns, case);
+        let after = solve_from(case.clone(), Some(&start), settings, self.monitor)?;
+        let (loss, before) = (self.measure(&after)?, self.loss);
+        self.improve(Some(&self.turns.clone()), settings)?;
+        self.exchange((after, loss), before, matching, settings)
+    }
+
+    /// Tries each side's plan on the other, so that a lucky search is not taken for a saving. The
+    /// book as it is lost so much `before`.
+    fn exchange(
+        &mut self,
+        (after, loss): (Schedule, Amount),
+        before: Amount,
+        matching: &Matching,
+        settings: &Settings,
+    ) -> Result<(Schedule, Amount)> {
         let (back, replay) = (matching.reversed(), Settings { effort: Some(0.0), ..*settings });
-        let mut after = solve_from(
-            case.clone(),
-            Some(&matching.turns(&self.turns, case)),
-            settings,
-            self.monitor,
-        )?;
-        let (mut loss, before) = (self.measure(&after)?, self.loss);
-        self.improve(&self.turns.clone(), settings)?;
-        self.improve(&back.turns(&after.turns()?, &self.before.case), &replay)?;
+        let case = &after.case;
+        self.improve(Some(&back.turns(&after.turns()?, &self.before.case)), &replay)?;
         if self.loss < before
             && !(after.is_optimal() && case.spreads().is_none())
             && let Some(again) =
@@ -88,8 +99,8 @@ impl Asker<'_> {
             && let lower = self.measure(&again)?
             && lower < loss
         {
-            (after, loss) = (again, lower);
-            self.improve(&back.turns(&after.turns()?, &self.before.case), &replay)?;
+            self.improve(Some(&back.turns(&again.turns()?, &self.before.case)), &replay)?;
+            return Ok((again, lower));
         }
         Ok((after, loss))
     }
@@ -111,7 +122,22 @@ impl Asker<'_> {
         case: &Case,
         matching: &Matching,
     ) -> Result<Answer<(Amount, Schedule, Amount)>> {
-        let (after, loss) = self.other(case, matching, &self.sharing(3))?;
+        let (mut after, mut loss) = self.other(case, matching, &self.sharing(5))?;
+        // A change that matters calls for another plan, which a search from the old one misses.
+        if !after.is_optimal()
+            && case.is_linked()
+            && (loss.to_f64() / self.loss.to_f64() - 1.0).abs() > MATTERS
+        {
+            let (settings, before) = (self.sharing(3), self.loss);
+            self.improve(None, &settings)?;
+            if let Some(fresh) = self.search(case.clone(), None, &settings)?.it
+                && let lower = self.measure(&fresh)?
+                && lower < loss
+            {
+                (after, loss) = (fresh, lower);
+            }
+            (after, loss) = self.exchange((after, loss), before, matching, &settings)?;
+        }
         Ok(Answer { proven: self.proves(&after), it: (self.loss, after, loss) })
     }
 

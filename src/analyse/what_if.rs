@@ -48,7 +48,7 @@ impl<'a> Asker<'a> {
             ..Self::unsearched(before, settings, monitor)?
         };
         if before.case.routes().is_some() && before.case.spreads().is_none() {
-            asker.improve(&before.turns()?, &asker.shared(1))?;
+            asker.improve(Some(&before.turns()?), &asker.shared(1))?;
         }
         Ok(asker)
     }
@@ -63,9 +63,9 @@ impl<'a> Asker<'a> {
     }
 
     /// Searches the book as it is, so that an answer does not take credit for what that would gain.
-    pub(super) fn improve(&mut self, start: &[Turn], settings: &Settings) -> Result<()> {
+    pub(super) fn improve(&mut self, start: Option<&[Turn]>, settings: &Settings) -> Result<()> {
         if !self.is_proven
-            && let Some(found) = self.solve(self.before.case.clone(), start, settings)?.it
+            && let Some(found) = self.search(self.before.case.clone(), start, settings)?.it
             && let loss = self.measure(&found)?
             && loss <= self.loss
         {
@@ -97,7 +97,17 @@ impl<'a> Asker<'a> {
         start: &[Turn],
         settings: &Settings,
     ) -> Result<Answer<Option<Schedule>>> {
-        match solve_from(case, Some(start), settings, self.monitor) {
+        self.search(case, Some(start), settings)
+    }
+
+    /// The same, or from no plan.
+    pub(super) fn search(
+        &self,
+        case: Case,
+        start: Option<&[Turn]>,
+        settings: &Settings,
+    ) -> Result<Answer<Option<Schedule>>> {
+        match solve_from(case, start, settings, self.monitor) {
             Ok(after) => Ok(Answer { proven: self.proves(&after), it: Some(after) }),
             Err(Error::Infeasible(conflict)) => Ok(Answer { it: None, proven: conflict.proven }),
             Err(error) => Err(error),

@@ -13,6 +13,8 @@ tuning! {
     /// The share of the time limit that the loss may take: alone, before aims of the user's, and
     /// before moves are weighed.
     time_for_loss: (f64, f64, f64) = (0.93, 0.75, 0.3),
+    /// Moves get all that time once moving every step costs this share of the loss.
+    dear_moves: f64 = 0.4,
     /// The share of the effort for sending late orders out soonest, and for any other aim.
     effort_for_soonest: f64 = 0.1,
     effort_for_aim: f64 = 0.5,
@@ -52,8 +54,11 @@ pub fn search(
     }
     let has_toll = case.terms().move_cost().is_some_and(|money| money > 0.0);
     let (alone, before_aims, before_moves) = TUNING.time_for_loss;
-    let share = if has_toll {
-        before_moves
+    let share = if let Some(money) = case.terms().move_cost().filter(|_| has_toll) {
+        // If even moving every step costs little, the loss deserves the time.
+        let loss = instance.tariff.money.amount(shared.best.figures.cost).to_f64();
+        let weight = money * instance.nodes.len() as f64 / (TUNING.dear_moves * loss);
+        alone + (before_moves - alone) * weight.clamp(0.1, 1.0)
     } else if aim.is_some() {
         before_aims
     } else {
