@@ -283,7 +283,9 @@ class Options:
 
     @property
     def has_one_value(self) -> bool:
-        return bool(re.fullmatch(r"-?[\d.]+(E[-+]?\d+)?|NaN|-?Infinity", self.names[0] or ""))
+        return bool(
+            re.fullmatch(r"-?(\d+\.?\d*|\.\d+)(E[-+]?\d+)?|NaN|-?Infinity", self.names[0] or "")
+        )
 
     def wanted(self) -> tuple[str | None, str | None, str | None]:
         """The names by which a file's header is told. An empty one stands for no column."""
