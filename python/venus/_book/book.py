@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,7 @@ def contents(
     if isinstance(given, tuple) and given and isinstance(given[0], Orders):
         raise TypeError("`orders` is a pair; unpack it: orders, t = venus.parse_file(path)")
     if not isinstance(given, str | os.PathLike):
-        return files.Contents(named_columns(given, [*options.hints(t), *by]), NOWHERE)
+        return files.Contents(named_columns(given, chain(options.hints(t), by)), NOWHERE)
     found = in_file(name := arguments.path_text(given), None, options)
     return of_contest(name, found, options) if isinstance(found, files.Contest) else found
 

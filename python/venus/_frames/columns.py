@@ -291,9 +291,9 @@ def as_column(data: Any, name: str) -> Column:
         if isinstance(data, np.ma.MaskedArray):
             return as_column(data.tolist(), name) if data.mask.any() else ArrayColumn(data.data)
         return ArrayColumn(np.asarray(data))
-    if nw.dependencies.is_pandas_series(data) and PandasColumn.holds(data.dtype):
-        return PandasColumn(data.values)
     if not isinstance(data, list | tuple):
+        if nw.dependencies.is_pandas_series(data) and PandasColumn.holds(data.dtype):
+            return PandasColumn(data.values)
         series = nw.from_native(export.in_plain_types(data), series_only=True, pass_through=True)
         if isinstance(series, nw.Series):
             return SeriesColumn(series)

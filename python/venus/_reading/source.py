@@ -81,12 +81,12 @@ class Source:
     def read(self, how: Callable[[bool | None, str | None], _Read], noun: str = "") -> _Read:
         """`how(dayfirst, decimal)`. The column's own evidence goes before the book's habits."""
         dayfirst, decimal, habits, *_ = self.style
-        habits = habits._replace(decimal=self.column.decimal or habits.decimal)
         with Reading(self.place, self.name, noun):
             try:
                 return how(dayfirst, decimal)
             except RowError as error:
-                usual = habits.dayfirst if dayfirst is None else dayfirst, decimal or habits.decimal
+                mark = decimal or self.column.decimal or habits.decimal
+                usual = habits.dayfirst if dayfirst is None else dayfirst, mark
                 if usual == (dayfirst, decimal) or not re.search(
                     "`(dayfirst|decimal)", error.args[2]
                 ):
