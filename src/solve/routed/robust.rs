@@ -9,17 +9,53 @@ use crate::model::{Aims, Case, Routes, Settings, Turn};
 use crate::plan::Score;
 use crate::solve::portfolio::{Stop, tuning};
 use crate::timing::NONE;
-use crate::{Cutoff, Result};
+use crate::{Cutoff, Error, Result};
 
 tuning! {
     /// The shares of the time left and of the effort for the plan on paper, which gives the bound.
     for_the_bound: f64 = 0.05,
+    /// The paddings, in standard deviations, of further plans to start from, for long routes and for
+    /// short ones. Each gets that share.
+    paddings: (&'static [f64], &'static [f64]) = (&[0.25], &[0.2, 0.4, 0.8]),
+    for_padding: (f64, f64) = (0.08, 0.25),
+    /// With fewer steps than this in a usual job, the floor keeps close to a plan. The climb's
+    /// shifts are then that share of the usual.
+    short_route: f64 = 2.0,
+    caution: f64 = 0.1,
     /// The steps that are played at an `effort` of 1: for each pair of steps, and at most.
     work: (f64, f64) = (400.0, 1.5e9),
     /// The least trials at that effort.
     least_trials: f64 = 3000.0,
     /// The steps that are played to tell two sets of priorities apart.
     judging: f64 = 3e5,
+}
+
+/// A plan at the book's times, what it fixes on the floor, and its priorities.
+struct Start {
+    plan: Solution,
+    policy: Policy,
+    priorities: Priorities,
+    /// Whether the climb may begin with these priorities, and not only with a blend of them.
+    may_lead: bool,
+}
+
+impl Start {
+    /// From the `best` plan of another reading of the book.
+    fn on_paper(climb: &Climb, (own, best): (&Instance, &Solution), may_lead: bool) -> Self {
+        let (fine, plan) = (climb.instance, best.retimed(own, climb.instance));
+        let runs = best.runs.iter().map(|run| own.in_ticks_of(fine, run)).collect();
+        let priorities = climb.of_plan(&Solution { runs, ..plan.clone() }, &best.lost(own));
+        Self { policy: Policy::new(fine, &plan), priorities, plan, may_lead }
+    }
+
+    /// From an earlier plan's priorities, if it has some and can still be kept.
+    fn earlier(climb: &Climb, turns: &[Turn], on_paper: &Solution) -> Option<Self> {
+        turns.iter().find(|turn| turn.priority.is_some())?;
+        let fine = climb.instance;
+        let plan = Some(follow(fine, turns).0).filter(|plan| plan.figures.breaches == 0)?;
+        let priorities = climb.of_numbers(&plan, &numbers(fine, on_paper, turns));
+        Some(Self { policy: Policy::new(fine, &plan), priorities, plan, may_lead: true })
+    }
 }
 
 /// Priorities, the start whose policy they follow, and their mean loss.
@@ -31,6 +67,19 @@ struct Judged {
     may_lead: bool,
 }
 
+/// A search on paper with a share of the effort and of the time left.
+fn briefly(
+    (case, instance): (&Case, &Instance),
+    start: Option<&[Turn]>,
+    (settings, share): (&Settings, f64),
+    cutoff: &Cutoff,
+) -> Result<Found> {
+    let effort = settings.effort.or(settings.time_limit.is_none().then_some(1.0));
+    let effort = effort.map(|effort| share * effort);
+    let brief = Settings { effort, then: Aims::default(), enough: None, ..*settings };
+    paper::search(case, instance, start, &brief, &cutoff.part(share))
+}
+
 /// The plan that the floor makes at the book's times, each row's priority, and the search on paper.
 pub fn search(
     case: &Case,
@@ -39,82 +88,48 @@ pub fn search(
     settings: &Settings,
     cutoff: &Cutoff,
 ) -> Result<(Score, Vec<f64>, Found)> {
-    let brief = |share: f64| Settings {
-        effort: settings
-            .effort
-            .map(|effort| share * effort)
-            .or(settings.time_limit.is_none().then_some(share)),
-        then: Aims::default(),
-        enough: None,
-        ..*settings
-    };
     let is_small = exact.nodes.len() <= 64;
+    let is_short = (exact.nodes.len() as f64) < TUNING.short_route * exact.jobs.len() as f64;
+    let may_move = case.terms().move_cost().is_none_or(|money| money == 0.0);
     let share = if is_small { 0.4 } else { TUNING.for_the_bound };
-    let mut found = match paper::search(case, exact, start, &brief(share), &cutoff.part(share)) {
-        Err(crate::Error::Infeasible(conflict)) if !conflict.proven => {
+    let mut found = match briefly((case, exact), start, (settings, share), cutoff) {
+        Err(Error::Infeasible(conflict)) if !conflict.proven => {
             paper::search(case, exact, start, settings, cutoff)?
         }
         found => found?,
     };
-    let fine = Instance::new(
-        case,
-        routes,
-        Reading { grain: Some(0), ..Reading::default() },
-        cutoff.monitor,
-    )?;
-    let draws = Draws::new(&fine, spreads);
-    let climb = Climb { instance: &fine, draws: &draws, seed: settings.seed ^ 0x5EED };
-    let on_paper = found.best.retimed(exact, &fine);
-    let times = Solution {
-        runs: found.best.runs.iter().map(|run| exact.in_ticks_of(&fine, run)).collect(),
-        ..on_paper.clone()
-    };
-    let first = climb.of_plan(&times, &found.best.lost(exact));
-    let mut starts = vec![(Policy::new(&fine, &on_paper), first, on_paper.clone())];
-    let earlier =
-        start.or(case.terms().previous.as_ref().map(|previous| &previous.turns[..])).unwrap_or(&[]);
-    if earlier.iter().any(|turn| turn.priority.is_some()) {
-        let plan = follow(&fine, earlier).0;
-        let numbers = numbers(&fine, &on_paper, earlier);
-        if settings.effort == Some(0.0) && plan.figures.breaches == 0 {
-            starts.clear();
+    let read = |reading| Instance::new(case, routes, reading, cutoff.monitor);
+    let fine = read(Reading { grain: Some(0), ..Reading::default() })?;
+    let (draws, seed) = (Draws::new(&fine, spreads), settings.seed ^ 0x5EED);
+    let reach = if is_short && !is_small { TUNING.caution } else { 1.0 };
+    let climb = Climb { instance: &fine, draws: &draws, seed, reach };
+
+    // With long routes the climb goes further from a blend, even from one that begins behind.
+    let may_lead = is_small || is_short || !may_move;
+    let mut starts = vec![Start::on_paper(&climb, (exact, &found.best), may_lead)];
+    let on_paper = starts[0].plan.clone();
+    let earlier = start.or(case.terms().previous.as_ref().map(|previous| &previous.turns[..]));
+    if let Some(own) = earlier.and_then(|turns| Start::earlier(&climb, turns, &on_paper)) {
+        starts.retain(|_| settings.effort != Some(0.0));
+        starts.push(own);
+    } else if may_move && !is_small && settings.effort != Some(0.0) {
+        let (paddings, share) = match is_short {
+            true => (TUNING.paddings.1, TUNING.for_padding.1),
+            false => (TUNING.paddings.0, TUNING.for_padding.0),
+        };
+        for &padding in paddings.iter().take_while(|_| cutoff.check().is_ok()) {
+            // Longer steps may break a promise, or fit between no two downtimes.
+            let Ok(padded) = read(Reading { padding, ..Reading::default() }) else { break };
+            let Ok(own) = briefly((case, &padded), start, (settings, share), cutoff) else { break };
+            starts.push(Start::on_paper(&climb, (&padded, &own.best), may_lead));
         }
-        starts.extend(
-            (plan.figures.breaches == 0)
-                .then(|| (Policy::new(&fine, &plan), climb.of_numbers(&plan, &numbers), plan)),
-        );
+        starts.retain(|start| start.plan.figures.breaches <= on_paper.figures.breaches);
     }
-    let nodes = fine.nodes.len().max(1) as f64;
-    let runs = (TUNING.judging / nodes).clamp(2.0, 2000.0) as u64;
-    let usual = (TUNING.work.0 * nodes * nodes).min(TUNING.work.1) / (2.0 * nodes);
-    let effort = settings.effort.or(settings.time_limit.is_none().then_some(1.0));
-    let trials = effort.map_or(f64::INFINITY, |effort| effort * usual.max(TUNING.least_trials));
-    let may_move = case.terms().move_cost().is_none_or(|money| money == 0.0);
-    // Each start is judged as it is and blended. The climb goes further from a blend, even from one
-    // that begins behind, so a plain plan leads only in a small book.
-    let (few, mut judged) = ((runs / 6).max(2), Vec::new());
-    for (left, (policy, first, _)) in (1..=starts.len()).rev().zip(&starts) {
-        let (tries, time) = (trials / 4.0 / few as f64, cutoff.part(0.125 / left as f64));
-        let blend = may_move.then(|| blended(&climb, (policy, first), (tries, few), &time));
-        let may_lead = is_small || !may_move || starts.len() - left > 0;
-        for (own, may_lead) in [(first.clone(), may_lead)].into_iter().chain(blend.zip(Some(true)))
-        {
-            let loss = climb.mean(policy, &climb.keys(&own), runs);
-            judged.push(Judged { loss, start: starts.len() - left, priorities: own, may_lead });
-        }
-    }
-    judged.sort_by(|a, b| a.loss.total_cmp(&b.loss));
-    let mut best = judged.iter().find(|one| one.may_lead).expect("there is a start").clone();
-    let policy = &starts[best.start].0;
-    let was_hurried = may_move
-        && judged[0].loss > 0.0
-        && climb.run(policy, &mut best.priorities, trials, &cutoff.part(0.97));
+    let (best, was_hurried) = improved(&climb, (&starts, may_move), settings, cutoff);
     cutoff.monitor.check()?;
     found.stop = if was_hurried { Stop::Time } else { Stop::Effort };
-    if climb.mean(policy, &climb.keys(&best.priorities), runs) > judged[0].loss {
-        best = judged.swap_remove(0);
-    }
-    let ((policy, _, plan), mut keys) =
+
+    let (Start { plan, policy, .. }, mut keys) =
         (starts.swap_remove(best.start), climb.keys(&best.priorities));
     let mut table = played(&fine, &policy, &keys);
     if table.figures.breaches > 0 {
@@ -133,6 +148,40 @@ pub fn search(
         priority[node.row as usize] = if node.is_running() { 0.0 } else { f64::from(key) + 1.0 };
     }
     Ok((checked(case, scored(case, routes, &fine, &table)?)?, priority, found))
+}
+
+/// Judges each start as it is and blended, and climbs from the best. It also says whether the time
+/// ran out.
+fn improved(
+    climb: &Climb,
+    (starts, may_move): (&[Start], bool),
+    settings: &Settings,
+    cutoff: &Cutoff,
+) -> (Judged, bool) {
+    let nodes = climb.instance.nodes.len().max(1) as f64;
+    let runs = (TUNING.judging / nodes).clamp(2.0, 2000.0) as u64;
+    let usual = (TUNING.work.0 * nodes * nodes).min(TUNING.work.1) / (2.0 * nodes);
+    let effort = settings.effort.or(settings.time_limit.is_none().then_some(1.0));
+    let trials = effort.map_or(f64::INFINITY, |effort| effort * usual.max(TUNING.least_trials));
+    let (few, mut judged) = ((runs / 6).max(2), Vec::new());
+    for (start, Start { policy, priorities, may_lead, .. }) in starts.iter().enumerate() {
+        let time = cutoff.part(0.125 / (starts.len() - start) as f64);
+        let tries = trials / 4.0 / few as f64;
+        let blend = may_move.then(|| blended(climb, (policy, priorities), (tries, few), &time));
+        let both = [(priorities.clone(), *may_lead)].into_iter().chain(blend.zip(Some(true)));
+        for (priorities, may_lead) in both {
+            let loss = climb.mean(policy, &climb.keys(&priorities), runs);
+            judged.push(Judged { loss, start, priorities, may_lead });
+        }
+    }
+    judged.sort_by(|a, b| a.loss.total_cmp(&b.loss));
+    let mut best = judged.iter().find(|one| one.may_lead).expect("there is a start").clone();
+    let policy = &starts[best.start].policy;
+    let was_hurried = may_move
+        && judged[0].loss > 0.0
+        && climb.run(policy, &mut best.priorities, trials, &cutoff.part(0.97));
+    let is_worse = climb.mean(policy, &climb.keys(&best.priorities), runs) > judged[0].loss;
+    (if is_worse { judged.swap_remove(0) } else { best }, was_hurried)
 }
 
 /// Each node's earlier priority. A new one takes that of the step that begins before it in a `plan`.

@@ -67,6 +67,8 @@ pub struct Climb<'a> {
     pub instance: &'a Instance,
     pub draws: &'a Draws,
     pub seed: u64,
+    /// The share of the usual shifts and changes that it makes.
+    pub reach: f64,
 }
 
 /// The sums that a batch of trials gives: by node, by job for its time and for its odds, and by order.
@@ -218,7 +220,7 @@ impl Climb<'_> {
         let mut begins: Vec<_> = instance.nodes.iter().enumerate().map(begin).collect();
         let steep = best.odds.iter().filter(|odds| odds.is_finite()).count() as f64 / jobs as f64;
         let job_pace = TUNING.job_pace.0 + steep * (TUNING.job_pace.1 - TUNING.job_pace.0);
-        let reach = if instance.has_changeovers() { TUNING.for_changeovers } else { 1.0 };
+        let felt = if instance.has_changeovers() { TUNING.for_changeovers } else { 1.0 };
         loop {
             let by_time = whole
                 .zip(cutoff.left())
@@ -230,12 +232,12 @@ impl Climb<'_> {
             if progress >= 1.0 || cutoff.check().is_err() {
                 return by_work < 1.0;
             }
-            let size = TUNING.shrink.powf(progress);
+            let size = self.reach * TUNING.shrink.powf(progress);
             let shape = Shape {
-                job: TUNING.job * reach * (1.0 - 0.15 * steep) * size,
+                job: TUNING.job * felt * (1.0 - 0.15 * steep) * size,
                 step: TUNING.step * size,
                 soft: TUNING.soft * size,
-                lag: TUNING.lag * reach,
+                lag: TUNING.lag * felt,
                 sharp: 1.0 + TUNING.sharpening * progress,
             };
             let parts = threads::map(0..2, |part| {
@@ -246,8 +248,8 @@ impl Climb<'_> {
                     done + part * batch..done + (part + 1) * batch,
                 )
             });
-            let (pace, weight) =
-                ((1.0 - progress).max(0.05), 0.03f64.max(1.0 / (1 + done / (2 * batch)) as f64));
+            let pace = self.reach * (1.0 - progress).max(0.05);
+            let weight = 0.03f64.max(1.0 / (1 + done / (2 * batch)) as f64);
             let mut change = |at: usize| {
                 let slope: f64 = parts.iter().map(|part| part.all[at]).sum();
                 squares[at] += weight * (slope * slope - squares[at]);

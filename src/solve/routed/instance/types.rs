@@ -236,10 +236,8 @@ impl Instance {
 
     /// A run's begin in the time of another reading of the book.
     pub fn in_ticks_of(&self, other: &Self, run: &Run) -> Run {
-        Run {
-            begin: run.begin.saturating_mul((self.tariff.tick / other.tariff.tick) as Tick),
-            ..*run
-        }
+        let begin = i128::from(run.begin) * self.tariff.tick / other.tariff.tick;
+        Run { begin: begin.min(Tick::MAX.into()) as Tick, ..*run }
     }
 
     /// The same book, in which each tick of lateness costs 1. The annealer is at its best on money.
