@@ -101,6 +101,7 @@ class Promises:
                 f"the pins and promises {fault}: {named} cannot start as `pin` says; move the "
                 "pin to an open time at which the step can be ready and its machine free"
             )
+            cause += "" if proven else ", or pass the plan that the pins came from as `previous`"
             ids = list(dict.fromkeys(ids))
         elif obstacle == "Frozen":
             cause = (
