@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import venus
 
-from .books import factory
+from .books import factory, workshop
 from .harness import header, once, ratio, row, span
 from .searches import money, solve
 from .shop_floor import Floor
@@ -18,6 +18,7 @@ def run() -> None:
     warnings.simplefilter("ignore")
     against_the_rule()
     other_spreads()
+    one_step()
     mornings()
     large()
 
@@ -33,13 +34,11 @@ def against_the_rule() -> None:
         )
 
 
-def padded(book: dict, floor: Floor, spread: float) -> float:
-    """The best of the plans for times that are 10, 20 and 30% longer."""
-    minutes = book["orders"]["Minutes"]
-    books = (
-        book | {"orders": book["orders"] | {"Minutes": minutes * pad}} for pad in (1.1, 1.2, 1.3)
-    )
-    return min(floor.mean_loss(floor.by_plan(solve(it, time_limit=3)[1]), spread) for it in books)
+def padded(book: dict) -> list[venus.Schedule]:
+    """The plans for times that are 10, 20 and 30% longer."""
+    orders = book["orders"]
+    longer = (orders | {"Minutes": orders["Minutes"] * pad} for pad in (1.1, 1.2, 1.3))
+    return [solve(book | {"orders": it}, time_limit=3)[1] for it in longer]
 
 
 class SkewedDown(Floor):
@@ -52,20 +51,28 @@ def other_spreads() -> None:
     header("routes, load 1.2: stated spread", "true spread", "the rule", "padded", "Venus, 10 s")
     floor = Floor(book := factory("routes", 200, 1))
     plans = {it: solve(book, spread=it, time_limit=10)[1] for it in (0.1, 0.25, 0.5)}
+    longer = padded(book)
     for stated, true in (0.1, 0.1), (0.5, 0.5), (0.25, 0.125), (0.25, 0.5):
         rule, ours = (
             floor.mean_loss(it, true) for it in (floor.by_rule(), floor.by_plan(plans[stated]))
         )
-        row(
-            stated,
-            true,
-            money(rule),
-            money(padded(book, floor, true)) if stated == true else "",
-            money(ours),
-        )
+        best = min(floor.mean_loss(floor.by_plan(it), true) for it in longer)
+        row(stated, true, money(rule), money(best), money(ours))
     other = SkewedDown(book)
     rule, ours = (other.mean_loss(it) for it in (other.by_rule(), other.by_plan(plans[0.25])))
     row(0.25, "0.25, skewed the other way", money(rule), "", money(ours))
+
+
+def one_step() -> None:
+    header("workshop, 150 on 3", "for paper, 3 s", "due-date rule", "padded", "Venus, 10 s")
+    for kind in "penalties", "changeovers", "both":
+        book = workshop(kind, 150, 3, 1)
+        by_date = np.argsort(book["orders"]["deadline"], kind="stable")
+        plans = [solve(book, time_limit=3)[1], by_date, *padded(book)]
+        risks = (venus.evaluate(**book, sequence=it).risk(0.25) for it in plans)
+        paper, rule, *others = (risk["expected_loss"].sum() for risk in risks)
+        ours = solve(book, spread=0.25, time_limit=10)[1].expected_loss
+        row(kind, *map(money, (paper, rule, min(others), ours)))
 
 
 def mornings() -> None:

@@ -129,7 +129,7 @@ def test_plants_on_a_cluster_equal_the_calls_one_by_one():
         for at in range(3)
     ]
     options = SHOP | {"fee": 5, "penalty": "1%", "penalty_per": "working day"}
-    with Client(n_workers=2, host="127.0.0.1", dashboard_address=None):
+    with Client(n_workers=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"):
         frame = dd.from_pandas(pd.concat(plants, ignore_index=True), 5)
         found = venus.dask.solve_groups(frame, by="Plant", **options).compute()
     for at, plant in enumerate(plants):

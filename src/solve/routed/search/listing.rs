@@ -8,7 +8,7 @@ use super::lanes::Lanes;
 use super::timing::Timing;
 use super::tuning::TUNING;
 use crate::solve::routed::instance::{Figures, Instance, Solution};
-use crate::timing::{Loading, Mark, NONE, Pick, Timelines};
+use crate::timing::{Loading, NONE, Pick, Timelines};
 
 /// What the nodes before some place add up to.
 #[derive(Clone, Copy, Default)]
@@ -36,7 +36,7 @@ pub struct Listing<'a> {
     pub teams: Vec<u32>,
     /// For each node. One that is not in the list has none.
     places: Vec<u32>,
-    lanes: Option<Lanes>,
+    lanes: Lanes,
     kept: Version,
     /// It is valid from the block of the last change on. Trials have spoilt its timings for the
     /// `stale` places of the kept list.
@@ -58,25 +58,23 @@ impl<'a> Listing<'a> {
         start: &Solution,
     ) -> Self {
         let (teams, loadings) = (start.teams.clone(), start.loadings.clone());
-        let lanes =
-            Lanes::new(instance).filter(|_| picks.iter().all(|it| matches!(it, Pick::Thrift(_))));
-        let on_lanes = lanes.as_ref().map(|lanes| Timelines::new(lanes.start.clone(), 0));
-        let timelines = on_lanes.unwrap_or_else(|| instance.start.clone());
+        let lanes = Lanes::new(instance, &picks);
+        let timelines = lanes.start.clone();
         let nodes = 0..instance.nodes.len() as u32;
         let timing = |node| Timing {
             class: instance.modes(node).first().map_or(NONE, |it| it.class),
             ..Timing::default()
         };
         let timings = nodes.clone().map(timing).chain([Timing::default()]).collect();
-        let scanned =
-            nodes.flat_map(|node| instance.modes(node)).flat_map(|it| instance.plant.team(it));
-        let scanned: usize = scanned.map(|it| 3 + instance.plant.classes[it].slots.len()).sum();
-        let work = scanned as f64 / instance.nodes.len().max(1) as f64
-            * match lanes {
-                Some(_) if instance.has_changeovers() => TUNING.work_of_slot.1,
-                Some(_) => TUNING.work_of_slot.0,
-                None => TUNING.work_of_slot.2,
-            };
+        let on_lanes =
+            if instance.has_changeovers() { TUNING.work_of_slot.1 } else { TUNING.work_of_slot.0 };
+        let work_of = |node: u32| {
+            let classes = instance.modes(node).iter().flat_map(|mode| instance.plant.team(mode));
+            let slots: usize =
+                classes.map(|class| 3 + instance.plant.classes[class].slots.len()).sum();
+            slots as f64 * if lanes.is_plain(node) { on_lanes } else { TUNING.work_of_slot.2 }
+        };
+        let work = nodes.map(work_of).sum::<f64>() / instance.nodes.len().max(1) as f64;
         let kept =
             Version { list, timings, states: vec![timelines.clone()], sums: vec![Sums::default()] };
         let mut listing = Self {
@@ -167,7 +165,7 @@ impl<'a> Listing<'a> {
                 && (timing.class == class || plant.crews.len() > 1)
         };
         let found = earlier.clone().find(ends);
-        if found.is_some() || self.lanes.is_some() {
+        if found.is_some() || self.lanes.is_plain(node) {
             return found.copied();
         }
         // It waited for an item, a setter, a load or a reservation, so it takes the last rival for that.
@@ -250,27 +248,22 @@ impl<'a> Listing<'a> {
             instance, guide, timelines, picks, trial: Version { list, timings, .. }, ..
         } = self;
         let (nodes, plant, mut changeovers) = (&list[places], &*instance.plant, 0);
-        if let Some(lanes) = &self.lanes {
-            changeovers = lanes.run(nodes, &mut timelines.slots, picks, timings);
-        }
-        for &at in nodes.iter().take_while(|_| self.lanes.is_none()) {
+        let mut place = 0;
+        while let Some(&at) = nodes.get(place) {
+            if self.lanes.has(at) {
+                let (count, more) =
+                    self.lanes.run((instance, &nodes[place..]), timelines, picks, timings);
+                (place, changeovers) = (place + count, changeovers + more);
+                continue;
+            }
+            place += 1;
             let node = instance.node(at);
-            let gate = instance.gate(at, |other| Mark {
-                sent: timings[other as usize].sent,
-                done: timings[other as usize].done,
-            });
+            let gate = instance.gate(at, |other| timings[other as usize].mark());
             let loading =
                 if node.terms.is_some() { self.loadings.get(at as usize).copied() } else { None };
             let choice = (picks[at as usize], loading.unwrap_or_default());
             let run = timelines.place(plant, (node, &gate), choice, &mut self.teams[node.team()]);
-            let class = plant.modes.get(run.mode as usize).map_or(NONE, |it| it.class);
-            timings[at as usize] = Timing {
-                begin: plant.needed_from(node, &run),
-                done: run.finish + node.wait,
-                sent: run.sent + node.wait,
-                class,
-                misses_pin: run.miss > 0,
-            };
+            timings[at as usize] = Timing::of(plant, node, &run);
             changeovers += run.changeover;
             if run.miss > 0 {
                 (sums.total, sums.misses) = (sums.total + guide.of_miss(run.miss), sums.misses + 1);
@@ -291,7 +284,7 @@ impl<'a> Listing<'a> {
 
     /// Whether a node may run before some that are ahead of it in the list.
     pub fn fills_gaps(&self) -> bool {
-        self.lanes.as_ref().is_some_and(|it| it.is_single)
+        self.lanes.is_single
     }
 
     fn run_again(&mut self) {

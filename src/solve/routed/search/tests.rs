@@ -10,9 +10,14 @@ use crate::solve::routed::testing::{Mix, by_rule, instance};
 
 #[test]
 fn a_list_under_change_keeps_the_times_of_the_floor() {
-    let (mut on_lanes, mut with_gaps) = (0, 0);
-    for seed in 0..64 {
-        let instance = instance(&Mix::of(seed).case(seed, 14, 4));
+    let (mut on_lanes, mut in_part, mut in_phases, mut with_gaps) = (0, 0, 0, 0);
+    for seed in 0..192 {
+        let mix = if seed < 64 {
+            Mix::of(seed)
+        } else {
+            Mix { nights: seed % 2 == 0, ..Mix::wide(seed) }
+        };
+        let instance = instance(&mix.case(seed, 14, 4));
         let start = by_rule(&instance);
         let objective = Objective { is_soft: true, ..Objective::default() };
         let mut annealer =
@@ -26,17 +31,25 @@ fn a_list_under_change_keeps_the_times_of_the_floor() {
                 list.sort_by_key(|&node| listing.begin(node));
             }
             for node in list {
-                let run = builder.push(node, listing.picks[node as usize]);
+                let loading = listing.loadings.get(node as usize).copied().unwrap_or_default();
+                let run = builder.push_into(node, listing.picks[node as usize], loading);
                 let floor = (run.begin, builder.marks[node as usize].done);
                 let listed = (listing.begin(node), listing.timing(node).done);
                 assert!(floor == listed || fills_gaps && floor < listed, "{seed}");
             }
         }
         assert!(annealer.best_plan().figures.cost <= annealer.best_figures().cost, "{seed}");
-        on_lanes += usize::from(Lanes::new(&instance).is_some());
+        let (lanes, nodes) =
+            (Lanes::new(&instance, &annealer.listing.picks), 0..instance.nodes.len() as u32);
+        let count = nodes.clone().filter(|&node| lanes.has(node)).count();
+        on_lanes += usize::from(count == nodes.len());
+        in_part += usize::from((1..nodes.len()).contains(&count));
+        in_phases +=
+            usize::from(nodes.into_iter().any(|node| lanes.has(node) != lanes.is_plain(node)));
         with_gaps += usize::from(annealer.listing.fills_gaps());
     }
     assert!(on_lanes >= 32 && with_gaps >= 4, "{on_lanes} {with_gaps}");
+    assert!(in_part >= 16 && in_phases >= 16, "{in_part} {in_phases}");
 }
 
 #[test]
