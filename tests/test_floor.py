@@ -101,6 +101,19 @@ def test_the_expected_loss_is_that_of_the_simulation():
     assert repr(plan).startswith("Schedule: expected loss")
 
 
+def test_orders_of_one_step_do_as_well_as_with_padding_by_hand():
+    ratios = []
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        hours, colours = rng.integers(1, 9, 80), rng.integers(0, 6, 80)
+        orders = {"value": hours * rng.integers(5, 30, 80), "deadline": 8 * rng.integers(2, 24, 80)}
+        book = {"orders": orders, "machines": 2, "family": colours, "changeover": 1}
+        padded = venus.solve(**book, t=1.15 * hours, effort=0.1)
+        by_hand = venus.evaluate(**book, t=hours, sequence=padded).risk(0.25)["expected_loss"].sum()
+        ratios.append(venus.solve(**book, t=hours, spread=0.25, effort=0.3).expected_loss / by_hand)
+    assert np.mean(ratios) < 1.1
+
+
 @pytest.mark.filterwarnings("ignore:this answer is not proven")
 def test_a_promise_that_is_kept_nine_times_in_ten():
     plan = venus.solve([(5, 99)], 1, spread=0.25, machines=2)

@@ -48,7 +48,7 @@ pub struct Previous {
     pub move_cost: Option<f64>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Turn {
     pub row: u32,
     pub machine: u32,

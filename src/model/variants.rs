@@ -1,11 +1,14 @@
-//! The same book in a shop that has more to offer.
+//! The same book in a shop that has more to offer, or with longer times.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Case, Changeovers, Durations, Lists, Machine, Machines, Need, Routes, Shop, Steps};
+use super::{
+    Case, Changeovers, Durations, Lists, Machine, Machines, Need, Routes, Shop, Steps, Terms,
+};
 use crate::Result;
-use crate::time::Micros;
+use crate::columns::{Scale, Times};
+use crate::time::{Micros, SECOND};
 
 impl Case {
     /// With one more machine, which comes last. It is like the first of a `centre`, but free from
@@ -82,6 +85,32 @@ impl Case {
         }
         let terms = (!self.has_no_terms()).then(|| self.terms().clone().into());
         self.in_shop(Machines::Listed(machines), self.durations.clone())?.with_terms(terms)
+    }
+
+    /// With each row longer by a `share` of its time, in whole seconds.
+    pub(crate) fn padded(&self, share: impl Fn(usize) -> f64) -> Result<Self> {
+        let longer = |(row, time): (usize, i64)| {
+            time.saturating_add((time.max(0) as f64 * share(row)) as i64 / SECOND * SECOND)
+        };
+        let durations = if let Durations::PerMachine(lists) = &self.durations {
+            let of = |list: &Vec<i64>| list.iter().copied().enumerate().map(longer).collect();
+            Durations::PerMachine(lists.iter().map(of).collect())
+        } else {
+            let time = |row| self.durations.on(&Machines::Identical(1), row, 0).unwrap_or(0) as i64;
+            let all: Vec<_> = (0..self.len()).map(time).enumerate().map(longer).collect();
+            Durations::Each(Times::from_micros(&all, Scale::Hours)?.into())
+        };
+        let terms = Some(self.terms().clone().into());
+        self.in_shop(self.shop.machines.clone(), durations)?.with_terms(terms)
+    }
+
+    /// The same with no routes, if those say nothing but how far times vary.
+    pub(crate) fn on_paper(&self) -> Option<Self> {
+        let routes = Routes::new(Steps { spread: None, ..self.steps() }).ok()?;
+        let terms = Terms { routes: Some(routes.into()), ..self.terms().clone() };
+        let plain = self.clone().with_terms(Some(terms.clone().into())).ok()?;
+        let terms = plain.routes().is_none().then_some(Terms { routes: None, ..terms })?;
+        plain.with_terms(Some(terms.into())).ok()
     }
 
     fn in_shop(&self, machines: Machines, durations: Durations) -> Result<Self> {

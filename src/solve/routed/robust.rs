@@ -7,6 +7,7 @@ use super::replan::follow;
 use super::score::{checked, scored};
 use crate::model::{Aims, Case, Routes, Settings, Turn};
 use crate::plan::Score;
+use crate::solve::parallel;
 use crate::solve::portfolio::{Stop, tuning};
 use crate::timing::NONE;
 use crate::{Cutoff, Error, Result};
@@ -18,6 +19,8 @@ tuning! {
     /// short ones. Each gets that share.
     paddings: (&'static [f64], &'static [f64]) = (&[0.25], &[0.2, 0.4, 0.8]),
     for_padding: (f64, f64) = (0.08, 0.25),
+    /// The largest share that padding adds to a step.
+    most_padding: f64 = 0.5,
     /// With fewer steps than this in a usual job, the floor keeps close to a plan. The climb's
     /// shifts are then that share of the usual.
     short_route: f64 = 2.0,
@@ -67,17 +70,32 @@ struct Judged {
     may_lead: bool,
 }
 
-/// A search on paper with a share of the effort and of the time left.
-fn briefly(
-    (case, instance): (&Case, &Instance),
-    start: Option<&[Turn]>,
-    (settings, share): (&Settings, f64),
-    cutoff: &Cutoff,
-) -> Result<Found> {
+/// The settings of a search on paper that has a share of the effort.
+fn brief(settings: &Settings, share: f64) -> Settings {
     let effort = settings.effort.or(settings.time_limit.is_none().then_some(1.0));
     let effort = effort.map(|effort| share * effort);
-    let brief = Settings { effort, then: Aims::default(), enough: None, ..*settings };
-    paper::search(case, instance, start, &brief, &cutoff.part(share))
+    Settings { effort, then: Aims::default(), enough: None, ..*settings }
+}
+
+/// The instance and the best plan of a book whose steps are longer by so many standard deviations.
+fn padded(
+    (case, routes): (&Case, &Routes),
+    (spreads, padding): (&[f64], f64),
+    settings: &Settings,
+    cutoff: &Cutoff,
+) -> Result<(Instance, Solution)> {
+    let case = case.padded(|row| (padding * spreads[row]).min(TUNING.most_padding))?;
+    let instance = Instance::new(&case, routes, Reading::default(), cutoff.monitor)?;
+    let Some(plain) = case.on_paper() else {
+        let best = paper::search(&case, &instance, None, settings, cutoff)?.best;
+        return Ok((instance, best));
+    };
+    let settings = Settings { time_limit: cutoff.left(), ..*settings };
+    let (sequence, machines, _) = parallel::solve(&plain, None, &settings, cutoff.monitor)?;
+    let turn =
+        |row: i64| Turn { row: row as u32, machine: machines[row as usize], ..Turn::default() };
+    let best = follow(&instance, &sequence.into_iter().map(turn).collect::<Vec<_>>()).0;
+    Ok((instance, best))
 }
 
 /// The plan that the floor makes at the book's times, each row's priority, and the search on paper.
@@ -92,14 +110,19 @@ pub fn search(
     let is_short = (exact.nodes.len() as f64) < TUNING.short_route * exact.jobs.len() as f64;
     let may_move = case.terms().move_cost().is_none_or(|money| money == 0.0);
     let share = if is_small { 0.4 } else { TUNING.for_the_bound };
-    let mut found = match briefly((case, exact), start, (settings, share), cutoff) {
-        Err(Error::Infeasible(conflict)) if !conflict.proven => {
-            paper::search(case, exact, start, settings, cutoff)?
-        }
-        found => found?,
-    };
-    let read = |reading| Instance::new(case, routes, reading, cutoff.monitor);
-    let fine = read(Reading { grain: Some(0), ..Reading::default() })?;
+    let mut found =
+        match paper::search(case, exact, start, &brief(settings, share), &cutoff.part(share)) {
+            Err(Error::Infeasible(conflict)) if !conflict.proven => {
+                paper::search(case, exact, start, settings, cutoff)?
+            }
+            found => found?,
+        };
+    let fine = Instance::new(
+        case,
+        routes,
+        Reading { grain: Some(0), ..Reading::default() },
+        cutoff.monitor,
+    )?;
     let (draws, seed) = (Draws::new(&fine, spreads), settings.seed ^ 0x5EED);
     let reach = if is_short && !is_small { TUNING.caution } else { 1.0 };
     let climb = Climb { instance: &fine, draws: &draws, seed, reach };
@@ -119,9 +142,12 @@ pub fn search(
         };
         for &padding in paddings.iter().take_while(|_| cutoff.check().is_ok()) {
             // Longer steps may break a promise, or fit between no two downtimes.
-            let Ok(padded) = read(Reading { padding, ..Reading::default() }) else { break };
-            let Ok(own) = briefly((case, &padded), start, (settings, share), cutoff) else { break };
-            starts.push(Start::on_paper(&climb, (&padded, &own.best), may_lead));
+            let (settings, time) = (brief(settings, share), cutoff.part(share));
+            let Ok((own, best)) = padded((case, routes), (spreads, padding), &settings, &time)
+            else {
+                break;
+            };
+            starts.push(Start::on_paper(&climb, (&own, &best), may_lead));
         }
         starts.retain(|start| start.plan.figures.breaches <= on_paper.figures.breaches);
     }

@@ -13,7 +13,7 @@ use super::types::Instance;
 use crate::error::reject;
 use crate::model::{Case, Periods, Rota, Routes, share_of};
 use crate::solve::units::{Cost, FAR, costs};
-use crate::time::{DAY, Micros, SECOND};
+use crate::time::{DAY, Micros};
 use crate::timing::{Class, Hours, NONE, Plant, Slot, Tick, Timelines};
 use crate::{Monitor, Result};
 
@@ -21,8 +21,6 @@ use crate::{Monitor, Result};
 const BLOCKS: (usize, usize) = (64, 1 << 19);
 /// On the floor, a usual step has at least this many ticks.
 const FINE: Micros = 4000;
-/// The largest share that padding adds to a step.
-const MOST_PADDING: f64 = 0.5;
 /// Working days are counted for this many years. Beyond them, a search sees no more loss.
 const YEARS: Micros = 300;
 
@@ -33,8 +31,6 @@ pub struct Reading {
     pub grain: Option<Micros>,
     /// Only one plan will be timed, so no table pays.
     pub is_brief: bool,
-    /// Each step is taken to be longer by this many of its standard deviations.
-    pub padding: f64,
 }
 
 impl Instance {
@@ -45,7 +41,6 @@ impl Instance {
         let rows = (&source.rows[..], &source.machines);
         let mut survey = Survey::new(case, (routes, &source.rota), rows, case.useful_machines())?;
         monitor.check()?;
-        source.pad(&mut survey, reading.padding);
         source.join_running_loads(&mut survey);
         let (plant, tick) = source.plant(&survey, reading)?;
         monitor.check()?;
@@ -59,19 +54,6 @@ impl Instance {
 }
 
 impl Source<'_> {
-    fn pad(&self, survey: &mut Survey, padding: f64) {
-        let Some(spreads) = self.routes.steps.spread.as_ref().filter(|_| padding > 0.0) else {
-            return;
-        };
-        for &row in &self.rows {
-            for mode in survey.of_row[row].clone() {
-                let duration = &mut survey.durations[mode as usize];
-                let more = *duration as f64 * (padding * spreads[row]).min(MOST_PADDING);
-                *duration += Micros::from(more as i64 / SECOND * SECOND);
-            }
-        }
-    }
-
     /// Steps that are running in one oven all take as long as the longest.
     fn join_running_loads(&self, survey: &mut Survey) {
         let is_loaded = |row: usize| {
