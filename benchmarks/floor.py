@@ -36,9 +36,8 @@ def against_the_rule() -> None:
 
 def padded(book: dict) -> list[venus.Schedule]:
     """The plans for times that are 10, 20 and 30% longer."""
-    orders = book["orders"]
-    longer = (orders | {"Minutes": orders["Minutes"] * pad} for pad in (1.1, 1.2, 1.3))
-    return [solve(book | {"orders": it}, time_limit=3)[1] for it in longer]
+    times = book["orders"].get("Minutes", book["t"])
+    return [solve(book | {"t": times * pad}, time_limit=3)[1] for pad in (1.1, 1.2, 1.3)]
 
 
 class SkewedDown(Floor):

@@ -38,7 +38,6 @@ struct Step {
     column: u32,
 }
 
-#[derive(Clone)]
 pub struct Lanes {
     steps: Vec<Step>,
     changeovers: Vec<i64>,

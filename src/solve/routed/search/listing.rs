@@ -2,6 +2,7 @@
 //! is clearly too dear.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::guide::Guide;
 use super::lanes::Lanes;
@@ -36,7 +37,7 @@ pub struct Listing<'a> {
     pub teams: Vec<u32>,
     /// For each node. One that is not in the list has none.
     places: Vec<u32>,
-    lanes: Lanes,
+    lanes: Arc<Lanes>,
     kept: Version,
     /// It is valid from the block of the last change on. Trials have spoilt its timings for the
     /// `stale` places of the kept list.
@@ -58,7 +59,7 @@ impl<'a> Listing<'a> {
         start: &Solution,
     ) -> Self {
         let (teams, loadings) = (start.teams.clone(), start.loadings.clone());
-        let lanes = Lanes::new(instance, &picks);
+        let lanes = Arc::new(Lanes::new(instance, &picks));
         let timelines = lanes.start.clone();
         let nodes = 0..instance.nodes.len() as u32;
         let timing = |node| Timing {
@@ -88,7 +89,7 @@ impl<'a> Listing<'a> {
             trial: kept.clone(),
             kept,
             stale: 0..0,
-            block: TUNING.block.max(timelines.size() / 2),
+            block: TUNING.block.max(timelines.size() / 2).max(instance.nodes.len() / TUNING.blocks),
             timelines,
             work: 0,
             work_of_node: (work.round() as u64).max(1),

@@ -134,7 +134,6 @@ impl<'a> Rounds<'a> {
     }
 
     fn begin(&mut self, best: &Solution, rates: Option<&Arc<Rates>>, affordable: f64) -> Stage<'a> {
-        self.origin.get_or_insert_with(|| best.clone());
         // A round that leaves no time for the next takes all that there is.
         let is_last = affordable < (1.0 + TUNING.growth) * self.length;
         self.length = if is_last { self.longest } else { self.length.min(self.longest) };
@@ -142,6 +141,7 @@ impl<'a> Rounds<'a> {
         if let Some(rolling) = rates.and_then(|it| Rolling::new(self.instance, best, it.clone())) {
             return Stage::Rolling(rolling.into());
         }
+        self.origin.get_or_insert_with(|| best.clone());
         let (work, threads) = (self.length.min(affordable), threads::workers() as f64);
         let least = TUNING.child_work * (self.instance.nodes.len() as f64).powi(2);
         let children = (threads * work / least).powf(TUNING.children_power);

@@ -25,8 +25,9 @@ tuning! {
     whole_share: f64 = 0.2,
     /// Heat falls with the machines in a centre, up to this many.
     widest_pool: f64 = 3.0,
-    /// The least nodes between two saved states of a list.
+    /// The least nodes between two saved states of a list, and the most such states.
     block: usize = 24,
+    blocks: usize = 512,
     /// What a slot adds to the work of timing a node, from the quickest kind of class to the slowest.
     work_of_slot: (f64, f64, f64) = (0.15, 0.3, 0.8),
     /// A change is given up once it fails even if the rest of the list falls to this share.
