@@ -4,11 +4,12 @@ import argparse
 import importlib
 from pathlib import Path
 
-WITH_SETS = ("published", "job_shops", "large_shops")
+WITH_SETS = ("published", "job_shops", "large_shops", "records")
 SUITES = [
     *("floor", "backtest", "routes", "works", "calm", "job_shops", "large_shops", "mornings"),
     *("equal", "general", "shapes", "scaling", "unsafe", "files", "unequal", "stopping"),
     *("workshop", "aims", "shop", "rivals", "published", "proofs", "day", "analysis", "pipelines"),
+    "records",
 ]
 
 
