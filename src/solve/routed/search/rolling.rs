@@ -152,13 +152,27 @@ impl<'a> Rolling<'a> {
             .collect()
     }
 
+    /// Whether only `latest` binds a job, and it could still keep that if it began at `time`.
+    fn can_wait(&self, job: usize, time: i64) -> bool {
+        let (instance, plant) = (self.builder.instance, &self.builder.instance.plant);
+        let delay = (time - plant.paced(instance.head_of(job))).max(0);
+        let is_safe = |due: &Due| {
+            let done = plant.first_at(plant.paced(instance.earliest(due.node)) + delay);
+            !due.is_must && due.overrun(plant, done) == 0
+        };
+        instance.dues_of(job).iter().all(is_safe)
+            && !instance.nodes_of(job).any(|node| instance.node(node).is_fixed())
+    }
+
     /// Notes when to look at a job again, unless it is lost by `time`.
     fn put_off(&mut self, job: usize, time: i64) {
         let instance = self.builder.instance;
         let outlook = self.outlook(job, time);
         let least = outlook.iter().map(|it| it.1).fold(f64::INFINITY, f64::min);
-        let is_near =
-            |it: &&(i64, f64)| it.1 <= TUNING.nearly * least || instance.jobs[job].value.is_none();
+        let is_near = |&&(begin, cost): &&(i64, f64)| {
+            let is_bound = instance.jobs[job].value.is_none();
+            cost <= TUNING.nearly * least || is_bound && !self.can_wait(job, begin + self.period)
+        };
         let done = |node| instance.earliest(node).max(instance.plant.first_at(time));
         let is_open = |due: &Due| {
             due.is_must
@@ -191,6 +205,9 @@ impl<'a> Rolling<'a> {
         for (at, &job) in jobs.iter().enumerate() {
             let least =
                 |time| self.outlook(job, time).iter().map(|it| it.1).fold(f64::INFINITY, f64::min);
+            if part.jobs[at].value.is_none() && self.can_wait(job, 2 * end - self.now) {
+                part.jobs[at].value = Some(i128::MAX);
+            }
             let Some(value) = &mut part.jobs[at].value else { continue };
             let now = self.outlook(job, self.now)[0].1;
             *value = (*value).min(least(end) as i128);
