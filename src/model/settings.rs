@@ -23,3 +23,15 @@ impl Default for Settings {
         Self { time_limit: None, effort: Some(1.0), gap: 0.0, seed: 0, enough: None, then }
     }
 }
+
+impl Settings {
+    /// The effort of a search that cannot tell when it is done, and so needs that or a time limit.
+    pub(crate) fn finite_effort(&self) -> Option<f64> {
+        self.effort.or(self.time_limit.is_none().then_some(1.0))
+    }
+
+    /// For a search on the way to a plan, which no gap or answer ends.
+    pub(crate) fn aside(&self, effort: Option<f64>) -> Self {
+        Self { effort, gap: 0.0, enough: None, ..*self }
+    }
+}

@@ -96,8 +96,8 @@ impl Case {
             let of = |list: &Vec<i64>| list.iter().copied().enumerate().map(longer).collect();
             Durations::PerMachine(lists.iter().map(of).collect())
         } else {
-            let time = |row| self.durations.on(&Machines::Identical(1), row, 0).unwrap_or(0) as i64;
-            let all: Vec<_> = (0..self.len()).map(time).enumerate().map(longer).collect();
+            let time = self.durations.at_unit_speed().expect("the machines share them");
+            let all: Vec<_> = (0..self.len()).map(|row| longer((row, time(row) as i64))).collect();
             Durations::Each(Times::from_micros(&all, Scale::Hours)?.into())
         };
         let terms = Some(self.terms().clone().into());

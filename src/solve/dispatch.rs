@@ -1,6 +1,6 @@
 //! Hands a case to the solver for its structure, and the answer to the evaluator.
 
-use super::portfolio::Budget;
+use super::driver::{Budget, Sequel};
 use super::{equal, one_machine, parallel, routed};
 use crate::columns::RowSet;
 use crate::model::{Aim, Case, Previous, Routes, Settings, Structure, Terms, Turn};
@@ -54,8 +54,8 @@ pub fn solve_from(
             false => routed::solve(&case, routes, start, settings, monitor),
         };
     }
-    let (budget, sequences) = (Budget::new(settings, monitor), start.map(Turn::sequences));
-    let first = least_loss(case.clone(), sequences, &budget.for_the_loss(), monitor);
+    let budget = Budget::new(settings, monitor);
+    let first = least_loss(case.clone(), start, &budget);
     match first {
         _ if settings.then.is_empty() => first,
         Ok(first) => with_aims(first, &budget),
@@ -117,20 +117,17 @@ fn in_slots(
     Schedule::of_slots(case, on_time, sequence)
 }
 
-fn least_loss(
-    case: Case,
-    sequences: Option<Vec<Vec<u32>>>,
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Schedule> {
+fn least_loss(case: Case, start: Option<&[Turn]>, budget: &Budget) -> Result<Schedule> {
     let plan = if case.structure() == Structure::OneMachine {
-        let rows =
-            sequences.map(|sequences| sequences.concat().into_iter().map(|row| row as usize));
-        let favoured = rows.map(|rows| RowSet::of(case.len(), rows));
-        let (sequence, claim) = one_machine::solve(&case, favoured.as_ref(), settings, monitor)?;
+        let favoured =
+            start.map(|turns| RowSet::of(case.len(), turns.iter().map(|turn| turn.row as usize)));
+        let time_limit = budget.for_the_loss(Sequel::Aims).left();
+        let (settings, monitor) =
+            (Settings { time_limit, ..budget.settings }, budget.cutoff.monitor);
+        let (sequence, claim) = one_machine::solve(&case, favoured.as_ref(), &settings, monitor)?;
         (sequence, Vec::new(), claim)
     } else {
-        parallel::solve(&case, sequences, settings, monitor)?
+        parallel::solve(&case, start, budget)?
     };
     judged(case, plan)
 }

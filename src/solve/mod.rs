@@ -1,12 +1,11 @@
 //! Finds the plan that loses the least. A case's [`crate::model::Structure`] chooses the solver.
 
-mod conflict;
 mod dispatch;
+mod driver;
 pub(crate) mod equal;
 mod groups;
 mod one_machine;
 mod parallel;
-mod portfolio;
 mod routed;
 #[cfg(test)]
 mod testing;

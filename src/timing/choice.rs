@@ -44,6 +44,10 @@ impl Timelines {
         let (modes, thrift, machine) = match pick {
             _ if node.is_join() => return Run::of_join(node, gate.ready),
             Pick::Team(mode) => return self.place_on(plant, step, (mode, team), loading),
+            Pick::Machine(mode, slot) if team.len() == 1 && node.terms.is_none() => {
+                team[0] = slot;
+                return self.place_on(plant, step, (mode, team), loading);
+            }
             Pick::Machine(mode, slot) => (mode..mode + 1, 2, node.machine().or(Some(slot))),
             Pick::Mode(mode) => (mode..mode + 1, 2, node.machine()),
             Pick::Thrift(thrift) => (node.modes.clone(), thrift, node.machine()),

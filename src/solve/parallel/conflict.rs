@@ -5,9 +5,9 @@ use super::shared::Shared;
 use super::{policy, search};
 use crate::columns::RowSet;
 use crate::model::{Case, Settings, Structure, Terms};
-use crate::solve::conflict::{brief, shrink, thawed};
+use crate::solve::driver::Goal;
+use crate::solve::driver::conflict::{brief, shrink, thawed};
 use crate::solve::equal;
-use crate::solve::portfolio::Goal;
 use crate::time::to_hours;
 use crate::{Conflict, Cutoff, Error, Obstacle, Result};
 

@@ -3,73 +3,103 @@
 use std::time::Instant;
 
 use super::conflict::{self, Verdict};
-use super::instance::{Instance, MachineClass, complete};
+use super::instance::{Instance, MachineClass, Solution, complete};
+use super::search::Search;
 use super::shared::Shared;
-use super::{policy, replan, search};
-use crate::model::{Case, Settings, Turn};
-use crate::plan::{Claim, Proposal};
-use crate::solve::portfolio::{Goal, Portfolio, Stop};
-use crate::{Cutoff, Monitor, Result, Shortfall};
+use super::{policy, search};
+use crate::model::{Case, Turn};
+use crate::plan::Proposal;
+use crate::solve::driver::{self, Budget, Engine, Figures, Goal, Portfolio, Sequel, Stop};
+use crate::{Cutoff, Error, Result, Shortfall};
 
-/// Completing and scoring a plan take up to this many times as long as reducing the case did.
+/// See [`Budget::less_the_aftermath`].
 pub const AFTERMATH: u32 = 6;
+/// Each round of mending cuts the plan at other places.
+const MENDING_ROUNDS: usize = 4;
 
-pub fn solve(
-    case: &Case,
-    sequences: Option<Vec<Vec<u32>>>,
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Proposal> {
-    let (began, cutoff) = (Instant::now(), Cutoff::new(settings.time_limit, monitor));
-    let instance = Instance::new(case, monitor)?;
-    let cutoff = cutoff.keeping(AFTERMATH * began.elapsed());
-    let earlier = case.terms().previous.as_ref().filter(|_| sequences.is_none());
-    let is_slight = earlier.is_none_or(|plan| replan::is_slight(plan, case.len()));
-    let mut shared = match sequences.or_else(|| earlier.map(|it| Turn::sequences(&it.turns))) {
-        Some(sequences) => {
-            let (old, searched) =
-                replan::mend(&instance, sequences, earlier, settings.seed, &cutoff);
-            Shared { is_settled: is_slight, searched, ..Shared::new(&instance, old) }
-        }
-        None => Shared::new(&instance, search::by_deadline(&instance)),
+pub fn solve(case: &Case, start: Option<&[Turn]>, budget: &Budget) -> Result<Proposal> {
+    let began = Instant::now();
+    let instance = Instance::new(case, budget.cutoff.monitor)?;
+    let budget = budget.less_the_aftermath(began, AFTERMATH);
+    let (shared, found) = driver::least_loss::<Shared>((case, &instance), start, &budget)?;
+    let best = found.mended.as_ref().filter(|_| found.stays).unwrap_or(&found.best);
+    let (sequence, machines) = complete(&instance, best, case.terms().turns());
+    let bound = match budget.settings.then.is_empty() {
+        true => found.bound,
+        false => found.bound.min(least_with_a_short_cut(case, &instance).max(shared.wide_bound)),
     };
-    let mended = earlier.map(|_| shared.best.clone()).filter(|old| old.cost < instance.big_m);
-    if shared.best.cost >= instance.big_m {
-        match conflict::promises_alone(case, settings, &cutoff.part(0.5))? {
-            Verdict::Possible(sequences) => {
-                shared.offer(search::from_sequences(&instance, sequences))
-            }
+    let is_open = bound < best.cost;
+    let mut claim = found.claim(&instance.money, bound);
+    claim.shortfall = claim.shortfall.or(is_open.then_some(Shortfall::Content));
+    Ok((sequence, machines, claim))
+}
+
+impl<'a> Engine<'a> for Shared<'a> {
+    type Instance = Instance;
+    type Plan = Solution;
+
+    fn afresh(instance: &'a Instance, _: &Cutoff) -> Self {
+        Self::new(instance, search::by_deadline(instance))
+    }
+
+    /// A previous plan is searched only near the rows that have changed.
+    fn mended(
+        instance: &'a Instance,
+        case: &Case,
+        (turns, is_start): (&[Turn], bool),
+        budget: &Budget,
+    ) -> (Self, Solution) {
+        let mut search = Search::new(instance, budget.settings.seed, false);
+        let mut old = search::from_sequences(instance, Turn::sequences(turns));
+        let previous =
+            case.terms().previous.as_ref().filter(|_| !is_start && old.cost < instance.big_m);
+        let round = |_| match previous {
+            Some(plan) => search.mend(&mut old, &plan.touched, &budget.cutoff),
+            None => search.round(&mut old, None, &budget.cutoff),
+        };
+        let searched = (0..MENDING_ROUNDS).map(round).sum();
+        let is_settled = is_start || driver::is_slight(case);
+        (Self { is_settled, searched, ..Self::new(instance, old.clone()) }, old)
+    }
+
+    fn best(&self) -> &Solution {
+        &self.best
+    }
+
+    fn bound(&self) -> i128 {
+        self.bound
+    }
+
+    fn figures(&self, plan: &Solution) -> Figures {
+        let breaches = (plan.cost >= self.instance.big_m).into();
+        Figures { breaches, cost: plan.cost, ..Figures::default() }
+    }
+
+    fn keep_promises(&mut self, case: &Case, budget: &Budget) -> Result<()> {
+        let instance = self.instance;
+        match conflict::promises_alone(case, &budget.settings, &budget.cutoff.part(0.5))? {
+            Verdict::Possible(sequences) => self.offer(search::from_sequences(instance, sequences)),
             // With changeovers, another order may be a short cut between two of these.
-            Verdict::Impossible if !instance.has_changeovers => shared.raise(instance.big_m),
+            Verdict::Impossible if !instance.has_changeovers => self.raise(instance.big_m),
             _ => {}
         }
+        Ok(())
     }
-    let (stop, Portfolio { mut trace, steps, .. }) =
-        policy::run(&mut shared, (settings, Goal::LeastLoss), &cutoff);
-    monitor.check()?;
-    let Shared { mut best, mut bound, wide_bound, .. } = shared;
-    if bound >= instance.big_m {
-        return Err(conflict::infeasible(case, settings, &cutoff));
-    } else if best.cost >= instance.big_m {
-        return Err(conflict::not_found(case, best.left_out(&instance)));
+
+    fn sequel(&self, _: &Case, _: &Budget) -> Sequel {
+        Sequel::Aims
     }
-    let takes_any_saving = stop == Stop::Proven || settings.effort.is_none();
-    if let Some(old) = mended
-        && (old.cost == best.cost
-            || !takes_any_saving && !replan::is_worth_upset(&best, &old, bound, is_slight))
-    {
-        best = old;
+
+    fn search(&mut self, _: bool, budget: &Budget) -> (Stop, Portfolio) {
+        policy::run(self, (&budget.settings, Goal::LeastLoss), &budget.cutoff)
     }
-    let mut shortfall =
-        stop.shortfall().or((!instance.money.exact).then_some(Shortfall::Precision));
-    if !settings.then.is_empty() {
-        bound = bound.min(least_with_a_short_cut(case, &instance).max(wide_bound));
-        shortfall = shortfall.or((bound < best.cost).then_some(Shortfall::Content));
+
+    fn conflict(&self, case: &Case, budget: &Budget) -> Error {
+        match self.bound >= self.instance.big_m {
+            true => conflict::infeasible(case, &budget.settings, &budget.cutoff),
+            false => conflict::not_found(case, self.best.left_out(self.instance)),
+        }
     }
-    let (sequence, machines) = complete(&instance, &best, case.terms().turns());
-    let bound = instance.money.amount(bound);
-    trace.iter_mut().for_each(|step| step[2] = step[2].min(bound.to_f64()));
-    Ok((sequence, machines, Claim { bound, shortfall, trace, steps }))
 }
 
 /// The least cost of a plan in which a lost order brings another one forward.

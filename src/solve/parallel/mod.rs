@@ -12,7 +12,6 @@ mod conflict;
 mod engine;
 pub(super) mod instance;
 mod policy;
-mod replan;
 pub(super) mod search;
 mod shared;
 

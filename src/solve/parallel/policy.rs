@@ -6,7 +6,7 @@ use super::branch_price::{self, Tree};
 use super::search::{self, Search};
 use super::shared::Shared;
 use crate::model::Settings;
-use crate::solve::portfolio::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
+use crate::solve::driver::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
 use crate::{Cutoff, threads};
 
 // Shares and thresholds are from trials on the benchmarks' books.

@@ -2,7 +2,7 @@
 
 use super::bounds::Prices;
 use super::instance::{Instance, Solution};
-use crate::solve::portfolio::{Incumbent, Standing};
+use crate::solve::driver::{Incumbent, Standing};
 
 pub struct Shared<'a> {
     pub instance: &'a Instance,

@@ -6,7 +6,7 @@ use super::search::Scope;
 use super::shared::Shared;
 use crate::Cutoff;
 use crate::model::{Aims, Case, Settings};
-use crate::solve::portfolio::{Goal, tuning};
+use crate::solve::driver::{Goal, tuning};
 
 tuning! {
     /// The share of the effort that each start gets if moves cost money, and if they only break ties.
@@ -29,7 +29,7 @@ pub fn calmed(
     let calm = Instance { places: Some(places.into()), ..instance.clone() };
     let share = if money.is_some() { TUNING.effort.0 } else { TUNING.effort.1 };
     let effort = settings.effort.or(money.is_none().then_some(1.0)).map(|effort| effort * share);
-    let brief = Settings { effort, gap: 0.0, enough: None, ..*settings };
+    let brief = settings.aside(effort);
     let free = [retimed(&calm, free, false), retimed(&calm, free, true)];
     let mut best = free
         .into_iter()

@@ -6,8 +6,8 @@ use super::search::{Scope, first_plan};
 use super::shared::Shared;
 use crate::columns::RowSet;
 use crate::model::{Aims, Case, Settings};
-use crate::solve::conflict::{brief, shrink, thawed};
-use crate::solve::portfolio::Goal;
+use crate::solve::driver::Goal;
+use crate::solve::driver::conflict::{brief, shrink, thawed};
 use crate::timing::{Node, Run};
 use crate::{Conflict, Cutoff, Error, Obstacle, Result};
 

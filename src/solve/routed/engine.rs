@@ -3,17 +3,16 @@
 use std::time::Instant;
 
 use super::instance::{Builder, Instance, Reading};
-use super::paper::{self, Found};
-use super::robust;
 use super::score::{checked, scored};
 use super::search::dispatch;
+use super::{paper, robust};
 use crate::model::{Case, Routes, Settings, Turn};
-use crate::plan::{Claim, Schedule, Score};
-use crate::solve::portfolio::Portfolio;
+use crate::plan::{Schedule, Score};
+use crate::solve::driver::Budget;
 use crate::timing::{NONE, Pick};
-use crate::{Cutoff, Monitor, Result, Shortfall};
+use crate::{Monitor, Result};
 
-/// Completing and scoring a plan take up to this many times as long as reducing the case did.
+/// See [`Budget::less_the_aftermath`].
 const AFTERMATH: u32 = 4;
 
 /// A search starts from the `start` if there is one, and else from the case's previous plan.
@@ -24,29 +23,24 @@ pub fn solve(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Schedule> {
-    let (began, cutoff) = (Instant::now(), Cutoff::new(settings.time_limit, monitor));
+    let (began, budget) = (Instant::now(), Budget::new(settings, monitor));
     let instance = Instance::new(case, routes, Reading::default(), monitor)?;
-    let (money, cutoff) = (&instance.tariff.money, cutoff.keeping(AFTERMATH * began.elapsed()));
+    let budget = budget.less_the_aftermath(began, AFTERMATH);
     let (score, priority, found) = if let Some(spreads) = &routes.steps.spread {
         let (score, priority, found) =
-            robust::search(case, (routes, spreads), (&instance, start), settings, &cutoff)?;
+            robust::search(case, (routes, spreads), (&instance, start), &budget)?;
         (score, Some(priority), found)
     } else {
-        let found = paper::search(case, &instance, start, settings, &cutoff)?;
+        let found = paper::search(case, &instance, start, &budget)?;
         (checked(case, scored(case, routes, &instance, &found.best)?)?, None, found)
     };
-    let Found { best, bound, stop, portfolio: Portfolio { mut trace, steps, .. } } = found;
-    let shortfall = stop.shortfall().or((!money.exact).then_some(Shortfall::Precision));
     // A proof covers the plans that pass `latest` by no more than its own, and the floor's may.
     let is_covered = priority.is_none() || instance.dues.iter().all(|due| due.limit.is_none());
-    let (bound, loss) = (
-        money.amount(if is_covered { bound.min(best.figures.cost) } else { 0 }),
-        score.loss.to_f64(),
-    );
-    trace.retain(|step| step[1] >= loss);
-    trace.push([began.elapsed().as_secs_f64(), loss, bound.to_f64().min(loss)]);
-    let mut schedule =
-        Schedule::new(case.clone(), score, Claim { bound, shortfall, trace, steps })?;
+    let bound = if is_covered { found.bound.min(found.best.figures.cost) } else { 0 };
+    let (mut claim, loss) = (found.claim(&instance.tariff.money, bound), score.loss.to_f64());
+    claim.trace.retain(|step| step[1] >= loss);
+    claim.trace.push([began.elapsed().as_secs_f64(), loss, claim.bound.to_f64().min(loss)]);
+    let mut schedule = Schedule::new(case.clone(), score, claim)?;
     schedule.priority = priority;
     Ok(schedule)
 }

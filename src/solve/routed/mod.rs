@@ -4,6 +4,7 @@
 //! they are. [`policy`] shares the work, first for the loss and then for each aim. With a
 //! spread, [`robust`] goes on from that plan on [`paper`] to the priorities for the [`floor`].
 
+mod aims;
 mod backtest;
 mod bounds;
 mod calm;

@@ -1,104 +1,127 @@
 //! The search for the best plan on paper, where each step takes its planned time.
 
+use super::aims::pursue;
 use super::calm::calmed;
-use super::instance::{Builder, Instance, Solution};
-use super::search::{Scope, around_pins, fill, first_plan, longest_first, tighten};
+use super::instance::{Builder, Figures, Instance, Solution};
+use super::search::{Scope, around_pins, fill, first_plan, tighten};
 use super::shared::Shared;
 use super::{conflict, policy, replan};
 use crate::model::{Aim, Aims, Case, Settings, Turn};
-use crate::solve::portfolio::{Goal, Portfolio, Stop, tuning};
-use crate::{Cutoff, Result};
+use crate::solve::driver::{self, Budget, Engine, Found, Goal, Portfolio, Sequel, Stage, Stop};
+use crate::{Cutoff, Error, Result};
 
-tuning! {
-    /// The share of the time limit that the loss may take: alone, before aims of the user's, and
-    /// before moves are weighed.
-    time_for_loss: (f64, f64, f64) = (0.93, 0.75, 0.3),
-    /// Moves get all that time once moving every step costs this share of the loss.
-    dear_moves: f64 = 0.4,
-    /// The share of the effort for sending late orders out soonest, and for any other aim.
-    effort_for_soonest: f64 = 0.1,
-    effort_for_aim: f64 = 0.5,
-    /// The share of the time left that closing the gaps may take.
-    time_to_tighten: f64 = 0.2,
-}
+/// The share of the time left that aims may take: before gaps are closed, and before a new plan is
+/// brought near an earlier one.
+const TIME_FOR_AIMS: (f64, f64) = (0.8, 0.5);
 
-pub struct Found {
-    pub best: Solution,
-    pub bound: i128,
-    pub stop: Stop,
-    pub portfolio: Portfolio,
-}
-
-/// A search starts from the `start` if there is one, and else from the case's previous plan.
+/// See [`driver::least_loss`]. The best plan has the aims and the moves seen to.
 pub fn search(
     case: &Case,
     instance: &Instance,
     start: Option<&[Turn]>,
-    settings: &Settings,
-    cutoff: &Cutoff,
-) -> Result<Found> {
-    let soonest: Aims = [Aim::Soonest].into_iter().collect();
-    let aim = settings.then.iter().next().filter(|_| settings.then != soonest);
-    let previous = case.terms().previous.as_ref().map(|previous| &previous.turns[..]);
-    let mended = start.or(previous).map(|turns| replan::mend(instance, turns, settings, cutoff));
-    let first = mended.clone().unwrap_or_else(|| first_plan(instance, cutoff));
-    let mut shared = Shared::new(instance, first, Aims::default());
-    if mended
-        .as_ref()
-        .is_some_and(|plan| start.is_none() && cutoff.check().is_ok() || plan.figures.breaches > 0)
-    {
-        shared.offer(first_plan(instance, cutoff));
-    }
-    if shared.best.figures.breaches > 0 {
-        shared.offer(keeping_promises(instance, settings, &cutoff.part(0.6)));
-    }
-    let has_toll = case.terms().move_cost().is_some_and(|money| money > 0.0);
-    let (alone, before_aims, before_moves) = TUNING.time_for_loss;
-    let share = if let Some(money) = case.terms().move_cost().filter(|_| has_toll) {
-        // If even moving every step costs little, the loss deserves the time.
-        let loss = instance.tariff.money.amount(shared.best.figures.cost).to_f64();
-        let weight = money * instance.nodes.len() as f64 / (TUNING.dear_moves * loss);
-        alone + (before_moves - alone) * weight.clamp(0.1, 1.0)
-    } else if aim.is_some() {
-        before_aims
-    } else {
-        alone
-    };
-    let scope = (Scope::All, start.is_some());
-    let (mut stop, portfolio) =
-        policy::run(&mut shared, (settings, Goal::LeastLoss), scope, &cutoff.part(share));
-    cutoff.monitor.check()?;
-    if shared.best.figures.breaches > 0 {
-        return Err(conflict::explain(case, &shared, settings, cutoff));
-    }
-    let Shared { mut best, bound, .. } = shared;
-    let stays = |old: &Solution, new: &Solution| match stop {
-        Stop::Proven => !new.is_better_than(old),
-        _ if case.terms().move_cost().is_some() => !new.is_better_than(old),
-        _ => old.figures.breaches == 0 && !replan::saves_enough(new, old),
-    };
-    let old = mended.as_ref().filter(|old| start.is_none() && !has_toll && stays(old, &best));
+    budget: &Budget,
+) -> Result<Found<Solution>> {
+    let (_, found) = driver::least_loss::<Shared>((case, instance), start, budget)?;
+    let Found { mut best, mut stop, ref mended, .. } = found;
+    let (Budget { settings, cutoff }, is_new) = (budget, case.terms().previous.is_none());
+    let (has_aim, has_toll) = (has_own_aim(settings), toll(case).is_some());
+    let old = mended.as_ref().filter(|_| found.stays && !has_toll);
     // A question's search is over once it knows the loss.
     let has_aims = start.is_none() || !settings.then.is_empty();
-    if has_aims && !has_toll && (old.is_none() || aim.is_some()) {
-        let time = if previous.is_some() { 0.5 } else { 1.0 - TUNING.time_to_tighten };
-        best = pursue(instance, best, (settings, stop == Stop::Proven), &cutoff.part(time));
+    let can_vary = |&aim: &Aim| aim != Aim::Changeovers || instance.has_changeovers();
+    let aims: Aims = settings.then.iter().filter(can_vary).collect();
+    if has_aims && !has_toll && (old.is_none() || has_aim) {
+        let cutoff = cutoff.part(if is_new { TIME_FOR_AIMS.0 } else { TIME_FOR_AIMS.1 });
+        let stages = Stage::after_soonest(aims, stop == Stop::Proven);
+        best = pursue(instance, best, &stages, &Budget { cutoff, ..*budget });
     }
-    if let Some(old) =
-        old.filter(|old| !aim.is_some_and(|aim| replan::gains_enough(&best, old, aim)))
-    {
+    let gains = |old: &Solution| {
+        has_aim && driver::gains_enough(aims, [best.figures, old.figures], instance.work())
+    };
+    if let Some(old) = old.filter(|old| !gains(old)) {
         best = old.clone();
-    } else if let Some(mended) =
-        mended.as_ref().filter(|_| has_toll || start.is_none() && aim.is_none())
+    } else if let Some(mended) = mended.as_ref().filter(|_| has_toll || start.is_none() && !has_aim)
     {
         best = calmed(case, instance, [mended, &best], settings, cutoff);
-    } else if previous.is_none() && has_aims {
-        best = tighten(instance, best, if aim.is_some() { settings.then } else { soonest }, cutoff);
+    } else if is_new && has_aims {
+        let aims = if has_aim { settings.then } else { Aims::from_iter([Aim::Soonest]) };
+        best = tighten(instance, best, aims, cutoff);
     }
-    if stop == Stop::Proven && best.figures.cost > bound {
+    if stop == Stop::Proven && best.figures.cost > found.bound {
         stop = Stop::Answered;
     }
-    cutoff.monitor.check().map(|()| Found { best, bound, stop, portfolio })
+    cutoff.monitor.check().map(|()| Found { best, stop, ..found })
+}
+
+/// Whether more is asked than that late orders go out soonest, which they always do.
+fn has_own_aim(settings: &Settings) -> bool {
+    settings.then.iter().any(|aim| aim != Aim::Soonest)
+}
+
+fn toll(case: &Case) -> Option<f64> {
+    case.terms().move_cost().filter(|&money| money > 0.0)
+}
+
+impl<'a> Engine<'a> for Shared<'a> {
+    type Instance = Instance;
+    type Plan = Solution;
+
+    fn afresh(instance: &'a Instance, cutoff: &Cutoff) -> Self {
+        Self::new(instance, first_plan(instance, cutoff), Aims::default())
+    }
+
+    fn mended(
+        instance: &'a Instance,
+        _: &Case,
+        (turns, is_start): (&[Turn], bool),
+        Budget { settings, cutoff }: &Budget,
+    ) -> (Self, Solution) {
+        let mended = replan::mend(instance, turns, settings, cutoff);
+        let mut shared = Self::new(instance, mended.clone(), Aims::default());
+        if !is_start && cutoff.check().is_ok() || mended.figures.breaches > 0 {
+            shared.offer(first_plan(instance, cutoff));
+        }
+        (shared, mended)
+    }
+
+    fn best(&self) -> &Solution {
+        &self.best
+    }
+
+    fn bound(&self) -> i128 {
+        self.bound
+    }
+
+    fn figures(&self, plan: &Solution) -> Figures {
+        plan.figures
+    }
+
+    fn keep_promises(&mut self, _: &Case, budget: &Budget) -> Result<()> {
+        self.offer(keeping_promises(self.instance, &budget.settings, &budget.cutoff.part(0.6)));
+        Ok(())
+    }
+
+    fn sequel(&self, case: &Case, budget: &Budget) -> Sequel {
+        let loss = self.instance.tariff.money.amount(self.best.figures.cost).to_f64();
+        match toll(case) {
+            Some(money) => Sequel::Moves(money * self.instance.nodes.len() as f64 / loss),
+            None if has_own_aim(&budget.settings) => Sequel::Aims,
+            None => Sequel::Soonest,
+        }
+    }
+
+    fn search(&mut self, is_warm: bool, budget: &Budget) -> (Stop, Portfolio) {
+        policy::run(
+            self,
+            (&budget.settings, Goal::LeastLoss),
+            (Scope::All, is_warm),
+            &budget.cutoff,
+        )
+    }
+
+    fn conflict(&self, case: &Case, budget: &Budget) -> Error {
+        conflict::explain(case, self, &budget.settings, &budget.cutoff)
+    }
 }
 
 /// Searches the jobs that have a pin or a `must` alone, and then fits the others in.
@@ -128,58 +151,4 @@ fn keeping_promises(instance: &Instance, settings: &Settings, cutoff: &Cutoff) -
     Some(fill(instance, &plain, &is_free))
         .filter(|plan| plan.is_better_than(&plain))
         .unwrap_or(plain)
-}
-
-/// Sends late orders out soonest, and then takes up any other aims in turn.
-///
-/// The first is the same whatever follows, so an aim never costs money. It gets all the effort if
-/// the loss `is_settled`.
-fn pursue(
-    instance: &Instance,
-    plan: Solution,
-    (settings, is_settled): (&Settings, bool),
-    cutoff: &Cutoff,
-) -> Solution {
-    let soonest: Aims = [Aim::Soonest].into_iter().collect();
-    let mut shared = Shared::new(instance, plan, soonest);
-    shared.offer(fill(instance, &shared.best, &shared.best.lost(instance)));
-    let can_vary = |&aim: &Aim| aim != Aim::Changeovers || instance.has_changeovers();
-    let all: Vec<_> = settings.then.iter().filter(can_vary).collect();
-    let ranks = (1..=all.len()).map(|count| all[..count].iter().copied().collect());
-    let stages: Vec<Aims> =
-        [soonest].into_iter().chain(ranks.filter(|&aims| aims != soonest)).collect();
-    for (at, &aims) in stages.iter().enumerate() {
-        let effort = settings.effort.or(settings.time_limit.is_none().then_some(1.0));
-        let is_main = is_settled && stages.len() == 1 && settings.then == soonest;
-        let effort = match at {
-            0 if !is_main => Some(TUNING.effort_for_soonest * settings.effort.unwrap_or(1.0)),
-            _ => effort.map(|effort| effort * TUNING.effort_for_aim),
-        };
-        shared = Shared::new(instance, shared.best, aims);
-        if aims.has(Aim::Finish) {
-            shared.offer(longest_first(instance));
-        }
-        let settings = Settings { effort, gap: 0.0, enough: None, ..*settings };
-        let left = stages.len() - at;
-        let share = if at == 0 && left > 1 { TUNING.effort_for_soonest } else { 1.0 / left as f64 };
-        if at == 0 && instance.dues.iter().all(|due| due.cost.value == 0) && cutoff.check().is_ok()
-        {
-            let posed = instance.with_lateness_as_loss();
-            let mut own = Shared::new(&posed, first_plan(&posed, cutoff), Aims::default());
-            policy::run(
-                &mut own,
-                (&settings, Goal::Other),
-                (Scope::All, false),
-                &cutoff.part(0.9 * share),
-            );
-            shared.offer(own.best.retimed(&posed, instance));
-        }
-        policy::run(
-            &mut shared,
-            (&settings, Goal::Other),
-            (Scope::All, false),
-            &cutoff.part(share),
-        );
-    }
-    shared.best
 }

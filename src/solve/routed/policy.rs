@@ -8,7 +8,7 @@ use super::instance::{Instance, Rest, Solution};
 use super::search::{ForFinish, ForLateness, Rolling, Rounds, Scope};
 use super::shared::Shared;
 use crate::model::{Aim, Settings};
-use crate::solve::portfolio::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
+use crate::solve::driver::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
 use crate::{Cutoff, LeanSort, threads};
 
 tuning! {
@@ -44,33 +44,23 @@ pub fn run<'a>(
     cutoff: &Cutoff,
 ) -> (Stop, Portfolio) {
     let (instance, aims, is_free) = (shared.instance, shared.aims, matches!(scope, Scope::All));
-    let is_sound = shared.keeps_pins || shared.best.figures.breaches == 0;
-    let rest = (is_free && is_sound).then(|| Rest::new(instance, &shared.best)).flatten();
-    let rounds = Rounds::new(
-        rest.as_ref().map_or(instance, |rest| &rest.instance),
-        aims,
-        (scope, is_warm),
-        settings,
-    );
-    let lowered = rest.as_ref().map(|rest| (rest, rest.lowered(&shared.best)));
+    let rest = rest_of(shared, scope);
+    let own = rest.as_ref().map_or(instance, |rest| &rest.instance);
+    let longest = settings.effort.map_or(f64::INFINITY, |effort| effort * Rounds::usual_work(own));
+    let rounds = Rounds::new(own, aims, (scope, is_warm), (longest, settings.seed));
+    let mut annealing = Annealing::new(shared, rest.as_ref(), rounds);
+    annealing.spare = if is_warm { 1 } else { TUNING.longest_rounds };
     // The prices of the whole know nothing of the time that is reserved.
-    let prices = lowered.as_ref().filter(|(rest, plan)| {
-        !rest.instance.plant.reservations.is_empty()
+    let is_priced = |(_, plan): &&(_, Solution)| {
+        !own.plant.reservations.is_empty()
             && aims.is_empty()
             && !is_warm
-            && Rolling::periods(&rest.instance, plan).is_some()
-    });
-    let prices = prices.map(|(rest, plan)| Prices::new(&rest.instance, plan));
-    let is_awaited = prices.is_none() && Rolling::periods(instance, &shared.best).is_some();
-    let mut annealing = Annealing {
-        rounds,
-        rest: lowered,
-        prices,
-        rates: None,
-        before: shared.standing(),
-        idle: 0,
-        spare: if is_warm { 1 } else { TUNING.longest_rounds },
+            && Rolling::periods(own, plan).is_some()
     };
+    annealing.prices =
+        annealing.rest.as_ref().filter(is_priced).map(|(_, plan)| Prices::new(own, plan));
+    let is_awaited =
+        annealing.prices.is_none() && Rolling::periods(instance, &shared.best).is_some();
     let mut proving = Proving(Exact::new(instance, aims).filter(|_| is_free));
     let mut pricing = Pricing { prices: None, is_awaited, is_deferred: annealing.prices.is_some() };
     let mut finishing = Finishing { seed: settings.seed, searches: Vec::new() };
@@ -95,6 +85,11 @@ pub fn run<'a>(
     (if stop == Stop::Effort && annealing.rounds.is_hurried { Stop::Time } else { stop }, portfolio)
 }
 
+fn rest_of<'a>(shared: &Shared<'a>, scope: Scope) -> Option<Rest<'a>> {
+    let is_sound = shared.keeps_pins || shared.best.figures.breaches == 0;
+    (matches!(scope, Scope::All) && is_sound).then(|| Rest::new(shared.instance, &shared.best))?
+}
+
 struct Annealing<'a> {
     rounds: Rounds<'a>,
     /// What it works on in place of the whole, and its best plan of that.
@@ -107,6 +102,14 @@ struct Annealing<'a> {
     idle: i32,
     /// How many more of its longest rounds it may have.
     spare: u32,
+}
+
+impl<'a> Annealing<'a> {
+    fn new(shared: &Shared, rest: Option<&'a Rest<'a>>, rounds: Rounds<'a>) -> Self {
+        let (rest, before) =
+            (rest.map(|rest| (rest, rest.lowered(&shared.best))), shared.standing());
+        Self { rounds, rest, prices: None, rates: None, before, idle: 0, spare: 1 }
+    }
 }
 
 impl Method<Shared<'_>> for Annealing<'_> {
@@ -255,7 +258,7 @@ struct Targeting<'a> {
 
 impl Targeting<'_> {
     fn new(instance: &Instance, settings: &Settings, cutoff: &Cutoff) -> Self {
-        let effort = settings.effort.or(cutoff.left().is_none().then_some(1.0));
+        let effort = settings.finite_effort();
         let usual = TUNING.tabu_work * (instance.nodes.len() as f64).sqrt();
         let work = effort.map_or(f64::INFINITY, |effort| effort * usual);
         Self { seed: settings.seed, searches: Vec::new(), done: 0.0, work, time: cutoff.left() }

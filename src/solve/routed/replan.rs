@@ -1,4 +1,4 @@
-//! Mends an earlier plan, and tells when a new one is worth upsetting the shop for.
+//! Mends an earlier plan.
 
 use foldhash::HashMap;
 
@@ -7,15 +7,11 @@ use super::policy;
 use super::search::{Scope, fill, skeleton};
 use super::shared::Shared;
 use crate::model::{Aim, Aims, Settings, Turn};
-use crate::solve::portfolio::{Goal, tuning};
+use crate::solve::driver::{Goal, tuning};
 use crate::timing::{NONE, Pick};
 use crate::{Cutoff, LeanSort};
 
-// The manual states the first two, under "Plan again".
 tuning! {
-    /// The share of the loss that an unproven plan has to save, or else of the first aim.
-    saving: f64 = 0.02,
-    gain_in_aim: f64 = 0.1,
     /// The share of the effort and of the time that goes into placing new steps.
     effort: f64 = 0.03,
     time: f64 = 0.2,
@@ -145,13 +141,4 @@ fn resume(builder: &mut Builder, at: u32, turn: &Turn, slots: &HashMap<u32, u32>
         found[..kept].copy_from_slice(&team[..kept]);
     }
     builder.push_team(at, mode, &found);
-}
-
-pub fn saves_enough(new: &Solution, old: &Solution) -> bool {
-    new.figures.overrun < old.figures.overrun
-        || (new.figures.cost as f64) < (1.0 - TUNING.saving) * old.figures.cost as f64
-}
-
-pub fn gains_enough(new: &Solution, old: &Solution, aim: Aim) -> bool {
-    (new.figures.of(aim) as f64) < (1.0 - TUNING.gain_in_aim) * old.figures.of(aim) as f64
 }

@@ -2,13 +2,13 @@
 
 use super::floor::{Climb, Draws, Floor, Policy, Priorities, blended};
 use super::instance::{Builder, Instance, Reading, Solution};
-use super::paper::{self, Found};
+use super::paper;
 use super::replan::follow;
 use super::score::{checked, scored};
 use crate::model::{Aims, Case, Routes, Settings, Turn};
 use crate::plan::Score;
+use crate::solve::driver::{Budget, Found, Stop, tuning};
 use crate::solve::parallel;
-use crate::solve::portfolio::{Stop, tuning};
 use crate::timing::NONE;
 use crate::{Cutoff, Error, Result};
 
@@ -70,28 +70,26 @@ struct Judged {
     may_lead: bool,
 }
 
-/// The settings of a search on paper that has a share of the effort.
-fn brief(settings: &Settings, share: f64) -> Settings {
-    let effort = settings.effort.or(settings.time_limit.is_none().then_some(1.0));
-    let effort = effort.map(|effort| share * effort);
-    Settings { effort, then: Aims::default(), enough: None, ..*settings }
+/// The budget of a search on paper that has a share of the effort and of the time left.
+fn brief<'a>(Budget { settings, cutoff }: &Budget<'a>, share: f64) -> Budget<'a> {
+    let effort = settings.finite_effort().map(|effort| share * effort);
+    let settings = Settings { effort, then: Aims::default(), enough: None, ..*settings };
+    Budget { settings, cutoff: cutoff.part(share) }
 }
 
 /// The instance and the best plan of a book whose steps are longer by so many standard deviations.
 fn padded(
     (case, routes): (&Case, &Routes),
     (spreads, padding): (&[f64], f64),
-    settings: &Settings,
-    cutoff: &Cutoff,
+    budget: &Budget,
 ) -> Result<(Instance, Solution)> {
     let case = case.padded(|row| (padding * spreads[row]).min(TUNING.most_padding))?;
-    let instance = Instance::new(&case, routes, Reading::default(), cutoff.monitor)?;
+    let instance = Instance::new(&case, routes, Reading::default(), budget.cutoff.monitor)?;
     let Some(plain) = case.on_paper() else {
-        let best = paper::search(&case, &instance, None, settings, cutoff)?.best;
+        let best = paper::search(&case, &instance, None, budget)?.best;
         return Ok((instance, best));
     };
-    let settings = Settings { time_limit: cutoff.left(), ..*settings };
-    let (sequence, machines, _) = parallel::solve(&plain, None, &settings, cutoff.monitor)?;
+    let (sequence, machines, _) = parallel::solve(&plain, None, budget)?;
     let turn =
         |row: i64| Turn { row: row as u32, machine: machines[row as usize], ..Turn::default() };
     let best = follow(&instance, &sequence.into_iter().map(turn).collect::<Vec<_>>()).0;
@@ -103,20 +101,19 @@ pub fn search(
     case: &Case,
     (routes, spreads): (&Routes, &[f64]),
     (exact, start): (&Instance, Option<&[Turn]>),
-    settings: &Settings,
-    cutoff: &Cutoff,
-) -> Result<(Score, Vec<f64>, Found)> {
+    budget: &Budget,
+) -> Result<(Score, Vec<f64>, Found<Solution>)> {
+    let Budget { settings, cutoff } = budget;
     let is_small = exact.nodes.len() <= 64;
     let is_short = (exact.nodes.len() as f64) < TUNING.short_route * exact.jobs.len() as f64;
     let may_move = case.terms().move_cost().is_none_or(|money| money == 0.0);
     let share = if is_small { 0.4 } else { TUNING.for_the_bound };
-    let mut found =
-        match paper::search(case, exact, start, &brief(settings, share), &cutoff.part(share)) {
-            Err(Error::Infeasible(conflict)) if !conflict.proven => {
-                paper::search(case, exact, start, settings, cutoff)?
-            }
-            found => found?,
-        };
+    let mut found = match paper::search(case, exact, start, &brief(budget, share)) {
+        Err(Error::Infeasible(conflict)) if !conflict.proven => {
+            paper::search(case, exact, start, budget)?
+        }
+        found => found?,
+    };
     let fine = Instance::new(
         case,
         routes,
@@ -142,8 +139,7 @@ pub fn search(
         };
         for &padding in paddings.iter().take_while(|_| cutoff.check().is_ok()) {
             // Longer steps may break a promise, or fit between no two downtimes.
-            let (settings, time) = (brief(settings, share), cutoff.part(share));
-            let Ok((own, best)) = padded((case, routes), (spreads, padding), &settings, &time)
+            let Ok((own, best)) = padded((case, routes), (spreads, padding), &brief(budget, share))
             else {
                 break;
             };
@@ -187,7 +183,7 @@ fn improved(
     let nodes = climb.instance.nodes.len().max(1) as f64;
     let runs = (TUNING.judging / nodes).clamp(2.0, 2000.0) as u64;
     let usual = (TUNING.work.0 * nodes * nodes).min(TUNING.work.1) / (2.0 * nodes);
-    let effort = settings.effort.or(settings.time_limit.is_none().then_some(1.0));
+    let effort = settings.finite_effort();
     let trials = effort.map_or(f64::INFINITY, |effort| effort * usual.max(TUNING.least_trials));
     let (few, mut judged) = ((runs / 6).max(2), Vec::new());
     for (start, Start { policy, priorities, may_lead, .. }) in starts.iter().enumerate() {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::bounds::{Completion, Rates, least_figures};
 use super::instance::{Instance, Solution};
 use crate::model::Aims;
-use crate::solve::portfolio::{Incumbent, Standing};
+use crate::solve::driver::{Incumbent, Standing};
 
 pub struct Shared<'a> {
     pub instance: &'a Instance,

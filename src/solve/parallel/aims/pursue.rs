@@ -7,10 +7,10 @@ use super::tuning::TUNING;
 use crate::columns::RowSet;
 use crate::model::{Aim, Aims, Case, Structure};
 use crate::plan::{Claim, Proposal, Schedule};
+use crate::solve::driver::{Budget, Figures, Stage, gains_enough, saves_by_a_short_cut};
 use crate::solve::parallel::engine::AFTERMATH;
 use crate::solve::parallel::instance::Instance;
-use crate::solve::portfolio::Budget;
-use crate::{Cutoff, Result, Shortfall};
+use crate::{Result, Shortfall};
 
 /// Each machine's rows in running sequence, without the held ones.
 type Plan = Vec<Vec<u32>>;
@@ -28,7 +28,7 @@ pub fn pursue(case: &Case, first: Option<&Schedule>, budget: &Budget) -> Result<
     }
     let (began, monitor) = (Instant::now(), budget.cutoff.monitor);
     let instance = Instance::timed(case, monitor)?;
-    let cutoff = budget.cutoff.keeping(AFTERMATH * began.elapsed());
+    let budget = budget.less_the_aftermath(began, AFTERMATH);
     let timing = Timing { instance: &instance, case, aims };
     let held = RowSet::of(case.len(), instance.held.iter().flatten().map(|&row| row as usize));
     let rows: Vec<_> = held.complement().members().map(|row| row as u32).collect();
@@ -37,7 +37,7 @@ pub fn pursue(case: &Case, first: Option<&Schedule>, budget: &Budget) -> Result<
     let steps = budget.for_the_aims(rows.len(), first.map_or(0, |it| it.steps));
     let mut plan = match &start {
         _ if is_tiny => timing.exact(&rows),
-        Some(start) => timing.search(start, steps, budget.settings.seed, &cutoff),
+        Some(start) => timing.search(start, steps, &budget),
         None => return Ok(None),
     };
     monitor.check()?;
@@ -75,14 +75,15 @@ impl Timing<'_> {
         Ok(plan)
     }
 
-    fn search(&self, start: &Plan, steps: u64, seed: u64, cutoff: &Cutoff) -> Plan {
+    fn search(&self, start: &Plan, steps: u64, budget: &Budget) -> Plan {
         let mut plan = self.best_of([start.clone(), self.fill(start, &[])]);
-        let (mut random, count) = (fastrand::Rng::with_seed(seed), self.aims.iter().count());
-        for stage in 0..count {
-            let timing = Timing { aims: self.aims.iter().take(stage + 1).collect(), ..*self };
-            if timing.rank_of(&plan).1[stage] > 0 {
-                let cutoff = cutoff.part(1.0 / (count - stage) as f64);
-                timing.improve(&mut plan, steps / count as u64, &mut random, &cutoff);
+        let (mut random, stages) =
+            (fastrand::Rng::with_seed(budget.settings.seed), Stage::for_each(self.aims));
+        for (at, stage) in stages.iter().enumerate() {
+            let timing = Timing { aims: stage.aims, ..*self };
+            if timing.rank_of(&plan).1[at] > 0 {
+                let cutoff = budget.for_stage(stage).cutoff;
+                timing.improve(&mut plan, steps / stages.len() as u64, &mut random, &cutoff);
             }
         }
         plan
@@ -111,20 +112,25 @@ impl Timing<'_> {
 
     /// Whether a `new` plan gains enough over the `old` one. A proven saving always does.
     fn is_worth_upset(&self, new: &Plan, old: &Plan, is_proven: bool) -> bool {
-        let (instance, (saving, gain, of_work)) = (self.instance, TUNING.upset);
+        let instance = self.instance;
         let durations = old.iter().enumerate().flat_map(|(machine, rows)| {
             rows.iter().map(move |&row| instance.class(machine).durations[row as usize] as f64)
         });
-        let least = of_work * durations.sum::<f64>();
-        let ((new_loss, new), (old_loss, old)) = (self.rank_of(new), self.rank_of(old));
-        let verdict = |(aim, (new, old)): (Aim, (i128, i128))| {
-            let unit = if aim == Aim::Soonest { instance.tick as f64 } else { 1.0 };
-            let is_large = (old - new) as f64 > (gain * old as f64).max(least * unit);
-            (new > old || is_large).then_some(is_large)
+        let figures = |plan: &Plan| {
+            let (cost, all) = self.rank_of(plan);
+            let of =
+                |aim| self.aims.iter().zip(all).find(|own| own.0 == aim).map_or(0, |own| own.1);
+            Figures {
+                cost,
+                lateness: of(Aim::Soonest) / instance.tick,
+                changeovers: of(Aim::Changeovers),
+                makespan: of(Aim::Finish),
+                ..Figures::default()
+            }
         };
-        let saved = old_loss - new_loss;
-        saved as f64 > if is_proven { 0.0 } else { saving * old_loss as f64 }
-            || saved >= 0
-                && self.aims.iter().zip(new.into_iter().zip(old)).find_map(verdict) == Some(true)
+        let both = [new, old].map(figures);
+        is_proven && both[0].cost < both[1].cost
+            || saves_by_a_short_cut(both)
+            || gains_enough(self.aims, both, durations.sum())
     }
 }

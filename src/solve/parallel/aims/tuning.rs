@@ -1,6 +1,6 @@
 //! The figures of the search for aims, from trials on the benchmarks' workshop books.
 
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 
 tuning! {
     /// Up to this many orders and machines, trying every set of orders takes some milliseconds.
@@ -21,7 +21,4 @@ tuning! {
     pull: f64 = 0.3,
     /// The places that are tried for one of the right kind, and the lost orders for a gap.
     tried: usize = 8,
-    /// A new plan replaces an earlier one if it saves this share of the loss, or that share of an
-    /// aim and the third of all the work. The manual states them.
-    upset: (f64, f64, f64) = (0.015, 0.1, 0.01),
 }

@@ -1,6 +1,6 @@
 //! The beam's figures. Each keeps time or memory within a budget.
 
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 
 tuning! {
     /// States and their trail may take half of the budget of 512 MB, as a layer is copied to prune it.

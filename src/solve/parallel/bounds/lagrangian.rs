@@ -5,8 +5,8 @@ use super::lbfgs::climb;
 use super::prices::Prices;
 use super::smooth::{Choice, Smooth};
 use crate::Cutoff;
+use crate::solve::driver::tuning;
 use crate::solve::parallel::instance::{Instance, Solution};
-use crate::solve::portfolio::tuning;
 
 // The limits keep a stage near a second. The rest are from trials on the benchmarks' random books.
 tuning! {

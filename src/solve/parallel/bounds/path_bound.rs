@@ -8,8 +8,8 @@
 use super::paths::Paths;
 use super::prices::Prices;
 use super::relaxation::{Money, Relaxation, families, horizon};
+use crate::solve::driver::{Reason, tuning};
 use crate::solve::parallel::instance::Instance;
-use crate::solve::portfolio::{Reason, tuning};
 use crate::{Cutoff, threads};
 
 // From trials on the benchmarks' workshop books.

@@ -5,9 +5,9 @@
 //! with those figures, so that problem's bound holds.
 
 use crate::Cutoff;
+use crate::solve::driver::Reason;
 use crate::solve::one_machine::{self, Order};
 use crate::solve::parallel::instance::{Instance, MachineClass};
-use crate::solve::portfolio::Reason;
 
 /// The bytes of states that the one-machine solver may work through: about a fifth of a second.
 const WORK: usize = 1 << 29;

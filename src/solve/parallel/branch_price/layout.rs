@@ -9,7 +9,7 @@ use super::network::{Edge, Network};
 use super::scale::Scale;
 use super::ways::Ways;
 use crate::Cutoff;
-use crate::solve::portfolio::Reason;
+use crate::solve::driver::Reason;
 
 /// It fills in the scale's moments, and takes up to `most` edges. No order costs as much as any
 /// `duals` rule out.

@@ -12,8 +12,8 @@ use super::pseudo_costs::PseudoCosts;
 use super::scale::Scale;
 use super::tuning::TUNING;
 use super::worker::{Worker, Workload};
+use crate::solve::driver::Reason;
 use crate::solve::parallel::instance::{Instance, Solution};
-use crate::solve::portfolio::Reason;
 use crate::{Cutoff, threads};
 
 pub struct Tree<'a> {

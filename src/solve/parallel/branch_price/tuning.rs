@@ -1,7 +1,7 @@
 //! The tree's figures. The limits keep it within the memory budget, and the rest are from trials on
 //! the benchmarks' random books.
 
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 
 tuning! {
     /// The edges of the first network and of one with memory, and the machine classes, at most.

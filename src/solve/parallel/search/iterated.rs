@@ -5,8 +5,8 @@
 
 use super::descent::Sequence;
 use crate::Cutoff;
+use crate::solve::driver::tuning;
 use crate::solve::parallel::instance::{Instance, Solution};
-use crate::solve::portfolio::tuning;
 
 // From trials on published sets of weighted tardiness.
 tuning! {

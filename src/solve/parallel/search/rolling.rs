@@ -11,9 +11,9 @@ use foldhash::HashMap;
 use super::anneal::Annealer;
 use super::subproblem::Segment;
 use crate::LeanSort;
+use crate::solve::driver::{Reason, tuning};
 use crate::solve::parallel::bounds::Prices;
 use crate::solve::parallel::instance::{Instance, Solution};
-use crate::solve::portfolio::{Reason, tuning};
 
 // From trials on the benchmarks' workshop books.
 tuning! {

@@ -6,9 +6,9 @@ use super::rolling::Rolling;
 use super::subproblem::Segment;
 use super::sweep::{Pace, Region, look_ahead};
 use super::tuning::TUNING;
+use crate::solve::driver::Reason;
 use crate::solve::parallel::bounds::Prices;
 use crate::solve::parallel::instance::{Instance, Solution, State};
-use crate::solve::portfolio::Reason;
 use crate::threads;
 use crate::{Cutoff, LeanSort};
 

@@ -1,7 +1,7 @@
 //! The local search's figures, from trials on the benchmarks' books. Temperatures are in the
 //! cost of a typical small change, so they suit any unit of money and time.
 
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 
 tuning! {
     /// The steps for each order in the first round and in the longest, and the growth between rounds.

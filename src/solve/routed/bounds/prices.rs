@@ -9,7 +9,7 @@ use super::rates::Rates;
 use super::relaxation::{CAUTION, Forest, Grid, MOST_POINTS, Solver, Use, WHOLE};
 use super::rules::Rule;
 use super::view;
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 use crate::solve::routed::instance::{Due, Instance, Solution};
 use crate::threads;
 

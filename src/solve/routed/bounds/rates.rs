@@ -2,7 +2,7 @@
 
 use super::view;
 use crate::LeanSort;
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 use crate::solve::routed::instance::Instance;
 
 tuning! {

@@ -6,7 +6,7 @@
 use super::climb::{Climb, Priorities};
 use super::policy::Policy;
 use crate::Cutoff;
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 use crate::solve::routed::instance::{Due, Instance};
 use crate::solve::routed::search::urgencies;
 

@@ -10,7 +10,7 @@ use fastrand::Rng;
 use super::draws::Draws;
 use super::play::Floor;
 use super::policy::Policy;
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 use crate::solve::routed::instance::{Instance, Solution};
 use crate::solve::routed::search::urgencies;
 use crate::timing::Tick;

@@ -2,7 +2,7 @@
 
 use crate::solve::units::{Cost, Money};
 use crate::time::Micros;
-use crate::timing::{Plant, Tick};
+use crate::timing::{NONE, Plant, Tick};
 
 /// How lateness becomes the periods that a penalty is paid for.
 pub enum Counting {
@@ -41,6 +41,21 @@ pub struct Due {
 }
 
 impl Due {
+    /// For a node that has to be done by some time, since a step outside the search waits for it.
+    pub fn promise(plant: &Plant, by: Tick) -> Self {
+        Self {
+            node: NONE,
+            bearer: NONE,
+            by,
+            deadline: plant.elapsed(by).into(),
+            held_until: 0,
+            limit: None,
+            cost: Cost::linear(0),
+            first_day: 0,
+            is_must: true,
+        }
+    }
+
     #[inline]
     pub fn finish(&self, plant: &Plant, time: Tick) -> Tick {
         plant.elapsed(time).max(self.held_until)

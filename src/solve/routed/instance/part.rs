@@ -17,11 +17,7 @@ impl Builder<'_> {
     }
 
     /// Those nodes, each with the job and the due that it is to have.
-    pub(super) fn part_of(
-        &self,
-        numbers: &[u32],
-        role: impl Fn(u32) -> (u32, Option<Due>),
-    ) -> Instance {
+    pub fn part_of(&self, numbers: &[u32], role: impl Fn(u32) -> (u32, Option<Due>)) -> Instance {
         let whole = self.instance;
         let places: HashMap<_, _> = numbers.iter().copied().zip(0..).collect();
         let (mut before, mut dues) = (Links::default(), Vec::new());

@@ -15,7 +15,6 @@ use super::due::Due;
 use super::solution::{Builder, Solution};
 use super::types::Instance;
 use crate::LeanSort;
-use crate::solve::units::Cost;
 use crate::timing::{Class, Mark, NONE, Node, Plant, Reservation, Tick, Timelines, Work};
 
 /// Fewer idle slots are not worth leaving out.
@@ -62,7 +61,7 @@ impl<'a> Rest<'a> {
         numbers.lean_sort_by_key(|&at| jobs[at as usize]);
         let due = |at: u32| match (limits.get(&at), whole.due(at)) {
             (Some(&by), own) if own.is_none_or(|own| !own.is_must || own.by > by) => {
-                Some(promise(whole, by))
+                Some(Due::promise(&whole.plant, by))
             }
             (_, own) => own.cloned(),
         };
@@ -195,20 +194,6 @@ fn linked(builder: &Builder) -> Vec<u32> {
         }
     }
     firsts
-}
-
-fn promise(whole: &Instance, by: Tick) -> Due {
-    Due {
-        node: NONE,
-        bearer: NONE,
-        by,
-        deadline: whole.plant.elapsed(by).into(),
-        held_until: 0,
-        limit: None,
-        cost: Cost::linear(0),
-        first_day: 0,
-        is_must: true,
-    }
 }
 
 /// Sets a node's time in a plan aside, with room for the longest changeover that it can have.

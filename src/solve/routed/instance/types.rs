@@ -262,6 +262,11 @@ impl Instance {
         )
     }
 
+    /// The least time of all steps together.
+    pub fn work(&self) -> f64 {
+        self.nodes.iter().map(|node| (node.setup + node.duration) as f64).sum()
+    }
+
     pub fn has_changeovers(&self) -> bool {
         self.plant.classes.iter().any(|class| class.changeovers.is_some())
     }

@@ -38,6 +38,8 @@ pub struct Annealer<'a> {
     pub(super) patch: Patch,
     pub(super) objective: Objective<'a>,
     pub(super) scope: Scope<'a>,
+    /// Whether each step keeps its machine until a move gives it another.
+    pub(super) keeps_machines: bool,
     pub(super) parked: Vec<usize>,
     /// The value of those.
     pub(super) given_up: i128,
@@ -65,6 +67,7 @@ impl<'a> Annealer<'a> {
         // Among like machines with no changeovers, the usual pick does at least as well as any.
         let is_for_loss = objective.aims.is_empty();
         let has_changeovers = instance.has_changeovers();
+        let keeps_machines = has_changeovers && matches!(scope, Scope::All) && !is_for_loss;
         let is_oven = |mode: u32| {
             instance.plant.class(&instance.plant.modes[mode as usize]).capacity.is_some()
         };
@@ -78,7 +81,7 @@ impl<'a> Annealer<'a> {
                     Pick::SOONEST
                 }
                 _ if own.is_join() || own.is_fixed() => Pick::Team(mode),
-                _ if instance.places.is_some() => {
+                _ if keeps_machines || instance.places.is_some() => {
                     Pick::Machine(mode, start.teams[own.team.start as usize])
                 }
                 (Scope::Jobs(jobs), _) if jobs.binary_search(&own.job).is_ok() => Pick::USUAL,
@@ -106,6 +109,7 @@ impl<'a> Annealer<'a> {
             given_up: parked.iter().filter_map(|&job| instance.jobs[job].value).sum(),
             parked,
             toll: 0.0,
+            keeps_machines,
             rng: Rng::with_seed(0),
             allowance: 0.0,
             odds: Odds::default(),

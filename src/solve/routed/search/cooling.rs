@@ -6,7 +6,7 @@ use super::anneal::Annealer;
 use super::listing::Listing;
 use super::tuning::TUNING;
 use crate::solve::routed::instance::{Figures, Solution};
-use crate::{LeanSort, threads};
+use crate::{Cutoff, LeanSort, threads};
 
 pub struct Cooling<'a> {
     annealers: Vec<Annealer<'a>>,
@@ -56,6 +56,14 @@ impl<'a> Cooling<'a> {
             last.listing.clone_from(&leader.listing);
             (last.parked, last.given_up) = (leader.parked.clone(), leader.given_up);
             last.toll = leader.toll;
+        }
+    }
+
+    /// The whole of it, with that much `work` on each thread.
+    pub fn run(&mut self, work: u64, cutoff: &Cutoff) {
+        let slices = (work / TUNING.slice).max(TUNING.slices as u64);
+        for slice in (1..=slices).take_while(|_| cutoff.check().is_ok()) {
+            self.advance(work / slices, slice as f64 / slices as f64);
         }
     }
 

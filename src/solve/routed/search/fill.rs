@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 
 use super::dispatch::{Heap, dispatch};
 use super::latest::urgencies;
+use super::slack::Slack;
 use crate::solve::routed::instance::{Builder, Instance, Solution};
 use crate::timing::{Gate, Loading, NONE, Pick, Work};
 
@@ -16,11 +17,8 @@ const TRIED: usize = 4;
 struct Filler<'a> {
     builder: Builder<'a>,
     old: &'a Solution,
-    /// For each node that is kept.
-    latest_finish: Vec<i64>,
-    latest_begin: Vec<i64>,
-    /// For each slot, the kept nodes that are still to hold it, the next one last.
-    turns: Vec<Vec<u32>>,
+    /// That of the nodes that are kept and still to be placed.
+    slack: Slack,
     keys: Vec<i64>,
     /// Loose nodes by when they are ready, and those that found no room, by class and key.
     coming: Heap<(i64, u32)>,
@@ -29,11 +27,20 @@ struct Filler<'a> {
 
 /// `loose` says of each job whether it is taken out of `old` and put in again.
 pub fn fill(instance: &Instance, old: &Solution, loose: &[bool]) -> Solution {
+    fill_by(instance, old, loose, urgencies(instance))
+}
+
+/// The same for the jobs that are lost. The shortest go first, so that the fewest wait.
+pub fn fill_in_lost(instance: &Instance, old: &Solution) -> Solution {
+    fill_by(instance, old, &old.lost(instance), instance.tails.clone())
+}
+
+fn fill_by(instance: &Instance, old: &Solution, loose: &[bool], keys: Vec<i64>) -> Solution {
     let is_kept = |&node: &u32| !loose[instance.node(node).job as usize];
     let kept: Vec<_> = old.by_time(instance).into_iter().filter(is_kept).collect();
     let mut alone = Builder::new(instance);
     kept.iter().for_each(|&node| _ = alone.push_as_in(node, (old, instance), node));
-    let mut filler = Filler::new(instance, &alone.solution, &kept);
+    let mut filler = Filler::new(instance, &alone.solution, &kept, keys);
     for node in (0..instance.nodes.len() as u32).filter(|node| !is_kept(node)) {
         filler.admit(node);
     }
@@ -47,38 +54,11 @@ pub fn fill(instance: &Instance, old: &Solution, loose: &[bool]) -> Solution {
 }
 
 impl<'a> Filler<'a> {
-    fn new(instance: &'a Instance, old: &'a Solution, kept: &[u32]) -> Self {
-        let (plant, len) = (&instance.plant, instance.nodes.len());
-        let (mut latest_finish, mut latest_begin) = (vec![0; len], vec![0; len]);
-        let mut turns = vec![Vec::<u32>::new(); plant.machines.len()];
-        for &at in kept.iter().rev() {
-            let (node, run) = (instance.node(at), &old.runs[at as usize]);
-            let mode = plant.modes.get(run.mode as usize);
-            let own = instance.due(at).map(|due| due.by.max(run.finish + node.wait));
-            let next = instance.after.of(at).iter().map(|&it| latest_begin[it as usize]);
-            let mut finish = next.chain(own).min().unwrap_or(0) - node.wait;
-            let team = mode.into_iter().flat_map(|it| plant.team(it)).zip(&old.teams[node.team()]);
-            for (_, &slot) in team.filter(|it| !plant.classes[it.0].is_unlimited) {
-                let turns = &mut turns[slot as usize];
-                finish = turns.last().map_or(finish, |&it| finish.min(latest_begin[it as usize]));
-                turns.push(at);
-            }
-            let is_tight =
-                node.terms.is_some() || mode.is_some_and(|mode| mode.ahead < mode.duration);
-            let finish =
-                if is_tight { run.finish } else { finish.min(plant.horizon).max(run.finish) };
-            let begin =
-                |mode| plant.latest_begin(node, mode, finish, Work::of(node, mode, run.changeover));
-            latest_finish[at as usize] = finish;
-            latest_begin[at as usize] = if is_tight && node.pin().is_none() {
-                run.begin
-            } else {
-                mode.map_or(finish, begin)
-            };
-        }
-        let (keys, waiting) = (urgencies(instance), vec![Heap::new(); plant.classes.len()]);
+    fn new(instance: &'a Instance, old: &'a Solution, kept: &[u32], keys: Vec<i64>) -> Self {
+        let slack = Slack::new(instance, (old, kept), |due, done| due.by.max(done));
+        let waiting = vec![Heap::new(); instance.plant.classes.len()];
         let (builder, coming) = (Builder::new(instance), Heap::new());
-        Self { builder, old, latest_finish, latest_begin, turns, keys, coming, waiting }
+        Self { builder, old, slack, keys, coming, waiting }
     }
 
     fn admit(&mut self, node: u32) {
@@ -103,9 +83,7 @@ impl<'a> Filler<'a> {
             self.builder.instance,
             self.builder.push_as_in(node, (self.old, self.builder.instance), node),
         );
-        for &slot in &self.old.teams[instance.node(node).team()] {
-            self.turns[slot as usize].pop_if(|next| *next == node);
-        }
+        self.slack.pass(node, &self.old.teams[instance.node(node).team()]);
         let Some(mode) = instance.plant.modes.get(run.mode as usize) else { return };
         let (class, mut refused) = (mode.class as usize, Vec::new());
         while refused.len() < TRIED
@@ -145,9 +123,9 @@ impl<'a> Filler<'a> {
                 .filter(move |&slot| timelines.slots[slot].free <= now.max(ready))
                 .map(|it| it as u32)
         };
-        let next = |slot: u32| self.turns[slot as usize].last().copied().unwrap_or(NONE);
+        let next = |slot: u32| self.slack.turns[slot as usize].last().copied().unwrap_or(NONE);
         let needed_at =
-            |slot| self.latest_begin.get(next(slot) as usize).copied().unwrap_or(i64::MAX);
+            |slot| self.slack.latest_begin.get(next(slot) as usize).copied().unwrap_or(i64::MAX);
         let mut best: Option<(i64, u32, Vec<u32>)> = None;
         for mode in node.modes.clone() {
             let way = &plant.modes[mode as usize];
@@ -189,9 +167,9 @@ impl<'a> Filler<'a> {
         let changeover = plant.classes[mode.class as usize].changeover(family, node.family);
         // Unless it is known when it can begin, that may be as late as it can be.
         let ready = self.builder.ready(at).filter(|_| node.team.len() == 1);
-        let begin = free.max(ready.unwrap_or(self.latest_begin[at as usize]));
+        let begin = free.max(ready.unwrap_or(self.slack.latest_begin[at as usize]));
         let finish =
             plant.run(node, mode, &Gate::at(begin), begin, Work::of(node, mode, changeover)).finish;
-        finish <= self.latest_finish[at as usize]
+        finish <= self.slack.latest_finish[at as usize]
     }
 }

@@ -5,6 +5,7 @@ use super::tuning::TUNING;
 use crate::model::{Aim, Aims};
 use crate::solve::routed::bounds::Rates;
 use crate::solve::routed::instance::{Counting, Due, Instance};
+use crate::timing::{NONE, Tick};
 
 /// The loss alone, or else the last of `aims` while the loss and the others do not rise.
 #[derive(Clone, Copy, Default)]
@@ -14,8 +15,23 @@ pub struct Objective<'a> {
     pub makespan: i64,
     /// From this time on, work pays these rates, which stand for jobs that are not in the list.
     pub ending: Option<(i64, &'a Rates)>,
+    /// For each slot, if the list is a window of a plan.
+    pub handovers: &'a [Handover],
     /// Whether the guide begins smooth. That helps a new plan, and would undo a good one.
     pub is_soft: bool,
+}
+
+/// The step that comes next on a slot. It is ready at some time, and has to be changed over `by` another.
+#[derive(Clone, Copy)]
+pub struct Handover {
+    pub family: u32,
+    pub ready: Tick,
+    pub by: Tick,
+    pub hours: u32,
+}
+
+impl Handover {
+    pub const NONE: Self = Self { family: NONE, ready: 0, by: Tick::MAX, hours: NONE };
 }
 
 #[derive(Clone, Copy)]
@@ -48,6 +64,7 @@ pub struct Guide<'a> {
     /// What a tick beyond `latest` counts.
     beyond: f64,
     ending: Option<(i64, &'a Rates)>,
+    pub handovers: &'a [Handover],
     /// What a usual move changes.
     pub scale: f64,
 }
@@ -58,8 +75,13 @@ impl<'a> Guide<'a> {
         let progress = if objective.is_soft { progress } else { 1.0 };
         let (plant, usual) = (&instance.plant, instance.usual_duration);
         let (span, typical) = (instance.usual_elapsed, typical_loss(instance));
-        let mut guide =
-            Self { target: i64::MAX, scale: typical, ending: objective.ending, ..Self::default() };
+        let mut guide = Self {
+            target: i64::MAX,
+            scale: typical,
+            ending: objective.ending,
+            handovers: objective.handovers,
+            ..Self::default()
+        };
         let mut money = 1.0;
         let mut hardness = (progress / TUNING.hard_at).min(1.0).powf(TUNING.hardening);
         let aims: Vec<_> = objective.aims.iter().collect();
@@ -76,6 +98,12 @@ impl<'a> Guide<'a> {
             }
             (money, hardness, guide.scale) =
                 (TUNING.rank_weight * weight * usual / typical, 1.0, usual);
+        }
+        if aims.last().is_some_and(|&aim| aim != Aim::Changeovers) {
+            guide.changeover += TUNING.drag;
+        }
+        if !aims.is_empty() && instance.has_changeovers() {
+            guide.scale *= TUNING.trading_heat;
         }
         guide.scale /= usual_pool(instance).clamp(1.0, TUNING.widest_pool);
         // The heat has to fall below what one move costs, or all steps would stray.

@@ -41,6 +41,8 @@ struct Step {
 pub struct Lanes {
     steps: Vec<Step>,
     changeovers: Vec<i64>,
+    /// The first slot and the number of fours of each class.
+    lanes: Vec<(u32, u32)>,
     /// The slots before the first node: those of the kernel if it has steps to time, and then the
     /// lanes, in which a family counts from 1.
     pub start: Timelines,
@@ -155,12 +157,24 @@ impl Lanes {
             }
         };
         let steps = (0..).zip(&instance.nodes).map(step).collect();
-        Self { steps, changeovers, start: timelines, is_bare, is_single }
+        Self { steps, changeovers, lanes, start: timelines, is_bare, is_single }
     }
 
     #[inline(always)]
     pub fn has(&self, node: u32) -> bool {
         self.steps[node as usize].lane.1 > 0
+    }
+
+    /// When each slot of a class is free, and for which family.
+    pub fn slots<'a>(
+        &self,
+        timelines: &'a Timelines,
+        (at, class): (usize, &Class),
+    ) -> impl Iterator<Item = (i64, u32)> + use<'a> {
+        let (first, is_lane) = (self.lanes[at].0 as usize, self.lanes[at].1 > 0);
+        let slots = if is_lane { first..first + class.slots.len() } else { class.slots.clone() };
+        let slots = timelines.slots[slots].iter();
+        slots.map(move |slot| (slot.free, slot.family.wrapping_sub(is_lane.into())))
     }
 
     /// Whether a node is on lanes, and can wait only for its route, a machine or a member.

@@ -4,6 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::guide::Guide;
 use super::lanes::Lanes;
 use super::timing::Timing;
@@ -70,6 +72,11 @@ impl<'a> Listing<'a> {
         let on_lanes =
             if instance.has_changeovers() { TUNING.work_of_slot.1 } else { TUNING.work_of_slot.0 };
         let work_of = |node: u32| {
+            if matches!(picks[node as usize], Pick::Machine(..))
+                && instance.node(node).team.len() == 1
+            {
+                return TUNING.work_of_kept;
+            }
             let classes = instance.modes(node).iter().flat_map(|mode| instance.plant.team(mode));
             let slots: usize =
                 classes.map(|class| 3 + instance.plant.classes[class].slots.len()).sum();
@@ -206,6 +213,9 @@ impl<'a> Listing<'a> {
         for (from, next) in (0..len).step_by(self.block).zip(record + 1..) {
             let end = len.min(from + self.block);
             self.run(from..end, &mut sums);
+            if end == len && !self.guide.handovers.is_empty() {
+                self.hand_over(&mut sums);
+            }
             let rest = if first + end >= shown { total - self.kept.sums[next].total } else { 0.0 };
             if sums.total + TUNING.rest_kept * rest > most {
                 let spoilt = (first + end + range.len()).max(range.end + patch.len()) - patch.len();
@@ -273,6 +283,39 @@ impl<'a> Listing<'a> {
         sums.changeovers += changeovers;
         sums.total += guide.of(instance, nodes, timings, changeovers);
         self.work += self.work_of_node * nodes.len() as u64;
+    }
+
+    /// Adds what the steps after the list have to put up with.
+    fn hand_over(&mut self, sums: &mut Sums) {
+        let (plant, guide) = (&self.instance.plant, &self.guide);
+        let (mut miss, mut changeovers) = (0, 0);
+        for (at, class) in plant.classes.iter().enumerate() {
+            let handovers = &guide.handovers[class.slots.clone()];
+            let slots = self.lanes.slots(&self.timelines, (at, class));
+            if class.changeovers.is_none() {
+                // They can trade machines, so the first to be free takes the most urgent.
+                let mut frees: SmallVec<[_; 16]> = slots.map(|slot| slot.0).collect();
+                let mut limits: SmallVec<[_; 16]> = handovers.iter().map(|next| next.by).collect();
+                frees.sort_unstable();
+                limits.sort_unstable();
+                miss += frees.iter().zip(limits).map(|(free, by)| (free - by).max(0)).sum::<i64>();
+                continue;
+            }
+            for ((free, family), next) in
+                slots.zip(handovers).filter(|(_, next)| next.family != NONE)
+            {
+                let changeover = class.changeover(family, next.family);
+                miss +=
+                    (plant.after(next.hours, free.max(next.ready), changeover) - next.by).max(0);
+                changeovers += changeover;
+            }
+        }
+        sums.changeovers += changeovers;
+        sums.total += guide.of(self.instance, &[], &[], changeovers);
+        if miss > 0 {
+            (sums.total, sums.misses) = (sums.total + guide.of_miss(miss), sums.misses + 1);
+        }
+        self.work += guide.handovers.len() as u64;
     }
 
     /// Puts the list in order of time, which moves by time rely on.

@@ -17,6 +17,9 @@ mod population;
 mod rolling;
 mod rounds;
 mod rules;
+mod runs;
+mod slack;
+mod sweep;
 mod tabu;
 #[cfg(test)]
 mod tests;
@@ -26,7 +29,7 @@ mod tuning;
 
 pub use anneal::Scope;
 pub use dispatch::dispatch;
-pub use fill::fill;
+pub use fill::{fill, fill_in_lost};
 pub use latest::urgencies;
 pub use pins::skeleton;
 pub use rolling::Rolling;

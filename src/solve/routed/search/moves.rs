@@ -4,7 +4,7 @@ use super::anneal::{Annealer, Scope};
 use super::listing::Listing;
 use super::odds::{MOVES, Move};
 use super::tuning::TUNING as SEARCH;
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 use crate::timing::Pick;
 
 tuning! {
@@ -13,6 +13,8 @@ tuning! {
     /// The work of drawing a move, and the draws made to find a late order.
     work_to_draw: u64 = 15,
     draws: usize = 8,
+    /// The odds of a trade, where steps keep their machines.
+    trade_odds: f64 = 0.7,
     /// The most queues that are followed back from a late order.
     path: u32 = 10,
     /// The odds that a node passes another of its class in place of the one that held it up.
@@ -29,6 +31,10 @@ tuning! {
 
 impl Annealer<'_> {
     pub(super) fn try_a_move(&mut self) -> bool {
+        if self.keeps_machines && self.rng.f64() < TUNING.trade_odds {
+            self.listing.work += TUNING.work_to_draw;
+            return self.trade() == Some(true);
+        }
         let kind = self.odds.draw(self.rng.f64());
         let (work, total) = (self.listing.work, self.total());
         self.listing.work += TUNING.work_to_draw;
@@ -244,7 +250,10 @@ impl Annealer<'_> {
             _ if instance.node(node).machine().is_some() && instance.node(node).team.len() == 1 => {
                 return None;
             }
-            way if instance.places.is_some() || instance.node(node).is_fixed() => {
+            way if self.keeps_machines
+                || instance.places.is_some()
+                || instance.node(node).is_fixed() =>
+            {
                 let mode = self.rng.u32(modes);
                 let slots =
                     instance.plant.class(&instance.plant.modes[mode as usize]).slots.clone();

@@ -1,6 +1,6 @@
 //! Which kind of move to try next. Those that have lately gained most for their work get most turns.
 
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 
 tuning! {
     /// The share of turns that all kinds have alike, whatever they gain.

@@ -67,6 +67,28 @@ impl Patch {
         }
     }
 
+    /// Puts each node before the one that has some place now. The places rise.
+    pub fn reseat(&mut self, listing: &Listing, moved: impl Iterator<Item = (usize, u32)> + Clone) {
+        self.open_jobs();
+        for (place, node) in moved.clone() {
+            let old = listing.place(node);
+            self.node_marks[node as usize] = self.stamp;
+            self.range =
+                self.range.start.min(place).min(old)..self.range.end.max(place).max(old + 1);
+        }
+        self.nodes.clear();
+        let mut moved = moved.peekable();
+        for place in self.range.clone() {
+            while let Some((_, node)) = moved.next_if(|next| next.0 <= place) {
+                self.nodes.push(node);
+            }
+            let node = listing.list()[place];
+            self.nodes.extend((self.node_marks[node as usize] != self.stamp).then_some(node));
+        }
+        self.nodes.extend(moved.map(|(_, node)| node));
+        self.shown = self.range.end + 8;
+    }
+
     /// Begins a change of whole jobs.
     pub fn open_jobs(&mut self) {
         self.stamp += 1;

@@ -17,7 +17,7 @@ use super::dispatch::Heap;
 use super::guide::Objective;
 use super::latest::urgencies;
 use super::rules::by_keys;
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 use crate::solve::routed::bounds::Rates;
 use crate::solve::routed::instance::{Builder, Due, Instance, Solution};
 use crate::timing::Pick;
@@ -38,9 +38,6 @@ tuning! {
     samples: i64 = 40,
     /// The heat at which a window begins.
     heat: f64 = 7.0,
-    /// Its cooling has at least this many slices, each of at most that much work.
-    slices: u64 = 16,
-    slice: u64 = 2_000_000,
 }
 
 pub struct Rolling<'a> {
@@ -228,10 +225,7 @@ impl<'a> Rolling<'a> {
         };
         let first = Annealer::new(&part, &start, &is_parked, objective, Scope::All);
         let mut cooling = Cooling::together(first, TUNING.heat, seeds);
-        let slices = (work / TUNING.slice).max(TUNING.slices);
-        for slice in (1..=slices).take_while(|_| cutoff.check().is_ok()) {
-            cooling.advance(work / slices, slice as f64 / slices as f64);
-        }
+        cooling.run(work, cutoff);
         let listing = cooling.leader();
         let mut list = listing.list().to_vec();
         list.lean_sort_by_key(|&node| listing.begin(node));

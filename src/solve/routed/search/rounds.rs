@@ -1,7 +1,7 @@
 //! Rounds of growing length, a short turn at a time.
 //!
 //! In a long book, a round is a pass of the rolling horizon and a cooling of the whole. In a short
-//! one, it is generations of a population. For an aim, or from a good plan, it is one cooling.
+//! one, it is generations of a population. From a good plan it is one cooling, and for an aim that or a sweep.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -11,8 +11,9 @@ use super::cooling::Cooling;
 use super::guide::Objective;
 use super::population::Population;
 use super::rolling::Rolling;
+use super::sweep::Sweep;
 use super::tuning::TUNING;
-use crate::model::{Aims, Settings};
+use crate::model::Aims;
 use crate::solve::routed::bounds::Rates;
 use crate::solve::routed::instance::{Instance, Solution};
 use crate::{Cutoff, threads};
@@ -20,6 +21,7 @@ use crate::{Cutoff, threads};
 enum Stage<'a> {
     Between,
     Rolling(Box<Rolling<'a>>),
+    Sweep(Box<Sweep<'a>>),
     /// With the number of coolings that follow it in this round.
     Cooling(Cooling<'a>, u32),
 }
@@ -47,16 +49,20 @@ pub struct Rounds<'a> {
 }
 
 impl<'a> Rounds<'a> {
+    /// The work of the longest round at an effort of 1.
+    pub fn usual_work(instance: &Instance) -> f64 {
+        let (nodes, (square, root, most)) = (instance.nodes.len() as f64, TUNING.longest_round);
+        (square * nodes * nodes).min(root * nodes.sqrt()).min(most)
+    }
+
     /// `is_warm` says that the plan at hand is the work of an earlier search.
     pub fn new(
         instance: &'a Instance,
         aims: Aims,
         (scope, is_warm): (Scope<'a>, bool),
-        settings: &Settings,
+        (longest, seed): (f64, u64),
     ) -> Self {
-        let (nodes, (square, root, most)) = (instance.nodes.len() as f64, TUNING.longest_round);
-        let usual = (square * nodes * nodes).min(root * nodes.sqrt()).min(most);
-        let longest = settings.effort.map_or(f64::INFINITY, |it| (it * usual).max(1.0));
+        let (nodes, longest) = (instance.nodes.len() as f64, longest.max(1.0));
         let mut length = longest.min(1e12);
         while length > 1.0 + TUNING.first_round * nodes * nodes.min(100.0) {
             length /= TUNING.growth;
@@ -70,7 +76,7 @@ impl<'a> Rounds<'a> {
             population: Population::default(),
             room: (0, 0),
             origin: None,
-            seeds: fastrand::Rng::with_seed(settings.seed),
+            seeds: fastrand::Rng::with_seed(seed),
             length,
             left: 0.0,
             longest,
@@ -101,8 +107,8 @@ impl<'a> Rounds<'a> {
         let objective = Objective {
             aims: self.aims,
             makespan: start.figures.makespan as i64,
-            ending: None,
             is_soft,
+            ..Objective::default()
         };
         let may_park = self.aims.is_empty()
             && matches!(self.scope, Scope::All)
@@ -141,6 +147,12 @@ impl<'a> Rounds<'a> {
         if let Some(rolling) = rates.and_then(|it| Rolling::new(self.instance, best, it.clone())) {
             return Stage::Rolling(rolling.into());
         }
+        if !self.aims.is_empty()
+            && matches!(self.scope, Scope::All)
+            && let Some(sweep) = Sweep::new(self.instance, best, self.aims)
+        {
+            return Stage::Sweep(sweep.into());
+        }
         self.origin.get_or_insert_with(|| best.clone());
         let (work, threads) = (self.length.min(affordable), threads::workers() as f64);
         let least = TUNING.child_work * (self.instance.nodes.len() as f64).powi(2);
@@ -172,6 +184,11 @@ impl<'a> Rounds<'a> {
                 rolling.advance(work as u64, &mut self.seeds, cutoff);
                 work
             }
+            Stage::Sweep(sweep) => {
+                let work = left / sweep.windows_left();
+                sweep.advance(work as u64, &mut self.seeds, cutoff);
+                work
+            }
             Stage::Cooling(cooling, following) => {
                 let rest = 1.0 - cooling.progress;
                 let whole = left / (rest + f64::from(*following));
@@ -198,6 +215,11 @@ impl<'a> Rounds<'a> {
                     if plan.is_better_than(best) || is_near { plan } else { best },
                     true,
                 )
+            }
+            Stage::Sweep(sweep) if sweep.is_done() || cutoff.check().is_err() => {
+                found = Some(sweep.finish());
+                self.length *= TUNING.growth;
+                Stage::Between
             }
             Stage::Cooling(cooling, following @ 1..) if cooling.progress >= 1.0 => {
                 cooling.plans().for_each(|plan| self.population.add(plan, self.room.0));

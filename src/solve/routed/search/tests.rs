@@ -3,10 +3,12 @@ use fastrand::Rng;
 use super::anneal::{Annealer, Scope};
 use super::guide::Objective;
 use super::lanes::Lanes;
+use super::sweep::Sweep;
 use super::{ForFinish, ForLateness, fill};
-use crate::model::Machines;
+use crate::model::{Aim, Aims, Machines};
 use crate::solve::routed::instance::Builder;
 use crate::solve::routed::testing::{Mix, by_rule, instance};
+use crate::{Cutoff, Monitor};
 
 #[test]
 fn a_list_under_change_keeps_the_times_of_the_floor() {
@@ -64,6 +66,28 @@ fn lost_jobs_go_into_the_slack_at_no_cost() {
             - i32::from(new.figures.lateness > old.figures.lateness);
     }
     assert!(saved > 50, "{saved}");
+}
+
+#[test]
+fn a_sweep_gains_in_its_aim_and_never_in_the_loss() {
+    let mut gained = 0;
+    for seed in 0..48 {
+        let mix = Mix { oven: false, overlap: false, nights: seed % 4 == 0, ..Mix::wide(seed) };
+        let case = Mix { changeovers: mix.changeovers || seed % 3 == 1, ..mix }.case(seed, 150, 3);
+        let aims =
+            Aims::from_iter([[Aim::Soonest, Aim::Changeovers, Aim::Finish][seed as usize % 3]]);
+        let (instance, monitor) = (instance(&case), Monitor::default());
+        let old = by_rule(&instance);
+        let (mut sweep, mut seeds) =
+            (Sweep::new(&instance, &old, aims).unwrap(), Rng::with_seed(seed));
+        while !sweep.is_done() {
+            sweep.advance(100_000, &mut seeds, &Cutoff::new(None, &monitor));
+        }
+        let new = sweep.finish();
+        assert!(new.figures.cost <= old.figures.cost, "{seed}");
+        gained += usize::from(new.figures.rank(aims) < old.figures.rank(aims));
+    }
+    assert!(gained > 40, "{gained}");
 }
 
 #[test]

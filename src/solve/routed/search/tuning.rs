@@ -1,11 +1,15 @@
 //! Figures that steer the search. Spans count in usual steps, and heat in usual changes of the guide.
 
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 
 tuning! {
     /// How much more an aim counts than the next, and a tick of changeover than one of delay.
     rank_weight: f64 = 1000.0,
     changeover_weight: f64 = 4.0,
+    /// What a tick of changeover counts beside the other aims, since it makes room for them.
+    drag: f64 = 0.5,
+    /// The share of the usual heat for an aim, if there are changeovers. Trades are finer moves.
+    trading_heat: f64 = 0.12,
     /// The span by which the guide asks for a sooner last finish than the best.
     overrun: f64 = 1.0,
     /// What a broken promise counts at first, in typical losses.
@@ -30,6 +34,8 @@ tuning! {
     blocks: usize = 512,
     /// What a slot adds to the work of timing a node, from the quickest kind of class to the slowest.
     work_of_slot: (f64, f64, f64) = (0.15, 0.3, 0.8),
+    /// The work of timing a node whose team is one given machine.
+    work_of_kept: f64 = 3.0,
     /// A change is given up once it fails even if the rest of the list falls to this share.
     rest_kept: f64 = 0.85,
     /// A machine forgets its gap for a later one that is shorter by 1 for each so many ticks between.
@@ -50,6 +56,8 @@ tuning! {
     /// How often in a cooling the threads compare lists, and the heat is set.
     meetings: f64 = 12.0,
     slices: f64 = 16.0,
+    /// The most work between two looks at the clock.
+    slice: u64 = 2_000_000,
     /// A round's most work at effort 1: for each pair of nodes, for the root of their number, in all.
     longest_round: (f64, f64, f64) = (2000.0, 7.2e6, 1.2e9),
     /// The first round's most work for each pair of near nodes, and how much longer each next is.

@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use super::walk::Walk;
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 use crate::solve::routed::instance::{Due, Instance, Solution};
 
 tuning! {

@@ -6,7 +6,7 @@
 
 use super::graph::Graph;
 use super::walk::Walk;
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 use crate::solve::routed::instance::{Counting, Due, Instance, Solution};
 
 tuning! {

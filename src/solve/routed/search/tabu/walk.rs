@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 use super::graph::{Graph, Link, Move};
-use crate::solve::portfolio::tuning;
+use crate::solve::driver::tuning;
 
 tuning! {
     /// What each node on the longest path adds to a tenure, and what a change of machine does.

@@ -1,4 +1,4 @@
-//! The loop.
+//! Gives turns to an engine's methods, until there is a reason to stop.
 
 use std::time::Instant;
 
@@ -83,7 +83,7 @@ impl Portfolio {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::portfolio::Turn;
+    use crate::solve::driver::Turn;
 
     impl Incumbent for Standing {
         fn standing(&self) -> Standing {

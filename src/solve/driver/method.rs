@@ -1,4 +1,4 @@
-//! What the portfolio asks of an engine.
+//! What the portfolio asks of an engine's methods.
 
 use crate::Cutoff;
 

@@ -1,6 +1,6 @@
 //! Narrows down a set of `must` orders that cannot all be on time, for either engine.
 
-use super::portfolio::tuning;
+use super::tuning::tuning;
 use crate::model::{Case, Settings};
 use crate::time::Micros;
 use crate::{Obstacle, Result};
