@@ -13,7 +13,8 @@ pub fn gather<'py>(
     items: PyReadonlyArray1<i64>,
     rows: Option<PyReadonlyArray1<u32>>,
 ) -> PyResult<Object<'py>> {
-    let (items, rows) = (items.as_slice()?, rows.as_ref().map(|it| it.as_slice()).transpose()?);
+    let (items, rows) =
+        (items.as_slice()?, rows.as_ref().map(|array| array.as_slice()).transpose()?);
     let taken = py.detach(|| match rows {
         Some(rows) => threads::convert(rows, |row| items[row as usize]),
         None => threads::convert(items, |item| item),

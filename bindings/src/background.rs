@@ -58,7 +58,9 @@ pub fn interruptibly<T: Send>(
             let poll = || {
                 py.check_signals().and_then(|()| log()).and_then(|()| {
                     report
-                        .map(|it| it.call1((progress.done, progress.total, progress.search)))
+                        .map(|callback| {
+                            callback.call1((progress.done, progress.total, progress.search))
+                        })
                         .transpose()
                 })
             };

@@ -64,8 +64,8 @@ impl PyCase {
     }
 
     /// Whether each row bears its order's value and loss.
-    fn bearers<'py>(&self, py: Python<'py>) -> Object<'py> {
-        convert::flags(py, &self.0.bearers(RowSet::all(self.0.len())))
+    fn last_steps<'py>(&self, py: Python<'py>) -> Object<'py> {
+        convert::flags(py, &self.0.last_steps(RowSet::all(self.0.len())))
     }
 
     /// Whether rows are tied to each other, or some are done.
@@ -162,7 +162,7 @@ impl PyCase {
         report: &Object,
     ) -> PyResult<(PyQuote, Option<f64>, bool)> {
         let found = before.ask(settings, report, |asker| asker.quote(self.0.clone()))?;
-        Ok((answer(found.it.0), found.it.1, found.proven))
+        Ok((answer(found.found.0), found.found.1, found.proven))
     }
 
     /// When the last order can be done at no cost to `before`. Then whether that is proven.
@@ -175,7 +175,7 @@ impl PyCase {
     ) -> PyResult<(Option<Micros>, bool)> {
         let found =
             before.ask(settings, report, |asker| asker.earliest_promise(&self.0, chance))?;
-        Ok((found.it, found.proven))
+        Ok((found.found, found.proven))
     }
 
     /// One column of the equal slots that `sequence` gets after `skip` other orders.

@@ -30,7 +30,8 @@ impl PyGrouping {
     #[new]
     fn new(py: Python<'_>, first: Key, more: Vec<Key>) -> PyResult<Self> {
         if let (Key::Whole(keys), []) = (&first, &more[..])
-            && let Some(members) = keys.as_slice().map(|it| py.detach(|| Members::of_rising(it)))?
+            && let Some(members) =
+                keys.as_slice().map(|keys| py.detach(|| Members::of_rising(keys)))?
         {
             return Ok(Self(members.into()));
         }
@@ -117,8 +118,8 @@ impl PyGroups {
 
     /// `item` of every order, group by group in running sequence.
     fn by_order<T: Clone + Send>(&self, item: fn(&Schedule, usize) -> T) -> Result<Vec<T>> {
-        let of = |it: &Schedule| {
-            it.sequence().iter().map(|&row| item(it, row as usize)).collect::<Vec<_>>()
+        let of = |schedule: &Schedule| {
+            schedule.sequence().iter().map(|&row| item(schedule, row as usize)).collect::<Vec<_>>()
         };
         Ok(self.0.each(of)?.concat())
     }
@@ -141,8 +142,15 @@ impl PyGroups {
             array(py, groups().map(|at| tallies[at].late_orders as i64).collect()),
             self.amounts(py, &|at| tallies[at].loss)?,
             self.amounts(py, &|at| tallies[at].earned)?,
-            array(py, groups().map(|at| made.get(at).is_none_or(|it| it.is_optimal())).collect()),
-            self.amounts(py, &|at| made.get(at).map_or(tallies[at].loss, |it| it.lower_bound))?,
+            array(
+                py,
+                groups()
+                    .map(|at| made.get(at).is_none_or(|schedule| schedule.is_optimal()))
+                    .collect(),
+            ),
+            self.amounts(py, &|at| {
+                made.get(at).map_or(tallies[at].loss, |schedule| schedule.lower_bound)
+            })?,
         ])
     }
 

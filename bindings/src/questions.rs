@@ -27,7 +27,7 @@ pub fn savings(
     report: &Object,
 ) -> PyResult<Vec<(Amount, bool)>> {
     let answers = before.ask(settings, report, |mut asker| asker.savings(&centres))?;
-    Ok(answers.into_iter().map(|answer| (answer.it, answer.proven)).collect())
+    Ok(answers.into_iter().map(|answer| (answer.found, answer.proven)).collect())
 }
 
 /// The losses before and after, the plan of the other case, and whether both are proven.
@@ -41,7 +41,7 @@ pub fn what_if(
 ) -> PyResult<(Amount, Amount, PySchedule, bool)> {
     let matching = Matching { rows: matching.0, machines: matching.1 };
     let found = before.ask(settings, report, |mut asker| asker.what_if(&case.0, &matching))?;
-    Ok((found.it.0, found.it.2, PySchedule::new(found.it.1), found.proven))
+    Ok((found.found.0, found.found.2, PySchedule::new(found.found.1), found.proven))
 }
 
 /// Which offers to buy, the losses before and after, and the plan; or `None` if nothing pays.
@@ -98,7 +98,7 @@ pub fn risks<'py>(
     let (py, finishes) =
         (report.py(), |at: usize| all.iter().map(|risk| narrow(risk.finishes[at])).collect());
     Ok([
-        array(py, all.iter().map(|risk| risk.bearer).collect()),
+        array(py, all.iter().map(|risk| risk.last_step).collect()),
         array(py, all.iter().map(|risk| risk.chance).collect()),
         array(py, finishes(0)),
         array(py, finishes(1)),
@@ -115,7 +115,7 @@ pub fn draws<'py>(
     seed: u64,
     report: &Object<'py>,
 ) -> PyResult<[Object<'py>; 3]> {
-    let (bearers, (finishes, losses)) = in_background(report, |monitor| {
+    let (last_steps, (finishes, losses)) = in_background(report, |monitor| {
         crate::memory::ensure(runs.saturating_mul(64 * plan.schedule.orders()))?;
         let trial = Trial::of(&plan.schedule, &spreads, monitor)?;
         let all = trial
@@ -124,12 +124,12 @@ pub fn draws<'py>(
             .flat_map(|run| run.into_iter().enumerate());
         let outcomes = all.map(|(order, finish)| trial.outcome(order, finish));
         Ok((
-            trial.bearers().collect(),
+            trial.last_steps().collect(),
             outcomes.map(|outcome| (narrow(outcome.finish), outcome.loss)).unzip(),
         ))
     })?;
     Ok([
-        array::<u32>(report.py(), bearers),
+        array::<u32>(report.py(), last_steps),
         array::<i64>(report.py(), finishes),
         array::<f64>(report.py(), losses),
     ])
@@ -149,7 +149,7 @@ pub fn backtest(
 ) -> PyResult<(Vec<u32>, Vec<Policy>)> {
     let history =
         History { received: history.0.to_vec()?, actual: times(&history.1)?, every: history.2 };
-    let (bearers, all) = in_background(report, |monitor| {
+    let (last_steps, all) = in_background(report, |monitor| {
         analyse::backtest(&case.0, history, &rules, &settings.0, monitor)
     })?;
     let policy = |(name, replayed): (_, crate::solve::Replayed)| {
@@ -160,5 +160,5 @@ pub fn backtest(
             .unzip();
         (name, finishes, losses, replayed.promised)
     };
-    Ok((bearers, all.into_iter().map(policy).collect()))
+    Ok((last_steps, all.into_iter().map(policy).collect()))
 }

@@ -258,8 +258,8 @@ impl PySchedule {
         report: &Object,
     ) -> PyResult<(Option<(Amount, Vec<usize>, Self)>, bool)> {
         self.ask(settings, report, |asker| {
-            let Answer { it, proven } = asker.rush(row, by)?;
-            let Some(after) = it else { return Ok((None, proven)) };
+            let Answer { found, proven } = asker.rush(row, by)?;
+            let Some(after) = found else { return Ok((None, proven)) };
             Ok((
                 Some((
                     asker.measure(&after)?.minus(asker.loss),
@@ -291,7 +291,7 @@ impl PySchedule {
     ) -> PyResult<Vec<(f64, Option<usize>, bool)>> {
         let rows = rows.to_vec()?;
         let answers = self.ask(settings, report, |asker| asker.explain(&rows))?;
-        Ok(answers.into_iter().map(|Answer { it, proven }| (it.0, it.1, proven)).collect())
+        Ok(answers.into_iter().map(|Answer { found, proven }| (found.0, found.1, proven)).collect())
     }
 
     fn write_contest(&self, py: Python<'_>, path: PathBuf) -> Result<()> {

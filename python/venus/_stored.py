@@ -167,7 +167,9 @@ def _load_calendar(state: Any) -> Calendar | None:
 
 def _dump_shop(shop: Shop) -> State:
     state = {field.name: getattr(shop, field.name) for field in dataclasses.fields(Shop)}
-    stations = [(it.speed, _dump_calendar(it.calendar), *it[2:]) for it in shop.stations]
+    stations = [
+        (station.speed, _dump_calendar(station.calendar), *station[2:]) for station in shop.stations
+    ]
     return state | {
         "calendar": _dump_calendar(shop.calendar),
         "machines": stations or shop.machines,
@@ -182,7 +184,7 @@ def _load_shop(state: State) -> Shop:
         machines = [Station(speed, _load_calendar(own), *rest) for speed, own, *rest in machines]
     own: State = {"calendar": _load_calendar(state["calendar"]), "machines": machines}
     own["habits"] = Habits(*state.get("habits", ()))
-    own["centres"] = tuple(Centre(*it) for it in state.get("centres", ()))
+    own["centres"] = tuple(Centre(*centre) for centre in state.get("centres", ()))
     return Shop(**state | own)
 
 
@@ -211,7 +213,7 @@ def _dump_routes(routes: Routes) -> State:
 
 def _load_routes(state: State) -> Routes:
     numbers, routing, stock, (codes, needs) = (
-        state[it] for it in ("numbers", "routing", "stock", "needs")
+        state[key] for key in ("numbers", "routing", "stock", "needs")
     )
     return Routes(
         **{
@@ -232,14 +234,17 @@ def _load_routes(state: State) -> Routes:
 def _dump_terms(terms: Terms) -> State | None:
     if terms is NONE:
         return None
-    state = {name: tuple(it) if isinstance(it, tuple) else it for name, it in terms.state().items()}
+    state = {
+        name: tuple(value) if isinstance(value, tuple) else value
+        for name, value in terms.state().items()
+    }
     for name in CHARGES:
         state[name] = state[name] and (state[name][0], _dump_values(state[name][1]))
     table: Any = terms.changeover
     previous: Any = terms.previous
     return state | {
         "changeover": table and ([*map(tuple, table.tables)], table.table_of),
-        "setups": {machine: tuple(it) for machine, it in terms.setups.items()},
+        "setups": {machine: tuple(setup) for machine, setup in terms.setups.items()},
         "routes": terms.routes and _dump_routes(terms.routes),
         "previous": previous and ([*map(tuple, previous[0])], previous[1]),
     }
@@ -256,9 +261,9 @@ def _load_terms(state: State | None) -> Terms:
     for name in filter(state.get, CHARGES):
         own[name] = Penalties(native(state[name][0]), _load_values(*state[name][1]))
     if changeover := state["changeover"]:
-        tables = [changeovers.Table(it[0], *map(native, it[1:])) for it in changeover[0]]
+        tables = [changeovers.Table(table[0], *map(native, table[1:])) for table in changeover[0]]
         own["changeover"] = Changeovers(tables, changeover[1])
-    own["setups"] = {machine: Setup(*it) for machine, it in state.get("setups", {}).items()}
+    own["setups"] = {machine: Setup(*setup) for machine, setup in state.get("setups", {}).items()}
     own["routes"] = state.get("routes") and _load_routes(state["routes"])
     own["before"] = state.get("before") and Before(*map(native, state["before"]))
     if previous := state["previous"]:
@@ -340,7 +345,9 @@ def _dump_call(schedule: Schedule) -> bytes | None:
     orders, t, given, stamps = schedule._call
     own = None if orders is schedule._case.orders else _dump_table(orders)
     try:
-        return pickle.dumps((own, t, {name: _dump_table(it) for name, it in given.items()}, stamps))
+        return pickle.dumps(
+            (own, t, {name: _dump_table(value) for name, value in given.items()}, stamps)
+        )
     except (pickle.PicklingError, TypeError, AttributeError):
         return None
 
@@ -350,7 +357,7 @@ def _load_call(orders: Orders, state: bytes) -> tuple[Any, ...]:
     return (
         orders if own is None else _load_table(own),
         t,
-        {name: _load_table(it) for name, it in given.items()},
+        {name: _load_table(value) for name, value in given.items()},
         stamps,
     )
 
@@ -417,7 +424,7 @@ _KINDS: dict[str, tuple[type, Any, Any]] = {
         lambda error: {"message": str(error), "orders": error.orders},
         lambda state: InfeasibleError(**state),
     ),
-    "Backtest": (Backtest, lambda it: dict(vars(it)), lambda state: Backtest(**state)),
+    "Backtest": (Backtest, lambda frozen: dict(vars(frozen)), lambda state: Backtest(**state)),
     "Quote": _record(Quote, "chance"),
     "Rush": _record(Rush, "chance", "reason", "earliest"),
     **{cls.__name__: _record(cls) for cls in (Order, Problem, WhatIf, Overtime)},

@@ -32,5 +32,5 @@ pub fn backtest(
         all.push((name, free.by_rule(&numbers)));
     }
     all.extend(own.iter().map(|numbers| ("", free.by_rule(numbers))));
-    Ok((replay.bearers().collect(), all))
+    Ok((replay.last_steps().collect(), all))
 }

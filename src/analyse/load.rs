@@ -13,7 +13,7 @@ pub fn load(case: &Case, times: &[Micros]) -> Result<(Vec<f64>, Vec<f64>)> {
     let due = |work: &dyn Fn(usize) -> f64| {
         let mut due = vec![0.0; times.len() + 1];
         for row in (0..case.len())
-            .filter(|&row| case.routes().is_none_or(|it| !it.steps.done.contains(row)))
+            .filter(|&row| case.routes().is_none_or(|routes| !routes.steps.done.contains(row)))
         {
             due[times.partition_point(|&time| time < case.deadline(row))] += work(row);
         }

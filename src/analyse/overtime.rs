@@ -120,7 +120,7 @@ impl Buyer<'_, '_> {
         cutoff: &Cutoff,
     ) -> Result<Option<Purchase>> {
         let settings = Settings { time_limit: cutoff.left(), ..self.settings };
-        let Some(plan) = self.asker.search(self.case(bought)?, start, &settings)?.it else {
+        let Some(plan) = self.asker.search(self.case(bought)?, start, &settings)?.found else {
             return Ok(None);
         };
         let loss = self.asker.measure(&plan)?;

@@ -20,17 +20,17 @@ impl Asker<'_> {
             (case.values.get(new), Quote { on_time: true, extra_loss: zero, displaces: None });
         if case.spreads().is_some()
             && let Some(fitted) = self.fitted(&case)?
-            && fitted.finish_of(bearer(&case, new))? <= case.deadline(new)
+            && fitted.finish_of(last_step(&case, new))? <= case.deadline(new)
         {
             return Ok(Answer {
-                it: (free, Some(self.chance(&case, &fitted, 0.5)?.0)),
+                found: (free, Some(self.chance(&case, &fitted, 0.5)?.0)),
                 proven: false,
             });
         }
-        let Answer { it, proven } = self.solve(case.clone(), &self.turns, &self.shared(1))?;
-        let Some(after) = it else {
+        let Answer { found, proven } = self.solve(case.clone(), &self.turns, &self.shared(1))?;
+        let Some(after) = found else {
             let refused = Quote { on_time: false, extra_loss: value, displaces: None };
-            return Ok(Answer { it: (refused, case.spreads().map(|_| 0.0)), proven });
+            return Ok(Answer { found: (refused, case.spreads().map(|_| 0.0)), proven });
         };
         // It loses a tie, unless it harms nobody.
         let (extra_loss, displaces) =
@@ -42,10 +42,10 @@ impl Asker<'_> {
             // The search for a promise may know a plan that this one missed.
             if self
                 .promise(&case, Some(case.deadline(new)))?
-                .it
+                .found
                 .is_some_and(|time| time <= case.deadline(new))
             {
-                return Ok(Answer { it: (free, None), proven });
+                return Ok(Answer { found: (free, None), proven });
             }
         }
         let chance = case
@@ -54,7 +54,7 @@ impl Asker<'_> {
             .transpose()?
             .map(|found| found.0);
         let displaces = displaces.filter(|_| extra_loss < value);
-        Ok(Answer { it: (Quote { on_time: is_in, extra_loss, displaces }, chance), proven })
+        Ok(Answer { found: (Quote { on_time: is_in, extra_loss, displaces }, chance), proven })
     }
 
     /// The plan at hand on paper, with the new order of `case` in its gaps.
@@ -63,12 +63,12 @@ impl Asker<'_> {
         let due = |row| if row < new { case.deadline(row) } else { FAR };
         let paper = case.with_steps(Steps { spread: None, ..case.steps() })?.with_deadlines(due)?;
         let settings = Settings { effort: Some(0.0), then: Aims::default(), ..*self.settings };
-        Ok(self.solve(paper, &self.before.turns()?, &settings)?.it)
+        Ok(self.solve(paper, &self.before.turns()?, &settings)?.found)
     }
 
     /// The new order's chance in a `plan`, and the finish that a `share` of the runs keep.
     fn chance(&self, case: &Case, plan: &Schedule, share: f64) -> Result<(f64, Micros)> {
-        let (mut turns, new) = (plan.all_turns()?, bearer(case, self.before.case.len()));
+        let (mut turns, new) = (plan.all_turns()?, last_step(case, self.before.case.len()));
         for turn in turns.iter_mut().filter(|_| plan.priority.is_none()) {
             turn.priority =
                 self.before.priority.as_ref().and_then(|all| all.get(turn.row as usize).copied());
@@ -77,7 +77,7 @@ impl Asker<'_> {
         let all = risks(&trial, &[share], (usual_runs(case.len()), 0), self.monitor)?;
         Ok(all
             .iter()
-            .find(|risk| risk.bearer as usize == new)
+            .find(|risk| risk.last_step as usize == new)
             .map_or((1.0, 0), |risk| (risk.chance, risk.finishes[0])))
     }
 
@@ -93,9 +93,9 @@ impl Asker<'_> {
         }
         let finish = |plan: Schedule| match chance {
             Some(share) => Ok(self.chance(case, &plan, share)?.1),
-            None => plan.finish_of(bearer(case, self.before.case.len())),
+            None => plan.finish_of(last_step(case, self.before.case.len())),
         };
-        Ok(Answer { it: self.fitted(case)?.map(finish).transpose()?, proven: false })
+        Ok(Answer { found: self.fitted(case)?.map(finish).transpose()?, proven: false })
     }
 
     /// It stops once it knows on which side of a `wanted` time the answer lies.
@@ -106,22 +106,22 @@ impl Asker<'_> {
             case.devaluing(new)?.promising(new),
             Settings { enough: Some(enough), ..self.shared(12) },
         );
-        let (mut proven, bearer) = (self.is_proven, bearer(&case, new));
+        let (mut proven, last_step) = (self.is_proven, last_step(&case, new));
         let mut finish_by = |deadline| -> Result<Option<Micros>> {
             let due = |row| if row < new { case.deadline(row) } else { deadline };
             let answer = self.solve(case.with_deadlines(due)?, &self.turns, &settings)?;
             let is_free = |loss: Amount| {
                 loss <= before || loss.to_whole().is_none() && loss.to_f64() <= enough
             };
-            match answer.it {
-                Some(after) if is_free(after.loss) => after.finish_of(bearer).map(Some),
+            match answer.found {
+                Some(after) if is_free(after.loss) => after.finish_of(last_step).map(Some),
                 other => {
                     proven &= other.map_or(answer.proven, |after| !is_free(after.lower_bound));
                     Ok(None)
                 }
             }
         };
-        let Some(mut high) = finish_by(FAR)? else { return Ok(Answer { it: None, proven }) };
+        let Some(mut high) = finish_by(FAR)? else { return Ok(Answer { found: None, proven }) };
         // Each success moves `high` to a real finish, so trying just below it soon ends the search.
         let mut low = case.terms().release(new) + case.shortest_duration(new) - 1;
         let most = if self.is_proven || !case.is_linked() { usize::MAX } else { 12 };
@@ -135,7 +135,7 @@ impl Asker<'_> {
                 None => low = deadline,
             }
         }
-        Ok(Answer { it: Some(high), proven })
+        Ok(Answer { found: Some(high), proven })
     }
 
     /// The best plan in which the order of `row` is on time, or else is finished `by` some time.
@@ -152,7 +152,7 @@ impl Asker<'_> {
             steps.undated.keep(&rows.complement());
             asked = asked.with_steps(steps)?;
         }
-        let Answer { it, proven } = self.solve(asked.promising(row), &self.turns, &settings)?;
+        let Answer { found, proven } = self.solve(asked.promising(row), &self.turns, &settings)?;
         let on_own_terms = |after: Schedule| {
             let placements = after.timetable()?.placements(case.planned()).collect();
             let details = (after.members.clone(), after.phases.clone());
@@ -167,8 +167,8 @@ impl Asker<'_> {
             Ok::<_, crate::Error>(plan)
         };
         // What the order itself loses before that date was not weighed.
-        let is_weighed = by <= case.deadline(row) || it.is_none();
-        Ok(Answer { it: it.map(on_own_terms).transpose()?, proven: proven && is_weighed })
+        let is_weighed = by <= case.deadline(row) || found.is_none();
+        Ok(Answer { found: found.map(on_own_terms).transpose()?, proven: proven && is_weighed })
     }
 
     /// The soonest that the order of `row` can be finished, whatever the others lose by that.
@@ -205,11 +205,11 @@ impl Asker<'_> {
             self.monitor,
         ) {
             Err(crate::Error::Infeasible(_)) => self.before.finish_of(row),
-            found => Ok(found?.finish_of(bearer(&case, at))?.min(self.before.finish_of(row)?)),
+            found => Ok(found?.finish_of(last_step(&case, at))?.min(self.before.finish_of(row)?)),
         }
     }
 }
 
-fn bearer(case: &Case, row: usize) -> usize {
-    case.routes().map_or(row, |routes| routes.bearer(routes.order_of(row)))
+fn last_step(case: &Case, row: usize) -> usize {
+    case.routes().map_or(row, |routes| routes.last_step(routes.order_of(row)))
 }

@@ -12,7 +12,7 @@ const STEPS: usize = 20_000_000;
 
 /// What the runs say of one order.
 pub struct Risk {
-    pub bearer: u32,
+    pub last_step: u32,
     pub chance: f64,
     /// The finishes that the given shares of the runs keep.
     pub finishes: Vec<Micros>,
@@ -25,8 +25,8 @@ pub fn risks(
     (runs, seed): (usize, u64),
     monitor: &Monitor,
 ) -> Result<Vec<Risk>> {
-    let (all, bearers) =
-        (trial.finishes(runs, seed, monitor)?, trial.bearers().collect::<Vec<_>>());
+    let (all, last_steps) =
+        (trial.finishes(runs, seed, monitor)?, trial.last_steps().collect::<Vec<_>>());
     let of_order = |order: usize| {
         let mut outcomes: Vec<_> = all.iter().map(|run| trial.outcome(order, run[order])).collect();
         let chance =
@@ -37,13 +37,13 @@ pub fn risks(
             outcomes.select_nth_unstable_by_key(place, |outcome| outcome.finish).1.finish
         };
         Risk {
-            bearer: bearers[order],
+            last_step: last_steps[order],
             chance,
             finishes: shares.iter().map(kept_by).collect(),
             loss,
         }
     };
-    let parts = threads::map(threads::ranges(bearers.len(), 256), |orders| {
+    let parts = threads::map(threads::ranges(last_steps.len(), 256), |orders| {
         orders.map(of_order).collect::<Vec<_>>()
     });
     Ok(parts.into_iter().flatten().collect())

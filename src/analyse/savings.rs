@@ -95,7 +95,7 @@ impl Asker<'_> {
         if self.loss < before
             && !(after.is_optimal() && case.spreads().is_none())
             && let Some(again) =
-                self.solve(case.clone(), &matching.turns(&self.turns, case), &replay)?.it
+                self.solve(case.clone(), &matching.turns(&self.turns, case), &replay)?.found
             && let lower = self.measure(&again)?
             && lower < loss
         {
@@ -130,7 +130,7 @@ impl Asker<'_> {
         {
             let (settings, before) = (self.sharing(3), self.loss);
             self.improve(None, &settings)?;
-            if let Some(fresh) = self.search(case.clone(), None, &settings)?.it
+            if let Some(fresh) = self.search(case.clone(), None, &settings)?.found
                 && let lower = self.measure(&fresh)?
                 && lower < loss
             {
@@ -138,7 +138,7 @@ impl Asker<'_> {
             }
             (after, loss) = self.exchange((after, loss), before, matching, &settings)?;
         }
-        Ok(Answer { proven: self.proves(&after), it: (self.loss, after, loss) })
+        Ok(Answer { proven: self.proves(&after), found: (self.loss, after, loss) })
     }
 
     /// What one more machine saves in each of some centres, the most promising first.
@@ -162,7 +162,7 @@ impl Asker<'_> {
         let is_exact = self.is_proven && case.spreads().is_none();
         Ok(found
             .into_iter()
-            .map(|(it, proven)| Answer { it, proven: is_exact && proven == Some(true) })
+            .map(|(found, proven)| Answer { found, proven: is_exact && proven == Some(true) })
             .collect())
     }
 }

@@ -14,18 +14,18 @@ pub fn usage(
     let (case, spans) = (&schedule.case, times.len().saturating_sub(1));
     let last = times.last().copied().unwrap_or(0);
     let clocks: Vec<_> =
-        (0..machines).map(|it| case.shop.clock_of(it, last, Micros::MAX)).collect();
+        (0..machines).map(|machine| case.shop.clock_of(machine, last, Micros::MAX)).collect();
     let marks: Vec<Vec<_>> = clocks
         .iter()
-        .map(|clock| times.iter().map(|&it| clock.working(it).max(0)).collect())
+        .map(|clock| times.iter().map(|&time| clock.working(time).max(0)).collect())
         .collect();
     let (mut busy, mut loads) = (vec![0.0; machines * spans], foldhash::HashSet::default());
     for (&row, placed) in
         schedule.sequence().iter().zip(schedule.timetable()?.placements(case.planned()))
     {
         let phases = schedule.phases.get(row as usize).copied();
-        let is_counted =
-            phases.is_none_or(|it| it.load == 0 || loads.insert((placed.machine, it.load)));
+        let is_counted = phases
+            .is_none_or(|phases| phases.load == 0 || loads.insert((placed.machine, phases.load)));
         for (machine, until) in
             schedule.holds(row as usize, &placed).filter(|hold| is_counted && hold.0 < machines)
         {
@@ -49,6 +49,7 @@ pub fn usage(
             }
         }
     }
-    let open = marks.iter().flat_map(|marks| marks.windows(2)).map(|it| to_hours(it[1] - it[0]));
+    let open =
+        marks.iter().flat_map(|marks| marks.windows(2)).map(|pair| to_hours(pair[1] - pair[0]));
     Ok((busy, open.collect()))
 }

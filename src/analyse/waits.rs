@@ -79,8 +79,8 @@ pub fn waits(schedule: &Schedule) -> Result<(Vec<Wait>, Vec<Supply>)> {
         let part = after.filter(|_| {
             is_part == Some(true)
                 && item.is_none()
-                && case.routes().is_some_and(|it| {
-                    !it.steps.parts.of(row).is_empty() || it.steps.stock.is_some()
+                && case.routes().is_some_and(|routes| {
+                    !routes.steps.parts.of(row).is_empty() || routes.steps.stock.is_some()
                 })
         });
         let closed = (placed.start.max(0) - ready.max(0) - open).max(0);

@@ -14,7 +14,7 @@ const USUAL: f64 = 200.0;
 
 /// An answer, and whether every search behind it ended in a proof.
 pub struct Answer<T> {
-    pub it: T,
+    pub found: T,
     pub proven: bool,
 }
 
@@ -65,7 +65,7 @@ impl<'a> Asker<'a> {
     /// Searches the book as it is, so that an answer does not take credit for what that would gain.
     pub(super) fn improve(&mut self, start: Option<&[Turn]>, settings: &Settings) -> Result<()> {
         if !self.is_proven
-            && let Some(found) = self.search(self.before.case.clone(), start, settings)?.it
+            && let Some(found) = self.search(self.before.case.clone(), start, settings)?.found
             && let loss = self.measure(&found)?
             && loss <= self.loss
         {
@@ -108,15 +108,15 @@ impl<'a> Asker<'a> {
         settings: &Settings,
     ) -> Result<Answer<Option<Schedule>>> {
         match solve_from(case, start, settings, self.monitor) {
-            Ok(after) => Ok(Answer { proven: self.proves(&after), it: Some(after) }),
-            Err(Error::Infeasible(conflict)) => Ok(Answer { it: None, proven: conflict.proven }),
+            Ok(after) => Ok(Answer { proven: self.proves(&after), found: Some(after) }),
+            Err(Error::Infeasible(conflict)) => Ok(Answer { found: None, proven: conflict.proven }),
             Err(error) => Err(error),
         }
     }
 
     /// The rows that were on time, and are late in `after`, from the most valuable down.
     pub fn displaced(&self, after: &Schedule) -> Vec<usize> {
-        let kept = self.before.case.bearers(self.before.on_time.clone());
+        let kept = self.before.case.last_steps(self.before.on_time.clone());
         let mut rows: Vec<_> = kept.members().filter(|&row| !after.on_time.contains(row)).collect();
         rows.lean_sort_by_key(|&row| std::cmp::Reverse(self.before.case.values.keys.get(row)));
         rows
@@ -142,13 +142,13 @@ impl<'a> Asker<'a> {
             || case.terms().turns().iter().any(|turn| turn.held && turn.row == row)
         {
             return Ok(Answer {
-                it: (if is_in { 0.0 } else { f64::INFINITY }, None),
+                found: (if is_in { 0.0 } else { f64::INFINITY }, None),
                 proven: true,
             });
         }
         if !is_in {
-            let Answer { it, proven } = self.solve(case.promising(at), &self.turns, settings)?;
-            let it = it.map_or((f64::INFINITY, None), |after| {
+            let Answer { found, proven } = self.solve(case.promising(at), &self.turns, settings)?;
+            let found = found.map_or((f64::INFINITY, None), |after| {
                 let others = self.loss.minus(value);
                 (
                     self.measure(&after)
@@ -159,28 +159,29 @@ impl<'a> Asker<'a> {
                     self.displaced(&after).first().copied(),
                 )
             });
-            return Ok(Answer { it, proven });
+            return Ok(Answer { found, proven });
         }
         // An order with steps may have others that wait for it, so it stays in the book.
-        let others: Vec<_> =
-            (0..case.len() as u32).filter(|&it| it != row || case.routes().is_some()).collect();
+        let others: Vec<_> = (0..case.len() as u32)
+            .filter(|&other| other != row || case.routes().is_some())
+            .collect();
         let start = Previous::of(&self.turns).take(&others);
         let without =
             if case.routes().is_some() { case.devaluing(at)? } else { case.take(&others) };
-        let Answer { it, proven } = self.solve(without, &start.turns, settings)?;
-        let it = it.map_or((0.0, None), |after| {
+        let Answer { found, proven } = self.solve(without, &start.turns, settings)?;
+        let found = found.map_or((0.0, None), |after| {
             let saved = self
                 .loss
                 .minus(self.measure(&after).unwrap_or(after.loss))
                 .to_f64()
                 .min(value.to_f64());
-            let kept = after.case.bearers(after.on_time.clone());
+            let kept = after.case.last_steps(after.on_time.clone());
             let risen = kept
                 .members()
                 .map(|at| others[at] as usize)
                 .filter(|&row| !before.on_time.contains(row));
             (saved, risen.max_by_key(|&row| case.values.keys.get(row)).filter(|_| saved > 0.0))
         });
-        Ok(Answer { it, proven })
+        Ok(Answer { found, proven })
     }
 }

@@ -52,8 +52,8 @@ mod tests {
         for len in 0..60 {
             let mut ours: Vec<_> = (0..len).map(|at| (random.u8(..9), at)).collect();
             let mut theirs = ours.clone();
-            ours.lean_sort_by_key(|it| it.0);
-            theirs.sort_by_key(|it| it.0);
+            ours.lean_sort_by_key(|pair| pair.0);
+            theirs.sort_by_key(|pair| pair.0);
             assert_eq!(ours, theirs);
         }
     }

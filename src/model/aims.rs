@@ -55,7 +55,7 @@ impl FromIterator<Aim> for Aims {
     fn from_iter<I: IntoIterator<Item = Aim>>(aims: I) -> Self {
         let mut all = Self::default();
         for aim in aims {
-            let place = all.0.iter_mut().find(|it| it.is_none_or(|known| known == aim));
+            let place = all.0.iter_mut().find(|place| place.is_none_or(|known| known == aim));
             *place.expect("there is a place for each aim") = Some(aim);
         }
         all

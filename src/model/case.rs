@@ -146,12 +146,12 @@ impl Case {
                     chosen.contains(row) || routes.is_running(row) || routes.pin(row).is_some()
                 }) {
                     let parts = routes.awaited(order).iter().map(|&part| part as usize);
-                    parts.chain([order]).for_each(|order| chosen.insert(routes.bearer(order)));
+                    parts.chain([order]).for_each(|order| chosen.insert(routes.last_step(order)));
                 }
             }
             // A part that is done may still be cooling.
             chosen = routes.whole_orders(&chosen);
-            let is_over = routes.whole_orders(&routes.bearers).complement();
+            let is_over = routes.whole_orders(&routes.last_steps).complement();
             is_over.members().for_each(|row| chosen.insert(row));
         }
         chosen.members().map(|row| row as u32).collect()
@@ -192,8 +192,8 @@ impl Case {
     }
 
     /// Those of `rows` that bear an order's value.
-    pub fn bearers(&self, mut rows: RowSet) -> RowSet {
-        self.routes().into_iter().for_each(|routes| rows.keep(&routes.bearers));
+    pub fn last_steps(&self, mut rows: RowSet) -> RowSet {
+        self.routes().into_iter().for_each(|routes| rows.keep(&routes.last_steps));
         rows
     }
 
@@ -407,7 +407,7 @@ impl Case {
     pub(crate) fn useful_machines(&self) -> usize {
         let (terms, machines) = (self.terms(), &self.shop.machines);
         let allowed = terms.allowed.iter().flat_map(|all| all.sets.iter().flatten().copied());
-        let set_up = terms.changeovers().map(|it| it.initial.len().max(it.table_of.len()));
+        let set_up = terms.changeovers().map(|all| all.initial.len().max(all.table_of.len()));
         let set_up = set_up.and_then(|count| (count as u32).checked_sub(1));
         let running = terms.routes.iter().flat_map(|routes| &routes.steps.running_on).flatten();
         let kept = terms.turns().iter().map(|turn| turn.machine).chain(running.copied());

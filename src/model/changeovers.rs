@@ -97,7 +97,7 @@ impl ChangeoverTable {
 
     #[inline(always)]
     fn place(&self, before: Option<u32>, after: u32) -> usize {
-        before.map_or(0, |it| it as usize + 1) * self.to.len() + after as usize
+        before.map_or(0, |family| family as usize + 1) * self.to.len() + after as usize
     }
 
     #[inline]
@@ -116,17 +116,19 @@ impl ChangeoverTable {
     pub(crate) fn least_from_others(&self, is_present: &[bool]) -> Vec<i64> {
         let (mut least, mut listed) = (vec![i64::MAX; self.to.len()], vec![0; self.to.len()]);
         let mut note = |before: Option<u32>, after: usize, time: i64| {
-            if before.is_some_and(|it| it as usize != after && is_present[it as usize]) {
+            if before.is_some_and(|other| other as usize != after && is_present[other as usize]) {
                 (least[after], listed[after]) = (least[after].min(time), listed[after] + 1);
             }
         };
         match &self.pairs {
-            Pairs::Dense(_) => self
-                .befores()
-                .for_each(|a| self.row(a).enumerate().for_each(|(b, it)| note(a, b, it))),
-            Pairs::Sparse(times) => times.iter().for_each(|(&(a, b), &it)| note(a, b as usize, it)),
+            Pairs::Dense(_) => self.befores().for_each(|a| {
+                self.row(a).enumerate().for_each(|(b, duration)| note(a, b, duration))
+            }),
+            Pairs::Sparse(times) => {
+                times.iter().for_each(|(&(a, b), &duration)| note(a, b as usize, duration))
+            }
         }
-        let present = is_present.iter().filter(|&&it| it).count();
+        let present = is_present.iter().filter(|&&has| has).count();
         let has_unlisted = |at: usize| listed[at] + usize::from(is_present[at]) < present;
         (0..least.len())
             .map(|at| least[at].min(if has_unlisted(at) { self.to[at] } else { i64::MAX }))

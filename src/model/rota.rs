@@ -180,7 +180,8 @@ impl Rota {
         let (row, machine) = (turn.row as usize, turn.machine as usize);
         let finish = turn.running.as_ref().map_or(0, |span| span.end);
         let routes = case.routes().filter(|_| case.shop.capacity(machine).is_none());
-        let Some((routes, share)) = routes.zip(routes.and_then(|it| it.send_ahead(row))) else {
+        let Some((routes, share)) = routes.zip(routes.and_then(|routes| routes.send_ahead(row)))
+        else {
             return finish;
         };
         let work = case.duration(row, machine).unwrap_or(0);

@@ -11,7 +11,7 @@ use crate::time::Micros;
 use crate::{Error, LeanSort, Result};
 
 #[derive(Clone, Debug)]
-struct Order {
+struct Route {
     /// Its places in [`Routes::planned`], and the first of those that no other step waits for.
     places: Range<usize>,
     ends: usize,
@@ -36,7 +36,7 @@ struct Standing {
 #[derive(Debug)]
 pub struct Routes {
     pub steps: Steps,
-    orders: Vec<Order>,
+    orders: Vec<Route>,
     /// From the book's numbers of the orders to ours.
     numbers: HashMap<u32, u32>,
     /// The rows that are not done, by order and turn.
@@ -48,7 +48,7 @@ pub struct Routes {
     /// Where each row's members begin in a list of all, and where the last end.
     offsets: Vec<usize>,
     /// The last row of each order, which bears its value and its loss.
-    pub bearers: RowSet,
+    pub last_steps: RowSet,
 }
 
 impl Routes {
@@ -76,7 +76,7 @@ impl Routes {
                 end += rows.len();
             }
             planned[ends..end].iter().for_each(|&row| standing[row as usize].is_last = true);
-            orders.push(Order { places: first..end, ends, awaited: Vec::new() });
+            orders.push(Route { places: first..end, ends, awaited: Vec::new() });
         }
         for order in &mut orders {
             let rows = &planned[order.places.clone()];
@@ -92,17 +92,17 @@ impl Routes {
             let rows = circle.into_iter().map(|place| planned[place] as usize);
             Error::rows(rows, format!("{option} {cause}"))
         })?;
-        let mut bearers = RowSet::none(len);
+        let mut last_steps = RowSet::none(len);
         for (number, order) in (0..).zip(&orders) {
             let rows = &planned[order.places.clone()];
             rows.iter().for_each(|&row| standing[row as usize].order = number);
             numbers.insert(steps.order[rows[0] as usize], number);
-            bearers.insert(rows[rows.len() - 1] as usize);
+            last_steps.insert(rows[rows.len() - 1] as usize);
         }
         let mut offsets = vec![0; len + 1];
         (0..len).for_each(|row| offsets[row + 1] = offsets[row] + steps.needs.of(row).len());
         let cooling = cooling(&steps);
-        Ok(Self { steps, orders, numbers, planned, standing, cooling, offsets, bearers })
+        Ok(Self { steps, orders, numbers, planned, standing, cooling, offsets, last_steps })
     }
 
     pub(super) fn take(&self, rows: &[u32]) -> Self {
@@ -128,7 +128,7 @@ impl Routes {
         &self.planned[self.orders[order].ends..self.orders[order].places.end]
     }
 
-    pub fn bearer(&self, order: usize) -> usize {
+    pub fn last_step(&self, order: usize) -> usize {
         self.planned[self.orders[order].places.end - 1] as usize
     }
 
@@ -171,7 +171,7 @@ impl Routes {
 
     /// Until when the steps that are done keep an order from being finished.
     pub fn reached(&self, order: usize) -> Micros {
-        self.cooled(self.steps.order[self.bearer(order)], u32::MAX)
+        self.cooled(self.steps.order[self.last_step(order)], u32::MAX)
     }
 
     fn cooled(&self, order: u32, turn: u32) -> Micros {
@@ -247,7 +247,7 @@ fn cooling(steps: &Steps) -> HashMap<u32, Vec<(u32, i64)>> {
 }
 
 /// The orders renumbered, each after its parts; or else the first places of some in a circle.
-fn parts_first(orders: Vec<Order>) -> std::result::Result<Vec<Order>, Vec<usize>> {
+fn parts_first(orders: Vec<Route>) -> std::result::Result<Vec<Route>, Vec<usize>> {
     const UNSEEN: u32 = u32::MAX;
     const OPEN: u32 = u32::MAX - 1;
     let (mut numbers, mut sorted) = (vec![UNSEEN; orders.len()], Vec::new());
@@ -267,10 +267,10 @@ fn parts_first(orders: Vec<Order>) -> std::result::Result<Vec<Order>, Vec<usize>
                 }
                 Some(_) => {}
                 None => {
-                    let Order { awaited, .. } = &orders[order];
+                    let Route { awaited, .. } = &orders[order];
                     numbers[order] = sorted.len() as u32;
                     sorted
-                        .push(Order { awaited: some(&numbers, awaited), ..orders[order].clone() });
+                        .push(Route { awaited: some(&numbers, awaited), ..orders[order].clone() });
                     path.pop();
                 }
             }

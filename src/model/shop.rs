@@ -191,8 +191,8 @@ impl Shop {
 
     pub(super) fn hours(&self, machine: usize) -> Hours {
         let own = self.machines.listed().get(machine);
-        let calendar = own.and_then(|it| it.calendar.clone()).or(self.calendar.clone());
-        Hours { calendar, down: own.map_or_else(Vec::new, |it| it.down.clone()) }
+        let calendar = own.and_then(|machine| machine.calendar.clone()).or(self.calendar.clone());
+        Hours { calendar, down: own.map_or_else(Vec::new, |machine| machine.down.clone()) }
     }
 
     pub fn is_unlimited(&self, machine: usize) -> bool {

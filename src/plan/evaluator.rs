@@ -85,7 +85,8 @@ pub fn evaluate_teams(case: &Case, sequence: Vec<i64>, choices: Choices) -> Resu
     let Making { mut placed, members, phases, .. } = making;
     // Steps that take no time keep their turns, so that the sequence still follows the routes.
     let is_instant = |placed: &Placement| placed.start == placed.finish && placed.changeover == 0;
-    let has_overlap = case.routes().is_some_and(|it| it.steps.send_ahead.iter().any(|&f| f > 0.0));
+    let has_overlap =
+        case.routes().is_some_and(|routes| routes.steps.send_ahead.iter().any(|&f| f > 0.0));
     let tie =
         |placed: &Placement| match case.routes().is_some() && is_instant(placed) || has_overlap {
             true => u32::MAX,
@@ -118,7 +119,7 @@ impl Making<'_> {
         let mut machine = team.map(|team| team.machine).or(given);
         let crew = &mut self.members[places];
         for (own, shared) in
-            crew.iter_mut().zip(team.map_or(Vec::new(), |it| self.runner.shared(row, it)))
+            crew.iter_mut().zip(team.map_or(Vec::new(), |team| self.runner.shared(row, team)))
         {
             *own = if *own == NOBODY { shared } else { *own };
         }
@@ -220,7 +221,7 @@ impl Score {
     }
 }
 
-/// Each order's bearer, and when it has finished and waited. `finishes` are those of `sequence`.
+/// Each order's last step, and when it has finished and waited. `finishes` are those of `sequence`.
 pub(super) fn order_finishes<'a>(
     case: &'a Case,
     sequence: &'a [i64],
@@ -230,7 +231,9 @@ pub(super) fn order_finishes<'a>(
     let Some(routes) = case.routes() else { return Box::new(rows) };
     let mut progress = Progress::new(routes);
     rows.for_each(|(row, finish)| progress.record(row, finish, finish));
-    Box::new((0..routes.orders()).map(move |order| (routes.bearer(order), progress.reached(order))))
+    Box::new(
+        (0..routes.orders()).map(move |order| (routes.last_step(order), progress.reached(order))),
+    )
 }
 
 /// Scores a plan whose times are given, as a stored one's are. See [`Score::check_overlaps`].
@@ -250,7 +253,9 @@ pub fn evaluate_placed(
         rows.for_each(|(&row, placed)| phases[row as usize] = Phases::of_plain(placed));
     }
     let (mut late, mut ledger) = (RowSet::none(case.len()), Ledger::new(case));
-    for (row, finish) in order_finishes(case, &sequence, placements.iter().map(|it| it.finish)) {
+    for (row, finish) in
+        order_finishes(case, &sequence, placements.iter().map(|placed| placed.finish))
+    {
         if let lateness @ 1.. = case.lateness(row, finish) {
             late.insert(row);
             ledger.iter_mut().try_for_each(|ledger| ledger.enter(row, lateness))?;
@@ -281,7 +286,7 @@ fn in_slots(case: &Case, sequence: Vec<i64>) -> Result<Score> {
 /// The sequence without any rows that are done, if it has each of the others once.
 fn checked(case: &Case, mut sequence: Vec<i64>) -> Result<Vec<i64>> {
     let (rows, planned, done) =
-        (case.len(), case.planned(), case.routes().map(|it| &it.steps.done));
+        (case.len(), case.planned(), case.routes().map(|routes| &routes.steps.done));
     let which = if planned < rows { " that are not done" } else { "" };
     let rule =
         format_args!("list each of the {planned} row positions{which} once, counting from 0");

@@ -30,7 +30,7 @@ impl Figures {
 impl Schedule {
     pub fn figures(&self) -> Result<Figures> {
         let placed = self.placements().into_iter().flatten();
-        let changeovers = placed.map(|it| Micros::from(it.changeover)).sum();
+        let changeovers = placed.map(|placed| Micros::from(placed.changeover)).sum();
         let mut figures = Figures { changeovers, ..Figures::default() };
         let timetable = self.timetable()?;
         let finishes = timetable.finishes(self.case.planned());
@@ -48,7 +48,8 @@ impl Schedule {
         let Some(placements) = self.placements().filter(|_| can_idle) else {
             return false;
         };
-        let machines = placements.iter().map(|it| it.machine as usize + 1).max().unwrap_or(0);
+        let machines =
+            placements.iter().map(|placed| placed.machine as usize + 1).max().unwrap_or(0);
         let (runner, mut finishes) = (Runner::new(case, machines), vec![0; machines]);
         // The machines that have waited for a release, and until when.
         let mut waits = Vec::<(usize, Micros)>::new();

@@ -49,7 +49,8 @@ pub struct Ledger<'a> {
 impl<'a> Ledger<'a> {
     pub fn new(case: &'a Case) -> Option<Self> {
         let per = case.terms().penalties.as_ref()?.per;
-        let periods = case.terms().contract.as_ref().map_or(Periods::ProRata, |it| it.periods);
+        let periods =
+            case.terms().contract.as_ref().map_or(Periods::ProRata, |contract| contract.periods);
         Some(Self { case, per, periods, sums: BTreeMap::new(), losses: vec![0.0; case.len()] })
     }
 

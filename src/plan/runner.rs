@@ -203,7 +203,9 @@ impl<'a> Runner<'a> {
         let (shop, machine) = (&self.case.shop, team.machine);
         let setters = team.setters.iter().filter(|_| phases.set_up > phases.begin);
         let setters = setters.map(|&setter| (setter, phases.set_up));
-        for (member, until) in team.members.iter().map(|&it| (it, placed.finish)).chain(setters) {
+        for (member, until) in
+            team.members.iter().map(|&member| (member, placed.finish)).chain(setters)
+        {
             if member != NOBODY && !shop.is_unlimited(member as usize) {
                 self.states[member as usize].finish = until;
             }

@@ -196,7 +196,7 @@ impl Schedule {
         Ok(turns)
     }
 
-    /// Each order's bearer, and when the order has finished and waited.
+    /// Each order's last step, and when the order has finished and waited.
     pub fn finishes(&self) -> Result<Vec<(usize, Micros)>> {
         let timetable = self.timetable()?;
         let finishes = timetable.finishes(self.case.planned());
@@ -208,9 +208,9 @@ impl Schedule {
         !self.on_time.contains(row) && self.loss_of(row) >= self.case.values.get(row)
     }
 
-    /// When the order that `bearer` belongs to is finished, as elapsed time.
-    pub fn finish_of(&self, bearer: usize) -> Result<Micros> {
-        Ok(self.finishes()?.iter().find(|order| order.0 == bearer).map_or(0, |order| order.1))
+    /// When the order that `last_step` belongs to is finished, as elapsed time.
+    pub fn finish_of(&self, last_step: usize) -> Result<Micros> {
+        Ok(self.finishes()?.iter().find(|order| order.0 == last_step).map_or(0, |order| order.1))
     }
 
     pub fn is_optimal(&self) -> bool {
@@ -218,7 +218,8 @@ impl Schedule {
     }
 
     pub fn loss_of(&self, row: usize) -> Amount {
-        let is_borne_elsewhere = self.case.routes().is_some_and(|it| !it.bearers.contains(row));
+        let is_borne_elsewhere =
+            self.case.routes().is_some_and(|routes| !routes.last_steps.contains(row));
         match &self.losses {
             Some(losses) => Amount::Float(losses[row]),
             None if self.on_time.contains(row) || is_borne_elsewhere => {
@@ -231,7 +232,7 @@ impl Schedule {
 
     pub fn earned(&self) -> Amount {
         let values = &self.case.values;
-        let kept = values.sum(&self.case.bearers(self.on_time.clone()));
+        let kept = values.sum(&self.case.last_steps(self.on_time.clone()));
         let Some(losses) = &self.losses else { return kept };
         let late = self.late();
         let rest: f64 = late.members().map(|row| values.get(row).to_f64() - losses[row]).sum();
@@ -240,7 +241,7 @@ impl Schedule {
 
     /// The rows that bear the value of a late order.
     pub fn late(&self) -> RowSet {
-        self.case.bearers(self.on_time.complement())
+        self.case.last_steps(self.on_time.complement())
     }
 
     pub fn orders(&self) -> usize {

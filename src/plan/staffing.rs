@@ -61,7 +61,8 @@ impl<'a> Runner<'a> {
                     (*wish != NOBODY || !crew.contains(member) && !wishes.contains(member))
                         && seen.insert(rota.of(**member as usize))
                 };
-                let firsts = all.iter().filter(is_first).map(|&it| [&crew[..], &[it]].concat());
+                let firsts =
+                    all.iter().filter(is_first).map(|&member| [&crew[..], &[member]].concat());
                 let meet = |crew: &Vec<u32>| rota.team(rota.of(crew[0] as usize), crew).is_some();
                 firsts.filter(meet).collect::<Vec<_>>()
             };

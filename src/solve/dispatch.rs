@@ -78,14 +78,14 @@ fn in_single_steps(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Schedule> {
-    let rows: Vec<_> = routes.bearers.members().map(|row| row as u32).collect();
+    let rows: Vec<_> = routes.last_steps.members().map(|row| row as u32).collect();
     let due = |at: usize| case.deadline(rows[at] as usize) - routes.wait(rows[at] as usize);
     let part = case.take(&rows).with_deadlines(due)?;
     let terms = Terms { routes: None, ..part.terms().clone() };
     let start = start.map(|turns| Previous::of(turns).take(&rows));
     let found = solve_from(
         part.with_terms(Some(terms.into()))?,
-        start.as_ref().map(|it| &it.turns[..]),
+        start.as_ref().map(|previous| &previous.turns[..]),
         settings,
         monitor,
     )

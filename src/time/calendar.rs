@@ -125,7 +125,7 @@ impl Calendar {
         let shifts: Vec<_> = shifts.collect();
         let day = |wall: Micros| (wall / Micros::from(DAY)) as i64;
         let closures = self.closures.iter().chain(&other.closures);
-        let closed = closures.map(|it| day(it.span.start)..day(it.span.end));
+        let closed = closures.map(|closure| day(closure.span.start)..day(closure.span.end));
         let extras = [self.extras_within(other), other.extras_within(self)].concat();
         (!shifts.is_empty()).then(|| Self::new(shifts, closed.collect()).with_extra(extras))
     }
@@ -187,7 +187,8 @@ impl Calendar {
 
     /// The first wall time by which the open time reaches `open`.
     pub(super) fn reaches(&self, open: Micros) -> Micros {
-        let (passed, rest) = self.extras.split_at(self.extras.partition_point(|it| it.open < open));
+        let (passed, rest) =
+            self.extras.split_at(self.extras.partition_point(|extra| extra.open < open));
         match rest.first().map(|extra| (extra.span.start, extra.span.end - (extra.open - open))) {
             Some((start, wall)) if wall > start => wall,
             _ => self.usually_reaches(open - passed.last().map_or(0, |extra| extra.gained)),

@@ -15,7 +15,7 @@ use crate::time::Tick;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pick {
     /// The one that finishes first, if its changeover and its work count this many halves more.
-    Thrift(u8),
+    Weighted(u8),
     /// The best in this mode.
     Mode(u32),
     /// In this mode, this machine with the best members.
@@ -25,9 +25,9 @@ pub enum Pick {
 }
 
 impl Pick {
-    pub const SOONEST: Self = Self::Thrift(0);
-    pub const USUAL: Self = Self::Thrift(2);
-    pub const THRIFTY: Self = Self::Thrift(u8::MAX);
+    pub const SOONEST: Self = Self::Weighted(0);
+    pub const USUAL: Self = Self::Weighted(2);
+    pub const LEAST_CHANGEOVER: Self = Self::Weighted(u8::MAX);
 }
 
 impl Timelines {
@@ -41,7 +41,7 @@ impl Timelines {
         team: &mut [u32],
     ) -> Run {
         let (node, gate) = step;
-        let (modes, thrift, machine) = match pick {
+        let (modes, weight, machine) = match pick {
             _ if node.is_join() => return Run::of_join(node, gate.ready),
             Pick::Team(mode) => return self.place_on(plant, step, (mode, team), loading),
             Pick::Machine(mode, slot) if team.len() == 1 && node.terms.is_none() => {
@@ -50,17 +50,17 @@ impl Timelines {
             }
             Pick::Machine(mode, slot) => (mode..mode + 1, 2, node.machine().or(Some(slot))),
             Pick::Mode(mode) => (mode..mode + 1, 2, node.machine()),
-            Pick::Thrift(thrift) => (node.modes.clone(), thrift, node.machine()),
+            Pick::Weighted(weight) => (node.modes.clone(), weight, node.machine()),
         };
         if machine.is_none()
             && node.pin().is_none()
-            && let Some(run) = self.choose(plant, step, (modes.clone(), thrift), team)
+            && let Some(run) = self.choose(plant, step, (modes.clone(), weight), team)
             && self.is_clear(plant, node, &run, team)
         {
             self.take(plant, node, &run, team);
             return run;
         }
-        let mode = self.choose_by_trial(plant, step, (modes, thrift), (machine, loading), team);
+        let mode = self.choose_by_trial(plant, step, (modes, weight), (machine, loading), team);
         self.place_on(plant, step, (mode, team), loading)
     }
 
@@ -70,7 +70,7 @@ impl Timelines {
         &self,
         plant: &Plant,
         (node, gate): (&Node, &Gate),
-        (modes, thrift): (Range<u32>, u8),
+        (modes, weight): (Range<u32>, u8),
         team: &mut [u32],
     ) -> Option<Run> {
         let (mut best, mut least) = (Run::default(), (Tick::MAX, f64::INFINITY));
@@ -85,14 +85,14 @@ impl Timelines {
                 self.manned(plant, mode, self.ready(plant, node, mode, gate), node.setup > 0);
             let (slot, changeover) = match class.changeovers {
                 None => (self.least_idle(class.slots.clone(), manned), 0),
-                Some(_) => self.best_set_up(class, node.family, manned, thrift),
+                Some(_) => self.best_set_up(class, node.family, manned, weight),
             };
             let mut begin = manned.max(self.slots[slot].free);
             if !mode.is_simple && changeover > 0 && node.setup == 0 {
                 begin = self.manned(plant, mode, begin, true);
             }
             let run = plant.run(node, mode, gate, begin, Work::of(node, mode, changeover));
-            let spent = || 0.5 * f64::from(thrift) * (changeover + mode.duration) as f64;
+            let spent = || 0.5 * f64::from(weight) * (changeover + mode.duration) as f64;
             let rank = (run.miss, if is_only { 0.0 } else { run.finish as f64 + spent() });
             if is_only || rank < least {
                 (best, least, team[0]) = (Run { mode: at, ..run }, rank, slot as u32);
@@ -110,7 +110,7 @@ impl Timelines {
         &self,
         plant: &Plant,
         step: (&Node, &Gate),
-        (modes, thrift): (Range<u32>, u8),
+        (modes, weight): (Range<u32>, u8),
         (machine, loading): (Option<u32>, Loading),
         team: &mut [u32],
     ) -> u32 {
@@ -119,15 +119,15 @@ impl Timelines {
         for at in modes {
             let mode = &plant.modes[at as usize];
             let ready = self.ready(plant, step.0, mode, step.1);
-            let slots =
-                machine.map_or(plant.class(mode).slots.clone(), |it| it as usize..it as usize + 1);
+            let slots = machine
+                .map_or(plant.class(mode).slots.clone(), |slot| slot as usize..slot as usize + 1);
             for slot in slots {
                 let (node, Slot { free, family, .. }) = (step.0, self.slots[slot]);
                 // Unless it joins a load, it cannot rank before that.
                 let may_join =
                     plant.class(mode).capacity.is_some() && family == node.family && free >= ready;
                 let soonest = (ready.max(free) + mode.duration) as f64
-                    + 0.5 * f64::from(thrift) * mode.duration as f64;
+                    + 0.5 * f64::from(weight) * mode.duration as f64;
                 if least.0 == 0 && soonest > least.1 && !may_join {
                     continue;
                 }
@@ -142,7 +142,7 @@ impl Timelines {
                 let run = self.attempt(plant, step, (at, &trial), loading);
                 let spent = if run.joins { 0 } else { run.changeover + mode.duration };
                 let rank =
-                    (run.miss, run.finish as f64 + 0.5 * f64::from(thrift) * spent as f64, -free);
+                    (run.miss, run.finish as f64 + 0.5 * f64::from(weight) * spent as f64, -free);
                 if rank < least {
                     (best, least) = (at, rank);
                     team.copy_from_slice(&trial);
@@ -203,11 +203,11 @@ impl Timelines {
     }
 
     #[inline(always)]
-    fn best_set_up(&self, class: &Class, family: u32, time: Tick, thrift: u8) -> (usize, Tick) {
+    fn best_set_up(&self, class: &Class, family: u32, time: Tick, weight: u8) -> (usize, Tick) {
         let (mut best, mut least) = ((class.slots.start, 0), Tick::MAX);
         for (at, slot) in (class.slots.start..).zip(&self.slots[class.slots.clone()]) {
             let changeover = class.changeover(slot.family, family);
-            let rank = Self::rank(slot.free, time, changeover, thrift).min(Tick::MAX - 1);
+            let rank = Self::rank(slot.free, time, changeover, weight).min(Tick::MAX - 1);
             (best, least) =
                 select_unpredictable(rank < least, ((at, changeover), rank), (best, least));
         }
@@ -216,8 +216,8 @@ impl Timelines {
 
     /// How ill a slot with changeovers suits a node: by its delay, and a little by its idle time.
     #[inline(always)]
-    pub fn rank(free: Tick, ready: Tick, changeover: Tick, thrift: u8) -> Tick {
-        let spent = changeover.wrapping_mul(32 * (2 + Tick::from(thrift)));
+    pub fn rank(free: Tick, ready: Tick, changeover: Tick, weight: u8) -> Tick {
+        let spent = changeover.wrapping_mul(32 * (2 + Tick::from(weight)));
         ((free - ready) << 6).max(ready - free).wrapping_add(spent)
     }
 

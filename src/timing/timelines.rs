@@ -83,7 +83,8 @@ impl Timelines {
         nodes: impl Iterator<Item = &'a Node> + Clone,
     ) -> Tick {
         let uses = nodes.flat_map(Node::uses);
-        let total = |item| uses.clone().filter(|it| it.0 == item).map(|it| it.1).sum::<i64>();
+        let total =
+            |item| uses.clone().filter(|used| used.0 == item).map(|used| used.1).sum::<i64>();
         let arrival =
             |&(item, _): &(u32, i64)| plant.arrival(item, self.taken[item as usize] + total(item));
         uses.clone().map(arrival).max().unwrap_or(0)

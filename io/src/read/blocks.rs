@@ -57,7 +57,7 @@ impl Reader<'_> {
                 Form::Date => iso_dates(text, cells, out),
             }
             if out.contains(&UNREAD) {
-                for (key, row) in out.iter_mut().zip(first..).filter(|it| *it.0 == UNREAD) {
+                for (key, row) in out.iter_mut().zip(first..).filter(|entry| *entry.0 == UNREAD) {
                     *key = (self.careful)(row)?;
                 }
             }
@@ -131,7 +131,7 @@ mod tests {
         cells.push(Kind::Number, "76543210").unwrap();
         let reader = Reader { cells: &cells.finish(), form, careful: &|_| Some(-1) };
         assert!(Reader { careful: &|_| None, ..reader }.column().is_none());
-        assert_eq!(reader.column().map(|it| it.to_vec()), reader.list());
+        assert_eq!(reader.column().map(|keys| keys.to_vec()), reader.list());
         reader.list().unwrap()
     }
 
@@ -153,7 +153,8 @@ mod tests {
                     && (1..8).contains(&(scale as isize - fraction.len() as isize).max(1))
                     && fraction.len() <= scale as usize
                     && !(mark.is_none() && is_code);
-                let units = digits.parse::<u32>().ok().filter(|&it| is_short && it < 100_000_000);
+                let units =
+                    digits.parse::<u32>().ok().filter(|&number| is_short && number < 100_000_000);
                 assert_eq!(found, units.map_or(-1, i64::from), "{text} at {scale}");
             }
         }
@@ -175,9 +176,12 @@ mod tests {
         let texts: Vec<_> = (0..50_000).map(&mut text).collect();
         let found = read(&texts, Form::Date);
         for (text, found) in texts.iter().zip(found) {
-            let known =
-                text.parse::<DateTime>().ok().filter(|it| (it.month(), it.day()) != (2, 29));
-            let micros = |it: DateTime| it.duration_since(date(1970, 1, 1).into()).as_micros();
+            let known = text
+                .parse::<DateTime>()
+                .ok()
+                .filter(|moment| (moment.month(), moment.day()) != (2, 29));
+            let micros =
+                |moment: DateTime| moment.duration_since(date(1970, 1, 1).into()).as_micros();
             assert_eq!(i128::from(found), known.map_or(-1, micros), "{text}");
         }
     }

@@ -107,10 +107,11 @@ fn in_afternoon(text: &str, shift: &Range<i64>, before: Option<Range<i64>>) -> O
     };
     let (from, to) = text.split_once('-')?;
     (is_open(to) && shift.start < NOON + HOUR).then_some(())?;
-    let follows =
-        |it: Range<i64>| shift.start < it.start && it.end <= shift.start + NOON && it.end < DAY;
+    let follows = |other: Range<i64>| {
+        shift.start < other.start && other.end <= shift.start + NOON && other.end < DAY
+    };
     if shift.end > DAY {
-        Some(shift.start..shift.end - NOON).filter(|it| it.end > it.start)
+        Some(shift.start..shift.end - NOON).filter(|early| early.end > early.start)
     } else {
         (is_open(from) && shift.end < NOON && before.is_some_and(follows))
             .then(|| shift.start + NOON..shift.end + NOON)

@@ -17,7 +17,7 @@ pub fn is_head_enough(head: &[u8]) -> Result<bool> {
     const HEAD: usize = 4 * LINE_BYTES;
     // JSON needs no line ends. Byte-order marks and the zeros of UTF-16 may come before it.
     let is_json =
-        head.iter().find(|byte| byte.is_ascii_graphic()).is_some_and(|it| b"[{".contains(it));
+        head.iter().find(|byte| byte.is_ascii_graphic()).is_some_and(|byte| b"[{".contains(byte));
     let has_line = || memchr::memchr2(b'\n', b'\r', head).is_some();
     match is_json || archive::is_container(head) || head.starts_with(PARQUET) || has_line() {
         false if head.len() >= HEAD => Err(splitter::too_long(1)),

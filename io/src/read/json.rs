@@ -58,7 +58,8 @@ pub fn read(text: &str, wanted: &Wanted) -> Result<Table> {
         let fitting = fitting.first().copied().filter(|_| fitting.len() == 1);
         let named = if wanted.others.is_some() { fitting.or(usual) } else { usual.or(fitting) };
         let plain = members.iter().filter(|(_, item)| !item.get().starts_with(['[', '{']));
-        if names::recognised(&plain.map(|it| it.0.to_string()).collect::<Vec<_>>(), wanted) == 2
+        if names::recognised(&plain.map(|member| member.0.to_string()).collect::<Vec<_>>(), wanted)
+            == 2
             && named.is_none()
         {
             // It is an order itself, on the only line.
@@ -140,8 +141,9 @@ impl Builder {
             b"null" => (Kind::Text, Cow::from("")),
             b"true" | b"false" => (Kind::Flag, item.get().into()),
             [b'[', ..] => {
-                let is_plain =
-                    |all: &Vec<String>| !all.is_empty() && !all.iter().any(|it| it.contains(','));
+                let is_plain = |all: &Vec<String>| {
+                    !all.is_empty() && !all.iter().any(|name| name.contains(','))
+                };
                 let names = parse::<Vec<String>>(item).ok().filter(is_plain);
                 (Kind::Text, names.map_or(item.get().into(), |all| all.join(", ").into()))
             }

@@ -163,8 +163,9 @@ impl<'a> Numbers<'a> {
     /// What [`Self::plain`] gives for every row, in whole units of `scale` decimals.
     pub fn in_units(&self, scale: u32) -> Option<Column> {
         let mark = self.known_mark().map(|mark| mark.signs().0 as u8);
-        let careful =
-            &|row| self.plain(row).filter(|it| it.scale <= scale)?.units_at(scale)?.try_into().ok();
+        let careful = &|row| {
+            self.plain(row).filter(|number| number.scale <= scale)?.units_at(scale)?.try_into().ok()
+        };
         Reader { cells: self.cells, form: Form::Number { mark, scale }, careful }.column()
     }
 

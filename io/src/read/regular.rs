@@ -66,8 +66,8 @@ fn bare_line_ends(text: &[u8], delimiter: u8) -> Option<usize> {
         // Sums that fit a byte are made many at a time.
         let (mut count, mut odd) = (0u8, 0u8);
         for (&byte, &next) in bytes.iter().zip(nexts) {
-            let is_end = |it: u8| (it == b'\n') | (it == b'\r');
-            let is_stop = |it: u8| is_end(it) | (it == delimiter);
+            let is_end = |byte: u8| (byte == b'\n') | (byte == b'\r');
+            let is_stop = |byte: u8| is_end(byte) | (byte == delimiter);
             let is_padded = (is_stop(byte) != is_stop(next))
                 & ((byte <= b' ') & is_stop(next) | is_stop(byte) & (next <= b' '));
             count += u8::from(is_end(byte));

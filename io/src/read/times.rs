@@ -64,8 +64,8 @@ pub fn witnesses(cells: &Cells) -> Vec<usize> {
 
 /// Whether the day comes first, if the dates leave that open and some row settles it.
 pub fn day_order(cells: &Cells) -> Option<bool> {
-    let mut open =
-        (0..cells.len()).map_while(|row| written(cells, row).filter(|it| it.order == Order::Open));
+    let mut open = (0..cells.len())
+        .map_while(|row| written(cells, row).filter(|date| date.order == Order::Open));
     open.find_map(|date| date.evidence())
 }
 

@@ -99,13 +99,15 @@ def sweep(
             tallies += _core.sweep([case for _, case in batch], settings.core(), report)
             report(0, 0, None)
     warn_unproven((tally[3] for tally in tallies if tally), "setting")
-    rows = [(*label, *(it or _ABSENT)[:3]) for label, it in zip(labels, tallies, strict=True)]
+    rows = [(*label, *(tally or _ABSENT)[:3]) for label, tally in zip(labels, tallies, strict=True)]
     *known, bounds = zip(*rows, strict=True)
     columns = dict(zip(("t", "machines", "loss", "late_orders"), known, strict=True))
     if settings.then:
-        figures = zip(*(it[4] if it else _ABSENT for it in tallies), strict=True)
+        figures = zip(*(tally[4] if tally else _ABSENT for tally in tallies), strict=True)
         columns |= zip(("lateness", "changeover_time", "makespan"), figures, strict=True)
-    statuses = [("feasible" if it[3] else "optimal") if it else "infeasible" for it in tallies]
+    statuses = [
+        ("feasible" if tally[3] else "optimal") if tally else "infeasible" for tally in tallies
+    ]
     if set(statuses) != {"optimal"}:
         columns |= {"status": tuple(statuses), "lower_bound": bounds}
     return Table({name: as_column(items, name) for name, items in columns.items()})

@@ -119,9 +119,11 @@ def backtest(
     history = _received(measures, received), _actual(measures, actual), period
     numbers = [_priorities(measures, name, given) for name, given in (rules or {}).items()]
     with Progress("plan") as progress, Promises(case), Reading(case.orders._place):
-        bearers, policies = _core.backtest(case.core, history, numbers, settings.core(), progress)
+        last_steps, policies = _core.backtest(
+            case.core, history, numbers, settings.core(), progress
+        )
     names = [name for name, *_ in policies if name] + list(rules or {})
-    return _result(case, np.array(bearers, np.int64), names, policies)
+    return _result(case, np.array(last_steps, np.int64), names, policies)
 
 
 def _received(measures: Measures, given: PerOrder) -> Array:
@@ -156,19 +158,19 @@ def _priorities(measures: Measures, name: str, given: PerOrder) -> list[float]:
     return found
 
 
-def _result(case: Case, bearers: Array, names: list[str], policies: list[Any]) -> Backtest:
+def _result(case: Case, last_steps: Array, names: list[str], policies: list[Any]) -> Backtest:
     routes = case.terms.routes
     firsts = (
-        bearers
+        last_steps
         if routes is None
         else np.unique(routes.order, return_index=True)[1][
-            np.searchsorted(np.unique(routes.order), routes.order[bearers])
+            np.searchsorted(np.unique(routes.order), routes.order[last_steps])
         ]
     )
     order = firsts.argsort()
-    rows = bearers[order]
+    rows = last_steps[order]
     finishes, losses = (
-        np.array([it[at] for it in policies], kind)[:, order]
+        np.array([policy[at] for policy in policies], kind)[:, order]
         for at, kind in ((1, np.int64), (2, float))
     )
     is_dated = True if routes is None else ~routes.undated[rows]

@@ -113,7 +113,9 @@ class _Checker:
         for option, together in _TOGETHER.items():
             if option in ("value", "deadline", "t") or self.given.get(option) is not None:
                 faulty |= self._sift(self._only(together.split()), np.zeros_like(faulty))
-        if not any(it.level == "error" and it.row is None for it in self.found.values()):
+        if not any(
+            finding.level == "error" and finding.row is None for finding in self.found.values()
+        ):
             self._sift(self.given, faulty)
         return [*self._notes(), *self.found.values()]
 
@@ -127,7 +129,7 @@ class _Checker:
             try:
                 found = book.contents(self.orders, Options(options.given | {"value": 1}), None)
             except InputError:
-                names = [it for it in (options.step, options.at) if isinstance(it, str)]
+                names = [option for option in (options.step, options.at) if isinstance(option, str)]
                 found = tables.read(self.orders, "orders", [("names", names)], options.decimal)
         if isinstance(found, Orders):
             id, value, deadline = list(found._columns().items())[:3]
@@ -165,7 +167,7 @@ class _Checker:
         own = (
             self.book.columns
             if rows is None
-            else [(n, labels.repeated(it, rows)) for n, it in self.book.columns]
+            else [(n, labels.repeated(column, rows)) for n, column in self.book.columns]
         )
         return [
             *own,
@@ -173,7 +175,7 @@ class _Checker:
         ]
 
     def _only(self, together: list[str]) -> dict[str, Any]:
-        kept = {k: it for k, it in self.given.items() if k in together or k in _FRAME.split()}
+        kept = {k: value for k, value in self.given.items() if k in together or k in _FRAME.split()}
         stand_ins = {"t": 1, "value": 1, "deadline": "~", "deadline_format": "hours"}
         if "deadline" in together:
             del stand_ins["deadline_format"]
@@ -183,7 +185,7 @@ class _Checker:
             kept.pop("centres", None)
         if "materials" not in together and "routing" not in kept:
             kept.pop("routing_on", None)
-        return kept | {k: it for k, it in stand_ins.items() if k not in together}
+        return kept | {k: stand_in for k, stand_in in stand_ins.items() if k not in together}
 
     def _sift(self, given: dict[str, Any], faulty: Array) -> Array:
         """Reads the book again and again, each time without the orders found faulty so far."""
@@ -238,7 +240,9 @@ class _Checker:
     def _record(self, level: str, message: str) -> list[int]:
         message = re.sub(r'(, "[~1]")+$', "", message)  # The stand-ins are no columns of the book.
         where = max(
-            (it for it in self.mentions if message.startswith(f"{it}: ")), key=len, default=None
+            (mention for mention in self.mentions if message.startswith(f"{mention}: ")),
+            key=len,
+            default=None,
         )
         if where is None:
             option = re.search(r"`(\w+)`", message)

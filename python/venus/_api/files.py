@@ -47,6 +47,6 @@ def _sheets(handover: Handover) -> Iterator[writing.Sheet]:
     for title, note, _, columns in lists if len(lists) <= _MOST_SHEETS else ():
         yield title, f"{title}: {note}", columns
     if plan._case.uses("materials"):
-        late = np.flatnonzero(~plan.on_time[plan._bearers])
+        late = np.flatnonzero(~plan.on_time[plan._last_steps])
         if items := Reasons(plan).purchases(late, money=handover.money):
             yield "To buy sooner", "Items that make orders late", list(items.items())

@@ -205,9 +205,9 @@ class Groups(Tabular, Mapping[Any, Schedule]):
         for group, (crews, phases, numbers) in enumerate(self._core.details()):
             own = self._grouping.rows(group)
             if crews:
-                members[np.concatenate([np.arange(offsets[it], offsets[it + 1]) for it in own])] = (
-                    crews
-                )
+                members[
+                    np.concatenate([np.arange(offsets[group], offsets[group + 1]) for group in own])
+                ] = crews
             if phases:
                 times[:, own] = np.array(phases, object).clip(-(2**62), 2**62).T[[0, 1, 3]]
             priority[own] = rows.ranks(times[0, own]) if numbers is None else numbers

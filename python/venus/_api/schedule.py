@@ -232,7 +232,7 @@ class Schedule(Plan):
                 "with penalties an order has no break-even value; ask what `rush` would cost"
             )
         rows = None if ids is None else self._rows(ids if arguments.is_sequence(ids) else [ids])
-        rows = self._bearers if rows is None and case.core.is_routed else rows
+        rows = self._last_steps if rows is None and case.core.is_routed else rows
         table: Columns = {
             "id": orders._ids,
             "value": ValuesColumn(orders._values),
@@ -248,9 +248,9 @@ class Schedule(Plan):
             asked = positions(np.arange(len(self)) if rows is None else rows)
             with Progress("order") as progress:
                 answers = self._optimum.explain_by_search(asked, self._settings.core(), progress)
-            table["break_even"] = ArrayColumn(np.array([it[0] for it in answers], float))
-            table["rival"] = ArrayColumn(objects([self._id(it[1]) for it in answers]))
-            table["proven"] = ArrayColumn(np.array([it[2] for it in answers], bool))
+            table["break_even"] = ArrayColumn(np.array([answer[0] for answer in answers], float))
+            table["rival"] = ArrayColumn(objects([self._id(answer[1]) for answer in answers]))
+            table["proven"] = ArrayColumn(np.array([answer[2] for answer in answers], bool))
         return Table(table)
 
     def rush(self, id: Any, by: Any = None) -> Rush:
@@ -263,7 +263,7 @@ class Schedule(Plan):
         """
         case, row, settings = self._case, int(self._rows([id])[0]), self._settings.core()
         due = None if by is None else int(case.shop.elapsed(case.new_order(0, by)[1])[0])
-        finish = self._ends[1][self._bearers == row][0]
+        finish = self._ends[1][self._last_steps == row][0]
         if self.on_time[row] if due is None else finish <= due:
             rush = Rush(True, self.loss - self.loss, [], self)
         else:
@@ -358,9 +358,9 @@ class Schedule(Plan):
         return None if row is None else python_item(self._case.orders._ids, row)
 
     def _rows(self, ids: Iterable[Any]) -> Array:
-        rows, bearers = dict[str, list[int]](), self._bearers
+        rows, last_steps = dict[str, list[int]](), self._last_steps
         for row, id in zip(
-            bearers.tolist(), python_items(self._case.orders._ids.take(bearers)), strict=True
+            last_steps.tolist(), python_items(self._case.orders._ids.take(last_steps)), strict=True
         ):
             rows.setdefault(labels.key(id), []).append(row)
         found = [(id, rows.get(labels.key(id), [])) for id in ids]

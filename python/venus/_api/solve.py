@@ -121,7 +121,7 @@ def evaluate(
         found = case.core.appraise(rows, choices, None, brief, progress)
     if plan and plan.priority:
         found = _with_priorities(plan, found)
-    must = False if case.terms.must is None else case.terms.must & case.core.bearers()
+    must = False if case.terms.must is None else case.terms.must & case.core.last_steps()
     if late := int((must & ~found.on_time()).sum()):
         warn(f"this plan is late with {counted(late, '`must` order')}; its bound ignores `must`")
     warn_of_limits(case, found)

@@ -41,7 +41,7 @@ def with_derived(columns: Named, options: Options, place: Place) -> Named:
 def factors(formula: formulas.Formula) -> list[int] | None:
     """The columns, if it only multiplies those. Such a product is worked out exactly."""
     operands = formula.operands if isinstance(formula, formulas.Chain) else [("*", formula)]
-    is_plain = all(sign == "*" and isinstance(it, formulas.Name) for sign, it in operands)
+    is_plain = all(sign == "*" and isinstance(operand, formulas.Name) for sign, operand in operands)
     return formulas.columns(formula) if is_plain else None
 
 

@@ -53,8 +53,10 @@ def _deadline_doubt(names: list[str], roles: Roles, is_dated: bool) -> str | Non
 def _currency_doubt(columns: Named) -> str | None:
     for name, column in columns:
         if headers.says(name, "currency") and len(headers.words(name, "currency")) < 3:
-            found = {it.strip().upper() for it in labels.distinct(column)[1] if isinstance(it, str)}
-            if len(found := {it for it in found if not re.search(r"\d", it)}) > 1:
+            found = {
+                word.strip().upper() for word in labels.distinct(column)[1] if isinstance(word, str)
+            }
+            if len(found := {text for text in found if not re.search(r"\d", text)}) > 1:
                 listed = ", ".join(sorted(found)[:5])
                 return f'"{name}" has the currencies {listed}, which count alike; convert them'
     return None

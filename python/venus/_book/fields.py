@@ -73,7 +73,7 @@ def read(
     dayfirst = reader.source.content.day_order() if style.dayfirst is None else style.dayfirst
     decimal = style.decimal or factors[0].content.decimal_mark()
     used = {None if roles.factors else roles.value, roles.id, *roles.deadline}
-    worth = " * ".join([str(it.name) for it in factors])
+    worth = " * ".join([str(factor.name) for factor in factors])
     return Fields(
         values,
         deadlines,
@@ -103,5 +103,5 @@ def _of_days(parts: list[Source | None]) -> _core.Times:
     assert day
     assert month
     with Reading(day.place):
-        hour, year = (None if it is None else it.content.cells for it in others)
+        hour, year = (None if other is None else other.content.cells for other in others)
         return _core.Times.from_parts(day.content.cells, month.content.cells, hour, year)

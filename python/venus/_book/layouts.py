@@ -59,20 +59,29 @@ def _in_one_cell(columns: Named, options: Options, place: Place) -> dict[str, li
         items = labels.distinct(column)[1]
         return any(_is_route(item) and item not in known for item in items)
 
-    own = [it for it in columns if names.folded(it[0]) == names.folded(options.at)][:1]
+    own = [column for column in columns if names.folded(column[0]) == names.folded(options.at)][:1]
     if not own or not has_routes(own[0][1]):
         return {}
     found = dict[str, list[list[Any]]]()
-    for name, column in own + [it for it in columns if it is not own[0] and has_routes(it[1])]:
-        cells = [_ARROW.split(it.strip()) if _is_route(it) else [it] for it in labels.items(column)]
+    for name, column in own + [
+        column for column in columns if column is not own[0] and has_routes(column[1])
+    ]:
+        cells = [
+            _ARROW.split(route.strip()) if _is_route(route) else [route]
+            for route in labels.items(column)
+        ]
         routes = found.get(own[0][0], cells)
-        odd = [row for row, it in enumerate(cells) if len(it) not in (1, len(routes[row]))]
+        odd = [
+            row
+            for row, own_cells in enumerate(cells)
+            if len(own_cells) not in (1, len(routes[row]))
+        ]
         if odd and all(str(part)[:1].isdigit() for part in cells[odd[0]]):
             cause = "there are not as many parts here as the route has steps; give one for each"
             raise place.errors(odd, name, cause)
         if not odd:
             pairs = zip(cells, routes, strict=True)
-            found[name] = [it * (len(route) // len(it)) for it, route in pairs]
+            found[name] = [values * (len(route) // len(values)) for values, route in pairs]
     return found
 
 
@@ -89,7 +98,7 @@ def _in_wide_columns(columns: Named, at: str, place: Place) -> dict[str, list[li
     for name, column in columns:
         if numbered := _NUMBERED.fullmatch(name):
             stems.setdefault(_stem(name), {})[int(numbered[2])] = column
-    own = next((it for it in stems if names.folded(it) == names.folded(_stem(at))), None)
+    own = next((stem for stem in stems if names.folded(stem) == names.folded(_stem(at))), None)
     if own is None or len(stems[own]) < 2:
         return {}
     if names.folded(at) in (names.folded(name) for name, _ in columns):
@@ -133,7 +142,7 @@ def filled_down(columns: Named, at: int, roles: Roles) -> Column:
 
 def order_column(columns: Named, at: int, step: Any, place: Place) -> int:
     """The column of orders, where the one `at` has an id for each row and another has repeats."""
-    numbers = [it for name, it in columns if isinstance(step, str) and name == step]
+    numbers = [column for name, column in columns if isinstance(step, str) and name == step]
     others = [n for n, (name, _) in enumerate(columns) if n != at and _core.names_orders(name)]
     if not (numbers and others) or len(labels.distinct(columns[at][1])[1]) < len(numbers[0]):
         return at

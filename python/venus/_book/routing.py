@@ -29,14 +29,15 @@ class Routing(NamedTuple):
     def read(cls, options: Options, encoding: str | None) -> "Routing":
         if not (on := options.columns("routing_on")):
             raise InputError("`routing` needs the column that joins it to the orders: `routing_on`")
-        own = [it for it in (options.step, options.at) if isinstance(it, str)]
+        own = [option for option in (options.step, options.at) if isinstance(option, str)]
         forms: Any = [("names", [*on, *map(arguments.text, own)])]
         columns, place, _ = tables.read(
             options.routing, "routing", forms, options.decimal, encoding
         )
         try:
             found = [
-                _core.find_column([name for name, _ in columns], it, "routing_on") for it in on
+                _core.find_column([name for name, _ in columns], title, "routing_on")
+                for title in on
             ]
         except InputError as error:
             raise InputError(place.within(str(error))) from None
@@ -44,7 +45,7 @@ class Routing(NamedTuple):
             "/".join(columns[at][0] for at in found),
             derived.joined_key(columns, on, "routing_on"),
         )
-        columns = [key, *(it for at, it in enumerate(columns) if at not in found)]
+        columns = [key, *(column for at, column in enumerate(columns) if at not in found)]
         return cls([(name, _settled(column.owned())) for name, column in columns], 0, place)
 
     def rows_for(self, products: Source) -> tuple[Array, Array]:
@@ -72,9 +73,11 @@ class Routing(NamedTuple):
     def others(self, rows: Array, headers: list[str], options: Options, t: Any) -> Named:
         """Its other columns at `rows`, named apart from the book's `headers`."""
         asked = [
-            it for it in (t, *(getattr(options, it) for it in PER_STEP)) if isinstance(it, str)
+            option
+            for option in (t, *(getattr(options, option) for option in PER_STEP))
+            if isinstance(option, str)
         ]
-        columns = [it for at, it in enumerate(self.columns) if at != self.on]
+        columns = [column for at, column in enumerate(self.columns) if at != self.on]
         for name in (name for name, _ in columns if name in headers and name in asked):
             raise InputError(f'both the orders and `routing` have a column "{name}"; rename one')
         return [

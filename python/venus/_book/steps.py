@@ -63,8 +63,10 @@ class Steps:
 
     def name(self, row: int) -> str:
         parts = zip(("order", "step"), (self.ids, self.numbers), strict=True)
-        cells = [(noun, labels.at(it, row)) for noun, it in parts if it is not None]
-        return ", ".join(f"{noun} {label(it)}" for noun, it in cells if not labels.is_missing(it))
+        cells = [(noun, labels.at(column, row)) for noun, column in parts if column is not None]
+        return ", ".join(
+            f"{noun} {label(cell)}" for noun, cell in cells if not labels.is_missing(cell)
+        )
 
     def of_orders(self, source: Source, role: str | None = None) -> Source:
         """The column with each order's first cell in its empty ones. An order that has none of a
@@ -109,9 +111,12 @@ class Steps:
         self.parts = self.parts.take(rows)
         self.keys = [(name, labels.repeated(column, rows)) for name, column in self.keys]
         self.empty = {
-            role: (it[rows], source.rows(rows)) for role, (it, source) in self.empty.items()
+            role: (cells[rows], source.rows(rows)) for role, (cells, source) in self.empty.items()
         }
-        joined = {name: replace(it, step_of=self.name) for name, it in (place.joined or {}).items()}
+        joined = {
+            name: replace(source, step_of=self.name)
+            for name, source in (place.joined or {}).items()
+        }
         self.place = replace(place, step_of=self.name, joined=joined)
 
     def read_turns(self, source: Source) -> None:

@@ -20,7 +20,8 @@ def read(source: Source, shop: Shop) -> Coded:
     """An empty list stands for any machine."""
     (codes, items, firsts), roster = labels.distinct(source.column), Roster(shop)
     return Coded(
-        codes, [_machines(it, roster, source, row) for it, row in zip(items, firsts, strict=True)]
+        codes,
+        [_machines(item, roster, source, row) for item, row in zip(items, firsts, strict=True)],
     )
 
 
@@ -31,13 +32,16 @@ def within_centres(orders: Orders, options: Options, shop: Shop, needs: Coded) -
         centres, listed = _centres(orders._source(options.at, "at", style), shop)
     for row in labels.combined(centres, needs.codes)[1]:
         for need in (
-            it for it in needs.items[needs.codes[row]] if it.centre in listed[centres[row]]
+            need for need in needs.items[needs.codes[row]] if need.centre in listed[centres[row]]
         ):
             option = "setup_needs" if need.is_setter else "needs"
             cause = "the step needs its own centre; name only the others that it holds"
             raise orders._source(getattr(options, option), option, style).error(row, cause)
     own = [
-        Centre(shop.centres[some[0]].name, [it for at in some for it in shop.centres[at].machines])
+        Centre(
+            shop.centres[some[0]].name,
+            [machine for at in some for machine in shop.centres[at].machines],
+        )
         for some in listed
     ]
     if options.allowed is None:
@@ -52,12 +56,13 @@ def within_centres(orders: Orders, options: Options, shop: Shop, needs: Coded) -
 def _centres(source: Source, shop: Shop) -> Coded:
     """The numbers of each row's centres. Most have one."""
     codes, items, firsts = labels.distinct(source.column)
-    index, lists = names.Index(it.name for it in shop.centres), list[list[int]]()
+    index, lists = names.Index(centre.name for centre in shop.centres), list[list[int]]()
     if None in items:
         raise source.error(firsts[items.index(None)], "the work centre is missing; fill it in")
     for item, row in zip(items, firsts, strict=True):
         found = [
-            index.find(it) for it in (alternatives(item) if index.find(item) is None else [item])
+            index.find(choice)
+            for choice in (alternatives(item) if index.find(item) is None else [item])
         ]
         if None in found or not found:
             raise source.error(row, unknown_centre(item, shop))

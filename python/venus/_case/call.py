@@ -32,7 +32,7 @@ class Call(NamedTuple):
 
     def changed(self, changes: Mapping[str, Any]) -> "Call":
         """Each of the `changes` replaces an option whole."""
-        own = {name: it for name, it in changes.items() if name not in ("orders", "t")}
+        own = {name: value for name, value in changes.items() if name not in ("orders", "t")}
         for option, stamp in self.stamps.items():
             if option not in own and _stamp(self.given[option]) != stamp:
                 raise InputError(
@@ -53,17 +53,19 @@ class Call(NamedTuple):
 def resolved(orders: Any, t: Any, options: Options) -> tuple[Case, Call]:
     """The case of a solve, and a copy of its arguments that later changes to them do not reach."""
     found = book.contents(orders, options, t)
-    t, given = _copied(t), {name: _copied(it) for name, it in options.given.items()}
+    t, given = _copied(t), {name: _copied(value) for name, value in options.given.items()}
     read = book.read(found, options, t)
     case, old = Case.of(read, t, options), None
     if not options.given.keys().isdisjoint(("previous", "freeze", "move_cost")):
         case, old = following(case, options)
     if options.is_routed and isinstance(found, Contents):
-        found = found._replace(columns=[(name, it.owned()) for name, it in found.columns])
+        found = found._replace(columns=[(name, column.owned()) for name, column in found.columns])
     if old is not None:
         given["previous"] = _kept(options.previous, old)
     given |= fixed_start(options, case.shop)
-    stamps = {it: stamp for it in _TABLES if it in given and (stamp := _stamp(given[it]))}
+    stamps = {
+        table: stamp for table in _TABLES if table in given and (stamp := _stamp(given[table]))
+    }
     return case, Call(found if options.is_routed else read, t, given, stamps)
 
 
@@ -77,7 +79,9 @@ def fixed_start(options: Options, shop: Shop) -> dict[str, str]:
 def _kept(previous: Any, old: Earlier) -> Any:
     """A file may be written over, and a plan must not keep all those before it alive."""
     if not isinstance(previous, Tabular):
-        return old.contents._replace(columns=[(name, it.owned()) for name, it in old.columns])
+        return old.contents._replace(
+            columns=[(name, column.owned()) for name, column in old.columns]
+        )
     own = object.__new__(type(previous))
     vars(own).update(vars(previous), _call=None)
     return own
@@ -85,7 +89,7 @@ def _kept(previous: Any, old: Earlier) -> Any:
 
 def _copied(given: Any) -> Any:
     if type(given) is dict:
-        return {key: _copied(it) for key, it in given.items()}
+        return {key: _copied(value) for key, value in given.items()}
     is_open = isinstance(given, list | np.ndarray) or hasattr(given, "iloc")
     return copy.copy(given) if is_open else given
 

@@ -95,10 +95,14 @@ class Case:
                 checks.check_open_work(orders, terms.routes, np.zeros(len(orders), bool))
         own = {"release": options.release, "step": options.step, "centre": options.at}
         repeated = {
-            k: orders._column(text(it), k)[0] for k, it in own.items() if isinstance(it, str)
+            k: orders._column(text(title), k)[0]
+            for k, title in own.items()
+            if isinstance(title, str)
         }
         if same := [name for name, given in repeated.items() if name == given]:
-            orders = orders._changed(others=[it for it in orders._others if it[0] not in same])
+            orders = orders._changed(
+                others=[other for other in orders._others if other[0] not in same]
+            )
         with Reading(orders._place, name if terms.routes is None else None):
             try:
                 case = cls(orders, deadlines, times, shop, terms)

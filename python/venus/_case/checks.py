@@ -79,7 +79,9 @@ def apart(orders: Orders, shop: Shop, terms: Terms, row: int) -> InputError:
     assert terms.allowed
     assert terms.routes
     needs = terms.routes.needs.items[terms.routes.needs.codes[row]]
-    teams = [terms.allowed.items[terms.allowed.codes[row]], *(it.members(shop) for it in needs)]
-    listed = " and ".join(" or ".join(repr(shop.name_of(it)) for it in team[:5]) for team in teams)
+    teams = [terms.allowed.items[terms.allowed.codes[row]], *(need.members(shop) for need in needs)]
+    listed = " and ".join(
+        " or ".join(repr(shop.name_of(member)) for member in team[:5]) for team in teams
+    )
     cause = f"the hours of {listed} never meet; give them some hours in common, or change `needs`"
     return orders._place.error(row, None, cause)

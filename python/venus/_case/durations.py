@@ -79,7 +79,7 @@ def _each(measures: Measures, t: Duration) -> Found:
         sources = [
             calculator.source(Name(at)) for _, term in terms for at in formulas.columns(term)
         ]
-        lacking = (it for it in sources if is_empty.argmax() not in it.filled()[0])
+        lacking = (source for source in sources if is_empty.argmax() not in source.filled()[0])
         cause = "the duration is missing, or a number that it needs; fill it in"
         raise measures.error(is_empty, next(lacking, sources[0]).name, "t", cause)
     name, _, unit = shown.rpartition(" in ")

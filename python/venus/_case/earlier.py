@@ -130,7 +130,9 @@ class Earlier:
         self.style = Style(
             dayfirst, decimal, Habits(format=None if shop.start is None else "excel")
         )
-        times = (shop.times(self.source(it, self.style), "time") for it in ("start", "finish"))
+        times = (
+            shop.times(self.source(title, self.style), "time") for title in ("start", "finish")
+        )
         value = money.amounts(self.source("value", self.style)).array().astype(float)
         # A part of another order may have no deadline.
         (rows, due), deadline = (
@@ -150,9 +152,13 @@ class Earlier:
         crews = list[list[int]]()
         for at, row in enumerate(self.rows.tolist()):
             needs = routes.needs.items[routes.needs.codes[row]] if row >= 0 else []
-            free, crew = [list(it[at]) for it in held], [NOBODY] * len(needs)
-            for place, need in sorted(enumerate(needs), key=lambda it: it[1].member is None):
-                for member in [it for it in free[need.is_setter] if it in need.members(shop)][:1]:
+            free, crew = [list(held_part[at]) for held_part in held], [NOBODY] * len(needs)
+            for place, need in sorted(
+                enumerate(needs), key=lambda member: member[1].member is None
+            ):
+                for member in [item for item in free[need.is_setter] if item in need.members(shop)][
+                    :1
+                ]:
                     crew[place] = member
                     free[need.is_setter].remove(member)
             crews.append(crew)
@@ -175,9 +181,9 @@ class Earlier:
         (codes, items, _), find = labels.distinct(column), Roster(self.case.shop).strictly
         lists = [
             []
-            if it is None
-            else [*map(find, names.listed(it, lambda name: find(name) is not None))]
-            for it in items
+            if item is None
+            else [*map(find, names.listed(item, lambda name: find(name) is not None))]
+            for item in items
         ]
         return [lists[at] for at in codes.tolist()]
 
@@ -204,10 +210,10 @@ class Earlier:
                         found,
                     )
                 )
-        readings.sort(key=lambda it: it[0], reverse=True)
+        readings.sort(key=lambda reading: reading[0], reverse=True)
         if not readings or any(
-            it[0] == readings[0][0] and (it[2].start != readings[0][2].start).any()
-            for it in readings
+            entry[0] == readings[0][0] and (entry[2].start != readings[0][2].start).any()
+            for entry in readings
         ):
             raise doubt
         return self._read(*readings[0][1])
@@ -330,10 +336,10 @@ def _within_range(deadlines: Source) -> Source:
         return deadlines
     pairs = zip(cells, is_beyond, strict=True)
     texts = [
-        re.sub(r"^\+?0?10000-01-01.00:00(:00)?|^2958466.*", "9999-12-31 23:59:59.999999", it)
+        re.sub(r"^\+?0?10000-01-01.00:00(:00)?|^2958466.*", "9999-12-31 23:59:59.999999", time)
         if far
-        else it
-        for it, far in pairs
+        else time
+        for time, far in pairs
     ]
     return replace(deadlines, column=as_column(texts, "deadline"))
 

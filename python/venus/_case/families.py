@@ -21,10 +21,10 @@ def read(source: Source) -> Coded:
 
 def first_missing(family: Coded, table: Changeovers | None, allowed: Coded | None) -> int | None:
     """The first row with no family, of those that can be made where there are changeovers."""
-    is_missing = np.array([it is None for it in family.items], bool)[family.codes]
+    is_missing = np.array([item is None for item in family.items], bool)[family.codes]
     if table and allowed and is_missing.any():
-        timed = {at for at, it in enumerate(table.tables) if it.times.any()}
-        is_timed = [not timed.isdisjoint(table.tables_for(it)) for it in allowed.items]
+        timed = {at for at, table in enumerate(table.tables) if table.times.any()}
+        is_timed = [not timed.isdisjoint(table.tables_for(item)) for item in allowed.items]
         is_missing &= np.array(is_timed, bool)[allowed.codes]
     return int(is_missing.argmax()) if is_missing.any() else None
 
@@ -33,7 +33,7 @@ def filled(family: Coded) -> Coded:
     """Rows that need no family get the first."""
     if None not in family.items:
         return family
-    at, items = family.items.index(None), [it for it in family.items if it is not None]
+    at, items = family.items.index(None), [item for item in family.items if item is not None]
     codes = np.where(family.codes == at, 0, family.codes - (family.codes > at))
     return Coded(codes.astype(np.uint32), items or ["none"])
 
@@ -68,15 +68,15 @@ def among(family: Coded, known: list[str], table: Changeovers) -> Coded:
         return str(label) if is_new or at is None else known[at]
 
     items = list(dict.fromkeys(map(spelled, family.items)))
-    codes = np.array([items.index(spelled(it)) for it in family.items], np.uint32)
+    codes = np.array([items.index(spelled(item)) for item in family.items], np.uint32)
     return Coded(codes[family.codes], items)
 
 
 def recipes(given: Coded, merged: Coded | None) -> Array:
     """A number for each row's family. Rows with none have one of their own."""
-    is_missing = np.array([it is None for it in given.items], bool)[given.codes]
+    is_missing = np.array([item is None for item in given.items], bool)[given.codes]
     numbers = dict[str, int]()
-    codes = [numbers.setdefault(names.folded(it), len(numbers)) for it in given.items]
+    codes = [numbers.setdefault(names.folded(item), len(numbers)) for item in given.items]
     found = np.array(codes, np.uint32)[given.codes] if merged is None else merged.codes
     return np.where(is_missing, 0, found + 1).astype(np.uint32)
 
@@ -88,7 +88,7 @@ def recipes_among(new: Coded | None, count: int, known: Coded, recipes: Array) -
     numbers = {names.folded(known.items[code]): recipe for code, recipe in set(pairs) if recipe}
     first = int(recipes.max(initial=0)) + 1
     own = [
-        0 if it is None else numbers.setdefault(names.folded(it), first + at)
-        for at, it in enumerate(items)
+        0 if item is None else numbers.setdefault(names.folded(item), first + at)
+        for at, item in enumerate(items)
     ]
     return np.array(own, np.uint32)[codes]

@@ -46,7 +46,9 @@ class Measures(NamedTuple):
             else:
                 # The column of its units is one that `units` names, or else the next.
                 stated = style.units.get(headers[at])
-                beside = [it for it in named if it[0] == stated] or named[at + 1 : at + 2]
+                beside = [
+                    named_centre for named_centre in named if named_centre[0] == stated
+                ] or named[at + 1 : at + 2]
                 found = orders._for(option, Source(*named[at], orders._place, style, beside=beside))
             return found if rows is None else found.rows(rows)
 
@@ -111,7 +113,7 @@ class Measures(NamedTuple):
     def _working_day(self, column: Source, option: str) -> Array:
         """For each row, the hours for which its centre is open on a mean working day."""
         shop, at, centres = self.shop, self.options.at, np.zeros(len(self.orders), np.int64)
-        calendars = [shop.calendar_of(it.machines[0]) for it in shop.centres] or [
+        calendars = [shop.calendar_of(centre.machines[0]) for centre in shop.centres] or [
             shop.calendar_of(0)
         ]
         if option in ("wait", "latest") and any(calendars):
@@ -122,9 +124,12 @@ class Measures(NamedTuple):
         if at is not None:
             source = self.orders._source(at, "at", shop.style(is_quiet=True))
             codes, items, _ = labels.distinct(source.column)
-            index = names.Index(it.name for it in shop.centres)
+            index = names.Index(centre.name for centre in shop.centres)
             centres = np.array([index.find(item) or 0 for item in items], np.int64)[codes]
-        lengths = {it: 24 if it is None else _mean_day(it._hours) for it in set(calendars)}
+        lengths = {
+            calendar: 24 if calendar is None else _mean_day(calendar._hours)
+            for calendar in set(calendars)
+        }
         return np.array([lengths[calendar] for calendar in calendars])[centres]
 
 

@@ -50,7 +50,7 @@ def read(orders: Orders, options: Options, shop: Shop) -> Coded | None:
 def _listed(source: Source, shop: Shop, *, is_setter: bool) -> Coded:
     codes, items, firsts = labels.distinct(source.column)
     centres, members = (
-        names.Index(it.name for it in shop.centres),
+        names.Index(centre.name for centre in shop.centres),
         names.Index(shop.machine_names or []),
     )
     centre_of, lists = shop.centre_of(), list[list[Need]]()
@@ -72,7 +72,7 @@ def _listed(source: Source, shop: Shop, *, is_setter: bool) -> Coded:
 
 
 def unknown_centre(name: Any, shop: Shop) -> str:
-    known = ", ".join(repr(it.name) for it in shop.centres[:20] if it.name is not None)
+    known = ", ".join(repr(centre.name) for centre in shop.centres[:20] if centre.name is not None)
     return f"there is no centre {name!r}; add it to `centres`, or give one of {known}"
 
 
@@ -99,7 +99,7 @@ def places(needs: Coded) -> Array:
 
 def are_setters(needs: Coded) -> Array:
     """For each place in that list."""
-    counts = np.array([sum(not need.is_setter for need in it) for it in needs.items], np.int64)
+    counts = np.array([sum(not need.is_setter for need in item) for item in needs.items], np.int64)
     offsets = places(needs)
     rows = np.repeat(np.arange(len(needs.codes)), np.diff(offsets))
     return np.asarray(np.arange(offsets[-1]) - offsets[rows] >= counts[needs.codes[rows]])

@@ -79,7 +79,7 @@ def _one_step(
         time = slot or case.durations
     else:
         raise InputError("durations are unequal, so say how long the new order takes: `t=2`")
-    if slot is not None and time == slot and all(it is None for it in order.values()):
+    if slot is not None and time == slot and all(value is None for value in order.values()):
         return None
     return time, Terms.of_one(order, case.shop)
 
@@ -91,7 +91,10 @@ def _read(
     `product`, any of its terms, and any cells that the book's other columns would have. It has
     no deadline `due` while one is sought."""
     assert case.terms.routes
-    reading, given = case.terms.routes.reading, {k: it for k, it in given.items() if it is not None}
+    reading, given = (
+        case.terms.routes.reading,
+        {k: value for k, value in given.items() if value is not None},
+    )
     product = given.pop("product", None)
     materials = given.pop("materials", None) if "materials" not in case.orders._headers() else None
     columns, place = _rows(case, given.pop("steps", None), product)
@@ -102,7 +105,7 @@ def _read(
     for name, cell in given.items():
         if name not in (*TERMS, *case.orders._headers()):
             raise TypeError(f"the new order has no {name!r}; see help(schedule.quote)")
-        columns = [it for it in columns if it[0] != name]
+        columns = [column for column in columns if column[0] != name]
         columns.append((name, ArrayColumn(objects([arguments.unwrapped(cell)] * count))))
     headers = [name for name, _ in columns]
     for option in TERMS:
@@ -151,7 +154,7 @@ def _chosen(
     is_free = is_rows and names.folded(option) not in map(names.folded, of_book)
     is_open = is_used or (is_free and option in TERMS[:9])
     called = [usual, *[option] * is_open, *["centre"] * (option == "at" and is_open)]
-    keys = [names.folded(it) for it in called if isinstance(it, str)]
+    keys = [names.folded(title) for title in called if isinstance(title, str)]
     found = (own for key in keys for own in headers if names.folded(own) == key)
     return next(found, usual if _is_for_all(option, usual, of_book) else None)
 
@@ -205,5 +208,5 @@ def _rows(case: Case, steps: Any, product: Any) -> tuple[Named, Place]:
             return [], Place("the new order", unit="")
         raise InputError("`product` needs a book that was solved with `routing`; give `steps`")
     rows = routing.rows_for(Source.single(product, "`product`", Style()))[1]
-    columns = [(name, labels.repeated(it, rows)) for name, it in routing.columns]
+    columns = [(name, labels.repeated(column, rows)) for name, column in routing.columns]
     return columns, routing.place.of(rows)

@@ -88,7 +88,9 @@ def _turns(old: Earlier, frozen_until: int, *, keeps_overdue: bool) -> list[Turn
         if is_held and routes and routes.pin[row] != NO_TIME:
             is_held = abs(routes.pin[row] - start) <= old.tolerance
             thawed_rows.setdefault("have another pin", []).extend([row] * (not is_held))
-        if is_held and under_way.stoppages(at, [it for it in crews[at] if it != NOBODY]):
+        if is_held and under_way.stoppages(
+            at, [member for member in crews[at] if member != NOBODY]
+        ):
             thawed_rows.setdefault("meet new downtime", []).append(row)
             is_held = False
         is_held = is_held or span is not None or at in begun
@@ -103,7 +105,7 @@ def _turns(old: Earlier, frozen_until: int, *, keeps_overdue: bool) -> list[Turn
 
 def _before(old: Earlier) -> Before:
     count, at = len(old.case.orders), np.flatnonzero(old.rows >= 0)
-    machines = np.array([-1 if it is None else it for it in old.machines], np.int64)
+    machines = np.array([-1 if machine is None else machine for machine in old.machines], np.int64)
     found = Before(*(np.zeros(count, kind) for kind in (bool, np.int64, np.int64, bool)))
     for ours, theirs in zip(found, (old.rows >= 0, machines, old.start, old.on_time), strict=True):
         ours[old.rows[at]] = theirs[at]
@@ -129,7 +131,9 @@ def _touched(old: Earlier) -> list[int]:
     """The rows that are new, that have another value or deadline, or that followed one now gone."""
     today, is_same = old.rows, np.zeros(len(old.case.orders), bool)
     is_same[today[old.has_same_value & old.has_same_deadline]] = True
-    turns = np.lexsort((old.start, np.array([-1 if it is None else it for it in old.machines])))
+    turns = np.lexsort(
+        (old.start, np.array([-1 if machine is None else machine for machine in old.machines]))
+    )
     after_gaps = today[turns[1:][(today[turns[:-1]] < 0) & (old.finish[turns[:-1]] > 0)]]
     is_same[after_gaps[after_gaps >= 0]] = False
     touched: list[int] = np.flatnonzero(~is_same).tolist()

@@ -74,7 +74,7 @@ class Routes:
         }
 
     def core(self, shop: Shop) -> Any:
-        needs = [[(it.is_setter, it.members(shop)) for it in own] for own in self.needs.items]
+        needs = [[(need.is_setter, need.members(shop)) for need in own] for own in self.needs.items]
         codes = self.needs.codes.copy()
         # A step that is running goes on at once, so it has members who are there.
         for row in np.flatnonzero(self.running_on >= 0).tolist():
@@ -120,7 +120,9 @@ class Routes:
         np.minimum.at(firsts, self.order[holds], self.turn[holds])
         is_blocked = self.turn > firsts[self.order]
         for codes, lists in self.after, self.parts:
-            is_blocked |= np.array([not is_open.isdisjoint(it) for it in lists], bool)[codes]
+            is_blocked |= np.array([not is_open.isdisjoint(members) for members in lists], bool)[
+                codes
+            ]
         return np.asarray(is_blocked)
 
 

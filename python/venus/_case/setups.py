@@ -32,12 +32,12 @@ def left_by(old: Earlier, options: Options) -> dict[int, Setup]:
         else:
             following.setdefault(old.machines[at], at)
     # Downtime that is new has not helped a changeover on.
-    stations = [it._replace(down=(), pauses=True) for it in shop.stations]
+    stations = [station._replace(down=(), pauses=True) for station in shop.stations]
     hours, found = (
         replace(shop, machines=stations or shop.machines).core(),
         _first_setups(source, case),
     )
-    unlimited = {at for at, it in enumerate(stations) if it.is_unlimited}
+    unlimited = {at for at, station in enumerate(stations) if station.is_unlimited}
     for machine in (last.keys() | following.keys()) - {None, *unlimited}:
         given = stations[machine].family if stations else None
         before, after = last.get(machine), following.get(machine)
@@ -70,7 +70,9 @@ def left_by(old: Earlier, options: Options) -> dict[int, Setup]:
                 f"{cause} machine {name!r} is set up for, so its first order has no changeover; "
                 "give the machine a `family`"
             )
-    return {at: it for at, it in found.items() if it.left is None or table.knows(it.family)}
+    return {
+        at: setup for at, setup in found.items() if setup.left is None or table.knows(setup.family)
+    }
 
 
 def begun(old: Earlier) -> list[int]:
@@ -118,7 +120,9 @@ def _families(old: Earlier, options: Options, source: Case | None) -> list[str |
         codes, items = source.terms.family
         return [items[code] for code in codes[old.origin_rows].tolist()]
     if isinstance(options.family, str) and (column := old.users(options.family)) is not None:
-        return [None if labels.is_missing(it) else labels.key(it) for it in labels.items(column)]
+        return [
+            None if labels.is_missing(cell) else labels.key(cell) for cell in labels.items(column)
+        ]
     assert today is not None
     return [None if row < 0 else today.items[today.codes[row]] for row in old.rows.tolist()]
 
@@ -138,14 +142,18 @@ def _first_setups(source: Case | None, case: Case) -> dict[int, Setup]:
     """Those that a `Schedule` began with, for today's machines that have no `family`."""
     if source is None:
         return {}
-    own = {at: Setup(it.family) for at, it in enumerate(source.shop.stations) if it.family}
+    own = {
+        at: Setup(station.family)
+        for at, station in enumerate(source.shop.stations)
+        if station.family
+    }
     roster, called, stations = Roster(case.shop), source.shop.machine_names, case.shop.stations
     moved = {
-        roster.strictly(called[at] if called else at): it
-        for at, it in (own | source.terms.setups).items()
+        roster.strictly(called[at] if called else at): setup
+        for at, setup in (own | source.terms.setups).items()
     }
     return {
-        at: it
-        for at, it in moved.items()
+        at: setup
+        for at, setup in moved.items()
         if at is not None and not (stations and stations[at].family)
     }

@@ -43,8 +43,8 @@ def read(orders: Orders, t: Any, options: Options, shop: Shop) -> tuple[Routes, 
         needs=needs.read(orders, options, shop) or no_lists(len(orders)),
         stock=None,
         numbers=steps.shown_numbers(),
-        uses=frozenset(name for name, it in options.given.items() if it is not None),
-        reading={name: it for name, it in given.items() if _is_plain(it)},
+        uses=frozenset(name for name, value in options.given.items() if value is not None),
+        reading={name: value for name, value in given.items() if _is_plain(value)},
         routing=steps.routing,
     )
     return routes, sources

@@ -57,7 +57,7 @@ def read(
     called, index = list(lots), names.Index(lots)
     (codes, items), _ = labels.keyed(lines.items.column)
     numbers = np.array(
-        [-1 if it is None or (at := index.find(it)) is None else at for it in items]
+        [-1 if item is None or (at := index.find(item)) is None else at for item in items]
     )[codes]
     used = np.array(sorted({line for line, _ in pairs}), np.int64)
     if len(unknown := used[numbers[used] < 0]):
@@ -69,13 +69,15 @@ def read(
         faults.append(lines.items.place.errors(bad, None, cause))
     if faults:
         raise InputError("\n".join(map(str, faults)))
-    totals = [sum(abs(it) for _, it in lots[item] if it < math.inf) for item in called]
+    totals = [
+        sum(abs(quantity) for _, quantity in lots[item] if quantity < math.inf) for item in called
+    ]
     for line, _ in pairs:
         totals[numbers[line]] += lines.quantities[line]
     scales = [10.0 ** min(12, _DIGITS - 2 - math.ceil(math.log10(total + 1))) for total in totals]
     amounts = [
-        math.floor(it * scales[at] + _DUST) if at >= 0 else 0
-        for it, at in zip(lines.quantities.tolist(), numbers.tolist(), strict=True)
+        math.floor(quantity * scales[at] + _DUST) if at >= 0 else 0
+        for quantity, at in zip(lines.quantities.tolist(), numbers.tolist(), strict=True)
     ]
     uses = defaultdict[int, Counter[int]](Counter)
     for line, row in pairs:
@@ -101,13 +103,15 @@ def _column(table: Contents, role: str, at: int | None, shop: Shop) -> Source:
 
 def _lines(orders: Orders, options: Options, shop: Shop) -> _Lines:
     on, parts = options.columns("routing_on"), options.columns("id")
-    forms: Forms = [*_MATERIALS, *[("names", it) for it in (on, parts) if it]]
+    forms: Forms = [*_MATERIALS, *[("names", title) for title in (on, parts) if title]]
     table = tables.read(options.materials, "materials", forms, shop.decimal, shop.encoding)
     if (table.place.file, table.place.sheet) == (orders._place.file, orders._place.sheet):
         others = tables.sheets(table, forms, shop.decimal)
-        table = next((it for it in others if it.place.sheet != table.place.sheet), table)
+        table = next((other for other in others if other.place.sheet != table.place.sheet), table)
     columns, called = table.columns, [names.folded(name) for name, _ in table.columns]
-    has_all = [bool(it) and set(map(names.folded, it)) <= set(called) for it in (parts, on)]
+    has_all = [
+        bool(title) and set(map(names.folded, title)) <= set(called) for title in (parts, on)
+    ]
     first = tables.find(columns, "order", orders._names[2], "id")
     is_by_product = first is None and not has_all[0] and has_all[1]
     key = on if is_by_product else parts if has_all[0] else []
@@ -173,7 +177,7 @@ def _groups_agree(table: Contents, orders: Orders) -> Any:
     assert orders._steps
     own = dict(table.columns)
     pairs = [
-        [list(map(labels.key, labels.items(it))) for it in (own[name], column)]
+        [list(map(labels.key, labels.items(cells))) for cells in (own[name], column)]
         for name, column in orders._steps.keys
         if name in own
     ]
@@ -189,9 +193,9 @@ def _lots(
         first = tables.read(options.stock, "stock", _STOCK, shop.decimal, shop.encoding)
     taken = [(place.file, place.sheet) for place in others if place.sheet]
     sheets = [
-        it
-        for it in tables.sheets(first, _STOCK, shop.decimal)
-        if (it.place.file, it.place.sheet) not in taken
+        sheet
+        for sheet in tables.sheets(first, _STOCK, shop.decimal)
+        if (sheet.place.file, sheet.place.sheet) not in taken
     ]
     sheets = [sheet for sheet in sheets if not _is_demand(sheet)] or sheets
     if not sheets and (first.place.file, first.place.sheet) in taken:
@@ -201,7 +205,7 @@ def _lots(
     lots = dict[str, list[tuple[int, float]]]()
     for table in sheets or [first]:
         item, quantity, date = (
-            tables.find(table.columns, it, it) for it in ("item", "quantity", "date")
+            tables.find(table.columns, role, role) for role in ("item", "quantity", "date")
         )
         items, times = (
             _column(table, "item", item, shop),
@@ -216,9 +220,13 @@ def _lots(
             amount = math.inf if np.isnan(amounts[row]) else float(amounts[row])
             lots.setdefault(labels.key(name), []).append((int(times[row]), amount))
     if len(sheets) > 1 and not options.is_quiet:
-        named = listing(f'"{it.place.sheet}"' for it in sheets)
+        named = listing(f'"{sheet.place.sheet}"' for sheet in sheets)
         warn(first.place.within(f"the stock on the sheets {named} is added up"))
-    owed = [item for item, own in lots.items() if sum(it for time, it in own if not time) < 0]
+    owed = [
+        item
+        for item, own in lots.items()
+        if sum(quantity for time, quantity in own if not time) < 0
+    ]
     if owed and not options.is_quiet:
         named = listing(map(repr, owed))
         warn(

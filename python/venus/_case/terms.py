@@ -179,20 +179,22 @@ class Terms:
 
     @classmethod
     def of_one(cls, given: Mapping[str, Any], shop: Shop) -> "Terms":
-        return cls(**{name: _one(name, it, shop) for name, it in given.items() if it is not None})
+        return cls(
+            **{name: _one(name, value, shop) for name, value in given.items() if value is not None}
+        )
 
     def followed_by(self, new: "Terms", counts: tuple[int, int], shop: Shop) -> "Terms":
         """The terms of these rows and of those of one more order. `counts` are the rows of each."""
         joined: dict[str, Any] = {"family": None}
-        for option in (it for it in _BY_ROW if it != "family"):
+        for option in (option for option in _BY_ROW if option != "family"):
             terms = [getattr(self, option), getattr(new, option)]
             if option == "penalty" and terms[1] is None and self.has_one_penalty and counts[0]:
                 terms[1] = _for_all(terms[0], counts[1])
             if terms[0] is not None or terms[1] is not None:
                 blank = _one(option, None, shop)
                 both = [
-                    _for_all(blank, n) if it is None else it
-                    for it, n in zip(terms, counts, strict=True)
+                    _for_all(blank, n) if term is None else term
+                    for term, n in zip(terms, counts, strict=True)
                 ]
                 joined[option] = _append(*both)
         if (table := self.changeover) and self.family:

@@ -104,10 +104,13 @@ class UnderWay:
             return False
         finish = self._later_finish(at, members, stoppages)
         others = (
-            (it, self.case.core.duration(row, it)) for it in range(len(stations)) if it != own
+            (other, self.case.core.duration(row, other))
+            for other in range(len(stations))
+            if other != own
         )
         return all(
-            work is None or self.shop.finish_of(it, work, members) >= finish for it, work in others
+            work is None or self.shop.finish_of(other, work, members) >= finish
+            for other, work in others
         )
 
     def _work(self, at: int, members: list[int]) -> int:
@@ -137,8 +140,8 @@ class UnderWay:
 
     def _without(self, spans: list[tuple[int, int]]) -> _core.Shop:
         stations = [
-            it._replace(down=tuple(span for span in it.down if span not in spans))
-            for it in self.case.shop.stations
+            station._replace(down=tuple(span for span in station.down if span not in spans))
+            for station in self.case.shop.stations
         ]
         return replace(self.case.shop, machines=stations).core()
 
@@ -150,7 +153,7 @@ class UnderWay:
             other = self.busy.setdefault(held, at)
             is_one_load = stations and stations[team[0]].capacity and old.machines[other] == team[0]
             if other != at and not is_one_load:
-                ids = " and ".join(labels.key(labels.at(old.ids, it)) for it in (other, at))
+                ids = " and ".join(labels.key(labels.at(old.ids, place)) for place in (other, at))
                 raise InputError(
                     f"{old.place.rows([other, at], 2, None)}: orders {ids} "
                     "are both running on one machine; correct the machine or the times of one"

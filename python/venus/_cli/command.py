@@ -132,7 +132,7 @@ def _list_faults(args: argparse.Namespace, name: str, content: bytes | None, key
     if args.output not in (None, "-"):
         writing.write(arguments.path_text(args.output), found._columns(), {})
     for table, column, row, id, _, _, level, remark in zip(
-        *(found[it] for it in found), strict=True
+        *(found[key] for key in found), strict=True
     ):
         parts = (
             table,

@@ -227,7 +227,7 @@ def _centres(text: str) -> Any:
     if "=" not in text or os.path.exists(text):
         return text
     counts = _machines(text)
-    return {name: int(it) if it.is_integer() else it for name, it in counts.items()}
+    return {name: int(count) if count.is_integer() else count for name, count in counts.items()}
 
 
 def _number(text: str) -> float | None:

@@ -102,7 +102,7 @@ def answers(schedule: Schedule, args: argparse.Namespace) -> Iterator[str]:
 def what_if(schedule: Schedule, args: argparse.Namespace) -> str:
     pairs = [
         (name.lstrip("-").replace("_", "-"), text)
-        for name, text in (shop.pair(it, "--what-if") for it in args.what_if)
+        for name, text in (shop.pair(change, "--what-if") for change in args.what_if)
     ]
     words = [
         text if name in ("orders", "file") else f"-t={text}" if name == "t" else f"--{name}={text}"
@@ -114,7 +114,9 @@ def what_if(schedule: Schedule, args: argparse.Namespace) -> str:
             raise InputError(f"--what-if: {name!r} is no option of a plan; see venus --help")
         setattr(merged, name, getattr(asked, name))
     before, after = shop.keywords(args), shop.keywords(merged)
-    changes: dict[str, Any] = {name: it for name, it in after.items() if it != before.get(name)}
+    changes: dict[str, Any] = {
+        name: value for name, value in after.items() if value != before.get(name)
+    }
     changes |= {"orders": merged.file} if merged.file != args.file else {}
     changes |= {"t": shop.durations(merged.t, [])} if merged.t != args.t else {}
     saving, proven, _ = schedule.what_if(**changes)

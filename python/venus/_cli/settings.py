@@ -84,7 +84,9 @@ def _words(action: argparse.Action, given: Any, where: str) -> Iterator[str]:
     )
     if isinstance(given, bool) and action.nargs in (0, "?", "*"):
         yield from (
-            [flag] if given else [it for it in action.option_strings if it.startswith("--no-")]
+            [flag]
+            if given
+            else [flag for flag in action.option_strings if flag.startswith("--no-")]
         )
         return
     if action.nargs == 0 or isinstance(given, bool):
@@ -95,9 +97,9 @@ def _words(action: argparse.Action, given: Any, where: str) -> Iterator[str]:
     items = list(map(str, given)) if isinstance(given, list) else [str(given)]
     if isinstance(given, dict):
         items = [
-            f"{name}={it}"
+            f"{name}={value}"
             for name, own in given.items()
-            for it in (own if isinstance(own, list) else [own])
+            for value in (own if isinstance(own, list) else [own])
         ]
     if action.nargs in ("*", 2):
         yield from (flag, *items)

@@ -13,7 +13,7 @@ from .flags import MACHINE_FLAGS
 
 
 def keywords(args: argparse.Namespace) -> dict[str, Any]:
-    given = {name: it for name, it in vars(args).items() if name in OPTIONS}
+    given = {name: value for name, value in vars(args).items() if name in OPTIONS}
     if "calendar" in given:
         given["calendar"] = Calendar(given["calendar"], args.closed, args.extra)
     elif args.extra or (args.closed and not (args.machine_calendar or "centres" in given)):
@@ -76,7 +76,8 @@ def amounts(text: str, flag: str) -> Any:
     """A number, or one for each of some names."""
     if "=" in text:
         return {
-            name: amounts(it, flag) for name, it in (pair(part, flag) for part in text.split(","))
+            name: amounts(text, flag)
+            for name, text in (pair(part, flag) for part in text.split(","))
         }
     try:
         return float(text)
@@ -91,8 +92,8 @@ def _machines(own: Adjustments, given: Any) -> Any:
     named = speeds.items() if isinstance(speeds, dict) else enumerate(speeds)
     machines = {str(name): Machine(speed, **own.get(str(name), {})) for name, speed in named}
     for name in (name for name in own if name not in machines):
-        flag = next(it for it in MACHINE_FLAGS if it.removeprefix("machine_") in own[name]).replace(
-            "_", "-"
-        )
+        flag = next(
+            flag for flag in MACHINE_FLAGS if flag.removeprefix("machine_") in own[name]
+        ).replace("_", "-")
         raise InputError(f"--{flag}: there is no machine {name!r}; add it to --machines")
     return machines if isinstance(speeds, dict) else list(machines.values())

@@ -125,9 +125,9 @@ def in_plain_types(data: Any) -> Any:
         return pd.Series(pd.arrays.ArrowExtensionArray(in_plain_types(pa.array(data))))
     if name == "month_day_nano_interval":
         spans = data.to_pylist()
-        if any(it and it.months for it in spans):
+        if any(span and span.months for span in spans):
             return data
-        micros = [it and it.days * 86_400_000_000 + it.nanoseconds // 1000 for it in spans]
+        micros = [span and span.days * 86_400_000_000 + span.nanoseconds // 1000 for span in spans]
         return pa.chunked_array([micros], pa.duration("us"))
 
     def plain(kind: Any) -> Any:

@@ -29,8 +29,8 @@ class Coded(NamedTuple):
         return Coded(self.codes[rows], self.items)
 
     def followed_by(self, other: "Coded") -> "Coded":
-        items = self.items + [it for it in other.items if it not in self.items]
-        codes = np.array([items.index(it) for it in other.items], np.uint32)[other.codes]
+        items = self.items + [item for item in other.items if item not in self.items]
+        codes = np.array([items.index(item) for item in other.items], np.uint32)[other.codes]
         return Coded(positions(np.append(self.codes, codes)), items)
 
 
@@ -81,7 +81,7 @@ def keyed(column: Column) -> tuple[Coded, Array]:
     """Each row's `key`, which is `None` for an empty cell, and the first row that has each."""
     codes, found, firsts = distinct(column)
     places = dict[str | None, int]()
-    merged = [places.setdefault(None if it is None else key(it), len(places)) for it in found]
+    merged = [places.setdefault(None if item is None else key(item), len(places)) for item in found]
     if len(places) == len(found):
         return Coded(codes, list(places)), firsts
     codes = np.array(merged, np.uint32)[codes]

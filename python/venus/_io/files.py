@@ -59,7 +59,8 @@ def read(
         warn(f"{path}: {note}")
     units = found["units"] or [""] * len(found["columns"])
     columns = [
-        FileColumn(it, decimal, unit) for it, unit in zip(found["columns"], units, strict=True)
+        FileColumn(column, decimal, unit)
+        for column, unit in zip(found["columns"], units, strict=True)
     ]
     place = Place(
         path,

@@ -97,7 +97,11 @@ def write(path: str, columns: Columns, facts: dict[str, Any]) -> None:
         return
     frame = frame.replace_schema_metadata(metadata or None)
     # Trying a dictionary on numbers and times doubles the time, and saves nothing.
-    texts = [it.name for it in frame.schema if it.name == "machine" or "string" in str(it.type)]
+    texts = [
+        field.name
+        for field in frame.schema
+        if field.name == "machine" or "string" in str(field.type)
+    ]
     # Statistics let a reader skip rows, which works for the columns that the rows are sorted by.
     options = {"use_dictionary": texts, "write_statistics": ["start", "finish"]}
     _core.write_pieces(path, lambda put: module.write_table(frame, _Sink(put), **options))

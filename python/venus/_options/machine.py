@@ -59,7 +59,9 @@ class Machine:
     def __repr__(self) -> str:
         own = [(field.name, getattr(self, field.name)) for field in fields(self)]
         own = own[:-1] if self.pauses else own
-        shown = [f"{name}={it!r}" for name, it in own if it is not None and repr(it) != "()"]
+        shown = [
+            f"{name}={value!r}" for name, value in own if value is not None and repr(value) != "()"
+        ]
         return f"Machine({', '.join(shown)})"
 
 

@@ -199,7 +199,9 @@ def takes(keywords: type, **defaults: Any) -> Callable[[_Function], _Function]:
     def spell_out(function: _Function) -> _Function:
         options, lines, listed = defined_in(keywords), "", list[str]()
         for group in GROUPS:
-            if names := [it for it in defined_in(group) if it in options and it not in listed]:
+            if names := [
+                option for option in defined_in(group) if option in options and option not in listed
+            ]:
                 helps = "".join(f"    {name}: {options[name].help}\n" for name in names)
                 lines += f"Options for {group.__doc__}:\n{helps}\n"
                 listed += names
@@ -348,7 +350,9 @@ class Options:
         return tuple(dict.fromkeys(map(printable, then))) or ("soonest",) * has_steps
 
 
-PER_ORDER = [name for name, it in defined_in(TermKeywords).items() if it.metavar == "COLUMN"]
+PER_ORDER = [
+    name for name, option in defined_in(TermKeywords).items() if option.metavar == "COLUMN"
+]
 ROUTED = defined_in(LinkKeywords)
-PER_STEP = [name for name, it in ROUTED.items() if it.metavar == "COLUMN"]
+PER_STEP = [name for name, option in ROUTED.items() if option.metavar == "COLUMN"]
 _LINKS = [*(name for name in ROUTED if name != "pro_rata"), "move_cost"]

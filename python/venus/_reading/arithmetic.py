@@ -59,7 +59,9 @@ class Calculator:
             source = self.source(formula)
             is_time = source.content.kind == "m" or (in_hours and self._rank(formula))
             return self._column(source).all if is_time else money.numbers(source, "number").all
-        parts = [(it, self.numbers(it[1], in_hours=in_hours)) for it in formula.operands]
+        parts = [
+            (operand, self.numbers(operand[1], in_hours=in_hours)) for operand in formula.operands
+        ]
         return self._combined(formula, [numbers for _, numbers in parts])
 
     def hours(self, formula: Formula) -> Hours:
@@ -114,7 +116,10 @@ class Calculator:
 
     def _product(self, chain: Chain) -> Hours:
         """The factor that has a unit, or else the last, is the time. The others are counts."""
-        operands = [("*" if self._is_inverse(it) else sign, it) for sign, it in chain.operands]
+        operands = [
+            ("*" if self._is_inverse(operand) else sign, operand)
+            for sign, operand in chain.operands
+        ]
         ranks = [self._rank(operand) for _, operand in operands]
         above = [at for at, (sign, _) in enumerate(operands) if sign == "*"]
         below = [at for at, rank in enumerate(ranks) if rank and at not in above]
@@ -251,7 +256,7 @@ def _in_cells(source: Source) -> _Rated | None:
     if unit and unit.micros == HOUR // 60 and all(clocks):
         doubt = f"{texts[0]} is read as minutes and seconds; if it has hours, rename the column"
         source.warn(firsts[0], doubt)
-        numbers: list[object] = [int(it[1]) + int(it[2]) / 60 for it in clocks if it]
+        numbers: list[object] = [int(clock[1]) + int(clock[2]) / 60 for clock in clocks if clock]
         found = [Rate("minutes", 1 / 60)] * len(items)
     else:
         cells = [_CELL.fullmatch(text) for text in texts]

@@ -66,7 +66,7 @@ def find(times: _core.Times, usual: str | None) -> str | None:
     numbers = np.sort(_sample(times).astype(float))
     size = len(numbers)
     for format, (span, fits, allows_strays) in sorted(
-        _DISGUISES.items(), key=lambda it: it[0] != usual
+        _DISGUISES.items(), key=lambda entry: entry[0] != usual
     ):
         enough = min(0.75 * size, size - 1 if size > 2 else size) if allows_strays else size
         within = numbers[slice(*numbers.searchsorted(span))]

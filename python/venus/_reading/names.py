@@ -29,8 +29,8 @@ def flags(source: Source) -> Array:
         return cells.copy()
     codes, items, firsts = labels.distinct(source.column)
     # Some databases hand over a bit as a byte.
-    plain = [it[0] if isinstance(it, bytes) and len(it) == 1 else it for it in items]
-    found = [it is not None and _core.yes_or_no(text(labels.key(it))) for it in plain]
+    plain = [item[0] if isinstance(item, bytes) and len(item) == 1 else item for item in items]
+    found = [word is not None and _core.yes_or_no(text(labels.key(word))) for word in plain]
     if None in found:
         at = found.index(None)
         raise source.error(firsts[at], f"{items[at]!r} is neither yes nor no; write one of those")
@@ -69,11 +69,11 @@ def _blanks(source: Source) -> Array:
 
 def _by_status(source: Source) -> Array:
     codes, items, firsts = labels.distinct(source.column)
-    if not any(isinstance(it, str) for it in items):
+    if not any(isinstance(item, str) for item in items):
         return flags(source)
     statuses = [text(labels.key(item)) for item in items]
     found = list(map(_core.is_done, statuses))
-    for at in [at for at, it in enumerate(found) if it is None][:5]:
+    for at in [at for at, value in enumerate(found) if value is None][:5]:
         if not re.search(r"[^\W\d]{2}", str(items[at])):
             cause = f"{items[at]!r} is no status; write yes, no, or a word such as Finished"
             raise source.error(firsts[at], cause)

@@ -163,5 +163,5 @@ class Reader:
 def clocks(name: str, columns: Sequence[tuple[str, Column]]) -> list[tuple[str, Column]]:
     """The columns that have the time of day for the dates under `name`."""
     own = headers.words_beside(name, "date")
-    timed = (it for it in columns if it[0] != name and headers.says(it[0], "time"))
-    return [it for it in timed if own and headers.words_beside(it[0], "time") == own]
+    timed = (column for column in columns if column[0] != name and headers.says(column[0], "time"))
+    return [column for column in timed if own and headers.words_beside(column[0], "time") == own]

@@ -12,7 +12,7 @@ from .plan import Plan
 
 
 def by_order(plan: Plan, *, details: bool = False) -> Columns:
-    case, rows, (hours, micros) = plan._case, plan._bearers, plan._ends
+    case, rows, (hours, micros) = plan._case, plan._last_steps, plan._ends
     shop = case.shop
     ours = case.described(rows) | {
         "start": ArrayColumn(firsts(plan, plan._timing("start")), shop.zone),
@@ -30,18 +30,18 @@ def by_order(plan: Plan, *, details: bool = False) -> Columns:
 
 def unavoidable(plan: Plan) -> Array:
     """What each order loses with the shop to itself."""
-    return plan._kept("unavoidable", lambda: plan._case.core.unavoidable()[plan._bearers])
+    return plan._kept("unavoidable", lambda: plan._case.core.unavoidable()[plan._last_steps])
 
 
 def firsts(plan: Plan, times: Array) -> Array:
     """For each order, the least of the `times`, which are in running sequence."""
-    found = np.empty(len(plan._bearers), times.dtype)
+    found = np.empty(len(plan._last_steps), times.dtype)
     found[plan._orders] = times
     np.minimum.at(found, plan._orders, times)
     return found
 
 
-def _own_columns(case: Case, bearers: Array) -> Named:
+def _own_columns(case: Case, last_steps: Array) -> Named:
     """The input's columns on which the rows of every order agree, or which they leave empty."""
     routes, found = case.terms.routes, Named()
     order = np.arange(len(case.orders)) if routes is None else routes.order
@@ -56,7 +56,7 @@ def _own_columns(case: Case, bearers: Array) -> Named:
         chosen[order[filled[::-1]]] = filled[::-1]
         is_of_steps = case.numbers is not None and routes and name in _step_columns(routes.reading)
         if not is_of_steps and (codes[filled] == codes[chosen[order[filled]]]).all():
-            found.append((name, column.take(chosen[order[bearers]])))
+            found.append((name, column.take(chosen[order[last_steps]])))
     return found
 
 

@@ -49,7 +49,7 @@ class Handover:
         whole, others = plan._columns(), [name for name, _ in plan._case.orders._others]
         names = list(whole)
         self.ours = names[: len(names) - len(others)]
-        self.ours = [it for it in self.ours if money or it not in ("value", "loss")]
+        self.ours = [column for column in self.ours if money or column not in ("value", "loss")]
         theirs = names[len(names) - len(others) :]
         self.theirs = (
             theirs * bool(money)
@@ -167,8 +167,14 @@ class Handover:
             "~From",
             "~To",
         ]
-        ours = [it for it in first + then if it in self.ours or (it[0] == "~" and it in columns)]
-        theirs = [it for it in self.theirs if self.is_picked or it not in plan._case.repeated]
+        ours = [
+            title
+            for title in first + then
+            if title in self.ours or (title[0] == "~" and title in columns)
+        ]
+        theirs = [
+            column for column in self.theirs if self.is_picked or column not in plan._case.repeated
+        ]
         shown = [
             (self.title(name).removeprefix("~" * (name in ours)), columns[name].take(places))
             for name in ours + theirs
@@ -186,7 +192,7 @@ class Handover:
         plan, case, routes = self.plan, self.plan._case, self.plan._case.terms.routes
         rows, machines = plan.sequence.tolist(), plan._timing("machine").tolist()
         work = np.array(
-            [case.core.duration(*it) or 0 for it in zip(rows, machines, strict=True)], float
+            [case.core.duration(*pair) or 0 for pair in zip(rows, machines, strict=True)], float
         )
         found = {"~Run": _spans(work / HOUR)}
         if routes is None:
@@ -246,7 +252,9 @@ def _picked(plan: Plan, columns: Any, shown_as: dict[str, str]) -> list[str]:
     if not all(isinstance(name, str) for name in names):
         raise wrong_type("columns", "a list of the input's column names", columns)
     orders = plan._case.orders
-    known = orders._headers() + [it for it in plan._case.repeated if it not in orders._headers()]
+    known = orders._headers() + [
+        title for title in plan._case.repeated if title not in orders._headers()
+    ]
     found = (known[_core.find_column(known, arguments.text(name), "columns")] for name in names)
     return [shown_as[name] for name in dict.fromkeys(found) if name in shown_as]
 

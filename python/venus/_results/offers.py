@@ -44,8 +44,8 @@ def on_offer(plan: Plan, hours: Any, cost: Any) -> list[Offer]:
         else dict.fromkeys(range(count), cost)
     )
     prices = {
-        at: arguments.number(it, "cost", "money for an hour", "0 or more")
-        for at, it in prices.items()
+        at: arguments.number(price, "cost", "money for an hour", "0 or more")
+        for at, price in prices.items()
     }
     used = _used_centres(plan)
     spans, core = _spans(shop, hours, round(plan.makespan * HOUR)), shop.core()
@@ -104,7 +104,7 @@ def groups(plan: Plan, offers: list[Offer]) -> list[list[int]]:
     centres = [centre.machines for centre in shop.centres] or [machines]
     teams = [
         machines,
-        *([*own, *(it for at in own for it in crews.get(at, ()))] for own in centres),
+        *([*own, *(member for at in own for member in crews.get(at, ()))] for own in centres),
     ]
     centre_of = shop.centre_of() if shop.centres else None
     for machine, crew in crews.items():
@@ -143,7 +143,7 @@ def with_shifts(case: Case, bought: list[Offer]) -> Case:
     for machine in {offer.machine for offer in bought}:
         spans = [offer[1:3] for offer in bought if offer.machine == machine]
         texts = [
-            "..".join(shop.moment(it).replace(tzinfo=None).isoformat() for it in span)
+            "..".join(shop.moment(time).replace(tzinfo=None).isoformat() for time in span)
             for span in spans
         ]
         calendar = shop.calendar_of(machine)
@@ -168,16 +168,17 @@ def doubt_cover(before: Case, after: Case, end: int, machines: list[int | None])
             continue
         lists = [routes.needs.items[needs] for own, needs in pairs if now in allowed.items[own]]
         members = {
-            it
+            member
             for needs in lists
             for need in needs
             if not need.is_setter
-            for it in need.members(after.shop)
+            for member in need.members(after.shop)
         }
         if members and all(
-            it in earlier
-            and new.open_between(now, 0, end, [it]) <= old.open_between(then, 0, end, [earlier[it]])
-            for it in members
+            member in earlier
+            and new.open_between(now, 0, end, [member])
+            <= old.open_between(then, 0, end, [earlier[member]])
+            for member in members
         ):
             lonely.append(repr(after.shop.name_of(now)))
     if lonely:

@@ -180,9 +180,9 @@ class Plan(Tabular):
         return by_row
 
     @cached_property
-    def _bearers(self) -> Array:
+    def _last_steps(self) -> Array:
         """For each order that has work left, in order of appearance, the row that has its loss."""
-        own, routes = np.flatnonzero(self._case.core.bearers()), self._case.terms.routes
+        own, routes = np.flatnonzero(self._case.core.last_steps()), self._case.terms.routes
         if routes is None:
             return own
         orders, firsts = np.unique(routes.order, return_index=True)
@@ -190,11 +190,11 @@ class Plan(Tabular):
 
     @cached_property
     def _orders(self) -> Array:
-        """For each place in the sequence, its order's place among the `_bearers`."""
+        """For each place in the sequence, its order's place among the `_last_steps`."""
         if (routes := self._case.terms.routes) is None:
             return self.sequence
         places = np.zeros(int(routes.order.max(initial=0)) + 1, np.int64)
-        places[routes.order[self._bearers]] = np.arange(len(self._bearers))
+        places[routes.order[self._last_steps]] = np.arange(len(self._last_steps))
         return np.asarray(places[routes.order[self.sequence]])
 
     @cached_property
@@ -203,17 +203,19 @@ class Plan(Tabular):
 
     @cached_property
     def _ends(self) -> list[Array]:
-        """When each of the `_bearers` has finished and waited: in hours, and in microseconds."""
-        return [times[self._bearers] for times in self._core.finishes()]
+        """When each of the `_last_steps` has finished and waited: in hours, and in microseconds."""
+        return [times[self._last_steps] for times in self._core.finishes()]
 
     @cached_property
     def _slack(self) -> Array:
         """For each of them, the hours to its deadline. It is NaN for one that has none."""
         case, (hours, micros) = self._case, self._ends
-        dues = case.shop.elapsed(case.deadlines)[self._bearers]
+        dues = case.shop.elapsed(case.deadlines)[self._last_steps]
         slack = np.where(np.abs(hours) < 1e9, (dues - micros) / HOUR, dues / HOUR - hours)
         routes = case.terms.routes
-        return slack if routes is None else np.where(routes.undated[self._bearers], np.nan, slack)
+        return (
+            slack if routes is None else np.where(routes.undated[self._last_steps], np.nan, slack)
+        )
 
     @property
     def _worst(self) -> float:
@@ -247,7 +249,8 @@ class Plan(Tabular):
         floor = []
         if (losses := self._floor_losses) is not None:
             low, high = (
-                f"{it:,.0f}" if it >= 100 else f"{it:.3g}" for it in np.quantile(losses, [0.1, 0.9])
+                f"{loss:,.0f}" if loss >= 100 else f"{loss:.3g}"
+                for loss in np.quantile(losses, [0.1, 0.9])
             )
             floor = [
                 (
@@ -275,7 +278,7 @@ class Plan(Tabular):
             return []
         notes, case = list[str](), self._case
         if self._worst and case.terms is not NONE:
-            row = self._bearers[np.nanargmin(self._slack)]
+            row = self._last_steps[np.nanargmin(self._slack)]
             order = label(python_item(case.orders._ids, int(row)))
             notes.append(f"The worst lateness is {span(self._worst)}, of order {order}.")
         if not case.uses("spread") and (tight := self._tight_value()):
@@ -300,7 +303,7 @@ class Plan(Tabular):
         for at in np.flatnonzero(is_near[self._orders]).tolist():
             work[self._orders[at]] += (self._case.core.duration(own[at], machines[at]) or 0) / HOUR
         total: Amount = sum(
-            self._case.orders.values[self._bearers[is_near & (slack < work / 10)]].tolist()
+            self._case.orders.values[self._last_steps[is_near & (slack < work / 10)]].tolist()
         )
         return total
 

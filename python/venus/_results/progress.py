@@ -90,7 +90,9 @@ class Promises:
             steps = [label(id) for id in ids[:10]]
             if self.case.numbers is not None:
                 numbers = python_items(self.case.numbers.take(np.array(rows[:10])))
-                steps = [f"{id} (step {label(it)})" for id, it in zip(steps, numbers, strict=True)]
+                steps = [
+                    f"{id} (step {label(step)})" for id, step in zip(steps, numbers, strict=True)
+                ]
             named = f"order{'s' * (len(ids) > 1)} {', '.join(steps)}{more}"
             fault = (
                 "cannot all hold"
@@ -160,7 +162,7 @@ def warn_of_limits(case: Case, found: _core.Schedule) -> None:
     if not (case.terms.routes and case.uses("latest")):
         return
     latest = case.terms.routes.latest
-    is_past = case.core.bearers() & (latest != NO_TIME) & (found.finishes()[1] > latest)
+    is_past = case.core.last_steps() & (latest != NO_TIME) & (found.finishes()[1] > latest)
     if ids := python_items(case.orders._ids.take(np.flatnonzero(is_past))):
         warn(
             f"{counted(len(ids), 'order')} cannot keep `latest` in this plan: "
@@ -175,5 +177,5 @@ def say_if_unproven(proven: bool) -> None:
 
 def warn_unproven(shortfalls: Iterable[str | None], noun: str) -> None:
     """A search that ended as its settings asked is no cause for a warning."""
-    if causes := [_SHORTFALLS[it] for it in shortfalls if it in _SHORTFALLS]:
+    if causes := [_SHORTFALLS[shortfall] for shortfall in shortfalls if shortfall in _SHORTFALLS]:
         warn(f"{counted(len(causes), noun)} not proven optimal: {causes[0]}")

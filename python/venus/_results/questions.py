@@ -93,7 +93,7 @@ def obstacle(plan: Plan, row: int, by: int | None, earliest: Any) -> str:
         "the `must` orders": terms.must is not None and terms.must.any(),
         "the pins": case.uses("pin"),
         "the work that is running or frozen": case.uses("running_on")
-        or any(it.is_held for it in turns),
+        or any(turn.is_held for turn in turns),
     }
     beside = " and ".join(name for name, is_there in kept.items() if is_there)
     return f"even if it goes first{f', after {beside}' * bool(beside)}, {soonest}"

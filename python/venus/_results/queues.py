@@ -30,11 +30,12 @@ def load(plan: Plan, times: list[int]) -> tuple[Array, Array]:
     """For each centre and each span between the `times`, the hours that are busy and open."""
     centres = centres_of(plan)
     count = sum(len(centre.machines) for centre in centres)
-    busy, open = (it.reshape(count, -1) for it in plan._core.usage(count, times))
+    busy, open = (table.reshape(count, -1) for table in plan._core.usage(count, times))
     busy, open = (
-        np.array([it[centre.machines].sum(axis=0) for centre in centres]) for it in (busy, open)
+        np.array([hours[centre.machines].sum(axis=0) for centre in centres])
+        for hours in (busy, open)
     )
-    return busy, np.where([[is_unlimited(plan, it)] for it in centres], np.nan, open)
+    return busy, np.where([[is_unlimited(plan, centre)] for centre in centres], np.nan, open)
 
 
 def is_unlimited(plan: Plan, centre: Centre) -> bool:
@@ -44,7 +45,7 @@ def is_unlimited(plan: Plan, centre: Centre) -> bool:
 
 def last_deadline(plan: Plan) -> int:
     """In microseconds after the start."""
-    case, rows = plan._case, plan._bearers
+    case, rows = plan._case, plan._last_steps
     rows = rows[~case.terms.routes.undated[rows]] if case.terms.routes else rows
     return int(case.shop.elapsed(case.deadlines)[rows].max(initial=0))
 
@@ -67,11 +68,11 @@ def queue_hours(plan: Plan) -> Array:
 def bottlenecks(plan: Plan, best: _core.Schedule) -> Columns:
     """`best` is the plan that the searches start from."""
     centres, queues = centres_of(plan), queue_hours(plan)
-    busy, open = (it[:, 0] for it in load(plan, [0, last_deadline(plan)]))
+    busy, open = (hours[:, 0] for hours in load(plan, [0, last_deadline(plan)]))
     shop, nothing = plan._case.shop, plan.loss - plan.loss
     is_open = (best.loss > 0 or plan._case.uses("spread")) and shop.machine_count < MOST_MACHINES
     is_used = load(plan, [0, 2**62])[0][:, 0] + queues > 0
-    can_help = [is_open and not is_unlimited(plan, it) for it in centres]
+    can_help = [is_open and not is_unlimited(plan, centre) for centre in centres]
     tried = [at for at in (-queues).argsort(kind="stable").tolist() if is_used[at] and can_help[at]]
     with Progress("centre") as progress:
         machines = [centres[at].machines for at in tried]
@@ -79,8 +80,10 @@ def bottlenecks(plan: Plan, best: _core.Schedule) -> Columns:
     found = dict.fromkeys(range(len(centres)), (nothing, True))
     found.update(zip(tried, answers, strict=True))
     savings, proven = zip(*found.values(), strict=True)
-    names = ["machines" if it.name is None else it.name for it in centres]
-    counts = [math.inf if is_unlimited(plan, it) else len(it.machines) for it in centres]
+    names = ["machines" if centre.name is None else centre.name for centre in centres]
+    counts = [
+        math.inf if is_unlimited(plan, centre) else len(centre.machines) for centre in centres
+    ]
     table: dict[str, Column] = {
         "centre": as_column(names, "centre"),
         "machines": as_column(counts if shop.centres else [shop.machine_count], "machines"),

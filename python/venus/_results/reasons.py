@@ -39,7 +39,7 @@ class Reasons:
         self.plan, self.waits, self.shop = plan, waits.of(plan), plan._case.shop.core()
         self.begins, self.finishes = waits.begins(plan), waits.micros(plan, "finish")
         self.dues = plan._case.shop.elapsed(plan._case.deadlines)
-        routes, self.lasts = plan._case.terms.routes, np.zeros(len(plan._bearers), np.int64)
+        routes, self.lasts = plan._case.terms.routes, np.zeros(len(plan._last_steps), np.int64)
         ends = (self.finishes + (0 if routes is None else routes.wait))[plan.sequence]
         places = ends.argsort(kind="stable")
         self.lasts[plan._orders[places]] = plan.sequence[places]
@@ -71,7 +71,9 @@ class Reasons:
             until, row = ready, int(own.after[row])
         # What is left is the time until its release.
         times["Material"] += until
-        delays = sorted((it for it in delays if it.length > 0), key=lambda delay: -delay.length)
+        delays = sorted(
+            (delay for delay in delays if delay.length > 0), key=lambda delay: -delay.length
+        )
         return Reason([times[kind] / HOUR for kind in KINDS], delays)
 
     def cause(self, delay: Delay) -> str:
@@ -99,7 +101,7 @@ class Reasons:
         plan, money, counts = self.plan, dict[str, float](), Counter[str]()
         shop, routes = plan._case.shop, plan._case.terms.routes
         centres = shop.centre_of() if shop.has_named_centres else None
-        losses = plan.losses[plan._bearers].astype(float)
+        losses = plan.losses[plan._last_steps].astype(float)
         avoidable = losses - by_order.unavoidable(plan).astype(float)
         for order in orders[(avoidable[orders] > 0) | (losses[orders] == 0)].tolist():
             delays, shares = self.of(order).delays, Counter[str]()
@@ -131,7 +133,7 @@ class Reasons:
                     arrival = int(self.waits.item_time[row])
                     sooner = min(length, round(-plan._slack[order] * HOUR))
                     found.setdefault(item, {})[order] = arrival - sooner, arrival
-        lost = {item: plan.losses[plan._bearers[list(own)]].sum() for item, own in found.items()}
+        lost = {item: plan.losses[plan._last_steps[list(own)]].sum() for item, own in found.items()}
         items = sorted(
             found, key=lambda item: -lost[item] if money else min(found[item].values())[0]
         )
@@ -140,7 +142,7 @@ class Reasons:
             "Item": as_column([stock.items[item] for item in items], "item"),
             "Late orders": ArrayColumn(np.array([len(found[item]) for item in items])),
             **(
-                {"At stake": ArrayColumn(np.array([lost[it] for it in items]).round(2))}
+                {"At stake": ArrayColumn(np.array([lost[item] for item in items]).round(2))}
                 if money
                 else {}
             ),

@@ -34,10 +34,10 @@ def _trial(plan: Plan, spread: Any, runs: Any, seed: Any) -> tuple[list[float], 
     return spreads.tolist(), int(runs), arguments.whole(seed, "seed") % 2**64
 
 
-def _in_turn(plan_rows: Array, bearers: Array) -> Array:
-    """Where each of `plan_rows` stands among the `bearers`, which come in the core's order."""
-    order = bearers.argsort()
-    return np.asarray(order[np.searchsorted(bearers, plan_rows, sorter=order)])
+def _in_turn(plan_rows: Array, last_steps: Array) -> Array:
+    """Where each of `plan_rows` stands among the `last_steps`, which come in the core's order."""
+    order = last_steps.argsort()
+    return np.asarray(order[np.searchsorted(last_steps, plan_rows, sorter=order)])
 
 
 def _times(plan: Plan, micros: Array) -> Column:
@@ -47,9 +47,9 @@ def _times(plan: Plan, micros: Array) -> Column:
 def by_order(plan: Plan, spread: Any = None, runs: Any = 1000, seed: Any = 0) -> Columns:
     trial = _trial(plan, spread, runs, seed)
     with Progress() as progress:
-        bearers, *found = _core.risks(plan._core, *trial, progress)
-    chance, half, most, loss = (part[_in_turn(plan._bearers, bearers)] for part in found)
-    return plan._case.described(plan._bearers) | {
+        last_steps, *found = _core.risks(plan._core, *trial, progress)
+    chance, half, most, loss = (part[_in_turn(plan._last_steps, last_steps)] for part in found)
+    return plan._case.described(plan._last_steps) | {
         "chance": ArrayColumn(chance),
         "finish_50": _times(plan, half),
         "finish_90": _times(plan, most),
@@ -59,18 +59,20 @@ def by_order(plan: Plan, spread: Any = None, runs: Any = 1000, seed: Any = 0) ->
 
 def runs_of(plan: Plan, spread: Any, runs: Any, seed: Any) -> tuple[Array, Array]:
     """For each run and each order, the finish in microseconds and the loss."""
-    trial, rows = _trial(plan, spread, runs, seed), plan._bearers
+    trial, rows = _trial(plan, spread, runs, seed), plan._last_steps
     with Progress() as progress:
-        bearers, *found = _core.draws(plan._core, *trial, progress)
-    finishes, losses = (it.reshape(trial[1], len(rows))[:, _in_turn(rows, bearers)] for it in found)
+        last_steps, *found = _core.draws(plan._core, *trial, progress)
+    finishes, losses = (
+        values.reshape(trial[1], len(rows))[:, _in_turn(rows, last_steps)] for values in found
+    )
     return finishes, losses
 
 
 def by_run(plan: Plan, spread: Any, runs: Any, seed: Any) -> Columns:
     finishes, losses = runs_of(plan, spread, runs, seed)
     return {
-        "run": ArrayColumn(np.repeat(np.arange(len(losses)), len(plan._bearers))),
-        "id": plan._case.orders._ids.take(np.tile(plan._bearers, len(losses))),
+        "run": ArrayColumn(np.repeat(np.arange(len(losses)), len(plan._last_steps))),
+        "id": plan._case.orders._ids.take(np.tile(plan._last_steps, len(losses))),
         "finish": _times(plan, finishes.ravel()),
         "loss": ArrayColumn(losses.ravel()),
     }
@@ -80,7 +82,7 @@ def chance(plan: Plan, row: int, by: int | None) -> float | None:
     """That the order of a row is on time, or is finished `by` some time."""
     if not plan._case.uses("spread"):
         return None
-    is_own = plan._bearers == row
+    is_own = plan._last_steps == row
     if by is None:
         return float(by_order(plan)["chance"].array()[is_own][0])
     return float((runs_of(plan, None, 1000, 0)[0][:, is_own] <= by).mean())

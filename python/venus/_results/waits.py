@@ -68,17 +68,17 @@ def held(plan: Plan, places: Array) -> Holds:
     return Holds(*(part[members != needs.NOBODY] for part in found))
 
 
-def table(plan: Plan, bearer: int | None) -> Columns:
+def table(plan: Plan, last_step: int | None) -> Columns:
     """Of one order, or of all."""
     case, own, shop = plan._case, of(plan), plan._case.shop
     places = np.lexsort((plan._timing("start hours"), plan._orders))
-    if bearer is not None:
-        places = places[plan._bearers[plan._orders[places]] == bearer]
+    if last_step is not None:
+        places = places[plan._last_steps[plan._orders[places]] == last_step]
     rows, machines = plan.sequence[places], plan._timing("machine")[places]
     ahead, names = own.behind[rows], shop.machine_names
     ids = objects(python_items(case.orders._ids.take(ahead.clip(0))))
     found: Columns = {
-        **({"id": case.orders._ids.take(rows)} if bearer is None else {}),
+        **({"id": case.orders._ids.take(rows)} if last_step is None else {}),
         "step": _steps(plan, rows),
         "machine": as_column([names[at] for at in machines.tolist()], "machine")
         if names
@@ -90,7 +90,7 @@ def table(plan: Plan, bearer: int | None) -> Columns:
     }
     if case.terms.routes and (stock := case.terms.routes.stock):
         found["item"] = CodedColumn(objects([None, *stock.items]), own.item[rows] + 1)
-    return found | ({"closed": ArrayColumn(own.closed[rows] / HOUR)} if bearer is None else {})
+    return found | ({"closed": ArrayColumn(own.closed[rows] / HOUR)} if last_step is None else {})
 
 
 def _steps(plan: Plan, rows: Array) -> Column:
@@ -107,7 +107,7 @@ def begins(plan: Plan) -> Array:
         return start
     free = np.maximum(own.ready, np.append(micros(plan, "finish"), 0)[own.behind])
     if stations := plan._case.shop.stations:
-        free = np.maximum(free, np.array([it.ready for it in stations])[plan.machine])
+        free = np.maximum(free, np.array([station.ready for station in stations])[plan.machine])
     return np.where(plan._by_row(plan._timing("changeover")) > 0, free, start)
 
 

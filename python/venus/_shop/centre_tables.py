@@ -46,8 +46,14 @@ def is_table(given: Any) -> bool:
     """A dict is one if it has a column of names."""
     if not isinstance(given, Mapping):
         return isinstance(given, str) or tables.is_table(given) or arguments.is_sequence(given)
-    lists = [it for it in given.values() if arguments.is_sequence(it) and hasattr(it, "__len__")]
-    return len(lists) == len(given) and any(isinstance(next(iter(it), 0), str) for it in lists)
+    lists = [
+        value
+        for value in given.values()
+        if arguments.is_sequence(value) and hasattr(value, "__len__")
+    ]
+    return len(lists) == len(given) and any(
+        isinstance(next(iter(members), 0), str) for members in lists
+    )
 
 
 def read(given: Any, options: Options, shop: Shop, book: Place) -> tuple[dict[Any, Any], Shop]:
@@ -62,7 +68,7 @@ def read(given: Any, options: Options, shop: Shop, book: Place) -> tuple[dict[An
     side = shifts.Sheets(table, book, shop)
     found = dict[Any, list[tuple[Any, Any]]]()
     for row, (centre, count) in enumerate(zip(cells["centre"], counts, strict=True)):
-        own = {role: it[row] for role, it in cells.items() if it[row] is not None}
+        own = {role: column[row] for role, column in cells.items() if column[row] is not None}
         if centre is None:
             raise sources["centre"].error(row, "the centre is missing; write it on each row")
         members, name = found.setdefault(centre, []), own.get("member")
@@ -77,7 +83,11 @@ def read(given: Any, options: Options, shop: Shop, book: Place) -> tuple[dict[An
             members += [(name, machine)] * count
         else:
             members += [(f"{name} {at + 1}", machine) for at in range(count)]
-    centres = {it: _machines(it, members, table.place) for it, members in found.items() if members}
+    centres = {
+        centre: _machines(centre, members, table.place)
+        for centre, members in found.items()
+        if members
+    }
     return centres, side.with_holidays(shop)
 
 
@@ -176,7 +186,9 @@ def _cells(source: Source, role: str, shop: Shop) -> list[Any]:
     elif role in ("from", "to"):
         found = shifts.texts(filled.column)
     else:
-        found = [it.strip() if isinstance(it, str) else it for it in labels.items(filled.column)]
+        found = [
+            cell.strip() if isinstance(cell, str) else cell for cell in labels.items(filled.column)
+        ]
     for row, cell in zip(rows.tolist(), found, strict=True):
         cells[row] = cell
     return cells
@@ -228,14 +240,15 @@ def _machine(
 
 
 def _machines(centre: Any, members: list[tuple[Any, Any]], place: Place) -> Any:
-    if any(isinstance(it, Unlimited) for _, it in members):
+    if any(isinstance(member, Unlimited) for _, member in members):
         if len(members) > 1:
             raise InputError(place.within(f"centre {centre!r} has no limit; give it one row"))
         return members[0][1]
     if all(name is None for name, _ in members):
         return [machine for _, machine in members]
     named = {
-        f"{centre} {at}" if name is None else name: it for at, (name, it) in enumerate(members, 1)
+        f"{centre} {at}" if name is None else name: cell
+        for at, (name, cell) in enumerate(members, 1)
     }
     if len(named) < len(members):
         raise InputError(place.within(f"centre {centre!r} has one machine twice; rename one"))

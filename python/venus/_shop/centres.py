@@ -46,7 +46,7 @@ def read(shop: Shop, orders: Orders, options: Options) -> Shop:
     members = dict[Any, list[tuple[Any, Station]]]()
     if options.at is None:
         stations = _stations(shop, "`machines`")
-        members[None] = [(shop.name_of(at), it) for at, it in enumerate(stations)]
+        members[None] = [(shop.name_of(at), station) for at, station in enumerate(stations)]
     count = sum(map(len, members.values()))
     for name, machines in given.items():
         members[name] = _members(shop, name, machines)
@@ -149,5 +149,5 @@ def _adjusted(shop: Shop, given: Any) -> Shop:
         if (at := index.find(name)) is None:
             raise InputError(f"there is no machine {name!r}; give one like {shop.name_of(0)!r}")
         own = shop.with_machines({name: Machine(**fields)}).stations[0]
-        stations[at] = stations[at]._replace(**{it: getattr(own, it) for it in fields})
+        stations[at] = stations[at]._replace(**{field: getattr(own, field) for field in fields})
     return replace(shop, machines=stations)

@@ -26,13 +26,13 @@ def read(given: Any, families: list[str], shop: Shop) -> Changeovers:
     """`families` are the orders', by which a table's header and a dict's keys are told."""
     roster = Roster(shop)
     if _is_by_machine(given, families, roster):
-        own = {machine: _tables(it, families, shop)[None] for machine, it in given.items()}
+        own = {machine: _tables(table, families, shop)[None] for machine, table in given.items()}
     else:
         own = _tables(given, families, shop)
     found, places = [own.pop(None, Table.of({(ANY, ANY): 0}))], dict[int, int]()
     for at, table in roster.spread(own, "changeover").items():
         # Machines are alike only if they share one table.
-        places[at] = next((n for n, it in enumerate(found) if _same(it, table)), len(found))
+        places[at] = next((n for n, other in enumerate(found) if _same(other, table)), len(found))
         found += [table] * (places[at] == len(found))
     return Changeovers(found, [places.get(at, 0) for at in range(max(places, default=-1) + 1)])
 
@@ -43,14 +43,14 @@ def _same(a: Table, b: Table) -> bool:
 
 def _is_by_machine(given: Any, families: list[str], roster: Roster) -> bool:
     """A dict's keys are families, unless none is, or they have whole tables."""
-    if not isinstance(given, Mapping) or not given or any(isinstance(it, tuple) for it in given):
+    if not isinstance(given, Mapping) or not given or any(isinstance(key, tuple) for key in given):
         return False
     if not any(map(roster.knows, given)):
         return False
     index = names.Index(families)
     is_deep = any(
-        isinstance(it, Mapping) or arguments.is_sequence(it) or _is_table(it)
-        for it in given.values()
+        isinstance(value, Mapping) or arguments.is_sequence(value) or _is_table(value)
+        for value in given.values()
     )
     if all(index.find(key) is None for key in given):
         return bool(roster.names) or is_deep or len(families) > 1
@@ -85,7 +85,7 @@ def _of_dict(given: Mapping[Any, Any]) -> Table:
     pairs, known = dict[tuple[str, str], int](), dict[Any, int]()
     flat = {key: time for key, time in given.items() if not isinstance(time, Mapping)}
     for before, row in given.items():
-        flat |= {(before, b): it for b, it in row.items()} if isinstance(row, Mapping) else {}
+        flat |= {(before, b): time for b, time in row.items()} if isinstance(row, Mapping) else {}
     for key, time in flat.items():
         if type(time) not in (int, float, str) or (micros := known.get(time)) is None:
             micros = arguments.span(time, f"changeover[{key!r}]")

@@ -40,19 +40,21 @@ class Reader:
         if not columns:
             raise InputError(place.within("the table is empty; give the times between families"))
         check_size(len(columns[0][1]) * (len(columns) - 1), place)
-        marks = (Content(it).decimal_mark() for _, it in columns[:1:-1][:50])
+        marks = (Content(column).decimal_mark() for _, column in columns[:1:-1][:50])
         mark = next(filter(None, marks), None)
         habits = self.style.habits
         self.style = self.style._replace(habits=habits._replace(decimal=mark or habits.decimal))
         units = (headers.unit(title, "", "title") for title in reversed(titles))
         unit = next(filter(None, units), None)
-        before, after = (self._side(columns, *it) for it in (("from", "to"), ("to", "from")))
+        before, after = (
+            self._side(columns, *titles) for titles in (("from", "to"), ("to", "from"))
+        )
         if before is not None and after is not None:
             return self._list(columns, (before, after), place, unit)
         if len(columns) == 3 and self._is_first_row([name for name, _ in columns]):
             whole = [
-                (f"column {at + 1}", as_column([name, *labels.items(it)], name))
-                for at, (name, it) in enumerate(columns)
+                (f"column {at + 1}", as_column([name, *labels.items(column)], name))
+                for at, (name, column) in enumerate(columns)
             ]
             numbers = place.numbers
             numbers = None if numbers is None else np.append(numbers[:1] - 1, numbers)
@@ -91,7 +93,7 @@ class Reader:
         rows, source = source.filled()
         if not isinstance(cells, np.ndarray) or cells.dtype.kind in "OU":
             items = labels.items(source.column)
-            kept = np.flatnonzero([str(it).strip().lower() not in _DASHES for it in items])
+            kept = np.flatnonzero([str(item).strip().lower() not in _DASHES for item in items])
             rows, source = rows[kept], source.rows(kept)
         times = self.shop.elapsed(spans.read(source, unit, has_short_days=False).times)
         if len(bad := np.flatnonzero((times < 0) | (times >= FAR // 4))):
@@ -101,14 +103,26 @@ class Reader:
     def _list(
         self, columns: Named, sides: tuple[int, int], place: Place, unit: headers.Unit | None
     ) -> dict[Any, Table]:
-        rest = [Source(*it, place, self.style) for at, it in enumerate(columns) if at not in sides]
-        timed = [it for it in rest if spans.unit_of(it) or headers.says(it.header, "time")]
-        timed = timed or [it for it in rest if not headers.says(it.header, "machine")]
+        rest = [
+            Source(*column, place, self.style)
+            for at, column in enumerate(columns)
+            if at not in sides
+        ]
+        timed = [
+            column
+            for column in rest
+            if spans.unit_of(column) or headers.says(column.header, "time")
+        ]
+        timed = timed or [column for column in rest if not headers.says(column.header, "machine")]
         if len(timed) != 1:
             raise InputError(
                 place.within('no single column has the times; keep one, with a name like "Minutes"')
             )
-        lines = [it for it in rest if it is not timed[0] and headers.says(it.header, "machine")]
+        lines = [
+            column
+            for column in rest
+            if column is not timed[0] and headers.says(column.header, "machine")
+        ]
         befores, afters = (_labels(columns[at][1]) for at in sides)
         machines = _labels(lines[0].column) if lines else [ANY] * len(befores)
         found: dict[Any, dict[tuple[str, str], int]] = {None: {}}
@@ -122,31 +136,35 @@ class Reader:
             if pairs.setdefault((befores[row], afters[row]), time) != time:
                 cause = f"{befores[row]!r} to {afters[row]!r} has another time above; remove one"
                 raise timed[0].error(row, cause)
-        return {it: Table.of(found[None] | pairs) for it, pairs in found.items() if pairs}
+        return {key: Table.of(found[None] | pairs) for key, pairs in found.items() if pairs}
 
     def _grid(self, columns: Named, place: Place, unit: headers.Unit | None) -> Table:
         """One of the first columns has the family before, unless the table is square without it."""
         across = names.Index(name for name, _ in columns[1:])
-        leading = [_labels(it) for _, it in columns[:_MOST_LEADING]]
+        leading = [_labels(column) for _, column in columns[:_MOST_LEADING]]
 
         def matches(at: int) -> int:
             is_times = at > 0 and any(self._is_family(name) for name, _ in columns[1 : at + 1])
-            return 0 if is_times else sum(across.find(it) is not None for it in set(leading[at]))
+            return (
+                0 if is_times else sum(across.find(cell) is not None for cell in set(leading[at]))
+            )
 
         lead = max(range(len(leading)), key=matches)
         if len(leading[0]) == len(columns) and not matches(lead):
             return self.matrix([labels.key(name) for name, _ in columns], columns, place, unit)
         corner = [name for name, _ in columns[: lead + 1]] + [
-            it for own in leading[:lead] for it in own
+            column for own in leading[:lead] for column in own
         ]
-        unit = next(filter(None, (headers.unit(it, "", "title") for it in corner)), unit)
+        unit = next(filter(None, (headers.unit(title, "", "title") for title in corner)), unit)
         _doubt_direction(" ".join(corner), place)
         down = names.Index(leading[lead])
         # A column of remarks or totals is no family, here or in the book.
         used = [
-            it
-            for it in columns[lead + 1 :]
-            if self._is_family(it[0]) or down.find(it[0]) is not None or _has_numbers(it[1])
+            column
+            for column in columns[lead + 1 :]
+            if self._is_family(column[0])
+            or down.find(column[0]) is not None
+            or _has_numbers(column[1])
         ]
         return self.matrix(leading[lead], used, place, unit)
 
@@ -169,11 +187,13 @@ class Reader:
 
 
 def _labels(column: Column) -> list[str]:
-    return [NO_FAMILY if labels.is_missing(it) else labels.key(it) for it in labels.items(column)]
+    return [
+        NO_FAMILY if labels.is_missing(cell) else labels.key(cell) for cell in labels.items(column)
+    ]
 
 
 def _has_numbers(column: Column) -> bool:
-    return all(str(it)[:1].isdigit() for it in labels.items(labels.filled(column)[1]))
+    return all(str(cell)[:1].isdigit() for cell in labels.items(labels.filled(column)[1]))
 
 
 def _doubt_direction(corner: str, place: Place) -> None:

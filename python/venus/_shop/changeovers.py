@@ -125,13 +125,13 @@ class Changeovers(NamedTuple):
     """Each machine's table. Those past the end have the first."""
 
     def tells_apart(self, a: Any, b: Any) -> bool:
-        return any(it.tells_apart(labels.key(a), labels.key(b)) for it in self.tables)
+        return any(table.tells_apart(labels.key(a), labels.key(b)) for table in self.tables)
 
     def knows(self, family: str) -> bool:
         """Whether every table says what it takes to leave that family."""
         return all(
-            ANY in it.labels or names.Index(it.labels).find(family) is not None
-            for it in self.tables
+            ANY in table.labels or names.Index(table.labels).find(family) is not None
+            for table in self.tables
         )
 
     def tables_for(self, machines: list[int]) -> set[int]:
@@ -151,7 +151,9 @@ class Changeovers(NamedTuple):
                 True
             )
         given = {
-            at: Setup(it.family) for at, it in enumerate(shop.stations) if it.family is not None
+            at: Setup(station.family)
+            for at, station in enumerate(shop.stations)
+            if station.family is not None
         }
         known, index, states = list(families), names.Index(families), dict[int, Setup]()
         for machine, (family, left) in (given | dict(remembered)).items():
@@ -161,7 +163,7 @@ class Changeovers(NamedTuple):
             elif family not in known[len(families) :]:
                 known.append(family)
             states[machine] = Setup(family, left)
-        partial = list(dict.fromkeys(it for it in states.values() if it.left is not None))
+        partial = list(dict.fromkeys(state for state in states.values() if state.left is not None))
         codes = {Setup(name): at for at, name in enumerate(known)}
         codes |= {setup: at for at, setup in enumerate(partial, len(known))}
         initial = [states.get(at) for at in range(max(states, default=-1) + 1)]
@@ -169,7 +171,7 @@ class Changeovers(NamedTuple):
             table.core(known, is_made[at], partial, self._name(at, shop))
             for at, table in enumerate(self.tables)
         ]
-        return tables, self.table_of, [it and codes[it] for it in initial]
+        return tables, self.table_of, [family and codes[family] for family in initial]
 
     def _name(self, table: int, shop: Shop) -> str:
         if not table:

@@ -19,8 +19,8 @@ class Roster:
         self.count, self.names = shop.machine_count, shop.machine_names or []
         self._index = names.Index(self.names)
         self._has_numbers = any(_number(name) is not None for name in self.names)
-        self._centres = [it for it in shop.centres if it.name is not None]
-        self._centre_index = names.Index(it.name for it in self._centres)
+        self._centres = [centre for centre in shop.centres if centre.name is not None]
+        self._centre_index = names.Index(centre.name for centre in self._centres)
 
     def strictly(self, given: Any) -> int | None:
         """Where names are numbers, another number is a machine that is not there."""
@@ -48,7 +48,7 @@ class Roster:
     def spread(self, given: Mapping[Any, _Item], option: str) -> dict[int, _Item]:
         """From centres and machines to machines. A machine's own entry goes before its centre's."""
         found, own = dict[int, _Item](), set[int]()
-        for key, item in sorted(given.items(), key=lambda it: self.centre(it[0]) is None):
+        for key, item in sorted(given.items(), key=lambda entry: self.centre(entry[0]) is None):
             if not (machines := self.members(key)):
                 remedy = ", or add it to `machines`" * (option == "t" and not self._centres)
                 raise InputError(f"`{option}`: {self.unknown(key)}{remedy}")

@@ -37,7 +37,7 @@ def texts(column: Column) -> list[str]:
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "mM":
         own: Any = _core.to_cells(column.field()) if cells.dtype.kind == "M" else column.field()
         return [text or "" for text in own.texts().tolist()]
-    return ["" if labels.is_missing(it) else labels.key(it) for it in labels.items(column)]
+    return ["" if labels.is_missing(cell) else labels.key(cell) for cell in labels.items(column)]
 
 
 def spans_in(cell: Any) -> list[tuple[Any, Any]]:
@@ -69,7 +69,7 @@ class Sheets:
         self.shifts, self.down = dict[str, list[str]](), dict[str, list[tuple[Any, Any]]]()
         self.has_warned = False
         self.known = {
-            names.folded(it) for _, cells in centres.columns for it in labels.items(cells)
+            names.folded(cell) for _, cells in centres.columns for cell in labels.items(cells)
         }
         for sheet in tables.sheets(centres, _FORMS, shop.decimal):
             own = sheet.place.file, sheet.place.sheet
@@ -91,8 +91,8 @@ class Sheets:
         ):
             taken = [
                 at
-                for at, it in enumerate(sheet.columns)
-                if it[0] in (s.name for s in found.values())
+                for at, column in enumerate(sheet.columns)
+                if column[0] in (s.name for s in found.values())
             ]
             if (at := tables.find(sheet.columns, role, taken=taken)) is not None:
                 found[role] = Source(*sheet.columns[at], sheet.place, self.shop.style())
@@ -134,7 +134,9 @@ class Sheets:
             ":" not in text or first == text
             for first, text in zip(texts(begins.column), texts(ends.column), strict=True)
         ]
-        firsts, lasts = (self.shop.elapsed(self.shop.times(it, "time")) for it in (begins, ends))
+        firsts, lasts = (
+            self.shop.elapsed(self.shop.times(times, "time")) for times in (begins, ends)
+        )
         for row, name in enumerate(texts(who.column)):
             if names.folded(name) not in self.known:
                 raise who.error(row, f"there is no machine {name!r}; correct it, or remove the row")

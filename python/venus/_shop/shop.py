@@ -104,9 +104,18 @@ class Shop:
         machines: Any = self.machines
         if not isinstance(machines, int):
             # The core takes machines to be alike only if they share one calendar.
-            shared = {it.calendar: it.calendar._core for it in machines if it.calendar}
+            shared = {
+                machine.calendar: machine.calendar._core for machine in machines if machine.calendar
+            }
             machines = [
-                (it.speed, shared.get(it.calendar), it.ready, it.down, *it[5:]) for it in machines
+                (
+                    machine.speed,
+                    shared.get(machine.calendar),
+                    machine.ready,
+                    machine.down,
+                    *machine[5:],
+                )
+                for machine in machines
             ]
         calendar = self.calendar._core if self.calendar else None
         return _core.Shop(self.start, self.zone, machines, calendar)
@@ -123,13 +132,13 @@ class Shop:
     @property
     def has_short_days(self) -> bool:
         calendars = {self.calendar, *(station.calendar for station in self.stations)}
-        return any(it and "00:00-24:00" not in it._hours for it in calendars)
+        return any(calendar and "00:00-24:00" not in calendar._hours for calendar in calendars)
 
     @property
     def has_special_machines(self) -> bool:
         """Whether any is an oven, or does not pause."""
         return not isinstance(self.machines, int) and not all(
-            it.is_ordinary for it in self.machines
+            machine.is_ordinary for machine in self.machines
         )
 
     @property
@@ -214,10 +223,13 @@ class Shop:
             raise InputError(
                 "`machines` lists over the limit of 100,000; give a count of like ones"
             )
-        if sum(len(it.down) for _, it in listed if isinstance(it, Machine)) > MOST_DOWNTIMES:  # type: ignore[arg-type,misc]
+        described = (machine for _, machine in listed if isinstance(machine, Machine))
+        if sum(len(machine.down) for machine in described) > MOST_DOWNTIMES:  # type: ignore[arg-type,misc]
             raise InputError("`machines` has over the limit of a million downtimes; use a calendar")
         reader = _Stations(self)
-        return replace(self, machines=[reader.read(*it) for it in listed], machine_names=names)
+        return replace(
+            self, machines=[reader.read(*entry) for entry in listed], machine_names=names
+        )
 
 
 class _Stations:
@@ -262,7 +274,7 @@ class _Stations:
             for a, b in spans
         ]
         firsts, lasts = ([span[at] for span in spans] for at in (0, 1))
-        begins, ends = (self._elapsed(it, f"{where}, `down`") for it in (firsts, lasts))
+        begins, ends = (self._elapsed(times, f"{where}, `down`") for times in (firsts, lasts))
         days = iter(self._elapsed(list(compress(lasts, is_day)), f"{where}, `down`", 24 * HOUR))
         ends = [next(days) if is_whole else end for end, is_whole in zip(ends, is_day, strict=True)]
         for (first, last), begin, end in zip(spans, begins, ends, strict=True):
@@ -272,8 +284,8 @@ class _Stations:
 
     def _elapsed(self, items: list[Any], where: str, due_time: int | None = None) -> list[int]:
         """They are read as one column if they can be. Dates and hours together cannot."""
-        if all(type(it) is int and abs(it) < LEAST_DISGUISED for it in items):
-            return [it * HOUR for it in items]
+        if all(type(item) is int and abs(item) < LEAST_DISGUISED for item in items):
+            return [item * HOUR for item in items]
         shop, source = self.shop, Source.single(items[0], where, self.shop.style())
         try:
             if len(items) > 1:
@@ -283,7 +295,7 @@ class _Stations:
             if len(items) == 1:
                 raise
             halves = items[: len(items) // 2], items[len(items) // 2 :]
-            return [it for half in halves for it in self._elapsed(half, where, due_time)]
+            return [time for half in halves for time in self._elapsed(half, where, due_time)]
         if max(micros) >= FAR:
             raise InputError(f"{where}: the machine never opens; leave it out of `machines`")
         return micros

@@ -78,7 +78,9 @@ def _has_special_machines(given: Any) -> bool:
         if isinstance(given, list | tuple)
         else ()
     )
-    return any(isinstance(it, Machine) and (it.capacity or not it.pauses) for it in own)
+    return any(
+        isinstance(machine, Machine) and (machine.capacity or not machine.pauses) for machine in own
+    )
 
 
 def _place(by: By, part: pd.DataFrame, rows: Array) -> Place:

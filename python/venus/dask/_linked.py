@@ -35,7 +35,9 @@ class LinkedReader:
         """Date order and decimal mark are settled once, for all groups."""
         refuse_sequences(t, options)
         text = [at for at, kind in enumerate(frame.dtypes) if kind.kind not in "iufmMb"]
-        used = " ".join(str(it) for it in (t, *options.given.values()) if isinstance(it, str))
+        used = " ".join(
+            str(value) for value in (t, *options.given.values()) if isinstance(value, str)
+        )
         found = dict[str, set[object]](dayfirst=set(), decimal=set())
         for name, column in named_columns(survey(frame, text)):
             content = Content(labels.filled(column)[1])
@@ -50,7 +52,11 @@ class LinkedReader:
             name: (own - {None}).pop() for name, own in found.items() if len(own - {None}) == 1
         }
         return cls(
-            Options(settled | {k: it for k, it in options.given.items() if it is not None}), t, by
+            Options(
+                settled | {k: value for k, value in options.given.items() if value is not None}
+            ),
+            t,
+            by,
         )
 
     def quiet(self) -> "LinkedReader":

@@ -73,7 +73,9 @@ def reader_for(
     `mark` gives the place of such rows.
     """
     if options.is_routed:
-        named = (it for it in (*ROUTED, "penalty_per") if options.given.get(it) is not None)
+        named = (
+            option for option in (*ROUTED, "penalty_per") if options.given.get(option) is not None
+        )
         raise InputError(
             f"`{next(named)}` ties rows to each other, so partitions cannot be read apart; use "
             "venus.dask.solve_groups, or compute the frame and use venus.solve"

@@ -32,7 +32,7 @@ class Load(NamedTuple):
         busy, open = queues.load(schedule, [round(edge * HOUR) for edge in edges])
         is_used = np.nan_to_num(open).any(axis=0) | busy.any(axis=0)
         shown = np.flatnonzero(is_used & (np.array(edges[:-1]) < line.end))
-        centres = [label(it.name) or "machines" for it in queues.centres_of(schedule)]
+        centres = [label(centre.name) or "machines" for centre in queues.centres_of(schedule)]
         shares = (busy / np.where(open > 0, open, np.nan))[:, shown].clip(max=1)
         return cls(centres, [names[at] for at in shown], noun, shares)
 
@@ -46,9 +46,9 @@ def _periods(line: Timeline) -> tuple[list[float], list[str], str]:
         edges = (step * np.arange(np.ceil(line.end / step) + 1)).tolist()
         return edges, [f"{edge:,.6g}" for edge in edges], "From hour"
     nights = line.midnights(0, line.end + 24 * days + 1)
-    mondays = (at for at, it in enumerate(nights) if not line.date(it + 1e-6).weekday())
+    mondays = (at for at, night in enumerate(nights) if not line.date(night + 1e-6).weekday())
     edges = [0, *nights[0 if is_short else next(mondays) :: days]]
-    names = [f"{it.day} {it:%b}" for it in (line.date(edge + 1e-6) for edge in edges)]
+    names = [f"{day.day} {day:%b}" for day in (line.date(edge + 1e-6) for edge in edges)]
     return edges, names, {1: "Day", 7: "Week from"}.get(days, f"{days // 7} weeks from")
 
 

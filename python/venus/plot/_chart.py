@@ -114,7 +114,7 @@ class Chart:
             raise InputError(f"a chart has {most_rows} rows at most; choose fewer with `window`")
         self._zoomed = window is not None
         self._is_staggered = any(
-            it.calendar or it.ready > 0 or it.down for it in case.shop.stations
+            station.calendar or station.ready > 0 or station.down for station in case.shop.stations
         )
         most = _MOST_LANES[bool(case.shop.centres)]
         self._used = max(int(self.machines.max(initial=0)) + 1, min(len(case.shop.stations), most))
@@ -154,14 +154,25 @@ class Chart:
         """The name of each, and the edges of its lanes."""
         centres = [] if self.by_order else self.schedule._case.shop.centres
         if self._picked is not None:
-            own = ((it, np.flatnonzero(np.isin(self._picked, it.machines))) for it in centres)
-            return [(label(it.name), at[0] - 0.5, at[-1] + 0.5) for it, at in own if len(at)]
+            own = (
+                (centre, np.flatnonzero(np.isin(self._picked, centre.machines)))
+                for centre in centres
+            )
+            return [
+                (label(centre.name), at[0] - 0.5, at[-1] + 0.5) for centre, at in own if len(at)
+            ]
         edges = [
-            (it, it.machines[0] / self._per_lane, (it.machines[-1] + 1) / self._per_lane)
-            for it in centres
+            (
+                centre,
+                centre.machines[0] / self._per_lane,
+                (centre.machines[-1] + 1) / self._per_lane,
+            )
+            for centre in centres
         ]
         return [
-            (label(it.name), low - 0.5, high - 0.5) for it, low, high in edges if low < self._used
+            (label(centre.name), low - 0.5, high - 0.5)
+            for centre, low, high in edges
+            if low < self._used
         ]
 
     def ids(self, places: Array) -> list[str]:
@@ -201,7 +212,7 @@ class Chart:
     def _names(self) -> list[str]:
         shop = self.schedule._case.shop
         names = [label(name) for name in shop.machine_names or []]
-        for centre in (it for it in shop.centres if it.name is not None):
+        for centre in (centre for centre in shop.centres if centre.name is not None):
             for at in (
                 at for at in centre.machines if not names[at].startswith(label(centre.name))
             ):
@@ -247,7 +258,7 @@ class Chart:
             )
             if self._picked is not None:
                 places, is_setter, lane = (
-                    it[np.isin(lane, self._picked)] for it in (places, is_setter, lane)
+                    values[np.isin(lane, self._picked)] for values in (places, is_setter, lane)
                 )
                 lane = np.searchsorted(self._picked, lane)
         ends = self.starts[places], self.finishes[places]
@@ -323,7 +334,8 @@ class Chart:
         shop, spans, found = self.line.shop, self.fold.closed, list[tuple[int, float]]()
         usual, core = shop.usual_calendar(), shop.core()
         differs = [
-            not it.pauses or shop.calendar_of(at) != usual for at, it in enumerate(shop.stations)
+            not station.pauses or shop.calendar_of(at) != usual
+            for at, station in enumerate(shop.stations)
         ]
         for at in (
             np.flatnonzero(np.array(differs)[self.machines[bars.places]]) if any(differs) else ()

@@ -73,8 +73,8 @@ def groups(schedule: Plan, bars: Bars, kind: str) -> list[Group]:
     common = [at for at in (-counts).argsort(kind="stable")[: len(_style.LABELS)] if counts[at]]
     common.sort(key=lambda at: (names.turn(family.items[at]) or 0, label(family.items[at])))
     found = [
-        Group(codes == at, it, label(family.items[at]) or "none")
-        for at, it in zip(common, _style.LABELS, strict=False)
+        Group(codes == at, colour, label(family.items[at]) or "none")
+        for at, colour in zip(common, _style.LABELS, strict=False)
     ]
     is_rare = ~np.isin(codes, common)
     return found + [Group(is_rare, "#BBBBBB", "others")] * bool(is_rare.any())

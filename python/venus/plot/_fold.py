@@ -49,14 +49,14 @@ class Fold:
         line = self.line
         edges = np.concatenate([[line.begin], self.closed.ravel(), [line.end]]).reshape(-1, 2)
         opens = [(a, b) for a, b in edges.tolist() if b - a > 1e-6]
-        times = [it for a, b in opens for it in (a, *line.midnights(a, b))]
-        return [next(own) for _, own in groupby(times, lambda it: line.date(it + 1e-6).date())]
+        times = [time for a, b in opens for time in (a, *line.midnights(a, b))]
+        return [next(own) for _, own in groupby(times, lambda time: line.date(time + 1e-6).date())]
 
 
 def spaced(fold: Fold, days: Array, least: float) -> Array:
     """Days, weeks or fewer, at least a width apart."""
     if len(days) > 1 and np.median(np.diff(fold.width(days))) < least:
-        weeks = np.array([fold.line.date(it + 1e-6).isocalendar()[1] for it in days])
+        weeks = np.array([fold.line.date(day + 1e-6).isocalendar()[1] for day in days])
         days = days[np.append(True, weeks[1:] != weeks[:-1])]
     kept, last = [], -np.inf
     for day, width in zip(days.tolist(), fold.width(days).tolist(), strict=True):
@@ -91,8 +91,13 @@ def _closed(line: Timeline) -> Array:
     shop, ends = line.shop, (round(line.begin * HOUR), round(line.end * HOUR))
     calendars = Counter(shop.calendar_of(at) for at in range(len(shop.stations) or 1))
     # Hours that a quarter of the machines keep are usual, as a night shift's may be.
-    usual = [it for it, count in calendars.items() if it and 4 * count > calendars.total()]
-    usual = [it for it in usual if it._core != ALWAYS._core] or [shop.usual_calendar()]  # type: ignore[list-item]
+    usual = [
+        calendar
+        for calendar, count in calendars.items()
+        if calendar and 4 * count > calendars.total()
+    ]
+    resting = [calendar for calendar in usual if calendar._core != ALWAYS._core]
+    usual = resting or [shop.usual_calendar()]  # type: ignore[list-item]
     if None in usual:
         return np.empty((0, 2))
     cores = (_core.Shop(shop.start, shop.zone, 1, calendar._core) for calendar in usual)

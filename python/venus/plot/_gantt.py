@@ -66,8 +66,11 @@ def draw(chart: Chart, ax: Axes, colour: str = "lateness") -> Axes:
     shares_lanes = parted and (chart.has_steps or not chart.by_order)
     gap = 0.6 * min(1, 24 / max(len(chart.lanes()), 1)) * (is_roomy and shares_lanes)
     style: Any = {"edgecolor": ax.get_facecolor(), "linewidth": gap, "antialiased": parted}
-    drawn = [_boxes(ax, chart, bars.where(it.chosen), it.colour, it.name, **style) for it in groups]
-    handles = [it for it, group in zip(drawn, groups, strict=True) if group.name]
+    drawn = [
+        _boxes(ax, chart, bars.where(group.chosen), group.colour, group.name, **style)
+        for group in groups
+    ]
+    handles = [artist for artist, group in zip(drawn, groups, strict=True) if group.name]
     extras: list[tuple[Bars, str, str, float]] = []
     if parted and colour != "lateness":
         late = bars.where(bars.fate != KEPT)
@@ -78,7 +81,9 @@ def draw(chart: Chart, ax: Axes, colour: str = "lateness") -> Axes:
     if chart.by_order and chart.has_steps:
         extras.append((chart.lives(), "#A8A8A8", "Waiting", 1.5))
     handles += [
-        _boxes(ax, chart, *it[:3], zorder=it[3], linewidth=0) for it in extras if len(it[0].begin)
+        _boxes(ax, chart, *extra[:3], zorder=extra[3], linewidth=0)
+        for extra in extras
+        if len(extra[0].begin)
     ]
     if parted and len((marks := chart.through_the_fold(bars)).begin):
         x, y = _style.position(line, marks.begin), (marks.low + marks.high) / 2
@@ -122,7 +127,7 @@ def _name_lanes(ax: Axes, chart: Chart) -> None:
     if points < 6 and 0 < len(centres) < len(lanes) / 2:
         ticks, names, points = (
             [(low + high) / 2 for _, low, high in centres],
-            [it[0] for it in centres],
+            [centre[0] for centre in centres],
             10,
         )
     ax.set_yticks(ticks, names, fontsize=points, parse_math=False, usetex=False)
@@ -163,9 +168,9 @@ def _mark_rows(ax: Axes, chart: Chart) -> list[Artist]:
     waits = [] if (begins := chart.releases) is None else [begins[places]]
     return [
         *(
-            it
+            time
             for at in waits
-            for it in mark(
+            for time in mark(
                 (at > line.begin) & (at < line.end),
                 at,
                 "|",
@@ -192,7 +197,7 @@ def _name_bars(ax: Axes, chart: Chart, bars: Bars, groups: list[_colours.Group])
     left, right = fold.share(bars.begin), fold.share(bars.end)
     fits = (right - left) * width > 0.058 * np.array(list(map(len, names))) + 0.04
     fits &= (bars.high - bars.low) * height / max(len(chart.lanes()), 1) > 0.08
-    ends = (fold.width(it.clip(chart.line.begin, chart.line.end)) for it in bars[:2])
+    ends = (fold.width(times.clip(chart.line.begin, chart.line.end)) for times in bars[:2])
     middles, is_veiled = (
         _style.position(chart.line, fold.hours(sum(ends) / 2)),
         not fold and len(chart.closed()),

@@ -84,7 +84,7 @@ def interactive(
                         line, _in_view(chart, np.nan_to_num(hours[chart.rows], nan=line.begin))
                     ),
                 ),
-                y=[None if np.isnan(it) else at for at, it in enumerate(hours[chart.rows])],
+                y=[None if np.isnan(time) else at for at, time in enumerate(hours[chart.rows])],
                 hovertext=[details[at] for at in np.searchsorted(bars.places, chart.rows)],
                 hoverinfo="text",
                 mode="markers",
@@ -113,8 +113,8 @@ def interactive(
             "type": "date" if line.dated else "linear",
             "range": _shown(line, _positions(line, np.array([line.begin, line.end]))),
             "rangebreaks": [
-                {"bounds": _shown(line, _positions(line, it))}
-                for it in chart.fold.closed[:_MOST_BREAKS]
+                {"bounds": _shown(line, _positions(line, closure))}
+                for closure in chart.fold.closed[:_MOST_BREAKS]
             ],
             "title": chart.time_label().replace("\n", "<br>"),
         },

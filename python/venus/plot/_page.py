@@ -12,12 +12,14 @@ from ._page_planner import PlannersSheet
 
 def page(handover: Handover) -> str:
     plan, sheet = handover.plan, PlannersSheet(handover)
-    shown = [it for it in plan._facts()[:-1] if handover.money or it[0] == "Late"]
+    shown = [fact for fact in plan._facts()[:-1] if handover.money or fact[0] == "Late"]
     facts = "".join(f"<div><dt>{name}</dt><dd>{escape(fact)}</dd></div>" for name, fact in shown)
-    notes = [it for it in (plan._advice(), *plan._notes()) if handover.money or "worth" not in it]
+    notes = [
+        text for text in (plan._advice(), *plan._notes()) if handover.money or "worth" not in text
+    ]
     verdict = " ".join([_verdict(plan)] * handover.money + [escape(note) for note in notes if note])
     style, script = (
-        files(__package__).joinpath(it).read_text("utf-8") for it in ("page.css", "page.js")
+        files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")
     )
     brief = "" if handover.end is None else ' class="brief"'
     return (

@@ -38,7 +38,7 @@ def chart(handover: Handover) -> str:
         return f'<div class="wide"><img alt="{_ABOUT}" src="{source}"></div>'
     lanes, bars = layout.lanes(), layout.single_bars(layout.places)
     each = 34 if len(lanes) <= 8 else 22 if len(lanes) <= 40 else 16
-    kinds = [it for it in _colours.KINDS if it != "family" or plan._case.terms.family]
+    kinds = [kind for kind in _colours.KINDS if kind != "family" or plan._case.terms.family]
     groups = {kind: _colours.groups(plan, bars, kind) for kind in kinds}
     names = "".join(f"<div>{escape(name)}</div>" for name in lanes)
     # On paper, a tall chart shrinks with its names, so that no page break parts them.
@@ -64,12 +64,13 @@ def _controls(groups: dict[str, list[_colours.Group]], layout: Chart) -> str:
         return f"<fieldset><legend>{name.capitalize()}</legend>{''.join(buttons)}</fieldset>"
 
     keys = "".join(
-        f'<span class="key {kind}"><i style="background:{it.colour}"></i>{escape(it.name)}</span>'
+        f'<span class="key {kind}"><i style="background:{group.colour}"></i>'
+        f"{escape(group.name)}</span>"
         for kind, own in groups.items()
-        for it in own
-        if it.name
+        for group in own
+        if group.name
     )
-    zooms = {f"z{at}": f"{it}×" for at, it in enumerate(_ZOOMS)}
+    zooms = {f"z{at}": f"{zoom}×" for at, zoom in enumerate(_ZOOMS)}
     return (
         f'<div class="controls">{choices("zoom", zooms)}'
         f"{choices('colour', {kind: kind for kind in groups})}"
@@ -83,7 +84,10 @@ def _styles(groups: dict[str, list[_colours.Group]]) -> str:
     """Rules are not nested, since older browsers have `:has` and no nesting."""
     rules = []
     for at, zoom in enumerate(_ZOOMS):
-        chosen, shown = f".chart:has(#z{at}:checked)", ",".join(f".z{it}" for it in range(at + 1))
+        chosen, shown = (
+            f".chart:has(#z{at}:checked)",
+            ",".join(f".z{zoom}" for zoom in range(at + 1)),
+        )
         rules += [
             f"{chosen} svg{{width:{100 * zoom}%}}",
             f"{chosen} :is({shown},.t{at}){{display:inline}}",
@@ -91,8 +95,8 @@ def _styles(groups: dict[str, list[_colours.Group]]) -> str:
     for kind, own in groups.items():
         chosen = f".chart:has(#{kind}:checked)"
         colours = [
-            f".{kind[0]}{at}{{--bar:{it.colour};--ink:{_style.ink_on(it.colour)}}}"
-            for at, it in enumerate(own)
+            f".{kind[0]}{at}{{--bar:{colour.colour};--ink:{_style.ink_on(colour.colour)}}}"
+            for at, colour in enumerate(own)
         ]
         # The first kind also serves a browser that cannot tell which is chosen.
         rules += [f"{chosen} {rule}" for rule in (*colours, f".key.{kind}{{display:inline}}")]
@@ -108,7 +112,7 @@ class _Canvas:
         return np.asarray(_HEAD + (lane + 0.5) * self.each)
 
     def _boxes(self, begin: Array, end: Array, low: Array, high: Array) -> list[str]:
-        left, right = (100 * self.layout.fold.share(it) for it in (begin, end))
+        left, right = (100 * self.layout.fold.share(time) for time in (begin, end))
         sides = zip(
             left.tolist(),
             (right - left).tolist(),
@@ -141,21 +145,21 @@ class _Canvas:
         for at, zoom in enumerate(_ZOOMS):
             least = fold.width(line.end) * _TICK / (_WIDTH * zoom)
             step = min(
-                it * 10.0**power
-                for it in (1, 2, 5)
+                digit * 10.0**power
+                for digit in (1, 2, 5)
                 for power in range(-12, 22)
-                if it * 10.0**power >= least
+                if digit * 10.0**power >= least
             )
             if not is_dated:
-                marks = {it: f"{it:,.10g} h" for it in np.arange(0, line.end, step).tolist()}
+                marks = {time: f"{time:,.10g} h" for time in np.arange(0, line.end, step).tolist()}
             else:
                 marks = {
-                    it: f"{(day := line.date(it + 1e-6)):%a} {day.day} {day:%b}"
-                    for it in spaced(fold, days, least).tolist()
+                    time: f"{(day := line.date(time + 1e-6)):%a} {day.day} {day:%b}"
+                    for time in spaced(fold, days, least).tolist()
                 }
                 marks |= {
-                    it: f"{line.date(it + 1e-6):%H:%M}"
-                    for it in whole_hours(fold, list(marks), (0, line.end), least)
+                    time: f"{line.date(time + 1e-6):%H:%M}"
+                    for time in whole_hours(fold, list(marks), (0, line.end), least)
                 }
             places = (100 * fold.share(np.array(list(marks)))).tolist()
             lines = "".join(
@@ -173,7 +177,7 @@ class _Canvas:
             for number, group in enumerate(own):
                 for at in np.flatnonzero(group.chosen).tolist():
                     classes[at] += f" {kind[0]}{number}"
-        left, right = (layout.fold.share(it) for it in bars[:2])
+        left, right = (layout.fold.share(times) for times in bars[:2])
         loads = [layout.loads.get(at) for at in bars.places.tolist()]
         ids = texts(plan._case.orders._ids.take(plan.sequence[bars.places]), None)
         names = [load.name if load else id for load, id in zip(loads, ids, strict=True)]
@@ -211,7 +215,7 @@ class _Canvas:
         steps = (
             [""] * len(ids)
             if numbers is None
-            else [f", step {it}" for it in texts(numbers.take(rows))]
+            else [f", step {step}" for step in texts(numbers.take(rows))]
         )
         lanes = np.rint((bars.low + bars.high) / 2).astype(int).tolist()
         own = zip(ids, steps, lanes, bars.begin.tolist(), bars.end.tolist(), strict=True)

@@ -25,11 +25,11 @@ class PlannersSheet:
         self.handover, self.plan, self.money = handover, handover.plan, handover.money
         plan = self.plan
         # Each order's last place in the sequence.
-        self.places = np.zeros(len(plan._bearers), np.int64)
+        self.places = np.zeros(len(plan._last_steps), np.int64)
         self.places[plan._orders] = np.arange(len(plan))
-        late = np.flatnonzero(~plan.on_time[plan._bearers])
+        late = np.flatnonzero(~plan.on_time[plan._last_steps])
         weights = (
-            plan.losses[plan._bearers[late]].astype(float) if self.money else -plan._slack[late]
+            plan.losses[plan._last_steps[late]].astype(float) if self.money else -plan._slack[late]
         )
         self.late = late[np.lexsort((self.places[late], -weights))]
 
@@ -42,7 +42,7 @@ class PlannersSheet:
         return risk.by_order(self.plan) if self.plan._case.uses("spread") else {}
 
     def _ids(self, orders: Array) -> Column:
-        return self.plan._case.orders._ids.take(self.plan._bearers[orders])
+        return self.plan._case.orders._ids.take(self.plan._last_steps[orders])
 
     def _named(self, orders: Array) -> str:
         more = f" and {len(orders) - _MOST_NAMED:,} more" * (len(orders) > _MOST_NAMED)
@@ -52,7 +52,7 @@ class PlannersSheet:
         plan, before = self.plan, self.plan._case.terms.before
         if before is None or plan._case.terms.previous is None or not plan._solved:
             return ""
-        rows, is_on_time = plan._bearers, plan.on_time[plan._bearers]
+        rows, is_on_time = plan._last_steps, plan.on_time[plan._last_steps]
         has_turned = before.is_known[rows] & (before.on_time[rows] != is_on_time)
         late, saved = (np.flatnonzero(has_turned & side) for side in (~is_on_time, is_on_time))
         lines = f"<p>Now late: {self._named(late)}. Now on time: {self._named(saved)}.</p>"
@@ -72,8 +72,8 @@ class PlannersSheet:
                 "Was on",
                 _texts(
                     [
-                        str(shop.name_of(it)) if it >= 0 else ""
-                        for it in before.machine[own].tolist()
+                        str(shop.name_of(machine)) if machine >= 0 else ""
+                        for machine in before.machine[own].tolist()
                     ]
                 ),
             ),
@@ -81,7 +81,10 @@ class PlannersSheet:
                 "Was at",
                 self.handover.to_the_minute(shop.column(before.start[own].astype("m8[us]"))),
             ),
-            ("Now on", _texts([str(shop.name_of(it)) for it in plan.machine[own].tolist()])),
+            (
+                "Now on",
+                _texts([str(shop.name_of(machine)) for machine in plan.machine[own].tolist()]),
+            ),
             ("Now at", self.handover.to_the_minute(shop.column(starts[own].astype("m8[us]")))),
         ]
         moved = counted(plan.moved or 0, "step")
@@ -100,13 +103,13 @@ class PlannersSheet:
             return ""
         columns = [
             ("Order", self._ids(orders)),
-            ("Chance", _texts([f"{it:.0%}" for it in chances[orders]])),
+            ("Chance", _texts([f"{chance:.0%}" for chance in chances[orders]])),
             *[("Expected loss", ArrayColumn(losses[orders].round(2)))] * self.money,
             ("Deadline", self.risks["deadline"].take(orders)),
             ("Half the runs by", self.handover.to_the_minute(self.risks["finish_50"].take(orders))),
             ("9 in 10 by", self.handover.to_the_minute(self.risks["finish_90"].take(orders))),
         ]
-        content = table(columns, [f' data-o="{it}"' for it in orders.tolist()])
+        content = table(columns, [f' data-o="{order}"' for order in orders.tolist()])
         return section("Most at risk", "when times vary", content, "planner risks")
 
     def late_orders(self) -> str:
@@ -114,7 +117,7 @@ class PlannersSheet:
         if not len(late):
             return "<h2>Late orders</h2><p>Every order is on time.</p>"
         columns, places = handover.rounded(), self.places[late]
-        losses = plan.losses[plan._bearers[late]]
+        losses = plan.losses[plan._last_steps[late]]
         shown: list[tuple[str, Column]] = [
             ("Order", self._ids(late)),
             *[
@@ -126,7 +129,7 @@ class PlannersSheet:
                 )
             ]
             * self.money,
-            ("Late by", _texts([span(-it) for it in plan._slack[late].tolist()])),
+            ("Late by", _texts([span(-slack) for slack in plan._slack[late].tolist()])),
             ("Deadline", columns["deadline"].take(places)),
             ("Finish", handover.to_the_minute(by_order.by_order(plan)["finish"].take(late))),
         ]
@@ -136,28 +139,29 @@ class PlannersSheet:
             else ["machine", *["value"] * self.money, *handover.theirs]
         )
         shown += [
-            (handover.title(it), columns[it].take(places))
-            for it in own
-            if it in handover.ours or handover.is_picked or it not in plan._case.repeated
+            (handover.title(title), columns[title].take(places))
+            for title in own
+            if title in handover.ours or handover.is_picked or title not in plan._case.repeated
         ]
         note = counted(len(late), "order")
         if len(late) <= _MOST_EXPLAINED:
             shown += self._why(late)
             if self.money and (fixed := float(by_order.unavoidable(plan).sum())):
                 note += f"; no plan could avoid {amount(fixed)} of the loss"
-        content = table(shown, [f' data-o="{it}"' for it in late.tolist()])
+        content = table(shown, [f' data-o="{order}"' for order in late.tolist()])
         return section("Late orders", note, content, "planner", is_open=len(late) <= MOST_UNFOLDED)
 
     def _why(self, orders: Array) -> list[tuple[str, Column]]:
         found = [self.reasons.of(order) for order in orders.tolist()]
         parts = [
-            (kind, _texts([span(it.hours[at]) if it.hours[at] else "" for it in found]))
+            (kind, _texts([span(reason.hours[at]) if reason.hours[at] else "" for reason in found]))
             for at, kind in enumerate(KINDS)
-            if any(it.hours[at] for it in found)
+            if any(reason.hours[at] for reason in found)
         ]
         longest = [
             "; ".join(
-                f"{span(it.length / HOUR)} for {self.reasons.cause(it)}" for it in own.delays[:2]
+                f"{span(delay.length / HOUR)} for {self.reasons.cause(delay)}"
+                for delay in own.delays[:2]
             )
             or "nowhere"
             for own in found

@@ -19,7 +19,7 @@ def load(plan: Plan) -> str:
     if not plan._case.shop.centres or not len(plan):
         return ""
     centres, periods, noun, shares = Load.of(plan)
-    head = "".join(f"<th>{it.replace(' ', '<br>')}" for it in periods)
+    head = "".join(f"<th>{period.replace(' ', '<br>')}" for period in periods)
     rows = "".join(
         f'<tr><th scope="row">{escape(name)}<td class="n">{queue:,.0f}' + "".join(map(_shaded, own))
         for name, queue, own in zip(centres, queues.queue_hours(plan), shares.tolist(), strict=True)
@@ -68,7 +68,7 @@ def table(columns: Iterable[tuple[str, Column]], marks: list[str] | None = None)
         side = ' class="n"' if kind in "iuf" else ' class="t"' if kind == "M" else ""
         head += f"<th{side}>{escape(label(title, None))}"
         shown = texts(column, None)
-        shown = [{"True": "yes", "False": "no"}[it] for it in shown] if kind == "b" else shown
+        shown = [{"True": "yes", "False": "no"}[cell] for cell in shown] if kind == "b" else shown
         cells.append([f"<td{side}>{escape(text)}" for text in shown])
     starts = [f"<tr{mark}>" for mark in marks or [""] * len(cells[0])]
     rows = "\n".join(map("".join, zip(starts, *cells, strict=True)))

@@ -30,7 +30,7 @@ def risk(
     """
     _style.check(schedule)
     finishes, losses = floor.runs_of(schedule, spread, runs, seed)
-    rows, routes = schedule._bearers, schedule._case.terms.routes
+    rows, routes = schedule._last_steps, schedule._case.terms.routes
     dated = np.arange(len(rows)) if routes is None else np.flatnonzero(~routes.undated[rows])
     shown = dated[(-losses.mean(axis=0)[dated]).argsort(kind="stable")[:_MOST_ROWS]]
     shown = shown[deadlines(schedule)[rows[shown]].argsort(kind="stable")]

@@ -44,10 +44,12 @@ def check(schedule: object) -> None:
 
 def sides(schedule: Plan) -> list[tuple[int, str, str]]:
     """The fate, its colour and its name, for each fate that some orders have."""
-    rows = schedule._bearers if schedule._case.core.is_routed else slice(None)
+    rows = schedule._last_steps if schedule._case.core.is_routed else slice(None)
     counts = np.bincount(fates(schedule)[rows], minlength=3)
     every = (KEPT, ON_TIME, "On time"), (PARTLY_LOST, PARTLY, "Partly lost"), (LOST, LATE, "Late")
-    return [(it, colour, f"{name} ({counts[it]:,})") for it, colour, name in every if counts[it]]
+    return [
+        (kind, colour, f"{name} ({counts[kind]:,})") for kind, colour, name in every if counts[kind]
+    ]
 
 
 def headline(schedule: Plan) -> str:

@@ -64,7 +64,7 @@ class Timeline:
 
     def __getstate__(self) -> dict[str, Any]:
         """A figure may be pickled, and the core's shop cannot be."""
-        return {name: it for name, it in vars(self).items() if name != "_shop"}
+        return {name: value for name, value in vars(self).items() if name != "_shop"}
 
     @cached_property
     def _shop(self) -> _core.Shop:
@@ -93,7 +93,7 @@ class Timeline:
         for day in range(1, int((end - begin) / 24) + 3):
             night = dt.datetime.combine(first.date() + dt.timedelta(day), dt.time(), self.zone)
             found.append(begin + (night.timestamp() - first.timestamp()) / 3600)
-        return [it for it in found if it < end - 1e-6]
+        return [time for time in found if time < end - 1e-6]
 
     def text(self, hours: float) -> str:
         if self.has_date(hours):
@@ -139,7 +139,7 @@ def dated_orders(schedule: Plan) -> Any:
     """Picks a row of each order that has a deadline."""
     if (routes := schedule._case.terms.routes) is None:
         return slice(None)
-    return schedule._bearers[~routes.undated[schedule._bearers]]
+    return schedule._last_steps[~routes.undated[schedule._last_steps]]
 
 
 def deadlines(schedule: Plan) -> Array:

@@ -20,8 +20,8 @@ pub fn brief(settings: &Settings) -> Settings {
 /// The case without what `freeze` holds, and then without what is running too.
 pub fn thawed(case: &Case) -> Result<[(Case, Obstacle); 2]> {
     let (mut thawed, mut free) = (case.terms().clone(), case.terms().clone());
-    let turns = thawed.previous.iter_mut().flat_map(|it| &mut it.turns);
-    turns.for_each(|it| it.held = it.running.is_some());
+    let turns = thawed.previous.iter_mut().flat_map(|previous| &mut previous.turns);
+    turns.for_each(|turn| turn.held = turn.running.is_some());
     free.previous = None;
     let [thawed, free] = [thawed, free].map(|terms| case.clone().with_terms(Some(terms.into())));
     Ok([(thawed?, Obstacle::Frozen), (free?, Obstacle::Running)])

@@ -37,7 +37,7 @@ pub trait Method<Shared> {
     /// Its share of the work beside the others'. With 0 it waits, and with infinity it goes next.
     fn share(&mut self, shared: &Shared) -> f64;
 
-    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn;
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Report;
 
     /// The steps that it must have saved up, if its next turn cannot be cut short.
     fn deposit(&self) -> u64 {
@@ -53,12 +53,13 @@ pub trait Method<Shared> {
 /// Why a method takes no more turns, as the log gives it.
 pub type Reason = &'static str;
 
-pub struct Turn {
+/// What a method says of its turn.
+pub struct Report {
     pub steps: u64,
     pub retires: Option<Reason>,
 }
 
-impl Turn {
+impl Report {
     pub fn took(steps: u64) -> Self {
         Self { steps, retires: None }
     }

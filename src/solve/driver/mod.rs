@@ -16,7 +16,7 @@ mod tuning;
 
 pub use budget::{Budget, Sequel, Stage};
 pub use engine::{Engine, Found, least_loss};
-pub use method::{Incumbent, Method, Reason, Standing, Turn};
+pub use method::{Incumbent, Method, Reason, Report, Standing};
 pub use objective::{Figures, Rank};
 pub use replan::{gains_enough, is_slight, saves_by_a_short_cut};
 pub use run::Portfolio;

@@ -83,7 +83,7 @@ impl Portfolio {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::driver::Turn;
+    use crate::solve::driver::Report;
 
     impl Incumbent for Standing {
         fn standing(&self) -> Standing {
@@ -107,9 +107,9 @@ mod tests {
             self.0
         }
 
-        fn turn(&mut self, standing: &mut Standing, _: &Cutoff) -> Turn {
+        fn turn(&mut self, standing: &mut Standing, _: &Cutoff) -> Report {
             (standing.cost, self.2) = (standing.cost - self.1, self.2 + 1);
-            Turn::took(1_000_000)
+            Report::took(1_000_000)
         }
     }
 
@@ -118,10 +118,10 @@ mod tests {
         let mut methods = [1.0, 3.0, 0.0].map(|share| Steady(share, saving, 0));
         let stop = Portfolio::new(settings, Goal::LeastLoss, 1).run(
             &mut Standing { cost: 100, bound: 60 },
-            &mut methods.each_mut().map(|it| ("steady", it as &mut dyn Method<_>)),
+            &mut methods.each_mut().map(|method| ("steady", method as &mut dyn Method<_>)),
             &Cutoff::new(settings.time_limit, &monitor),
         );
-        (stop, methods.map(|it| it.2))
+        (stop, methods.map(|method| method.2))
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::method::{Incumbent, Reason, Standing, Turn};
+use super::method::{Incumbent, Reason, Report, Standing};
 
 #[derive(Default)]
 pub struct Statistics {
@@ -15,7 +15,7 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    pub fn count(&mut self, turn: &Turn, time: Duration, [old, new]: [Standing; 2], big_m: i128) {
+    pub fn count(&mut self, turn: &Report, time: Duration, [old, new]: [Standing; 2], big_m: i128) {
         (self.turns, self.steps, self.time) =
             (self.turns + 1, self.steps + turn.steps, self.time + time);
         self.saved += old.cost.min(big_m) - new.cost.min(big_m);

@@ -66,7 +66,7 @@ impl Criteria {
         Self {
             settings,
             goal,
-            patience: settings.effort.map(|it| it * usual),
+            patience: settings.effort.map(|effort| effort * usual),
             idle: 0.0,
             mark: None,
         }
@@ -94,7 +94,9 @@ impl Criteria {
         } else if cutoff.check().is_err() {
             Some(Stop::Time)
         } else {
-            self.patience.is_some_and(|it| self.idle > tries * it).then_some(Stop::Effort)
+            self.patience
+                .is_some_and(|patience| self.idle > tries * patience)
+                .then_some(Stop::Effort)
         }
     }
 }

@@ -54,7 +54,7 @@ impl Groups {
             monitor.check()?;
             let rows = members.rows(group);
             let schedule =
-                solve(case.take(rows), settings, monitor).map_err(|it| located(it, rows));
+                solve(case.take(rows), settings, monitor).map_err(|error| located(error, rows));
             monitor.progress().done += 1;
             schedule.map(Arc::new)
         });
@@ -121,7 +121,8 @@ fn select(
 ) -> Result<(Vec<bool>, Vec<Tally>)> {
     let (limits, values) = (Limits::up_to(case, duration, largest as u64 + 1)?, &case.values);
     let mut on_time = memory::zeroed(case.len());
-    let parts = threads::pieces(&mut on_time, batches(members).map(|it| members.places(it).len()));
+    let parts =
+        threads::pieces(&mut on_time, batches(members).map(|batch| members.places(batch).len()));
     let tallies = threads::map(batches(members).zip(parts), |(groups, flags)| {
         monitor.check()?;
         monitor.progress().done += groups.len();

@@ -72,7 +72,8 @@ impl Relaxation {
         let (mut price, mut room) = (0, i64::MAX);
         for (at, stage) in stages.iter_mut().enumerate().rev() {
             // The division is slow, and most cuts cannot raise the price.
-            if let Some(Order { value, duration, .. }) = cut_last[at].map(|it| orders[it as usize])
+            if let Some(Order { value, duration, .. }) =
+                cut_last[at].map(|order| orders[order as usize])
                 && i128::saturating_mul(price + 1, duration.into()) <= value << shift
             {
                 price = (value << shift) / i128::from(duration);

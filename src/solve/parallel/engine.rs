@@ -113,14 +113,14 @@ fn least_with_a_short_cut(case: &Case, instance: &Instance) -> i128 {
         true => class
             .windows
             .iter()
-            .map(|it| it.release)
+            .map(|window| window.release)
             .max()
-            .filter(|&it| it > class.start.free)
-            .map(|it| it + all.longest() / instance.tick as i64),
+            .filter(|&release| release > class.start.free)
+            .map(|release| release + all.longest() / instance.tick as i64),
         false => Some(i64::MAX),
     };
     let mut least = i128::MAX;
-    for (class, end) in instance.classes.iter().filter_map(|it| Some((it, ends(it)?))) {
+    for (class, end) in instance.classes.iter().filter_map(|class| Some((class, ends(class)?))) {
         for row in (0..case.len())
             .filter(|&row| class.durations[row] >= 0 && class.windows[row].latest <= end)
         {

@@ -6,7 +6,7 @@ use super::branch_price::{self, Tree};
 use super::search::{self, Search};
 use super::shared::Shared;
 use crate::model::Settings;
-use crate::solve::driver::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
+use crate::solve::driver::{Goal, Incumbent, Method, Portfolio, Report, Standing, Stop, tuning};
 use crate::{Cutoff, threads};
 
 // Shares and thresholds are from trials on the benchmarks' books.
@@ -74,7 +74,8 @@ pub fn run(
 ) -> (Stop, Portfolio) {
     let (orders, wants_proof) = (shared.orders(), settings.effort.is_none());
     let least = if orders <= TUNING.tiny { TUNING.tiny_effort } else { 0.0 };
-    let settings = Settings { effort: settings.effort.map(|it| it.max(least)), ..*settings };
+    let settings =
+        Settings { effort: settings.effort.map(|effort| effort.max(least)), ..*settings };
     let mut portfolio = Portfolio::new(settings, goal, orders);
     let factor = match TUNING.beam_factors {
         (_, factor) if orders <= TUNING.tiny => factor,
@@ -85,12 +86,12 @@ pub fn run(
     let mut search = Searching(Search::new(shared.instance, settings.seed, !shared.is_settled));
     let (share, patience) = (Share(TUNING.pricing), portfolio.patience());
     let mut prices = Pricing { ascent: None, share, patience };
-    let share = Share(TUNING.beam.map(|it| it * factor));
+    let share = Share(TUNING.beam.map(|share| share * factor));
     let mut beam = Beaming { share, width: TUNING.widths.0, last_pass: 0, wants_proof };
     let builder = Search::new(shared.instance, settings.seed, false);
     let mut rolling =
         Rolling { search: builder, share: Share(TUNING.rolling), work: TUNING.rolling_work.0 };
-    let ripening = patience.map_or(TUNING.paths.2, |it| TUNING.paths.2.min(it / 2.0));
+    let ripening = patience.map_or(TUNING.paths.2, |patience| TUNING.paths.2.min(patience / 2.0));
     let methods: &mut [(_, &mut dyn Method<_>)] = &mut [
         ("local search", &mut search),
         ("surrogate bound", &mut Pooling),
@@ -128,7 +129,7 @@ impl<'a> Method<Shared<'a>> for Searching<'a> {
         }
     }
 
-    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Report {
         let (prices, cost) = (shared.prices.as_ref(), shared.best.cost);
         let mut start = shared.starts.pop();
         let steps = match &mut start {
@@ -138,7 +139,7 @@ impl<'a> Method<Shared<'a>> for Searching<'a> {
         shared.searched += steps;
         shared.found_at = if shared.best.cost < cost { shared.searched } else { shared.found_at };
         start.into_iter().for_each(|polished| shared.offer(polished));
-        Turn::took(steps)
+        Report::took(steps)
     }
 }
 
@@ -149,18 +150,18 @@ impl Method<Shared<'_>> for Pooling {
         f64::INFINITY
     }
 
-    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Report {
         let instance = shared.instance;
         let found = match surrogate(instance, &cutoff.part(TUNING.bound_time)) {
             Ok(found) => found,
-            Err(reason) => return Turn::declined(reason),
+            Err(reason) => return Report::declined(reason),
         };
         shared.raise_widely(found.bound);
         shared.is_bounded = !instance.has_changeovers && instance.classes.len() == 1;
         for rows in [found.kept].into_iter().chain(found.safe) {
             shared.propose(search::in_turn(instance, rows));
         }
-        Turn { steps: shared.orders() as u64, retires: Some("one turn is all that it takes") }
+        Report { steps: shared.orders() as u64, retires: Some("one turn is all that it takes") }
     }
 }
 
@@ -175,7 +176,8 @@ impl<'a> Pricing<'a> {
     fn begin(&self, shared: &Shared<'a>, cutoff: &Cutoff) -> (Lagrangian<'a>, u64) {
         let (fixed, each) = TUNING.rough_steps;
         let most = if shared.is_bounded { fixed + each * shared.orders() as f64 } else { f64::MAX };
-        let most = most.min(self.patience.map_or(f64::MAX, |it| it * TUNING.rough_patience));
+        let most =
+            most.min(self.patience.map_or(f64::MAX, |patience| patience * TUNING.rough_patience));
         let mut ascent = Lagrangian::new(shared.instance, &search::by_deadline(shared.instance));
         let (early, mut steps) = (cutoff.part(TUNING.rough_time), 0);
         while ascent.is_rough() && early.check().is_ok() && (steps as f64) < most {
@@ -194,7 +196,7 @@ impl<'a> Method<Shared<'a>> for Pricing<'a> {
         }
     }
 
-    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Report {
         let (ascent, steps) = match self.ascent.take() {
             Some(mut ascent) => {
                 let steps = ascent.advance(&cutoff.part(TUNING.bound_time));
@@ -202,11 +204,11 @@ impl<'a> Method<Shared<'a>> for Pricing<'a> {
             }
             None => self.begin(shared, cutoff),
         };
-        let (ascent, turn) = (self.ascent.insert(ascent), Turn::took(steps));
+        let (ascent, turn) = (self.ascent.insert(ascent), Report::took(steps));
         if cutoff.check().is_err() {
             return turn;
         }
-        let (prices, before) = (ascent.prices(), shared.prices.as_ref().map(|it| it.bound));
+        let (prices, before) = (ascent.prices(), shared.prices.as_ref().map(|prices| prices.bound));
         shared.raise_widely(prices.bound);
         if let Some(before) = before {
             self.share.follow((prices.bound - before) as f64 / (shared.best.cost - before) as f64);
@@ -230,7 +232,7 @@ struct Rolling<'a> {
 
 impl<'a> Method<Shared<'a>> for Rolling<'a> {
     fn share(&mut self, shared: &Shared) -> f64 {
-        let is_ripe = shared.prices.as_ref().is_some_and(|it| it.is_fine);
+        let is_ripe = shared.prices.as_ref().is_some_and(|prices| prices.is_fine);
         let need = (shared.standing().gap() / TUNING.wide.0).min(1.0);
         if is_ripe && !shared.is_settled { need * self.share.0[1] } else { 0.0 }
     }
@@ -239,11 +241,11 @@ impl<'a> Method<Shared<'a>> for Rolling<'a> {
         TUNING.slow_gains
     }
 
-    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
-        let Some(prices) = &shared.prices else { return Turn::declined("there are no prices") };
+    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Report {
+        let Some(prices) = &shared.prices else { return Report::declined("there are no prices") };
         let (plan, steps) = match self.search.roll(prices, self.work, cutoff) {
             Ok(found) => found,
-            Err(reason) => return Turn::declined(reason),
+            Err(reason) => return Report::declined(reason),
         };
         // Polishing will close some of the gap yet.
         let standing = shared.standing();
@@ -251,7 +253,7 @@ impl<'a> Method<Shared<'a>> for Rolling<'a> {
             .follow(TUNING.polished + Standing { cost: plan.cost, ..standing }.closed(standing));
         self.work = (self.work * TUNING.rolling_work.1).min(TUNING.rolling_work.2);
         shared.propose(plan);
-        Turn::took(steps)
+        Report::took(steps)
     }
 }
 
@@ -278,13 +280,13 @@ impl<'a> Method<Shared<'a>> for Pathing<'a> {
     }
 
     fn urgency(&self, shared: &Shared) -> f64 {
-        let leads = self.bound.as_ref().is_some_and(|it| it.bound() >= shared.bound);
+        let leads = self.bound.as_ref().is_some_and(|bound| bound.bound() >= shared.bound);
         if leads { TUNING.leading_paths } else { TUNING.slow_gains }
     }
 
-    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Report {
         let (Some(prices), cost) = (&shared.prices, shared.best.cost) else {
-            return Turn::declined("there are no prices");
+            return Report::declined("there are no prices");
         };
         let paths = match self
             .bound
@@ -294,10 +296,10 @@ impl<'a> Method<Shared<'a>> for Pathing<'a> {
             Ok(paths) => self.bound.insert(paths),
             Err(reason) => {
                 shared.duals = Some(Vec::new());
-                return Turn::declined(reason);
+                return Report::declined(reason);
             }
         };
-        let turn = Turn::took(paths.advance(cutoff));
+        let turn = Report::took(paths.advance(cutoff));
         shared.raise_widely(paths.bound());
         shared.duals = paths.is_done().then(|| paths.duals(cost));
         turn.retiring_if(paths.is_done(), "its duals have settled")
@@ -327,9 +329,9 @@ impl Method<Shared<'_>> for Beaming {
         TUNING.pass_steps.0 * self.last_pass
     }
 
-    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Report {
         let Some(prices) = shared.prices.as_ref().filter(|_| shared.has_beam) else {
-            return Turn::declined("there are over 2,048 orders or machines");
+            return Report::declined("there are over 2,048 orders or machines");
         };
         let ((_, times, more), before) = (TUNING.pass_steps, shared.standing());
         let (allowance, pace) =
@@ -339,7 +341,7 @@ impl Method<Shared<'_>> for Beaming {
             beam.pass(before.cost, (self.width, (allowance as f64 / pace) as u64), cutoff)
         else {
             shared.has_beam = false;
-            return Turn::took(1).retiring_if(cutoff.check().is_ok(), "it is out of memory");
+            return Report::took(1).retiring_if(cutoff.check().is_ok(), "it is out of memory");
         };
         let steps = (outcome.work as f64 * pace) as u64 + beam.setup_steps();
         shared.raise(outcome.bound);
@@ -347,7 +349,7 @@ impl Method<Shared<'_>> for Beaming {
         self.share.follow(shared.standing().closed(before));
         self.last_pass = if outcome.is_whole { steps } else { steps / 2 };
         self.width *= if outcome.is_whole { TUNING.widths.1 } else { 1 };
-        Turn::took(if outcome.is_whole { steps } else { steps.min(allowance) })
+        Report::took(if outcome.is_whole { steps } else { steps.min(allowance) })
     }
 }
 
@@ -381,21 +383,21 @@ impl<'a> Method<Shared<'a>> for Branching<'a> {
         if self.is_in_sight { TUNING.slow_gains } else { 1.0 }
     }
 
-    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Report {
         let (instance, target) = (shared.instance, shared.best.cost.min(shared.big_m()));
         if instance.class_of.len() == 1 && !instance.has_changeovers {
-            return Turn::declined("the beam does better on one machine without changeovers");
+            return Report::declined("the beam does better on one machine without changeovers");
         }
         let duals = shared.duals.as_deref().unwrap_or_default();
         let tree =
             match self.tree.take().map_or_else(|| Tree::new(instance, target, duals, cutoff), Ok) {
                 Ok(tree) => self.tree.insert(tree),
-                Err(reason) => return Turn::declined(reason),
+                Err(reason) => return Report::declined(reason),
             };
         let (solution, steps) = tree.advance(target, cutoff);
         shared.raise(tree.bound());
         shared.has_tree = !tree.is_done();
         solution.into_iter().for_each(|solution| shared.offer(solution));
-        Turn::took(steps).retiring_if(tree.is_done(), "no node is left")
+        Report::took(steps).retiring_if(tree.is_done(), "no node is left")
     }
 }

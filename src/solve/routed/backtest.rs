@@ -98,8 +98,8 @@ impl Replay {
     }
 
     /// The row that stands for each order.
-    pub fn bearers(&self) -> impl Iterator<Item = u32> {
-        self.instance.dues.iter().map(|due| due.bearer)
+    pub fn last_steps(&self) -> impl Iterator<Item = u32> {
+        self.instance.dues.iter().map(|due| due.last_step)
     }
 
     pub fn case(&self) -> &Case {
@@ -168,8 +168,8 @@ impl Replay {
             }
             // Until the next plan, a new order comes after all planned ones, by when it came.
             let number = |row: u32| {
-                numbers.get(row as usize).map_or(0.0, |&it| {
-                    if it.is_finite() { it } else { 1e19 + received[row as usize] as f64 }
+                numbers.get(row as usize).map_or(0.0, |&number| {
+                    if number.is_finite() { number } else { 1e19 + received[row as usize] as f64 }
                 })
             };
             let keys =
@@ -181,7 +181,7 @@ impl Replay {
                 return Err(Error::Internal("the backtest does not end".to_owned()));
             }
         }
-        let promised = self.bearers().map(|row| promised.get(&row) == Some(&true)).collect();
+        let promised = self.last_steps().map(|row| promised.get(&row) == Some(&true)).collect();
         Ok(Replayed { outcomes: self.outcomes(&floor), promised })
     }
 

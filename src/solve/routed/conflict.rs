@@ -49,7 +49,7 @@ fn conflict(
     let rows = match alone.first() {
         Some(&first) => vec![first],
         None => {
-            let all = instance.dues.iter().filter(|due| due.is_must).map(|due| due.bearer);
+            let all = instance.dues.iter().filter(|due| due.is_must).map(|due| due.last_step);
             shrink(case, all.collect(), |rows| fails(case, rows))?
         }
     };
@@ -84,8 +84,8 @@ fn late_musts(instance: &Instance, runs: &[Run]) -> Vec<u32> {
     instance
         .dues
         .iter()
-        .filter(|it| it.is_must && done(it.node) > it.by)
-        .map(|it| it.bearer)
+        .filter(|due| due.is_must && done(due.node) > due.by)
+        .map(|due| due.last_step)
         .collect()
 }
 

@@ -8,7 +8,7 @@ use super::instance::{Instance, Rest, Solution};
 use super::search::{ForFinish, ForLateness, Rolling, Rounds, Scope};
 use super::shared::Shared;
 use crate::model::{Aim, Settings};
-use crate::solve::driver::{Goal, Incumbent, Method, Portfolio, Standing, Stop, Turn, tuning};
+use crate::solve::driver::{Goal, Incumbent, Method, Portfolio, Report, Standing, Stop, tuning};
 use crate::{Cutoff, LeanSort, threads};
 
 tuning! {
@@ -117,12 +117,12 @@ impl Method<Shared<'_>> for Annealing<'_> {
         if Exact::suits(shared.instance) { 0.5f64.powi(self.idle.min(3)) } else { 1.0 }
     }
 
-    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Report {
         if let Some(prices) = &mut self.prices {
             let (steps, bound) = prices.turn();
             self.rates = bound.map(|_| prices.rates().into());
             self.prices.take_if(|_| bound.is_some());
-            return Turn::took(steps);
+            return Report::took(steps);
         }
         let best = self.rest.as_ref().map_or(&shared.best, |(_, best)| best);
         let (steps, found) =
@@ -145,7 +145,7 @@ impl Method<Shared<'_>> for Annealing<'_> {
             self.spare -= u32::from(self.rounds.is_spent());
             shared.is_searching = !self.rounds.is_spent() || has_gained && self.spare > 0;
         }
-        Turn::took(steps).retiring_if(!shared.is_searching, "its effort is spent")
+        Report::took(steps).retiring_if(!shared.is_searching, "its effort is spent")
     }
 
     fn urgency(&self, _: &Shared) -> f64 {
@@ -165,7 +165,7 @@ impl<'a> Method<Shared<'a>> for Pricing<'a> {
         if self.is_awaited && shared.rates.is_none() { f64::INFINITY } else { TUNING.pricing_share }
     }
 
-    fn turn(&mut self, shared: &mut Shared<'a>, _: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared<'a>, _: &Cutoff) -> Report {
         let instance = shared.instance;
         let prices = self.prices.get_or_insert_with(|| Prices::new(instance, &shared.best));
         let (steps, bound) = prices.turn();
@@ -174,7 +174,7 @@ impl<'a> Method<Shared<'a>> for Pricing<'a> {
             shared.rates = self.is_awaited.then(|| prices.rates().into());
             shared.completion = Exact::suits(instance).then(|| prices.completion()).flatten();
         }
-        Turn::took(steps).retiring_if(prices.is_done(), "its finest grid is done")
+        Report::took(steps).retiring_if(prices.is_done(), "its finest grid is done")
     }
 
     /// The first plan says little of the prices that the book needs.
@@ -199,13 +199,13 @@ impl<'a> Method<Shared<'a>> for Proving<'a> {
         if is_tiny(shared) { TUNING.tiny_share } else { TUNING.exact_share }
     }
 
-    fn turn(&mut self, shared: &mut Shared, _: &Cutoff) -> Turn {
-        let Some(exact) = &mut self.0 else { return Turn::declined("the book is too large") };
+    fn turn(&mut self, shared: &mut Shared, _: &Cutoff) -> Report {
+        let Some(exact) = &mut self.0 else { return Report::declined("the book is too large") };
         exact.completion = shared.completion.take().or(exact.completion.take());
         if exact.run(&mut shared.best, TUNING.exact_turn) {
             shared.settle();
         }
-        Turn::took(TUNING.exact_turn)
+        Report::took(TUNING.exact_turn)
     }
 
     fn urgency(&self, shared: &Shared) -> f64 {
@@ -224,7 +224,7 @@ impl<'a> Method<Shared<'a>> for Finishing<'a> {
         1.0
     }
 
-    fn turn(&mut self, shared: &mut Shared<'a>, _: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared<'a>, _: &Cutoff) -> Report {
         for thread in self.searches.len()..threads::workers() {
             self.searches.push(ForFinish::new(
                 shared.instance,
@@ -239,7 +239,7 @@ impl<'a> Method<Shared<'a>> for Finishing<'a> {
         if let [leader, .., last] = &mut self.searches[..] {
             last.follow(leader);
         }
-        Turn::took(work * self.searches.len() as u64)
+        Report::took(work * self.searches.len() as u64)
     }
 
     fn urgency(&self, _: &Shared) -> f64 {
@@ -270,7 +270,7 @@ impl<'a> Method<Shared<'a>> for Targeting<'a> {
         TUNING.tabu_share
     }
 
-    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Turn {
+    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Report {
         for thread in self.searches.len()..threads::workers() {
             let seed = self.seed.wrapping_add(thread as u64);
             self.searches.push(ForLateness::new(shared.instance, &shared.best, seed));
@@ -291,7 +291,7 @@ impl<'a> Method<Shared<'a>> for Targeting<'a> {
         }
         self.done += work as f64;
         shared.is_searching = self.done < self.work;
-        Turn::took(work * self.searches.len() as u64)
+        Report::took(work * self.searches.len() as u64)
             .retiring_if(!shared.is_searching, "its effort is spent")
     }
 

@@ -122,7 +122,11 @@ fn resume(builder: &mut Builder, at: u32, turn: &Turn, slots: &HashMap<u32, u32>
     team[0] = node.machine().unwrap_or(team[0]);
     let has = |(class, slot): (usize, &u32)| plant.classes[class].slots.contains(&(*slot as usize));
     let fit = |mode: &u32| {
-        plant.team(&plant.modes[*mode as usize]).zip(&team).take_while(|&it| has(it)).count()
+        plant
+            .team(&plant.modes[*mode as usize])
+            .zip(&team)
+            .take_while(|&member| has(member))
+            .count()
     };
     let Some(mode) = node.modes.clone().rev().max_by_key(fit).filter(|mode| fit(mode) > 0) else {
         builder.push(at, Pick::USUAL);

@@ -52,8 +52,8 @@ impl Trial {
     }
 
     /// The row that stands for each order.
-    pub fn bearers(&self) -> impl Iterator<Item = u32> {
-        self.instance.dues.iter().map(|due| due.bearer)
+    pub fn last_steps(&self) -> impl Iterator<Item = u32> {
+        self.instance.dues.iter().map(|due| due.last_step)
     }
 
     /// For each run, when each order is finished.
@@ -139,7 +139,8 @@ pub fn unavoidable(case: &Case) -> Result<Vec<f64>> {
     let instance = Instance::new(&case, routes, Reading::default(), &Monitor::default())?;
     let mut losses = vec![0.0; case.len()];
     for (order, due) in instance.dues.iter().enumerate() {
-        losses[due.bearer as usize] = outcome(&instance, order, instance.earliest(due.node)).loss;
+        losses[due.last_step as usize] =
+            outcome(&instance, order, instance.earliest(due.node)).loss;
     }
     Ok(losses)
 }

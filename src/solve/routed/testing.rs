@@ -79,14 +79,14 @@ impl Mix {
         let mut steps = Steps {
             after: Lists {
                 sets: [vec![], vec![0]].into(),
-                codes: order.clone().map(|it| irregular * u32::from(it == 2)).collect(),
+                codes: order.clone().map(|order| irregular * u32::from(order == 2)).collect(),
             },
             order: order.collect(),
             turn: if self.irregular { codes(3) } else { (0..len as u32).collect() },
             wait: wait
                 .iter()
                 .zip(codes(2))
-                .map(|(it, has)| it * i64::from(has * irregular))
+                .map(|(wait, has)| wait * i64::from(has * irregular))
                 .collect(),
             needs: Lists {
                 sets: [vec![], vec![need]][..=usize::from(self.crews)].into(),
@@ -122,7 +122,7 @@ impl Mix {
         let terms = Terms {
             release: Some(release),
             allowed: Some(Lists {
-                sets: centres.iter().map(|it| it.to_vec()).collect(),
+                sets: centres.iter().map(|machines| machines.to_vec()).collect(),
                 codes: codes(3),
             }),
             penalties: self.penalties.then(|| Penalties {
@@ -184,7 +184,7 @@ pub fn least_loss(case: &Case) -> f64 {
         }
         let mut best = f64::INFINITY;
         for row in 0..case.len() {
-            let is_open = |it: &u32| !sequence.contains(&i64::from(*it));
+            let is_open = |other: &u32| !sequence.contains(&i64::from(*other));
             let earlier = routes.earlier(row);
             let parts = routes.parts(row).flat_map(|part| routes.rows(part));
             if !is_open(&(row as u32)) || earlier.iter().chain(parts).any(is_open) {

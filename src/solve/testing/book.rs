@@ -192,7 +192,9 @@ impl Book {
         let turn = random.usize(..count);
         random.shuffle(&mut book.orders);
         book.machines.rotate_right(turn);
-        book.orders.iter_mut().for_each(|it| it.only = it.only.map(|at| (at + turn) % count));
+        book.orders
+            .iter_mut()
+            .for_each(|order| order.only = order.only.map(|at| (at + turn) % count));
         book
     }
 
@@ -203,8 +205,9 @@ impl Book {
     pub fn case(&self, units: Units) -> Case {
         let column =
             |item: &dyn Fn(&Order) -> i64| self.orders.iter().map(item).collect::<Vec<_>>();
-        let codes =
-            |item: fn(&Order) -> usize| self.orders.iter().map(|it| item(it) as u32).collect();
+        let codes = |item: fn(&Order) -> usize| {
+            self.orders.iter().map(|order| item(order) as u32).collect()
+        };
         let times = |item: fn(&Order) -> i64| {
             Arc::new(
                 Times::from_micros(&column(&|it| item(it) * units.minute), Scale::Hours).unwrap(),
@@ -224,8 +227,12 @@ impl Book {
         let reversed = std::array::from_fn(|a| std::array::from_fn(|b| 2 * self.changeovers[b][a]));
         let changeovers = Changeovers {
             tables: vec![table(&self.changeovers), table(&reversed)],
-            table_of: self.machines.iter().map(|it| it.is_awkward.into()).collect(),
-            initial: self.machines.iter().map(|it| it.family.map(|family| family as u32)).collect(),
+            table_of: self.machines.iter().map(|machine| machine.is_awkward.into()).collect(),
+            initial: self
+                .machines
+                .iter()
+                .map(|machine| machine.family.map(|family| family as u32))
+                .collect(),
         };
         let charge = |order: &Order| order.penalty.map_or(Charge::Whole, |_| Charge::Money);
         let singles = (0..self.machines.len() as u32).map(|at| vec![at]);
@@ -233,12 +240,14 @@ impl Book {
         let terms = Terms {
             contract: None,
             release: Some(column(&|order| order.release * units.minute)),
-            must: Some(RowSet::of_flags(&self.orders.iter().map(|it| it.must).collect::<Vec<_>>())),
-            allowed: has(|it| it.only.is_some()).then(|| Lists {
+            must: Some(RowSet::of_flags(
+                &self.orders.iter().map(|order| order.must).collect::<Vec<_>>(),
+            )),
+            allowed: has(|order| order.only.is_some()).then(|| Lists {
                 sets: [vec![]].into_iter().chain(singles).collect(),
                 codes: codes(|order| order.only.map_or(0, |at| at + 1)),
             }),
-            penalties: has(|it| it.penalty.is_some()).then(|| Penalties {
+            penalties: has(|order| order.penalty.is_some()).then(|| Penalties {
                 rates: model::Charges {
                     amounts: money(|order| order.penalty.unwrap_or(0)),
                     charges: self.orders.iter().map(charge).collect(),
@@ -246,7 +255,7 @@ impl Book {
                 per: (self.per * units.minute).into(),
             }),
             families: Some(Families {
-                codes: codes(|it| it.family),
+                codes: codes(|order| order.family),
                 changeovers: changeovers.into(),
             }),
             previous: None,
@@ -254,8 +263,8 @@ impl Book {
         };
         let durations = Durations::Each(times(|order| order.duration));
         let case = Case::new(
-            money(|it| it.value),
-            times(|it| it.deadline),
+            money(|order| order.value),
+            times(|order| order.deadline),
             durations,
             self.shop(units).into(),
         );
@@ -265,23 +274,23 @@ impl Book {
     fn shop(&self, units: Units) -> model::Shop {
         let calendar = |shifts: &[Range<i64>]| {
             let on = |day| {
-                shifts
-                    .iter()
-                    .map(move |it| (day * DAY + it.start) * MINUTE..(day * DAY + it.end) * MINUTE)
+                shifts.iter().map(move |shift| {
+                    (day * DAY + shift.start) * MINUTE..(day * DAY + shift.end) * MINUTE
+                })
             };
             (!shifts.is_empty())
                 .then(|| Arc::new(Calendar::new((0..7).flat_map(on).collect(), Vec::new())))
         };
         let (shared, micros) = (&self.machines[0].shifts, |time| i128::from(time * units.minute));
-        let is_shared = self.machines.iter().all(|it| it.shifts == *shared);
-        let machine = |it: &Machine| model::Machine {
+        let is_shared = self.machines.iter().all(|machine| machine.shifts == *shared);
+        let machine = |own: &Machine| model::Machine {
             capacity: None,
             pauses: true,
-            speed: Decimal { units: if it.is_slow { 5 } else { 10 }, scale: 1 },
-            calendar: calendar(&it.shifts).filter(|_| !is_shared),
-            ready: micros(it.ready),
+            speed: Decimal { units: if own.is_slow { 5 } else { 10 }, scale: 1 },
+            calendar: calendar(&own.shifts).filter(|_| !is_shared),
+            ready: micros(own.ready),
             is_unlimited: false,
-            down: it.down.iter().map(|span| micros(span.start)..micros(span.end)).collect(),
+            down: own.down.iter().map(|span| micros(span.start)..micros(span.end)).collect(),
         };
         model::Shop {
             origin: Origin {

@@ -20,7 +20,8 @@ impl<'a> Oracle<'a> {
             let is_open = |minute: &i64| {
                 let (now, (change, before, after)) = (book.start + minute, book.change);
                 let wall = (now + if now < change { before } else { after }) % DAY;
-                (machine.shifts.is_empty() || machine.shifts.iter().any(|it| it.contains(&wall)))
+                (machine.shifts.is_empty()
+                    || machine.shifts.iter().any(|shift| shift.contains(&wall)))
                     && *minute >= machine.ready
                     && !machine.down.iter().any(|span| span.contains(minute))
             };
@@ -57,7 +58,7 @@ impl<'a> Oracle<'a> {
         }
         let rate = order.penalty.filter(|_| !order.must)?;
         Some(i128::from(rate) * i128::from(finish - order.deadline))
-            .filter(|&it| it < self.whole(order))
+            .filter(|&loss| loss < self.whole(order))
     }
 
     /// Each row's finish, and the loss. A row that is in none of the `sequences` loses its value.
@@ -72,7 +73,7 @@ impl<'a> Oracle<'a> {
                 finishes[row as usize] = last.0;
             }
         }
-        let is_made = |row| sequences.iter().flatten().any(|&it| it as usize == row);
+        let is_made = |row| sequences.iter().flatten().any(|&made| made as usize == row);
         let loss = |(row, order)| {
             self.loss(order, finishes[row]).filter(|_| is_made(row)).unwrap_or(self.whole(order))
         };

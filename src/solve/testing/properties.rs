@@ -80,7 +80,7 @@ fn tiny(seed: u64) -> Vec<&'static str> {
             .orders
             .iter_mut()
             .enumerate()
-            .for_each(|(row, it)| it.must = conflict.rows.contains(&row));
+            .for_each(|(row, order)| order.must = conflict.rows.contains(&row));
         let has_short_cut = conflict.obstacle == Obstacle::LostLast;
         assert!(conflict.proven);
         assert_eq!(Oracle::new(&asked).least(true).is_some(), has_short_cut);
@@ -90,7 +90,7 @@ fn tiny(seed: u64) -> Vec<&'static str> {
     assert_eq!((loss, schedule.is_optimal()), (least, true));
     let (instance, least) = (book.instance(), least as f64 / book.per as f64);
     // Some bounds hold wherever lost orders run.
-    let anywhere = oracle.least(true).map_or(least, |it| it as f64 / book.per as f64);
+    let anywhere = oracle.least(true).map_or(least, |least| least as f64 / book.per as f64);
     for (name, bound) in bounds(&instance, seed, true) {
         let bound = instance.money.amount(bound).to_f64();
         let is_wide = ["surrogate", "prices", "paths"].contains(&name);
@@ -133,7 +133,7 @@ fn larger(seed: u64) -> Vec<&'static str> {
         reached.extend((bound > instance.settled).then_some(name));
     }
     for ((name, bound), loss) in
-        floors.iter().flat_map(|it| losses.iter().map(move |loss| (it, loss)))
+        floors.iter().flat_map(|floor| losses.iter().map(move |loss| (floor, loss)))
     {
         assert!(*bound <= loss * (1.0 + 1e-14), "{name}: {bound} is above {loss}");
     }
@@ -167,7 +167,7 @@ fn bounds(instance: &Instance, seed: u64, to_proof: bool) -> Vec<(&'static str, 
         return vec![("settled", instance.settled)];
     }
     let mut bounds =
-        Vec::from_iter(surrogate(instance, &cutoff).ok().map(|it| ("surrogate", it.bound)));
+        Vec::from_iter(surrogate(instance, &cutoff).ok().map(|found| ("surrogate", found.bound)));
     let mut ascent = Lagrangian::new(instance, &first);
     (0..seed % 3 * 4).for_each(|_| _ = ascent.advance(&cutoff));
     let prices = ascent.prices();

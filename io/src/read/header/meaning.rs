@@ -58,7 +58,7 @@ fn unit_called(word: &str, is_span: bool) -> Option<Unit> {
     let fixed = UNITS.iter().find(|(_, _, names, single)| has(names) || is_span && has(single));
     let is_vague = has(words::VAGUE_UNITS) || word == "day" || word == "week";
     fixed
-        .map(|it| (it.0.to_owned(), Some(it.1)))
+        .map(|entry| (entry.0.to_owned(), Some(entry.1)))
         .or_else(|| is_vague.then(|| (word.to_owned(), None)))
 }
 
@@ -103,7 +103,9 @@ pub fn unit_within(title: &str) -> Option<Unit> {
             .filter(is_plain)
             .find_map(|word| unit_called(word, false)?.1.map(|_| word.clone()))
     };
-    unit(title, "", false).filter(|it| it.1.is_some()).or_else(|| unit_called(&named()?, false))
+    unit(title, "", false)
+        .filter(|found| found.1.is_some())
+        .or_else(|| unit_called(&named()?, false))
 }
 
 /// The span that a rate is for, as in `Penalty per day`, `EUR/h` or `Daily fee`.
@@ -113,7 +115,7 @@ pub fn rate_unit(name: &str) -> Option<Unit> {
     let rest = after.map_or(&[][..], |at| &words[at + 1..]);
     let is_working = rest.iter().any(|word| words::has(words::WORKING, word));
     let adjective =
-        words.iter().find_map(|word| words::RATES.iter().find(|it| words::has(it.1, word)));
+        words.iter().find_map(|word| words::RATES.iter().find(|rate| words::has(rate.1, word)));
     match rest.iter().find_map(|word| unit_called(word, true)) {
         _ if is_working => Some(("working time".to_owned(), None)),
         found => found.or_else(|| unit_called(adjective?.0, true)),

@@ -44,8 +44,8 @@ impl Form {
             Self::Names(names) => {
                 let own: HashSet<_> = row.iter().map(|name| fold(name)).collect();
                 let wanted = names.iter().map(|name| fold(name)).filter(|name| !name.is_empty());
-                wanted.fold((0, 0), |(found, all), it| {
-                    (found + usize::from(own.contains(&it)), all + 1)
+                wanted.fold((0, 0), |(found, all), is_found| {
+                    (found + usize::from(own.contains(&is_found)), all + 1)
                 })
             }
             Self::Roles(roles) => {
@@ -59,8 +59,9 @@ impl Form {
                 (roles.iter().filter(has).count(), roles.len())
             }
             Self::Topics(topics) => {
-                let alone =
-                    |name: &String, topic| topics.iter().all(|&it| it.is_in(name) == (it == topic));
+                let alone = |name: &String, topic| {
+                    topics.iter().all(|&other| other.is_in(name) == (other == topic))
+                };
                 let has_all =
                     topics.iter().all(|&topic| row.iter().take(20).any(|name| alone(name, topic)));
                 // A title may well speak of one of them.
@@ -152,7 +153,8 @@ fn named(names: &[String], name: &str) -> Vec<usize> {
 fn own(names: &[String]) -> Option<usize> {
     let is_usual = |(_, name): &(usize, &String)| !ROUTED.contains(&name.as_str());
     let mut usual = names.iter().enumerate().filter(is_usual);
-    OWN.iter().try_fold(0, |_, own| usual.next().filter(|it| it.1 == own).map(|it| it.0 + 1))
+    OWN.iter()
+        .try_fold(0, |_, own| usual.next().filter(|usual| usual.1 == own).map(|usual| usual.0 + 1))
 }
 
 pub fn is_own(names: &[String]) -> bool {

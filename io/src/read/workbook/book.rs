@@ -21,20 +21,21 @@ pub enum Sheet {
     At(i64),
 }
 
-enum Book<'a> {
-    Xls(Box<xls::Book>),
-    Xlsx(Box<xlsx::Book<'a>>),
-    Ods(Box<ods::Book>),
+enum Workbook<'a> {
+    Xls(Box<xls::Workbook>),
+    Xlsx(Box<xlsx::Workbook<'a>>),
+    Ods(Box<ods::Workbook>),
 }
 
 /// Reads the chosen sheet, or else the first visible one that has a value and a deadline column.
 pub fn read(content: &[u8], sheet: Option<&Sheet>, wanted: &Wanted) -> Result<Table> {
     // calamine can panic on a damaged file.
-    let attempt = std::panic::catch_unwind(|| read_best(&mut Book::open(content)?, sheet, wanted));
+    let attempt =
+        std::panic::catch_unwind(|| read_best(&mut Workbook::open(content)?, sheet, wanted));
     attempt.unwrap_or_else(|_| Err(damaged("its structure is broken")))
 }
 
-fn read_best(book: &mut Book, sheet: Option<&Sheet>, wanted: &Wanted) -> Result<Table> {
+fn read_best(book: &mut Workbook, sheet: Option<&Sheet>, wanted: &Wanted) -> Result<Table> {
     let (mut best, mut others, mut failure) = (None::<(Header, Grid, String)>, Vec::new(), None);
     for name in candidates(book.sheets(), sheet)? {
         let is_settled = best.as_ref().is_some_and(|best| best.0.is_complete());
@@ -101,15 +102,15 @@ fn candidates(sheets: Vec<(String, bool)>, sheet: Option<&Sheet>) -> Result<Vec<
     }
 }
 
-impl<'a> Book<'a> {
+impl<'a> Workbook<'a> {
     fn open(content: &'a [u8]) -> Result<Self> {
         if content.starts_with(COMPOUND) {
-            return Ok(Self::Xls(xls::Book::open(content)?.into()));
+            return Ok(Self::Xls(xls::Workbook::open(content)?.into()));
         }
         let mut zip = Zip::new(Cursor::new(content)).map_err(damaged)?;
         match zip.index_for_name("content.xml") {
-            Some(_) => ods::Book::open(&mut zip).map(|book| Self::Ods(book.into())),
-            None => Ok(Self::Xlsx(xlsx::Book::open(content, zip)?.into())),
+            Some(_) => ods::Workbook::open(&mut zip).map(|book| Self::Ods(book.into())),
+            None => Ok(Self::Xlsx(xlsx::Workbook::open(content, zip)?.into())),
         }
     }
 
@@ -120,8 +121,8 @@ impl<'a> Book<'a> {
             Self::Xlsx(book) => book.values.sheets_metadata(),
             Self::Ods(book) => return book.sheets.clone(),
         };
-        let is_shown = |it: &calamine::Sheet| {
-            it.typ == SheetType::WorkSheet && it.visible == SheetVisible::Visible
+        let is_shown = |sheet: &calamine::Sheet| {
+            sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
         };
         sheets.iter().map(|sheet| (sheet.name.clone(), is_shown(sheet))).collect()
     }

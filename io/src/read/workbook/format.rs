@@ -76,9 +76,9 @@ impl Format {
 /// Whether it has places for digits, as `0.0 h` has. The zeros of `hh:00` and `ss.00` are none.
 fn has_digits(bare: &str) -> bool {
     let before = bare.find('0').map(|at| &bare[..at]);
-    let before = before.map(|it| it.strip_suffix([':', '.', ',', '-']).unwrap_or(it));
+    let before = before.map(|text| text.strip_suffix([':', '.', ',', '-']).unwrap_or(text));
     bare.contains(['#', '?'])
-        || before.is_some_and(|it| !it.ends_with(['h', 'm', 's']) || it == "dm")
+        || before.is_some_and(|text| !text.ends_with(['h', 'm', 's']) || text == "dm")
 }
 
 #[cfg(test)]
@@ -95,7 +95,7 @@ mod tests {
             (Span, &["[h]:mm", "[hh]:00", "[mm]", "[=0]\"-\";[h]:mm"]),
         ];
         for (shown, formats) in kinds {
-            formats.iter().for_each(|it| assert_eq!(Format::of(it).shown, shown, "{it}"));
+            formats.iter().for_each(|code| assert_eq!(Format::of(code).shown, shown, "{code}"));
         }
     }
 }

@@ -74,9 +74,9 @@ impl Grid {
         epoch: Epoch,
     ) -> Result<()> {
         self.is_1904 = epoch != Epoch::USUAL;
-        let (kind, text) = cell::of_data(data, format.map(|it| it.shown), epoch);
+        let (kind, text) = cell::of_data(data, format.map(|format| format.shown), epoch);
         if let Some(currency) =
-            format.and_then(|it| it.currency.as_ref()).filter(|_| kind == Kind::Number)
+            format.and_then(|format| format.currency.as_ref()).filter(|_| kind == Kind::Number)
         {
             self.note_currency(position, currency);
         }
@@ -133,7 +133,7 @@ impl Grid {
             !wanted
                 .value
                 .as_ref()
-                .is_some_and(|it| it.contains(['*', '×']) && *it != names[at as usize])
+                .is_some_and(|title| title.contains(['*', '×']) && *title != names[at as usize])
         };
         notes.extend(
             value
@@ -164,8 +164,8 @@ impl Grid {
         let rows: Vec<_> = self
             .repeats
             .iter()
-            .filter(|it| it.1 == column && it.0 > header)
-            .map(|it| it.0)
+            .filter(|repeat| repeat.1 == column && repeat.0 > header)
+            .map(|repeat| repeat.0)
             .collect();
         if has_steps {
             rows.into_iter()

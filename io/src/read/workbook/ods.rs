@@ -22,7 +22,7 @@ use crate::read::limits::{COLUMNS, LINE_BYTES, check_range, too_large};
 use crate::read::{dates, durations};
 use crate::time::DAY;
 
-pub struct Book {
+pub struct Workbook {
     content: Vec<u8>,
     /// The name of each sheet, and whether it is visible.
     pub sheets: Vec<(String, bool)>,
@@ -54,15 +54,19 @@ impl Styles {
                 self.follows.extend(other.map(|other| (self.name.clone(), other)));
             }
             "number:time-style" => {
-                let is_span = text("number:truncate-on-overflow").is_some_and(|it| it == "false");
+                let is_span =
+                    text("number:truncate-on-overflow").is_some_and(|flag| flag == "false");
                 let shown = if is_span { Shown::Span } else { Shown::Clock };
                 self.times.extend(text("style:name").map(|name| (name, shown)));
             }
-            "style:table-properties" if text("table:display").is_some_and(|it| it == "false") => {
+            "style:table-properties"
+                if text("table:display").is_some_and(|flag| flag == "false") =>
+            {
                 self.hidden.insert(self.name.clone());
             }
             "table:null-date" => {
-                let day = text("table:date-value").and_then(|it| dates::date(&it)?.wall(true));
+                let day =
+                    text("table:date-value").and_then(|value| dates::date(&value)?.wall(true));
                 self.epoch = day.map(|wall| Epoch(wall / DAY));
             }
             _ => {}
@@ -76,7 +80,7 @@ impl Styles {
     }
 }
 
-impl Book {
+impl Workbook {
     pub fn open(zip: &mut Zip) -> Result<Self> {
         let (mut styles, mut sheets, mut spans) =
             (Styles::default(), Vec::new(), HashMap::default());
@@ -158,8 +162,8 @@ impl Reader {
                 "table:table-row" => {
                     self.row_style = default_style(&tag);
                     (self.row.1, self.column) = (count(&tag, "table:number-rows-repeated"), (0, 0));
-                    self.is_hidden =
-                        attribute(&tag, "table:visibility").is_some_and(|it| it != "visible");
+                    self.is_hidden = attribute(&tag, "table:visibility")
+                        .is_some_and(|visibility| visibility != "visible");
                 }
                 "table:table-cell" | "table:covered-table-cell" => self.begin_cell(&tag, styles),
                 "text:p" => {
@@ -199,7 +203,8 @@ impl Reader {
         (self.text, self.paragraphs) = (String::new(), 0);
         self.has_formula = text("table:formula").is_some();
         let number = |text: String| {
-            let is_share = attribute(tag, "office:value-type").is_some_and(|it| it == "percentage");
+            let is_share =
+                attribute(tag, "office:value-type").is_some_and(|kind| kind == "percentage");
             Some(cell::of_number(
                 text.parse().ok()?,
                 if is_share { Shown::Percent } else { Shown::Number },
@@ -213,7 +218,7 @@ impl Reader {
             let guess = if days < 1.0 { Shown::Clock } else { Shown::Span };
             Some(cell::of_number(
                 days,
-                style.and_then(|it| styles.time_shown(&it)).unwrap_or(guess),
+                style.and_then(|style| styles.time_shown(&style)).unwrap_or(guess),
                 epoch,
             ))
         };
@@ -223,12 +228,14 @@ impl Reader {
             .or_else(|| text("office:time-value").and_then(time))
             .or_else(|| text("office:boolean-value").map(flag))
             .or_else(|| {
-                text("office:string-value").filter(|it| !it.is_empty()).map(|it| (Kind::Text, it))
+                text("office:string-value")
+                    .filter(|text| !text.is_empty())
+                    .map(|text| (Kind::Text, text))
             })
-            .filter(|_| text("calcext:value-type").is_none_or(|it| it != "error"));
+            .filter(|_| text("calcext:value-type").is_none_or(|kind| kind != "error"));
         text("office:currency")
             .iter()
-            .for_each(|it| self.grid.note_currency(at, &currency_name(it)));
+            .for_each(|code| self.grid.note_currency(at, &currency_name(code)));
         if let rows @ 2..=0xffff_ffff = count(tag, "table:number-rows-spanned") {
             self.grid
                 .merged
@@ -247,7 +254,7 @@ impl Reader {
         let (kind, text) = self
             .typed
             .take()
-            .filter(|it| !is_error || it.1 != "0")
+            .filter(|typed| !is_error || typed.1 != "0")
             .unwrap_or((Kind::Text, std::mem::take(&mut self.text)));
         let (first, end) = (self.column.0, self.column.0.saturating_add(self.column.1));
         if let Some(cell) = self.grid.store(kind, &text)? {

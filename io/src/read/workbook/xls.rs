@@ -31,7 +31,7 @@ const LABEL_SST: u16 = 0x00FD;
 const CELLS: [u16; 7] = [NUMBER, RK, MUL_RK, FORMULA, LABEL_SST, 0x0204, 0x0205];
 const DIMENSIONS: u16 = 0x0200;
 
-pub struct Book {
+pub struct Workbook {
     pub values: Xls<Cursor<Vec<u8>>>,
     stream: Vec<u8>,
     /// Where each sheet's records begin.
@@ -40,7 +40,7 @@ pub struct Book {
     formats: Vec<Format>,
 }
 
-impl Book {
+impl Workbook {
     pub fn open(content: &[u8]) -> Result<Self> {
         let mut file = cfb::CompoundFile::open(Cursor::new(content.to_vec())).map_err(damaged)?;
         let name = if file.is_stream("Workbook") { "Workbook" } else { "Book" };

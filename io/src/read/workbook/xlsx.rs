@@ -18,7 +18,7 @@ use crate::read::archive::Zip;
 use crate::read::limits::{UNPACKED_BYTES, WORKBOOK_CELLS, too_large};
 use crate::{Result, memory};
 
-pub struct Book<'a> {
+pub struct Workbook<'a> {
     pub values: Xlsx<Cursor<&'a [u8]>>,
     zip: Zip<'a>,
     /// The part that holds each sheet.
@@ -29,12 +29,13 @@ pub struct Book<'a> {
     is_stale: bool,
 }
 
-impl<'a> Book<'a> {
+impl<'a> Workbook<'a> {
     pub fn open(content: &'a [u8], mut zip: Zip<'a>) -> Result<Self> {
         check_size(&mut zip)?;
-        let main =
-            relationships(&mut zip, "")?.into_values().find(|it| it.0.ends_with("/officeDocument"));
-        let main = main.map_or("xl/workbook.xml".to_owned(), |it| it.1);
+        let main = relationships(&mut zip, "")?
+            .into_values()
+            .find(|target| target.0.ends_with("/officeDocument"));
+        let main = main.map_or("xl/workbook.xml".to_owned(), |target| target.1);
         let (targets, mut parts, mut is_stale) =
             (relationships(&mut zip, &main)?, HashMap::default(), false);
         walk(&part(&mut zip, &main)?, |event| {
@@ -50,8 +51,9 @@ impl<'a> Book<'a> {
             }
             Ok(())
         })?;
-        let styles = targets.values().find(|it| it.0.ends_with("/styles"));
-        let formats = formats(&part(&mut zip, styles.map_or("xl/styles.xml", |it| &it.1))?)?;
+        let styles = targets.values().find(|target| target.0.ends_with("/styles"));
+        let formats =
+            formats(&part(&mut zip, styles.map_or("xl/styles.xml", |target| &target.1))?)?;
         let values = calamine::Reader::new(Cursor::new(content)).map_err(damaged)?;
         Ok(Self { values, zip, parts, formats, is_stale })
     }
@@ -101,7 +103,7 @@ impl<'a> Book<'a> {
                         row = number.map_or(row.wrapping_add(1), |number| number.wrapping_sub(1));
                         at = (row, u32::MAX);
                         grid.hidden.extend(
-                            attribute(&tag, "hidden").filter(|it| is_true(it)).map(|_| row),
+                            attribute(&tag, "hidden").filter(|flag| is_true(flag)).map(|_| row),
                         );
                     }
                     "c" => {

@@ -65,6 +65,6 @@ pub fn prefixed(tag: &BytesStart, name: &str) -> Option<String> {
     let found = tag
         .attributes()
         .flatten()
-        .find(|it| it.key.0.split_once(':').is_some_and(|it| it.1 == name))?;
+        .find(|attribute| attribute.key.0.split_once(':').is_some_and(|key| key.1 == name))?;
     Some(found.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned())
 }

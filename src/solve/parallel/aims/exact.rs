@@ -24,15 +24,16 @@ impl Timing<'_> {
     pub fn exact(&self, rows: &[u32]) -> Vec<Vec<u32>> {
         let instance = self.instance;
         let alone: Vec<_> =
-            instance.classes.iter().map(|it| self.on_one_machine(it, rows)).collect();
+            instance.classes.iter().map(|class| self.on_one_machine(class, rows)).collect();
         let mut table = nothing_made(rows);
         for (machine, &class) in instance.class_of.iter().enumerate() {
             let is_last = machine + 1 == instance.class_of.len();
             table = self.joined(&table, &alone[class as usize], machine as u64, is_last);
         }
         let whole = table.pop().into_iter().flatten();
-        let best =
-            whole.min_by_key(|it| self.rank(it.sums, it.end)).expect("each order has a machine");
+        let best = whole
+            .min_by_key(|label| self.rank(label.sums, label.end))
+            .expect("each order has a machine");
         let mut plan = vec![Vec::new(); instance.class_of.len()];
         for place in (0..rows.len()).rev() {
             let digit = |digits: u64| (digits >> (4 * place) & 15) as usize;

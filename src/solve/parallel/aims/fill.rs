@@ -32,7 +32,7 @@ impl Timing<'_> {
         lost.lean_sort_by_key(|&(row, _)| Reverse(turn(row)));
         lost.retain(|&(row, _)| {
             let home = turn(row).map(|(machine, _)| machine as usize);
-            let home = home.filter(|&it| instance.class(it).durations[row as usize] >= 0);
+            let home = home.filter(|&home| instance.class(home).durations[row as usize] >= 0);
             home.map(|machine| queues[machine].own.push(row)).is_none()
         });
         let release = |row: u32| instance.jobs[row as usize].release;
@@ -41,7 +41,7 @@ impl Timing<'_> {
         let mut free: BinaryHeap<_> =
             (0..plan.len()).map(|machine| Reverse((0, machine))).collect();
         while let Some(Reverse((now, machine))) = free.pop() {
-            while let Some((row, home)) = lost.pop_if(|it| release(it.0) <= now) {
+            while let Some((row, home)) = lost.pop_if(|order| release(order.0) <= now) {
                 waiting.insert((instance.class(home).durations[row as usize], row, home));
             }
             let queue = &mut queues[machine];
@@ -55,20 +55,20 @@ impl Timing<'_> {
             };
             let is_due =
                 |row: u32| next.is_none_or(|(next, _)| turn(row) < turn(next)) && fits(row);
-            let found = || waiting.iter().take(TUNING.tried).find(|it| fits(it.1)).copied();
+            let found = || waiting.iter().take(TUNING.tried).find(|entry| fits(entry.1)).copied();
             let row = if queue.own.last().is_some_and(|&row| is_due(row)) {
                 queue.own.pop()
             } else if let Some(entry) = found() {
-                waiting.take(&entry).map(|it| it.1)
+                waiting.take(&entry).map(|entry| entry.1)
             } else {
-                queue.kept.pop().map(|it| it.0)
+                queue.kept.pop().map(|entry| entry.0)
             };
             let until = row.map(|row| {
                 queue.made.push(row);
                 queue.state = instance.after(queue.class, queue.state, row);
                 self.finish(queue.class, queue.state, row)
             });
-            let until = until.or_else(|| lost.last().map(|it| release(it.0)));
+            let until = until.or_else(|| lost.last().map(|order| release(order.0)));
             free.extend(until.map(|until| Reverse((until, machine))));
         }
         waiting.into_iter().for_each(|(_, row, home)| queues[home].made.push(row));

@@ -76,7 +76,7 @@ impl Annealer<'_> {
             false => instance.elapsed(line.class, free) as i64,
         };
         let now = time(own, own.visits[from].state.free);
-        let level = other.visits[1..].partition_point(|it| time(other, it.state.free) <= now);
+        let level = other.visits[1..].partition_point(|visit| time(other, visit.state.free) <= now);
         let reach =
             2 << self.random.u32(..=(other.rows.len() + 1).ilog2()).min(self.random.u32(..8));
         let place =

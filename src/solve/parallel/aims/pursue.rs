@@ -34,7 +34,7 @@ pub fn pursue(case: &Case, first: Option<&Schedule>, budget: &Budget) -> Result<
     let rows: Vec<_> = held.complement().members().map(|row| row as u32).collect();
     let is_tiny = rows.len() <= TUNING.tiny.0 && instance.class_of.len() <= TUNING.tiny.1;
     let start = first.map(|first| timing.plan_of(first, &held)).transpose()?;
-    let steps = budget.for_the_aims(rows.len(), first.map_or(0, |it| it.steps));
+    let steps = budget.for_the_aims(rows.len(), first.map_or(0, |first| first.steps));
     let mut plan = match &start {
         _ if is_tiny => timing.exact(&rows),
         Some(start) => timing.search(start, steps, &budget),
@@ -93,8 +93,15 @@ impl Timing<'_> {
     fn earlier(&self, start: Plan) -> Option<Plan> {
         let mut turns = vec![None; self.case.len()];
         let mut unchanged = vec![Vec::new(); start.len()];
-        for (at, turn) in
-            self.case.terms().previous.as_ref()?.turns.iter().enumerate().filter(|it| !it.1.held)
+        for (at, turn) in self
+            .case
+            .terms()
+            .previous
+            .as_ref()?
+            .turns
+            .iter()
+            .enumerate()
+            .filter(|turn| !turn.1.held)
         {
             turns[turn.row as usize] = Some((turn.machine, at));
             unchanged[turn.machine as usize].push(turn.row);

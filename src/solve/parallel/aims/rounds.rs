@@ -66,12 +66,14 @@ impl<'a> Timing<'a> {
             times.sort_unstable();
             let first = if times.len() > size { random.usize(size / 2..size) } else { size };
             let mut rest: Vec<_> =
-                team.iter().map(|&it| Some((0, instance.class(it).start))).collect();
+                team.iter().map(|&machine| Some((0, instance.class(machine).start))).collect();
             for cut in times.iter().copied().skip(first).step_by(size).chain([i64::MAX]) {
                 let line = |((&machine, finishes), rest): ((&usize, &Vec<i64>), &mut Option<_>)| {
                     let (from, state) = rest.take()?;
-                    let to =
-                        finishes.partition_point(|&it| it <= cut).max(from + 1).min(finishes.len());
+                    let to = finishes
+                        .partition_point(|&finish| finish <= cut)
+                        .max(from + 1)
+                        .min(finishes.len());
                     let (rows, goes_on) = (plan[machine][from..to].to_vec(), to < finishes.len());
                     let line = Line::new(self, instance.class(machine), state, rows, goes_on);
                     *rest = goes_on.then_some((to, line.last().state));

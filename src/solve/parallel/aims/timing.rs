@@ -59,7 +59,8 @@ impl Timing<'_> {
     ) -> Option<()> {
         let (instance, at) = (self.instance, row as usize);
         let (window, duration) = (&class.windows[at], class.durations[at]);
-        let ready = state.free.max(window.release) + Some(duration).filter(|&it| it >= 0)?;
+        let ready =
+            state.free.max(window.release) + Some(duration).filter(|&duration| duration >= 0)?;
         *state = instance.after(class, *state, row);
         sums.changeovers += state.free - ready;
         if state.free > window.due || duration == 0 {
@@ -78,7 +79,8 @@ impl Timing<'_> {
     #[inline(always)]
     pub fn finish(&self, class: &MachineClass, state: State, row: u32) -> i64 {
         let instance = self.instance;
-        let waited = instance.instants.as_ref().map_or(0, |it| it.times[state.waited as usize]);
+        let waited =
+            instance.instants.as_ref().map_or(0, |instants| instants.times[state.waited as usize]);
         let floor = instance.jobs[row as usize].release.max(class.ready).max(waited);
         floor.max(instance.elapsed(class, state.free) as i64)
     }

@@ -271,7 +271,7 @@ mod tests {
         model.branch(&model.root(), 0, 0, &mut children);
         let labels = children.layers.iter().flat_map(|layer| &layer.labels);
         let mut rows: Vec<_> =
-            labels.map(|it| it.step.order.map(|at| model.rows[at as usize])).collect();
+            labels.map(|label| label.step.order.map(|at| model.rows[at as usize])).collect();
         rows.sort_unstable();
         rows
     }

@@ -139,7 +139,8 @@ impl<'a> Model<'a> {
             let extra =
                 |order| self.completion(order, 0).extra(machines[0].free.max(soonest(order)));
             let extras = self.undecided(layer.decided(at)).map(extra);
-            return extras.fold((layer.labels[at].base, 4), |(sum, work), it| (sum + it, work + 2));
+            return extras
+                .fold((layer.labels[at].base, 4), |(sum, work), extra| (sum + extra, work + 2));
         }
         let has_waited = |&order: &usize| {
             let mut classes = self.machines_of.iter().enumerate();

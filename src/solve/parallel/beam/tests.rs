@@ -28,8 +28,8 @@ fn precedence_keeps_a_best_plan() {
         for set in 1..1usize << len {
             let members = || book.orders.iter().enumerate().filter(|(at, _)| set >> at & 1 == 1);
             let end: i64 = members().map(|(_, order)| order.duration).sum();
-            let last = |(at, it): (usize, &Order)| {
-                least[set ^ 1 << at] + it.penalty.unwrap() * (end - it.deadline).max(0)
+            let last = |(at, order): (usize, &Order)| {
+                least[set ^ 1 << at] + order.penalty.unwrap() * (end - order.deadline).max(0)
             };
             least[set] = members().map(last).min().unwrap();
         }
@@ -48,7 +48,7 @@ fn precedence_keeps_a_best_plan() {
             (least[(1 << len) - 1] as f64, |cost| instance.money.amount(cost).to_f64());
         assert!(loss(prices.bound) <= least, "seed {seed}");
         assert_eq!(
-            (loss(proof.bound), proof.solution.map(|it| loss(it.cost))),
+            (loss(proof.bound), proof.solution.map(|solution| loss(solution.cost))),
             (least, Some(least)),
             "seed {seed}"
         );

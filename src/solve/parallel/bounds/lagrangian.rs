@@ -200,8 +200,9 @@ impl<'a> Lagrangian<'a> {
 
     /// The orders that are mostly made at these prices, by the middle of their work.
     pub fn chosen(&self) -> Vec<u32> {
-        let made = self.choices.iter().zip(&self.instance.open).filter(|(it, _)| it.share > 0.5);
-        let mut made: Vec<_> = made.map(|(it, &row)| (it.middle.to_bits(), row)).collect();
+        let made =
+            self.choices.iter().zip(&self.instance.open).filter(|(choice, _)| choice.share > 0.5);
+        let mut made: Vec<_> = made.map(|(choice, &row)| (choice.middle.to_bits(), row)).collect();
         made.sort_unstable();
         made.into_iter().map(|(_, row)| row).collect()
     }

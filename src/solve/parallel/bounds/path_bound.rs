@@ -81,10 +81,11 @@ impl<'a> PathBound<'a> {
             cells = cells.max(end as f64 * families);
             finishes += rows().map(|row| span(row) as f64).sum::<f64>()
                 + end as f64 * families * families.min(64.0);
-            durations.extend(rows().map(|row| class.durations[row]).filter(|&it| it >= 0));
+            durations
+                .extend(rows().map(|row| class.durations[row]).filter(|&duration| duration >= 0));
         }
-        let usual =
-            (durations.iter().map(|&it| it as f64).sum::<f64>() / durations.len() as f64) as i64;
+        let usual = (durations.iter().map(|&duration| duration as f64).sum::<f64>()
+            / durations.len() as f64) as i64;
         let finest = (cells / TUNING.most_cells).max(finishes / TUNING.most_finishes) as i64 + 1;
         let finest = finest.max(usual / TUNING.cells.1);
         if finest > (usual / TUNING.cells.0).max(1) {
@@ -98,7 +99,7 @@ impl<'a> PathBound<'a> {
         // An order that takes no cell is on no path, so it has to be free.
         let cap = |row: usize| {
             let is_brief =
-                instance.classes.iter().any(|it| (0..finest).contains(&it.durations[row]));
+                instance.classes.iter().any(|class| (0..finest).contains(&class.durations[row]));
             if is_brief { 0.0 } else { money.units(instance.jobs[row].value) as f64 }
         };
         let cell = finest.max(usual / TUNING.rough_cells);
@@ -185,11 +186,13 @@ impl<'a> PathBound<'a> {
             ((bound, duals), made, steps)
         });
         if is_check || self.rough.is_empty() {
-            self.best = readings.iter().map(|it| &it.0).fold(&self.best, Ord::max).clone();
+            self.best =
+                readings.iter().map(|reading| &reading.0).fold(&self.best, Ord::max).clone();
         }
         let machines = instance.class_of.len() as f64;
         for at in 0..self.duals.len() {
-            let made = readings.iter().map(|it| it.1[at]).sum::<f64>() / readings.len() as f64;
+            let made =
+                readings.iter().map(|reading| reading.1[at]).sum::<f64>() / readings.len() as f64;
             self.slopes[at] += TUNING.momentum * ((1.0 - made) / machines.sqrt() - self.slopes[at]);
             self.duals[at] = (self.duals[at] + self.stride * self.scales[at] * self.slopes[at])
                 .clamp(0.0, self.caps[at]);

@@ -65,25 +65,25 @@ impl Paths {
             Offer { task, place, dual, last }
         };
         self.offers = (0..).zip(&class.tasks).map(offer).collect();
-        let first = |it: &Offer| it.task.release + it.task.duration;
+        let first = |offer: &Offer| offer.task.release + offer.task.duration;
         let mut coming: Vec<_> =
-            self.offers.iter().filter(|it| first(it) <= it.last).copied().collect();
-        coming.sort_unstable_by_key(|it| std::cmp::Reverse(first(it)));
+            self.offers.iter().filter(|offer| first(offer) <= offer.last).copied().collect();
+        coming.sort_unstable_by_key(|offer| std::cmp::Reverse(first(offer)));
         let families = class.firsts.len();
-        self.width = coming.iter().map(|it| it.last + 1).max().unwrap_or(1);
+        self.width = coming.iter().map(|offer| offer.last + 1).max().unwrap_or(1);
         let empty = Cell { ending: [NONE; KEPT], ended: NONE, entered: NONE };
         self.cells.resize(self.cells.len().max(families * self.width), empty);
         self.most.resize(self.cells.len(), NONE);
-        let spans = coming.iter().map(|it| it.last - first(it)).sum::<usize>();
+        let spans = coming.iter().map(|offer| offer.last - first(offer)).sum::<usize>();
         self.steps = (spans
-            + self.width * class.changeovers.iter().map(|it| 3 + it.len() / 3).sum::<usize>())
+            + self.width * class.changeovers.iter().map(|times| 3 + times.len() / 3).sum::<usize>())
             as u64;
 
         let mut active = vec![Vec::<Offer>::new(); families];
         // By cell: the two best paths that end by then in unlike families, and the family of the first.
         let mut leaders = Vec::with_capacity(self.width);
         for time in 0..self.width {
-            while let Some(offer) = coming.pop_if(|it| first(it) == time) {
+            while let Some(offer) = coming.pop_if(|offer| first(offer) == time) {
                 active[offer.task.family].push(offer);
             }
             let mut leader = (NONE, NONE, 0);
@@ -107,7 +107,10 @@ impl Paths {
                         (_, second, own) if own == family => second,
                         (best, ..) => best,
                     }),
-                    _ => self.changes(class, family, time).map(|it| it.0).fold(NONE, i64::max),
+                    _ => self
+                        .changes(class, family, time)
+                        .map(|change| change.0)
+                        .fold(NONE, i64::max),
                 };
                 let at = family * self.width + time;
                 self.cells[at].entered = fresh.max(changed);
@@ -148,7 +151,7 @@ impl Paths {
             }
         }
         if has_spent {
-            offers.retain(|it| it.last > time);
+            offers.retain(|offer| offer.last > time);
         }
         ending
     }
@@ -160,7 +163,8 @@ impl Paths {
         if start == offer.task.release && cell.ended > cell.entered {
             return (cell.ended, Source::Ended);
         }
-        let better = cell.ending.iter().enumerate().take_while(|it| reward(*it.1) > cell.entered);
+        let better =
+            cell.ending.iter().enumerate().take_while(|entry| reward(*entry.1) > cell.entered);
         for (at, &label) in better {
             if at == KEPT - 1
                 || may_follow(class, &self.offers[label as u16 as usize], offer, start)
@@ -180,11 +184,12 @@ impl Paths {
         time: usize,
     ) -> impl Iterator<Item = (i64, usize, usize)> {
         let times = class.changeovers[family].iter().cycle().take(class.firsts.len());
-        times.enumerate().filter(move |&(before, &it)| before != family && it <= time).map(
-            move |(before, &it)| {
-                (self.cells[before * self.width + time - it].ended, before, time - it)
-            },
-        )
+        times
+            .enumerate()
+            .filter(move |&(before, &duration)| before != family && duration <= time)
+            .map(move |(before, &duration)| {
+                (self.cells[before * self.width + time - duration].ended, before, time - duration)
+            })
     }
 
     /// Walks back from the best path that ends in `family`.
@@ -200,7 +205,7 @@ impl Paths {
                     Source::Ended
                 }
                 Source::Ended => {
-                    time = cells.partition_point(|it| it.ended < cells[time].ended);
+                    time = cells.partition_point(|cell| cell.ended < cells[time].ended);
                     Source::Label(cells[time].ending[0])
                 }
                 Source::Label(label) => {
@@ -243,7 +248,7 @@ mod tests {
         let money = Money::new(&instance, 1000);
         let class = Relaxation::new(&instance, &instance.classes[0], (1, false), money);
         let (duals, mut path): (Vec<_>, _) =
-            (duals.iter().map(|&it| money.units(it)).collect(), Vec::new());
+            (duals.iter().map(|&dual| money.units(dual)).collect(), Vec::new());
         let reward = Paths::default().longest(&class, &duals, |order| path.insert(0, order));
         (path, money.cost(reward))
     }
@@ -269,7 +274,7 @@ mod tests {
         let class = Relaxation::new(&instance, &instance.classes[0], (1, false), money);
         let lasts = [3, 4].map(|dual| {
             paths.longest(&class, &[money.units(dual), 0], |_| {});
-            paths.offers.iter().find(|it| it.task.order == 0).map(|it| it.last)
+            paths.offers.iter().find(|offer| offer.task.order == 0).map(|offer| offer.last)
         });
         assert_eq!(lasts, [Some(1), Some(2)]);
     }

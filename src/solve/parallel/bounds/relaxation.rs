@@ -72,11 +72,12 @@ impl Relaxation {
         money: Money,
     ) -> Self {
         let families = families(instance);
-        let number = |row: usize| families.partition_point(|&it| it < instance.jobs[row].family);
+        let number =
+            |row: usize| families.partition_point(|&family| family < instance.jobs[row].family);
         // What every order of a family meets, whatever came before, counts as its own work.
         let least = |family: usize| class.least_changeovers[families[family] as usize];
         let mut shortest = vec![i64::MAX / 2; families.len()];
-        for (row, &duration) in class.durations.iter().enumerate().filter(|it| *it.1 >= 0) {
+        for (row, &duration) in class.durations.iter().enumerate().filter(|entry| *entry.1 >= 0) {
             shortest[number(row)] = shortest[number(row)].min(duration + least(number(row)));
         }
         let cells = |ticks: i64| ((ticks.max(0) + i64::from(rough) * (cell / 2)) / cell) as usize;
@@ -98,9 +99,10 @@ impl Relaxation {
             (class.durations[row] >= 0 && task.duration > 0 && fits).then_some(task)
         };
         let mut tasks: Vec<_> = instance.open.iter().enumerate().filter_map(task).collect();
-        tasks
-            .sort_by_key(|it| if it.rate > 0 { (usize::MAX, it.deadline) } else { (it.latest, 0) });
-        let last = tasks.iter().map(|it| it.latest).max().unwrap_or(0) as i64;
+        tasks.sort_by_key(|task| {
+            if task.rate > 0 { (usize::MAX, task.deadline) } else { (task.latest, 0) }
+        });
+        let last = tasks.iter().map(|task| task.latest).max().unwrap_or(0) as i64;
         let elapsed = (0..=last).map(|at| instance.elapsed(class, at * cell) as i64).collect();
         Self { tasks, elapsed, firsts, changeovers }
     }
@@ -138,14 +140,14 @@ fn changeovers(
     let into = |after: usize| {
         let befores = families.iter().chain([&class.start.family]);
         let times: Vec<_> = befores
-            .map(|&it| (class.changeover(it, families[after]) - least(after)).max(0))
+            .map(|&before| (class.changeover(before, families[after]) - least(after)).max(0))
             .collect();
         let others = (0..count).filter(|&before| before != after).map(|before| times[before]);
         match others.min().filter(|_| count > MOST_FAMILIES) {
             Some(time) => (cells(class.start.free + times[count].min(time)), vec![cells(time)]),
             None => (
                 cells(class.start.free + times[count]),
-                times[..count].iter().map(|&it| cells(it)).collect(),
+                times[..count].iter().map(|&time| cells(time)).collect(),
             ),
         }
     };
@@ -160,9 +162,9 @@ fn changeovers(
             }
         }
     }
-    for (after, times) in times.iter_mut().enumerate().filter(|it| it.1.len() > 1) {
+    for (after, times) in times.iter_mut().enumerate().filter(|entry| entry.1.len() > 1) {
         times[after] = times[usize::from(after == 0)];
-        times.truncate(if times.iter().all(|&it| it == times[0]) { 1 } else { count });
+        times.truncate(if times.iter().all(|&time| time == times[0]) { 1 } else { count });
     }
     (firsts, times)
 }

@@ -84,7 +84,7 @@ pub fn surrogate(instance: &Instance, cutoff: &Cutoff) -> Result<Surrogate, Reas
             (row, Order { deadline: (time.clamp(0, total) / unit) as i64, ..*order })
         };
         let mut turn: Vec<_> = rows.iter().zip(&all).map(with_room).collect();
-        turn.sort_by_cached_key(|it| it.1.deadline);
+        turn.sort_by_cached_key(|order| order.1.deadline);
         let (rows, all): (Vec<_>, Vec<_>) = turn.into_iter().unzip();
         select(&rows, &all, false, cutoff).1
     });
@@ -130,7 +130,7 @@ mod tests {
     use crate::solve::testing::{Book, Order, unlimited};
 
     fn bound(book: &Book) -> Result<i128, Reason> {
-        surrogate(&book.instance(), &unlimited()).map(|it| it.bound)
+        surrogate(&book.instance(), &unlimited()).map(|found| found.bound)
     }
 
     #[test]

@@ -48,8 +48,8 @@ pub fn branch(
         if let Some(memory) = node.memory.against(mix, scale.orders() / 2 + 1) {
             let network =
                 memory.impose(&master.network, (spare, &duals, &onward), TUNING.most_edges, cutoff);
-            master.work +=
-                12 * network.as_ref().map_or(TUNING.most_edges, |it| it.edges.len()) as u64;
+            master.work += 12
+                * network.as_ref().map_or(TUNING.most_edges, |network| network.edges.len()) as u64;
             if let Some(network) = network {
                 let refined_from = Some(node.bound);
                 return Branching::Refined(Node {

@@ -33,7 +33,7 @@ pub fn lay_out(
             cutoff.check_at(network.vertices()).map_err(|_| "time ran out")?;
             numbers[label] = network.vertices() as u32;
             ways.visit(state, |order, cost, next| {
-                if duals.get(order as usize).is_some_and(|it| cost >= it.1) {
+                if duals.get(order as usize).is_some_and(|dual| cost >= dual.1) {
                     return;
                 }
                 let to = *labels.entry(next).or_insert_with(|| {

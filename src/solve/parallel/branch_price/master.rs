@@ -156,7 +156,7 @@ impl<'a> Master<'a> {
         let order = |at: usize| if self.can_make[at] { duals[at] } else { self.losses[at] };
         let classes = self.scale.instance.classes.iter().zip(&self.network.roots);
         let paths = classes
-            .map(|(it, &root)| it.machines.len() as i128 * i128::from(onward[root as usize]));
+            .map(|(class, &root)| class.machines.len() as i128 * i128::from(onward[root as usize]));
         let sum = i128::from((0..self.losses.len()).map(order).sum::<i64>()) + paths.sum::<i128>();
         sum.max(-1 << 62) as i64
     }
@@ -185,7 +185,8 @@ impl<'a> Master<'a> {
 
 /// A parent's column in a child's network. One that is no path there gets a cost that drives it out.
 fn carry(path: &Arc<Column>, network: &Network, can_make: &[bool]) -> Arc<Column> {
-    let wanted = || path.visits.iter().copied().filter(|it: &Visit| can_make[it.order as usize]);
+    let wanted =
+        || path.visits.iter().copied().filter(|visit: &Visit| can_make[visit.order as usize]);
     let (mut visits, cost) = network.follow(path.class, wanted());
     if visits == path.visits {
         return path.clone();

@@ -32,9 +32,11 @@ impl NgMemory {
         let mut weights = BTreeMap::new();
         for (visits, share) in mix {
             for (at, visit) in visits.iter().enumerate() {
-                if let Some(len) = visits[at + 1..].iter().position(|it| it.order == visit.order) {
+                if let Some(len) =
+                    visits[at + 1..].iter().position(|other| other.order == visit.order)
+                {
                     let between =
-                        visits[at..=at + len].iter().fold(0, |set, it| set | bit(it.order));
+                        visits[at..=at + len].iter().fold(0, |set, step| set | bit(step.order));
                     // A long repeat takes many more vertices to bar.
                     *weights.entry((visit.order, between)).or_insert(0.0) +=
                         share / ((len + 1) as f64).powi(2);

@@ -69,10 +69,10 @@ impl PseudoCosts {
     ) -> Option<Split> {
         let (scale, objective) = (&master.scale, master.objective());
         let usual: [f64; 4] = std::array::from_fn(|side| {
-            let known = self.0.iter().map(|it| it[side]).filter(|it| it.1 > 0.0);
+            let known = self.0.iter().map(|sides| sides[side]).filter(|tally| tally.1 > 0.0);
             let guess = gap * if side < 2 { 0.3 } else { 0.1 };
             let (sum, count) =
-                known.fold((guess, 1.0), |all, it| (all.0 + it.0 / it.1, all.1 + 1.0));
+                known.fold((guess, 1.0), |all, tally| (all.0 + tally.0 / tally.1, all.1 + 1.0));
             sum / count
         });
         let gain = |origin: &Origin| {
@@ -101,7 +101,7 @@ impl PseudoCosts {
                     best = (score, Some(Split { order, rule, origins: origins.map(Some) }));
                 }
             };
-            let share: f64 = visits.iter().map(|it| it.1).sum();
+            let share: f64 = visits.iter().map(|visit| visit.1).sum();
             let dual = master.duals[order].abs() as f64 / usual_dual + WHOLE;
             if !made.contains(order) && share > WHOLE && share < 1.0 - WHOLE {
                 let size = (dual * scale.duration(visits[0].0) as f64 / usual_time).sqrt();

@@ -57,7 +57,7 @@ impl<'a> Tree<'a> {
             cutoff,
         )?;
         let first =
-            std::array::from_fn(|order| duals.get(order).map_or(0, |it| scale.scaled(it.0)));
+            std::array::from_fn(|order| duals.get(order).map_or(0, |dual| scale.scaled(dual.0)));
         Ok(Self {
             open: [Node::root(instance, network, first)].into(),
             pseudo_costs: PseudoCosts::new(scale.orders()),
@@ -111,7 +111,10 @@ impl<'a> Tree<'a> {
             self.masters.extend(workload.master);
             self.open.extend(workload.nodes);
             self.floor = workload.given_up.into_iter().fold(self.floor, i128::min);
-            workload.gains.into_iter().for_each(|(origin, it)| self.pseudo_costs.note(origin, it));
+            workload
+                .gains
+                .into_iter()
+                .for_each(|(origin, gain)| self.pseudo_costs.note(origin, gain));
             solutions.extend(workload.solution);
         }
         let solution = solutions.into_iter().min_by_key(|solution| solution.cost);
@@ -128,7 +131,7 @@ impl<'a> Tree<'a> {
         while self.open.iter().map(Node::bytes).sum::<usize>() > self.bytes {
             let mut nodes = std::mem::take(&mut self.open).into_sorted_vec();
             let bounds =
-                nodes.drain(..nodes.len().div_ceil(4)).map(|it| self.scale.whole(it.bound));
+                nodes.drain(..nodes.len().div_ceil(4)).map(|node| self.scale.whole(node.bound));
             self.floor = bounds.fold(self.floor, i128::min);
             self.open = nodes.into();
         }

@@ -12,7 +12,7 @@ pub fn uses(master: &Master) -> Vec<Vec<(Visit, f64)>> {
     for (path, share) in master.simplex.mix() {
         path.visits.iter().for_each(|&visit| uses[visit.order as usize].push((visit, share)));
     }
-    uses.iter_mut().for_each(|visits| visits.lean_sort_by_key(|it: &(Visit, f64)| it.0));
+    uses.iter_mut().for_each(|visits| visits.lean_sort_by_key(|visit: &(Visit, f64)| visit.0));
     uses
 }
 
@@ -38,9 +38,9 @@ pub fn by_share(master: &Master) -> Solution {
 pub fn by_start(scale: &Scale, uses: &[Vec<(Visit, f64)>]) -> Solution {
     let instance = scale.instance;
     let start = |(visits, &row): (&Vec<(Visit, f64)>, &u32)| {
-        let (share, mut so_far) = (visits.iter().map(|it| it.1).sum::<f64>(), 0.0);
-        let is_middle = |it: &&(Visit, f64)| {
-            so_far += it.1;
+        let (share, mut so_far) = (visits.iter().map(|visit| visit.1).sum::<f64>(), 0.0);
+        let is_middle = |visit: &&(Visit, f64)| {
+            so_far += visit.1;
             share > 0.5 && 2.0 * so_far >= share
         };
         let visit = visits.iter().find(is_middle)?.0;
@@ -57,7 +57,7 @@ pub fn by_start(scale: &Scale, uses: &[Vec<(Visit, f64)>]) -> Solution {
             |&machine: &u32| (instance.after(class, states[machine as usize], row), machine);
         let fits = class.machines.iter().map(after).min();
         if let Some((state, machine)) =
-            fits.filter(|it| it.0.free <= class.windows[row as usize].latest)
+            fits.filter(|fit| fit.0.free <= class.windows[row as usize].latest)
         {
             states[machine as usize] = state;
             paths[machine as usize].push(row);

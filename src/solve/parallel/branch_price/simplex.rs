@@ -111,7 +111,7 @@ impl Simplex {
             Variable::Over(row) => self.rows[*row].over,
             Variable::Column(path) => path.cost,
         };
-        self.basis.iter().zip(&self.levels).map(|(it, level)| cost(it) * level).sum()
+        self.basis.iter().zip(&self.levels).map(|(column, level)| cost(column) * level).sum()
     }
 
     /// The paths in use, each with its share.
@@ -127,7 +127,7 @@ impl Simplex {
         let (mut column, mut reduced) = (vec![0.0; self.height], path.cost);
         for row in path.rows.iter().map(|&row| row as usize) {
             let inverse = &self.tableau[row * self.height..][..self.height];
-            column.iter_mut().zip(inverse).for_each(|(sum, it)| *sum += *it);
+            column.iter_mut().zip(inverse).for_each(|(sum, entry)| *sum += *entry);
             reduced -= self.price(row);
         }
         self.work += (path.rows.len() * self.height) as u64 / 8 + 100;
@@ -191,15 +191,15 @@ impl Simplex {
     /// The squared length of a column's edge.
     fn length(&self, column: usize) -> f64 {
         let entries = &self.tableau[column * self.height..][..self.height];
-        let add = |sums: [f64; LANES], it: &[f64; LANES]| {
-            std::array::from_fn(|lane| sums[lane] + it[lane] * it[lane])
+        let add = |sums: [f64; LANES], row: &[f64; LANES]| {
+            std::array::from_fn(|lane| sums[lane] + row[lane] * row[lane])
         };
         1.0 + entries.as_chunks().0.iter().fold([0.0; LANES], add).iter().sum::<f64>()
     }
 
     fn column(&self, column: usize, is_over: bool) -> Vec<f64> {
         let entries = self.tableau[column * self.height..][..self.height].iter();
-        entries.map(|&it| if is_over { -it } else { it }).collect()
+        entries.map(|&entry| if is_over { -entry } else { entry }).collect()
     }
 
     fn remove(&mut self, column: usize) -> Arc<Column> {
@@ -277,12 +277,12 @@ mod tests {
     fn it_finds_the_optimum_and_its_duals() {
         let simplex = triangle();
         assert!(is_near(simplex.objective(), 6.0));
-        assert_eq!(simplex.mix().filter(|it| is_near(it.1, 0.5)).count(), 3);
+        assert_eq!(simplex.mix().filter(|share| is_near(share.1, 0.5)).count(), 3);
         assert!(
             [1.0, 2.0, 3.0]
                 .into_iter()
                 .enumerate()
-                .all(|(row, it)| is_near(simplex.price(row), it))
+                .all(|(row, expected)| is_near(simplex.price(row), expected))
         );
     }
 

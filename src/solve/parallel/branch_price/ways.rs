@@ -31,7 +31,7 @@ pub enum Mark {
 }
 
 #[derive(Clone, Copy)]
-struct Order {
+struct Candidate {
     number: u8,
     row: u32,
     family: u32,
@@ -45,7 +45,7 @@ pub struct Ways<'a> {
     class: &'a MachineClass,
     is_by_deadline: bool,
     /// The orders that it can make, by deadline or else by release.
-    orders: Vec<Order>,
+    orders: Vec<Candidate>,
     /// Each family and changeover to it that more than two others share.
     shared: Vec<(u32, i64)>,
 }
@@ -59,7 +59,7 @@ impl<'a> Ways<'a> {
             let level =
                 if is_by_deadline { i64::MAX } else { instance.last_start(class, duration) };
             let (family, release) = (instance.jobs[row as usize].family, window.release);
-            Order {
+            Candidate {
                 number,
                 row,
                 family,
@@ -69,24 +69,27 @@ impl<'a> Ways<'a> {
             }
         };
         let mut orders: Vec<_> =
-            (0..WAIT).zip(&instance.open).map(order).filter(|it| it.duration >= 0).collect();
-        orders.iter().all(|it| it.duration > 0).then_some(())?;
-        orders.lean_sort_by_key(|it| {
-            if is_by_deadline { it.last_start + it.duration } else { it.release }
+            (0..WAIT).zip(&instance.open).map(order).filter(|order| order.duration >= 0).collect();
+        orders.iter().all(|order| order.duration > 0).then_some(())?;
+        orders.lean_sort_by_key(|order| {
+            if is_by_deadline { order.last_start + order.duration } else { order.release }
         });
-        let mut families: Vec<_> = orders.iter().map(|it| it.family).collect();
+        let mut families: Vec<_> = orders.iter().map(|order| order.family).collect();
         families.sort_unstable();
         families.dedup();
         let mut shared = Vec::new();
         for &after in families
             .iter()
-            .filter(|&&it| orders.iter().filter(|order| order.family == it).count() > 1)
+            .filter(|&&family| orders.iter().filter(|order| order.family == family).count() > 1)
         {
             let others = families.iter().filter(|&&before| before != after);
             let mut times: Vec<_> = others.map(|&before| class.changeover(before, after)).collect();
             times.sort_unstable();
             shared.extend(
-                times.chunk_by(|a, b| a == b).filter(|it| it.len() > 2).map(|it| (after, it[0])),
+                times
+                    .chunk_by(|a, b| a == b)
+                    .filter(|equal| equal.len() > 2)
+                    .map(|equal| (after, equal[0])),
             );
         }
         Some(Self { instance, class, is_by_deadline, orders, shared })
@@ -105,7 +108,8 @@ impl<'a> Ways<'a> {
         let Self { instance, class, .. } = *self;
         let passed = if let Mark::Passed(count) = mark { count.into() } else { 0 };
         let (mut entries, mut release) = (Vec::new(), None);
-        for (at, order) in (0..).zip(&self.orders).skip(passed).filter(|it| free <= it.1.last_start)
+        for (at, order) in
+            (0..).zip(&self.orders).skip(passed).filter(|entry| free <= entry.1.last_start)
         {
             let changeover = match mark {
                 _ if order.release > free => {
@@ -160,7 +164,7 @@ impl<'a> Ways<'a> {
     }
 
     /// Whether `next` may begin as `last` is done at `free`, and stay in the family.
-    fn may_follow(&self, last: &Order, next: &Order, free: i64) -> bool {
+    fn may_follow(&self, last: &Candidate, next: &Candidate, free: i64) -> bool {
         let Self { instance, class, .. } = *self;
         if last.family != next.family || last.row == next.row {
             return false;
@@ -169,13 +173,13 @@ impl<'a> Ways<'a> {
             free - last.duration,
             free + class.changeover(last.family, last.family) + next.duration,
         );
-        let window = |order: &Order| class.windows[order.row as usize];
+        let window = |order: &Candidate| class.windows[order.row as usize];
         // The changeover before the two waits for the release of whichever comes first.
         let begun = last.release.max(class.start.free).max(start - class.longest_changeover);
         if next.release > begun || end > window(last).latest {
             return true;
         }
-        let cost = |order: &Order, finish| instance.cost(class, order.row, finish);
+        let cost = |order: &Candidate, finish| instance.cost(class, order.row, finish);
         let (as_is, swapped) = (
             cost(last, free) + cost(next, end),
             cost(next, start + next.duration) + cost(last, end),

@@ -52,7 +52,7 @@ impl<'a> Worker<'a, '_> {
 
     fn next(&mut self) -> Option<Master<'a>> {
         let node =
-            self.workload.nodes.pop().filter(|it| it.bound <= self.scale.bar(self.target))?;
+            self.workload.nodes.pop().filter(|node| node.bound <= self.scale.bar(self.target))?;
         Some(Master::new(self.scale.clone(), node))
     }
 

@@ -142,7 +142,7 @@ impl Instance {
             open: Vec::new(),
             settled: 0,
             held_cost: 0,
-            held_until: ticks(finishes.iter().map(|it| it.1).max().unwrap_or(0), tick),
+            held_until: ticks(finishes.iter().map(|finish| finish.1).max().unwrap_or(0), tick),
             has_penalties: false,
             precedence: None,
             instants: (waits.len() > 1).then(|| Instants {
@@ -172,12 +172,12 @@ impl Instance {
         let mut users: Vec<_> = all.tables.iter().map(|_| Vec::new()).collect();
         self.classes
             .iter_mut()
-            .for_each(|it| users[all.table_of(it.machines[0] as usize)].push(it));
-        for (table, classes) in all.tables.iter().zip(users).filter(|it| !it.1.is_empty()) {
+            .for_each(|class| users[all.table_of(class.machines[0] as usize)].push(class));
+        for (table, classes) in all.tables.iter().zip(users).filter(|entry| !entry.1.is_empty()) {
             let table = Arc::new(table.in_units(self.tick as i64));
             let firsts: HashSet<_> = classes
                 .iter()
-                .map(|it| Some(it.start.family).filter(|&it| it != NO_FAMILY))
+                .map(|class| Some(class.start.family).filter(|&family| family != NO_FAMILY))
                 .collect();
             let least = |(family, from_others): (u32, i64)| {
                 let own = (members[family as usize] > 1).then_some(Some(family));
@@ -185,7 +185,7 @@ impl Instance {
                     .iter()
                     .copied()
                     .chain(own)
-                    .map(|it| table.between(it, family))
+                    .map(|before| table.between(before, family))
                     .fold(from_others, i64::min)
             };
             let least: Arc<[_]> =
@@ -274,7 +274,11 @@ fn kinds(case: &Case, runner: &Runner, count: usize) -> (Vec<Kind>, Vec<u32>) {
 
 /// A machine for each list of durations.
 fn paces(kinds: &[Kind]) -> Vec<usize> {
-    kinds.iter().filter(|it| it.pace_of == it.machines[0] as usize).map(|it| it.pace_of).collect()
+    kinds
+        .iter()
+        .filter(|kind| kind.pace_of == kind.machines[0] as usize)
+        .map(|kind| kind.pace_of)
+        .collect()
 }
 
 /// The longest span that divides every finish, and with penalties every lateness.

@@ -31,7 +31,7 @@ impl<'a> ListScheduler<'a> {
             states: machines.map(|at| instance.class(at).start).collect(),
             queues: instance.classes.iter().map(queue).collect(),
             classes: (instance.classes.iter().enumerate())
-                .map(|(at, it)| (turn(instance, it, it.start.free), at))
+                .map(|(at, class)| (turn(instance, class, class.start.free), at))
                 .collect(),
         }
     }
@@ -65,7 +65,7 @@ impl<'a> ListScheduler<'a> {
         let at = instance.class_of[machine] as usize;
         let queue = &mut self.queues[at];
         let key = |queue: &BTreeSet<(i64, u32)>| {
-            (turn(instance, &instance.classes[at], queue.first().map_or(0, |it| it.0)), at)
+            (turn(instance, &instance.classes[at], queue.first().map_or(0, |first| first.0)), at)
         };
         let before = key(queue);
         queue.remove(&(state.free, machine as u32));

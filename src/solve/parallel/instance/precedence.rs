@@ -13,7 +13,7 @@ use crate::columns::RowSet;
 const MOST_ORDERS: usize = 512;
 
 #[derive(Clone, Copy)]
-struct Order {
+struct Bounded {
     row: u32,
     duration: i64,
     due: i64,
@@ -59,16 +59,16 @@ impl Precedence {
             } else {
                 end
             };
-            Order { row, duration, due, rate, earliest: 0, latest: 0 }
+            Bounded { row, duration, due, rate, earliest: 0, latest: 0 }
         };
         let mut orders: Vec<_> = instance.open.iter().map(order).collect();
         orders.lean_sort_by_key(|order| (order.due, order.duration, -order.rate));
 
         let mut before = vec![RowSet::none(len); len];
         loop {
-            orders
-                .iter_mut()
-                .for_each(|it| (it.earliest, it.latest) = (class.start.free + it.duration, end));
+            orders.iter_mut().for_each(|order| {
+                (order.earliest, order.latest) = (class.start.free + order.duration, end)
+            });
             for (second, firsts) in before.iter().enumerate() {
                 for first in firsts.members() {
                     orders[second].earliest += orders[first].duration;
@@ -106,7 +106,7 @@ impl Precedence {
 }
 
 /// Whether a plan with `b` before `a` can be bettered. `is_in_rank` says that `a` ranks first.
-fn precedes(a: Order, b: Order, is_in_rank: bool) -> bool {
+fn precedes(a: Bounded, b: Bounded, is_in_rank: bool) -> bool {
     let (is_shorter, is_dearer) = (a.duration <= b.duration, a.rate >= b.rate && a.rate > 0);
     if !is_in_rank {
         // Both are late, and a swap lowers the loss.
@@ -123,8 +123,8 @@ fn precedes(a: Order, b: Order, is_in_rank: bool) -> bool {
 mod tests {
     use super::*;
 
-    fn order(duration: i64, due: i64, rate: i128) -> Order {
-        Order { row: 0, duration, due, rate, earliest: duration, latest: 20 }
+    fn order(duration: i64, due: i64, rate: i128) -> Bounded {
+        Bounded { row: 0, duration, due, rate, earliest: duration, latest: 20 }
     }
 
     #[test]

@@ -78,14 +78,15 @@ impl Annealer<'_> {
     ) -> u64 {
         let (part, lines) = Subproblem::new(self.instance, segments, pool, value, horizon);
         let mut current = Current::new(&part, lines, random.fork());
-        let price = horizon.map_or_else(|| self.price_of_time(segments), |it| it.1);
+        let price = horizon.map_or_else(|| self.price_of_time(segments), |known| known.1);
         let Some(best) = self.cool(&mut current, work, price) else { return current.work };
         let mut is_left = vec![true; part.rows.len()];
         for (segment, orders) in segments.iter_mut().zip(best) {
             orders.iter().for_each(|&order| is_left[order as usize] = false);
             segment.rows = orders.iter().map(|&order| part.rows[order as usize]).collect();
         }
-        *pool = part.rows.iter().zip(is_left).filter(|it| it.1).map(|(&row, _)| row).collect();
+        *pool =
+            part.rows.iter().zip(is_left).filter(|entry| entry.1).map(|(&row, _)| row).collect();
         current.work
     }
 
@@ -115,11 +116,13 @@ impl Annealer<'_> {
         } else {
             0.0
         };
-        let goes_on = part.tracks.iter().any(|it| it.guard.is_some() || it.horizon.1 > 0.0);
+        let goes_on =
+            part.tracks.iter().any(|track| track.guard.is_some() || track.horizon.1 > 0.0);
         let (first, worth) = (loss(current), drag * if goes_on { TUNING.room } else { 1e-6 });
         // Fewer changeovers leave room for what follows, but may not be bought with more loss.
         let score = |current: &Current| {
-            let switching = current.lines.iter().enumerate().map(|(at, it)| part.switching(at, it));
+            let switching =
+                current.lines.iter().enumerate().map(|(at, line)| part.switching(at, line));
             match loss(current) {
                 loss if loss > first => f64::MAX,
                 loss if drag > 0.0 => loss + worth * switching.sum::<i64>() as f64,

@@ -175,7 +175,7 @@ impl Sequence {
                 if self.usual_changeover > 0.0 {
                     out.iter_mut()
                         .zip(&orders[first..])
-                        .for_each(|(out, &it)| *out = onward[it as usize]);
+                        .for_each(|(out, &order)| *out = onward[order as usize]);
                 }
                 let (mut hopeful, mut floors) = (0u32, [0.0; LANES]);
                 for lane in 0..LANES {

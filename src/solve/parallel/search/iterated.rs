@@ -57,7 +57,7 @@ impl IteratedSearch {
         if self.is_long() {
             let rows = known.sequences[0].iter().copied().chain(known.left_out(instance));
             self.home =
-                rows.map(|row| instance.open.partition_point(|&it| it < row) as u16).collect();
+                rows.map(|row| instance.open.partition_point(|&open| open < row) as u16).collect();
             (self.cost, self.least, self.idle) = (f32::MAX, f32::MAX, 0);
         }
         let (mut best, mut least) = (self.home.clone(), f32::MAX);

@@ -53,7 +53,8 @@ impl Rolling {
         let (first, machines) = (&instance.classes[0], instance.class_of.len());
         if machines > TUNING.most_machines || instance.open.len() < TUNING.least_orders * machines {
             return Err("it suits long plans on a few machines");
-        } else if instance.classes.iter().any(|it| !Arc::ptr_eq(&it.windows, &first.windows)) {
+        } else if instance.classes.iter().any(|class| !Arc::ptr_eq(&class.windows, &first.windows))
+        {
             return Err("the machines keep unlike hours");
         }
         let work: f64 = instance.open.iter().map(|&row| instance.shortest(row) as f64).sum();
@@ -83,7 +84,7 @@ impl Rolling {
             });
             outlooks.push(Outlook { row, first: from, within, onward });
         }
-        outlooks.lean_sort_by_key(|it| it.first);
+        outlooks.lean_sort_by_key(|outlook| outlook.first);
         Ok(Self { period, outlooks, steps })
     }
 
@@ -112,18 +113,20 @@ impl Rolling {
                 None if active.is_empty() => break,
                 _ => {}
             }
-            active.extend(std::iter::from_fn(|| coming.next_if(|it| it.first < now + 2)));
+            active.extend(std::iter::from_fn(|| coming.next_if(|outlook| outlook.first < now + 2)));
             let end = (now as i64 + 2) * self.period;
             let price =
                 prices.to_f64(prices.between(0, end, end + self.period)) / self.period as f64;
-            let later = |it: &Outlook| {
-                let lost = instance.jobs[it.row as usize].value as f64;
-                let later = it.onward.get(now + 2 - it.first).map_or(lost, |&cost| cost.into());
+            let later = |outlook: &Outlook| {
+                let lost = instance.jobs[outlook.row as usize].value as f64;
+                let later =
+                    outlook.onward.get(now + 2 - outlook.first).map_or(lost, |&cost| cost.into());
                 (later * TUNING.delay + 1e-6 * lost).min(lost)
             };
-            let values: HashMap<_, _> = active.iter().map(|it| (it.row, later(it))).collect();
+            let values: HashMap<_, _> =
+                active.iter().map(|outlook| (outlook.row, later(outlook))).collect();
             let mut pool = self.shortlist(instance, (&active, &part), now, &values);
-            let orders = pool.len() + part.iter().map(|it| it.rows.len()).sum::<usize>();
+            let orders = pool.len() + part.iter().map(|line| line.rows.len()).sum::<usize>();
             let terms = (|row| values[&row], Some((end, price)));
             steps += 20 * active.len() as u64;
             steps +=
@@ -140,14 +143,16 @@ impl Rolling {
                     kept.insert(row);
                 }
             }
-            let is_placed = |row| part.iter().any(|it| it.rows.contains(&row));
-            let can_wait = |it: &Outlook| {
-                instance.classes[0].windows[it.row as usize].latest >= now as i64 * self.period
-                    && (now < it.first + it.within.len()
+            let is_placed = |row| part.iter().any(|line| line.rows.contains(&row));
+            let can_wait = |outlook: &Outlook| {
+                instance.classes[0].windows[outlook.row as usize].latest >= now as i64 * self.period
+                    && (now < outlook.first + outlook.within.len()
                         || !kept.is_empty()
-                        || part.iter().any(|it| !it.rows.is_empty()))
+                        || part.iter().any(|line| !line.rows.is_empty()))
             };
-            active.retain(|it| !kept.contains(&it.row) && (can_wait(it) || is_placed(it.row)));
+            active.retain(|outlook| {
+                !kept.contains(&outlook.row) && (can_wait(outlook) || is_placed(outlook.row))
+            });
         }
         (Solution::new(instance, sequences), steps)
     }
@@ -160,13 +165,14 @@ impl Rolling {
         now: usize,
         later: &HashMap<u32, f64>,
     ) -> Vec<u32> {
-        let waiting =
-            active.iter().filter(|it| part.iter().all(|line| !line.rows.contains(&it.row)));
-        let regret = |it: &&Outlook| {
-            let places =
-                [now, now + 1].map(|at| at.saturating_sub(it.first).min(it.within.len() - 1));
-            let own = f64::from(it.within[places[0]].min(it.within[places[1]]));
-            ((own - later[&it.row]) / (instance.shortest(it.row) + 1) as f64, it.row)
+        let waiting = active
+            .iter()
+            .filter(|outlook| part.iter().all(|line| !line.rows.contains(&outlook.row)));
+        let regret = |outlook: &&Outlook| {
+            let places = [now, now + 1]
+                .map(|at| at.saturating_sub(outlook.first).min(outlook.within.len() - 1));
+            let own = f64::from(outlook.within[places[0]].min(outlook.within[places[1]]));
+            ((own - later[&outlook.row]) / (instance.shortest(outlook.row) + 1) as f64, outlook.row)
         };
         let mut ranked: Vec<_> = waiting.map(regret).collect();
         ranked.lean_sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -178,7 +184,7 @@ impl Rolling {
         };
         ranked
             .into_iter()
-            .map(|it| it.1)
+            .map(|ranked| ranked.1)
             .take_while(fits)
             .take(TUNING.most_offered * part.len())
             .collect()

@@ -71,11 +71,11 @@ impl<'a> Search<'a> {
         let annealer =
             Annealer { instance, prices: Some(prices), cutoff, may_drift: true, focus: &[] };
         let randoms: Vec<_> = (0..threads::workers()).map(|_| self.random.fork()).collect();
-        let built = threads::map(randoms.into_iter(), |mut it| {
-            rolling.build(&annealer, prices, work, &mut it)
+        let built = threads::map(randoms.into_iter(), |mut random| {
+            rolling.build(&annealer, prices, work, &mut random)
         });
         let (best, steps) =
-            built.into_iter().min_by_key(|it| it.0.cost).expect("there is a thread");
+            built.into_iter().min_by_key(|result| result.0.cost).expect("there is a thread");
         Ok((best, steps + rolling.steps))
     }
 

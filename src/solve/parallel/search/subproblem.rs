@@ -193,7 +193,11 @@ impl<'a> Subproblem<'a> {
             sum += self.changeover(family, track.tasks[part[0] as usize].family);
             family = track.tasks[part[part.len() - 1] as usize].family;
         }
-        let next = line.visits.get(to + 1).map(|it| it.family).or(track.guard.map(|it| it.family));
+        let next = line
+            .visits
+            .get(to + 1)
+            .map(|visit| visit.family)
+            .or(track.guard.map(|guard| guard.family));
         sum + next.map_or(0, |next| self.changeover(family, next))
     }
 
@@ -366,7 +370,7 @@ impl Line {
     /// How many orders of one family stand together from `place` on.
     pub fn run_len(&self, place: usize) -> usize {
         let family = self.visits[place + 1].family;
-        self.visits[place + 1..].iter().take_while(|it| it.family == family).count()
+        self.visits[place + 1..].iter().take_while(|visit| visit.family == family).count()
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -427,7 +431,7 @@ impl<'a> Current<'a> {
         other
             .hours
             .as_ref()
-            .map_or(elapsed, |it| it.clock.working(elapsed * instance.tick) / instance.tick)
+            .map_or(elapsed, |hours| hours.clock.working(elapsed * instance.tick) / instance.tick)
             as i64
     }
 }

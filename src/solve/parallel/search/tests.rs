@@ -14,7 +14,9 @@ fn gains(mut try_move: impl FnMut(&mut Current, usize, f64) -> Option<f64>) -> u
     let mut gains = 0;
     for seed in 0..60 {
         let mut book = Book::draw(seed, 10..=30);
-        book.orders.iter_mut().for_each(|it| (it.duration, it.must) = (it.duration + 15, false));
+        book.orders
+            .iter_mut()
+            .for_each(|order| (order.duration, order.must) = (order.duration + 15, false));
         let instance = book.instance();
         let first = by_deadline(&instance);
         let segment = |(machine, rows): (usize, &Vec<u32>)| Segment {

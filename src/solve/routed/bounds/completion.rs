@@ -22,13 +22,14 @@ pub struct Completion {
 impl Completion {
     /// `sums` have the price of each class up to each point.
     pub(super) fn new(instance: &Instance, forest: &Forest, cell: i64, sums: &[Vec<i64>]) -> Self {
-        let (plant, last) = (&instance.plant, sums.first().map_or(0, |it| it.len() - 1));
+        let (plant, last) = (&instance.plant, sums.first().map_or(0, |sums| sums.len() - 1));
         let prices: Vec<Vec<_>> =
             sums.iter().map(|sums| sums.iter().map(|sum| sums[last] - sum).collect()).collect();
-        let parent =
-            |node| instance.before.of(node).iter().copied().max_by_key(|&it| instance.earliest(it));
+        let parent = |node| {
+            instance.before.of(node).iter().copied().max_by_key(|&other| instance.earliest(other))
+        };
         let parents: Vec<_> =
-            (0..instance.nodes.len() as u32).map(|it| parent(it).unwrap_or(NONE)).collect();
+            (0..instance.nodes.len() as u32).map(|node| parent(node).unwrap_or(NONE)).collect();
         let mut tables = vec![Vec::<i64>::new(); parents.len()];
         for at in (0..parents.len() as u32).rev() {
             let (node, modes) = (instance.node(at), instance.modes(at));
@@ -38,11 +39,11 @@ impl Completion {
                 let end = (begin + (duration / cell) as usize).min(last);
                 let team = modes.get(mode).into_iter().flat_map(|mode| plant.team(mode));
                 let children =
-                    instance.after.of(at).iter().filter(|&&it| parents[it as usize] == at);
+                    instance.after.of(at).iter().filter(|&&next| parents[next as usize] == at);
                 let next = (end + (node.wait / cell) as usize).min(last);
                 team.map(|class| prices[class][begin] - prices[class][end]).sum::<i64>()
                     + loss.as_ref().map_or(0, |loss| loss((begin as i64 - 1) * cell + 1 + duration))
-                    + children.map(|&it| tables[it as usize][next]).sum::<i64>()
+                    + children.map(|&child| tables[child as usize][next]).sum::<i64>()
             };
             let least =
                 |begin| (0..modes.len().max(1)).map(|mode| cost(begin, mode)).min().unwrap_or(0);

@@ -202,7 +202,7 @@ impl<'a> Exact<'a> {
         }
         let mut slots = Vec::new();
         for (class, &first) in
-            instance.plant.classes.iter().zip(&self.first_use).filter(|it| *it.1 < Tick::MAX)
+            instance.plant.classes.iter().zip(&self.first_use).filter(|entry| *entry.1 < Tick::MAX)
         {
             let family = |family| class.changeovers.as_ref().map_or(0, |_| u64::from(family));
             let is_tied = is_tied(instance, open, class);
@@ -262,7 +262,7 @@ impl<'a> Exact<'a> {
     fn solution(&self) -> Solution {
         let mut builder = Builder::new(self.instance);
         for (node, mode, loading, team) in
-            self.fronts[..self.depth].iter().flat_map(|it| it.placed(self.instance))
+            self.fronts[..self.depth].iter().flat_map(|front| front.placed(self.instance))
         {
             let own = &mut builder.solution.teams[self.instance.node(node).team()];
             own.iter_mut().zip(team).for_each(|(own, &slot)| *own = slot);

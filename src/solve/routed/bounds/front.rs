@@ -160,8 +160,9 @@ impl Front {
         if rules.contains(&Rule::Conflict) && running == 0 {
             self.keep_conflict_set(instance);
         }
-        self.choices
-            .sort_unstable_by_key(|it| Reverse((it.run.begin, it.run.finish, it.leader, it.team)));
+        self.choices.sort_unstable_by_key(|choice| {
+            Reverse((choice.run.begin, choice.run.finish, choice.leader, choice.team))
+        });
         work
     }
 

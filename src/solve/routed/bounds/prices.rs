@@ -103,7 +103,8 @@ impl<'a> Prices<'a> {
         }
         let grid = Grid::new(instance, horizon, cell, cell == finest);
         let usual = (WHOLE / (instance.usual_duration * instance.nodes.len() as f64)) as f32;
-        let even = |price: f32| grid.capacities.iter().map(|it| vec![price; it.len()]).collect();
+        let even =
+            |price: f32| grid.capacities.iter().map(|points| vec![price; points.len()]).collect();
         let now: Series<_> = even(TUNING.first_price * usual * cell as f32);
         let (best, excess, floor) = (now.clone(), even(0.0), TUNING.least_price * usual);
         let pace = TUNING.pace.0;
@@ -135,7 +136,7 @@ impl<'a> Prices<'a> {
                 self.best
                     .iter_mut()
                     .flatten()
-                    .for_each(|it| *it = if *it < least { 0.0 } else { *it });
+                    .for_each(|price| *price = if *price < least { 0.0 } else { *price });
                 let (more, bound) = self.bound();
                 self.is_paying = bound as f64 > (1.0 + TUNING.least_gain) * self.highest as f64;
                 self.highest = self.highest.max(bound);
@@ -173,7 +174,8 @@ impl<'a> Prices<'a> {
                 hours.map_or(time, |hours| hours.working(time))
             };
             let (first, end) = ((own(from) / cell) as usize, (own(to) / cell) as usize + 1);
-            let prices = self.best[class].iter().take(end).skip(first).map(|&it| f64::from(it));
+            let prices =
+                self.best[class].iter().take(end).skip(first).map(|&price| f64::from(price));
             prices.sum::<f64>() / ((end - first) as f64 * cell as f64 * self.forest.factor)
         };
         Rates::new(
@@ -189,7 +191,7 @@ impl<'a> Prices<'a> {
         let ratio = (self.grid.cell / grid.cell) as usize;
         let spread = |(prices, capacities): (&Vec<f32>, &Vec<f32>)| {
             let price =
-                |point: usize| prices.get(point / ratio).map_or(0.0, |it| it / ratio as f32);
+                |point: usize| prices.get(point / ratio).map_or(0.0, |price| price / ratio as f32);
             (0..capacities.len()).map(price).collect()
         };
         self.best.iter().zip(&grid.capacities).map(spread).collect()
@@ -202,7 +204,7 @@ impl<'a> Prices<'a> {
         } else {
             let grid = Grid::new(self.instance, self.forest.horizon, cell, cell == self.finest);
             self.best = self.on(&grid);
-            self.excess = self.best.iter().map(|it| vec![0.0; it.len()]).collect();
+            self.excess = self.best.iter().map(|prices| vec![0.0; prices.len()]).collect();
             self.grid = grid;
         }
         (self.now, self.steps, self.pace) = (self.best.clone(), 0, TUNING.pace.1);
@@ -222,16 +224,17 @@ impl<'a> Prices<'a> {
             let cost: i128 = trees.iter().map(|tree| i128::from(solver.solve(tree))).sum();
             (solver.work, cost, solver.uses)
         });
-        let points = prices.iter().map(|it| it.len() as u64).sum();
-        found.into_iter().fold((points, -income, Vec::new()), |(work, height, mut uses), it| {
-            uses.extend(it.2);
-            (work + it.0, height + it.1, uses)
+        let points = prices.iter().map(|prices| prices.len() as u64).sum();
+        found.into_iter().fold((points, -income, Vec::new()), |(work, height, mut uses), part| {
+            uses.extend(part.2);
+            (work + part.0, height + part.1, uses)
         })
     }
 
     fn step(&mut self) -> u64 {
         let (work, _, uses) = self.read(&self.grid, &self.now);
-        let mut changes: Series<f32> = self.now.iter().map(|it| vec![0.0; it.len() + 1]).collect();
+        let mut changes: Series<f32> =
+            self.now.iter().map(|prices| vec![0.0; prices.len() + 1]).collect();
         for Use { class, points, weight } in uses {
             changes[class][points.start] += weight;
             changes[class][points.end] -= weight;

@@ -43,12 +43,12 @@ impl Rates {
                 }
             }
         }
-        let dues = || instance.dues.iter().filter(|it| !it.is_must);
+        let dues = || instance.dues.iter().filter(|due| !due.is_must);
         let share =
-            dues().filter(|it| it.cost.rate > 0).count() as f64 / dues().count().max(1) as f64;
+            dues().filter(|due| due.cost.rate > 0).count() as f64 / dues().count().max(1) as f64;
         let markup = 1.0 + TUNING.markup * share;
         let mut uses: Vec<_> = uses.into_iter().collect();
-        uses.lean_sort_by_key(|it| it.0);
+        uses.lean_sort_by_key(|entry| entry.0);
         let (mut rates, reach) = (vec![0.0; periods * plant.classes.len()], TUNING.reach);
         for ((class, payee), count) in uses {
             for at in 0..periods as i64 - 1 {

@@ -39,10 +39,15 @@ impl Forest {
     /// Prices end at the `horizon`, and no cost above `ceiling` matters.
     pub fn new(instance: &Instance, horizon: i64, ceiling: i128) -> Self {
         let parent = |node| {
-            instance.after.of(node).iter().copied().max_by_key(|&it| instance.tails[it as usize])
+            instance
+                .after
+                .of(node)
+                .iter()
+                .copied()
+                .max_by_key(|&next| instance.tails[next as usize])
         };
         let parents: Vec<_> =
-            (0..instance.nodes.len() as u32).map(|it| parent(it).unwrap_or(NONE)).collect();
+            (0..instance.nodes.len() as u32).map(|node| parent(node).unwrap_or(NONE)).collect();
         let (mut trees, mut tree_of) = (Vec::new(), vec![0; parents.len()]);
         for node in (0..parents.len()).rev() {
             tree_of[node] = tree_of.get(parents[node] as usize).copied().unwrap_or(trees.len());
@@ -62,15 +67,19 @@ impl Forest {
     /// The ticks that the programs cover: in all, and in the largest tree.
     pub fn size(&self, instance: &Instance) -> (f64, f64) {
         let of_tree = |tree: &Tree| {
-            let ticks = |&it: &u32| {
-                (tree.last - instance.plant.paced(instance.heads[it as usize].finish)).max(0) as f64
+            let ticks = |&node: &u32| {
+                (tree.last - instance.plant.paced(instance.heads[node as usize].finish)).max(0)
+                    as f64
             };
             tree.nodes
                 .iter()
-                .map(|it| ticks(it) * instance.modes(*it).len().max(1) as f64)
+                .map(|node| ticks(node) * instance.modes(*node).len().max(1) as f64)
                 .sum::<f64>()
         };
-        self.trees.iter().map(of_tree).fold((0.0, 0.0), |(all, most), it| (all + it, it.max(most)))
+        self.trees
+            .iter()
+            .map(of_tree)
+            .fold((0.0, 0.0), |(all, most), size| (all + size, size.max(most)))
     }
 }
 
@@ -158,8 +167,9 @@ impl Grid {
             let len = axis_of(&axes, class).map_or(last + 1, |axis| axis.down.len());
             let mut free = vec![0.0; len + 1];
             for slot in &instance.start.slots[class.slots.clone()] {
-                let work =
-                    plant.hours(view::hours(class)).map_or(slot.free, |it| it.working(slot.free));
+                let work = plant
+                    .hours(view::hours(class))
+                    .map_or(slot.free, |hours| hours.working(slot.free));
                 free[point(work, cell).min(len)] +=
                     if class.is_unlimited { f32::INFINITY } else { 1.0 };
             }
@@ -262,7 +272,7 @@ impl<'a> Solver<'a> {
             .of(node)
             .iter()
             .copied()
-            .filter(move |&it| parents[it as usize] == node)
+            .filter(move |&child| parents[child as usize] == node)
     }
 
     /// The last point at which a node can finish, if it has to have waited by point `ready`.
@@ -379,7 +389,7 @@ impl<'a> Solver<'a> {
             let barred = self.cells[at..].partition_point(|&cost| cost == i64::MAX);
             price = self.close(at + barred, head + barred);
         }
-        let mut escaped: i64 = self.children(node).map(|it| self.entry(it).any).sum();
+        let mut escaped: i64 = self.children(node).map(|child| self.entry(child).any).sum();
         let mut cost = price;
         if let Some(due) = instance.due(node) {
             let (at, by_time) = (self.cells.len(), scaled_loss(instance, self.forest, due));
@@ -404,10 +414,9 @@ impl<'a> Solver<'a> {
             .filter(|mode| mode.duration > 0)
             .map_or(0, |mode| grid.cells(node, view::length(own, mode)));
         let gate = instance.gate(node, |other| {
-            instance
-                .nodes
-                .get(other as usize)
-                .map_or_else(Default::default, |it| it.mark(&instance.heads[other as usize]))
+            instance.nodes.get(other as usize).map_or_else(Default::default, |earlier| {
+                earlier.mark(&instance.heads[other as usize])
+            })
         });
         let finish = mode
             .map_or(gate.ready, |mode| instance.start.earliest_in(plant, own, mode, &gate).finish);

@@ -14,7 +14,8 @@ pub fn least_figures(instance: &Instance) -> Figures {
     for (at, node) in instance.nodes.iter().enumerate() {
         let modes = instance.modes(at as u32);
         let classes = modes.first().into_iter().flat_map(|mode| plant.held(mode));
-        let is_sure = |&class: &usize| modes.iter().all(|it| plant.held(it).any(|it| it == class));
+        let is_sure =
+            |&class: &usize| modes.iter().all(|mode| plant.held(mode).any(|held| held == class));
         for class in classes.filter(is_sure).chain([plant.classes.len()]) {
             let (begin, work, tail) = &mut loads[class];
             (*begin, *work) = (instance.heads[at].begin.min(*begin), *work + node.duration);

@@ -51,8 +51,9 @@ fn shuffled(mut place: u64, count: u64, key: u64) -> u64 {
 impl Draws {
     /// `spreads` are by row.
     pub fn new(instance: &Instance, spreads: &[f64]) -> Self {
-        let sigma =
-            |row: u32| spreads.get(row as usize).map_or(0.0, |it| (it * it).ln_1p().sqrt() as f32);
+        let sigma = |row: u32| {
+            spreads.get(row as usize).map_or(0.0, |spread| (spread * spread).ln_1p().sqrt() as f32)
+        };
         Self { sigmas: instance.nodes.iter().map(|node| (node.row, sigma(node.row))).collect() }
     }
 

@@ -88,7 +88,7 @@ impl Policy {
         self.load(leader).skip(1).fold(own, |work, node| {
             let duration = instance
                 .same_mode(node, mode)
-                .map_or(0, |it| instance.plant.modes[it as usize].duration);
+                .map_or(0, |own| instance.plant.modes[own as usize].duration);
             Work {
                 setup: work.setup.max(instance.node(node).setup),
                 ..work.lasting(duration.max(work.duration))
@@ -108,7 +108,7 @@ impl Policy {
                 _ if self.guards.contains_key(&at) => mode == planned,
                 _ => {
                     kinds(mode).eq(kinds(planned))
-                        && self.load(at).all(|it| instance.same_mode(it, mode).is_some())
+                        && self.load(at).all(|member| instance.same_mode(member, mode).is_some())
                 }
             };
             for mode in node.modes.clone().filter(|&mode| is_like(mode)).collect::<Vec<_>>() {
@@ -183,8 +183,8 @@ impl Policy {
             let held: Vec<_> = plant
                 .team(mode)
                 .zip(&team)
-                .filter(|it| !plant.classes[it.0].is_unlimited)
-                .map(|it| *it.1 as usize)
+                .filter(|held| !plant.classes[held.0].is_unlimited)
+                .map(|held| *held.1 as usize)
                 .collect();
             let next = held
                 .iter()

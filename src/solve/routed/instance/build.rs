@@ -58,7 +58,7 @@ impl Source<'_> {
     fn join_running_loads(&self, survey: &mut Survey) {
         let is_loaded = |row: usize| {
             self.routes.steps.running_on[row]
-                .is_some_and(|it| self.case.shop.capacity(it as usize).is_some())
+                .is_some_and(|machine| self.case.shop.capacity(machine as usize).is_some())
         };
         let modes = |row: usize| survey.of_row[row].start as usize..survey.of_row[row].end as usize;
         let mut longest = HashMap::<_, Micros>::default();
@@ -86,7 +86,7 @@ impl Source<'_> {
             steps.into_iter().chain([self.release(row)]).chain(parts)
         };
         let of_order = |order| {
-            let limit = routes.steps.latest[routes.bearer(order)].map(Micros::from);
+            let limit = routes.steps.latest[routes.last_step(order)].map(Micros::from);
             let times = [self.deadline(order), limit, Some(routes.reached(order))];
             times.into_iter().flatten().filter(|&time| time < rota.horizon)
         };
@@ -223,7 +223,7 @@ impl Source<'_> {
             _ => Counting::Ticks,
         };
         let (money, costs) = costs(case, tick, horizon / tick + 1);
-        let free = self.routes.bearers.members().filter(|&row| !terms.must(row));
+        let free = self.routes.last_steps.members().filter(|&row| !terms.must(row));
         let big_m = free.map(|row| costs[row].value).sum::<i128>() + 1;
         Ok((Tariff { money, big_m, counting, tick }, costs))
     }

@@ -26,7 +26,7 @@ pub struct Tariff {
 pub struct Due {
     pub node: u32,
     /// The row that stands for the order.
-    pub bearer: u32,
+    pub last_step: u32,
     /// The last time at which it is on time.
     pub by: Tick,
     /// The deadline, when the steps that are done have waited, and `latest`, all in elapsed time.
@@ -45,7 +45,7 @@ impl Due {
     pub fn promise(plant: &Plant, by: Tick) -> Self {
         Self {
             node: NONE,
-            bearer: NONE,
+            last_step: NONE,
             by,
             deadline: plant.elapsed(by).into(),
             held_until: 0,

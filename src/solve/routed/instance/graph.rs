@@ -157,8 +157,8 @@ impl<'a> Graph<'a> {
 
     fn due(&self, order: usize, node: u32, costs: &[Cost]) -> Due {
         let Source { case, routes, kept, .. } = self.source;
-        let (bearer, exact) = (routes.bearer(order), self.source.deadline(order));
-        let mut cost = if exact.is_some() { costs[bearer] } else { Cost::default() };
+        let (last_step, exact) = (routes.last_step(order), self.source.deadline(order));
+        let mut cost = if exact.is_some() { costs[last_step] } else { Cost::default() };
         let deadline = exact.map_or(FAR, |time| time.div_euclid(self.tariff.tick).min(FAR));
         let done = |&row: &u32| Some(kept.get(&(row as usize))?.1 + routes.wait(row as usize));
         let reached =
@@ -179,14 +179,14 @@ impl<'a> Graph<'a> {
         }
         Due {
             node,
-            bearer: bearer as u32,
+            last_step: last_step as u32,
             by: if deadline < held_until.into() { -1 } else { self.plant.time(deadline as Tick) },
             deadline,
             held_until,
-            limit: routes.steps.latest[bearer].map(|time| self.ticks(time.into())),
+            limit: routes.steps.latest[last_step].map(|time| self.ticks(time.into())),
             cost,
             first_day,
-            is_must: case.terms().must(bearer) && exact.is_some(),
+            is_must: case.terms().must(last_step) && exact.is_some(),
         }
     }
 }

@@ -207,7 +207,7 @@ fn reserve(head: &Builder, plant: &mut Plant, plan: &Solution, at: u32) -> Tick 
     let classes = || whole.plant.team(mode).map(|class| &whole.plant.classes[class]);
     let held = || classes().zip(team).enumerate().filter(|(_, (class, _))| !class.is_unlimited);
     let free = |slot: usize| {
-        plant.reservations[slot].last().map_or(head.timelines.slots[slot].free, |it| it.end)
+        plant.reservations[slot].last().map_or(head.timelines.slots[slot].free, |taken| taken.end)
     };
     let first = held().map(|(_, (_, &slot))| free(slot as usize)).fold(gate.ready, Tick::max);
     let begin_with = |changeover| {

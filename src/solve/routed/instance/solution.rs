@@ -251,13 +251,13 @@ impl<'a> Builder<'a> {
             |&mode: &u32| plant.class(&plant.modes[mode as usize]).slots.contains(&(slot as usize));
         let mut modes = instance.node(leader).modes.clone().filter(on_slot);
         let found = modes.find_map(|mode| Some((mode, instance.loading(nodes, mode, ready)?)));
-        let (pick, loading) =
-            found.map_or((Pick::USUAL, Loading::Any), |(mode, it)| (Pick::Machine(mode, slot), it));
+        let (pick, loading) = found
+            .map_or((Pick::USUAL, Loading::Any), |(mode, lead)| (Pick::Machine(mode, slot), lead));
         let mode = self.push_into(leader, pick, loading).mode;
         for &node in nodes.iter().filter(|&&node| node != leader) {
             self.push(
                 node,
-                instance.same_mode(node, mode).map_or(Pick::USUAL, |it| Pick::Machine(it, slot)),
+                instance.same_mode(node, mode).map_or(Pick::USUAL, |own| Pick::Machine(own, slot)),
             );
         }
     }

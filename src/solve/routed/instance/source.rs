@@ -44,7 +44,7 @@ impl<'a> Source<'a> {
                 let team = members.iter().take(held).chain([machine]);
                 let team = team.filter(|&&member| member != NOBODY);
                 for member in
-                    team.map(|&member| member as usize).filter(|&it| !shop.is_unlimited(it))
+                    team.map(|&member| member as usize).filter(|&member| !shop.is_unlimited(member))
                 {
                     states[member].0 = states[member].0.max(span.end);
                     states[member].1 = terms
@@ -78,8 +78,8 @@ impl<'a> Source<'a> {
     }
 
     pub fn deadline(&self, order: usize) -> Option<Micros> {
-        let bearer = self.routes.bearer(order);
-        (!self.routes.steps.undated.contains(bearer)).then(|| self.case.deadline(bearer))
+        let last_step = self.routes.last_step(order);
+        (!self.routes.steps.undated.contains(last_step)).then(|| self.case.deadline(last_step))
     }
 }
 

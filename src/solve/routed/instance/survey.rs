@@ -53,7 +53,10 @@ impl Survey {
         let mut usable = HashMap::default();
         let mut classes_for = |survey: &Self, row: usize| -> Vec<u32> {
             let code = allowed.as_ref().map(|allowed| allowed.codes[row]);
-            let named = allowed.as_ref().map(|allowed| allowed.of(row)).filter(|it| !it.is_empty());
+            let named = allowed
+                .as_ref()
+                .map(|allowed| allowed.of(row))
+                .filter(|machines| !machines.is_empty());
             let all = usable.entry(code).or_insert_with(|| survey.among(named.unwrap_or(&every)));
             let can_make = |&class: &u32| match fixed.get(&row) {
                 Some(&machine) => survey.class_of[machine as usize] == class,
@@ -120,7 +123,8 @@ impl Survey {
     }
 
     fn among(&self, machines: &[u32]) -> Vec<u32> {
-        let mut classes: Vec<_> = machines.iter().map(|&it| self.class_of[it as usize]).collect();
+        let mut classes: Vec<_> =
+            machines.iter().map(|&machine| self.class_of[machine as usize]).collect();
         classes.sort_unstable();
         classes.dedup();
         classes
@@ -133,7 +137,7 @@ impl Survey {
     /// What a load with this row may need, if its other steps have needs with these `codes`.
     fn mixes(&mut self, routes: &Routes, row: usize, codes: &[u32]) -> Vec<Vec<Need>> {
         let joined = |own: &[Need], other: &[Need]| {
-            let count = |all: &[Need], need| all.iter().filter(|&it| it == need).count();
+            let count = |all: &[Need], need| all.iter().filter(|&other| other == need).count();
             let mut all = own.to_vec();
             for need in other {
                 all.extend((count(&all, need) < count(other, need)).then(|| need.clone()));
@@ -216,7 +220,7 @@ impl Survey {
             let allowed =
                 case.terms().allowed.as_ref().filter(|allowed| !allowed.of(row).is_empty());
             let (code, machines) =
-                allowed.map_or((NONE, &every[..]), |it| (it.codes[row], it.of(row)));
+                allowed.map_or((NONE, &every[..]), |allowed| (allowed.codes[row], allowed.of(row)));
             let needs = routes.steps.needs.of(row).iter().enumerate();
             let needs =
                 needs.map(|(at, need)| (1, (routes.steps.needs.codes[row], at), &need.members[..]));

@@ -119,8 +119,10 @@ impl Instance {
             (job.nodes.end, job.dues.end) = (job.nodes.end + 1, job.dues.end + due.iter().len());
             let is_bound =
                 node.is_fixed() || due.is_some_and(|due| due.is_must || due.limit.is_some());
-            job.value =
-                job.value.filter(|_| !is_bound).map(|it| it + due.map_or(0, |it| it.cost.value));
+            job.value = job
+                .value
+                .filter(|_| !is_bound)
+                .map(|value| value + due.map_or(0, |due| due.cost.value));
         }
         let (after, mut tails) = (before.reversed(), vec![0; nodes.len()]);
         for at in (0..nodes.len()).rev() {
@@ -134,7 +136,7 @@ impl Instance {
         let hours = plant.scale.as_ref().or(plant.pace.and_then(|at| plant.hours(at)));
         let many = (100.0 * usual_duration).min(1e15);
         let usual_elapsed =
-            hours.map_or(1.0, |it| it.elapsed(many as i64) as f64 / many) * usual_duration;
+            hours.map_or(1.0, |hours| hours.elapsed(many as i64) as f64 / many) * usual_duration;
         let usual_span = if plant.scale.is_some() { usual_duration } else { usual_elapsed };
         let heads = Vec::new();
         let tied = (0..64)

@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 
-use super::guide::{Guide, Objective};
+use super::energy::{Energy, Objective};
 use super::listing::Listing;
 use super::odds::Odds;
 use super::patch::Patch;
@@ -50,7 +50,7 @@ pub struct Annealer<'a> {
     pub(super) allowance: f64,
     pub(super) odds: Odds,
     best: Snapshot,
-    /// The least total under the guide at hand. Only a list below it is looked at for the best.
+    /// The least total under the energy at hand. Only a list below it is looked at for the best.
     least_total: f64,
 }
 
@@ -90,15 +90,15 @@ impl<'a> Annealer<'a> {
                 (Scope::All, _) if is_for_loss && own.modes.len() > 2 && is_oven(mode) => {
                     Pick::Mode(mode)
                 }
-                (Scope::All, pick @ (Pick::Thrift(_) | Pick::Mode(_))) if is_for_loss => pick,
+                (Scope::All, pick @ (Pick::Weighted(_) | Pick::Mode(_))) if is_for_loss => pick,
                 (Scope::All, _) if is_for_loss && own.modes.len() > 1 => Pick::Mode(mode),
                 (Scope::All, _) if is_for_loss => Pick::USUAL,
                 _ => Pick::Team(mode),
             }
         };
         let picks = (0..instance.nodes.len() as u32).map(pick).collect();
-        let guide = Guide::new(instance, objective, 0.0);
-        let listing = Listing::new(instance, guide, list, picks, start);
+        let energy = Energy::new(instance, objective, 0.0);
+        let listing = Listing::new(instance, energy, list, picks, start);
         let parked: Vec<_> = (0..is_parked.len()).filter(|&job| is_parked[job]).collect();
         let figures = Figures { breaches: i128::MAX, ..start.figures };
         let mut annealer = Self {
@@ -127,7 +127,7 @@ impl<'a> Annealer<'a> {
         annealer
     }
 
-    /// What the guide makes of the plan at hand.
+    /// The energy of the plan at hand.
     pub(super) fn total(&self) -> f64 {
         self.listing.total() + self.given_up as f64 + self.toll
     }
@@ -147,24 +147,24 @@ impl<'a> Annealer<'a> {
         )
     }
 
-    /// Runs that much `work` at some `progress` through a cooling that begins at `heat`.
-    pub(super) fn run(&mut self, work: u64, heat: f64, progress: f64) {
+    /// Runs that much `work` at some `progress` through a cooling that begins at `temperature`.
+    pub(super) fn run(&mut self, work: u64, temperature: f64, progress: f64) {
         if self.objective.aims.iter().last() == Some(Aim::Finish) {
             self.objective.makespan =
                 self.objective.makespan.min(self.best.figures.makespan as i64);
         }
-        self.listing.guide = Guide::new(self.listing.instance, self.objective, progress);
+        self.listing.energy = Energy::new(self.listing.instance, self.objective, progress);
         self.least_total = f64::INFINITY;
         self.odds.review();
-        let fall = (TUNING.cold / heat).min(TUNING.least_fall);
-        let temperature = self.listing.guide.scale * heat * fall.powf(progress);
+        let fall = (TUNING.cold / temperature).min(TUNING.least_fall);
+        let current = self.listing.energy.scale * temperature * fall.powf(progress);
         let end = self.listing.work + work;
         while self.listing.work < end {
             self.listing.sort();
             self.keep_if_best();
             let mut left = TUNING.moves_per_sort;
             while left > 0 && self.listing.work < end {
-                self.allowance = -temperature * f64::from(self.rng.f32().max(1e-30).ln());
+                self.allowance = -current * f64::from(self.rng.f32().max(1e-30).ln());
                 if self.try_a_move() {
                     self.keep_if_best();
                     left -= 1;

@@ -10,7 +10,7 @@ use crate::{Cutoff, LeanSort, threads};
 
 pub struct Cooling<'a> {
     annealers: Vec<Annealer<'a>>,
-    heat: f64,
+    temperature: f64,
     /// How often the one that does worst takes up the list of the one that does best.
     meetings: f64,
     pub progress: f64,
@@ -18,27 +18,28 @@ pub struct Cooling<'a> {
 
 impl<'a> Cooling<'a> {
     /// All threads begin alike, and help each other.
-    pub fn together(first: Annealer<'a>, heat: f64, seeds: &mut Rng) -> Self {
+    pub fn together(first: Annealer<'a>, temperature: f64, seeds: &mut Rng) -> Self {
         Self {
             meetings: TUNING.meetings,
-            ..Self::apart(vec![first; threads::workers()], heat, seeds)
+            ..Self::apart(vec![first; threads::workers()], temperature, seeds)
         }
     }
 
-    pub fn apart(mut annealers: Vec<Annealer<'a>>, heat: f64, seeds: &mut Rng) -> Self {
-        annealers.iter_mut().for_each(|it| it.rng = seeds.fork());
-        Self { annealers, heat, meetings: 0.0, progress: 0.0 }
+    pub fn apart(mut annealers: Vec<Annealer<'a>>, temperature: f64, seeds: &mut Rng) -> Self {
+        annealers.iter_mut().for_each(|annealer| annealer.rng = seeds.fork());
+        Self { annealers, temperature, meetings: 0.0, progress: 0.0 }
     }
 
     /// Each thread does that much `work`, which takes the cooling on to that `progress`.
     pub fn advance(&mut self, work: u64, progress: f64) {
-        let (heat, before) = (self.heat, std::mem::replace(&mut self.progress, progress));
+        let (temperature, before) =
+            (self.temperature, std::mem::replace(&mut self.progress, progress));
         let slices = ((progress - before) * TUNING.slices).ceil().max(1.0) as u64;
         let run = |annealer: &mut Annealer| {
             for slice in 1..=slices {
                 annealer.run(
                     work / slices,
-                    heat,
+                    temperature,
                     before + (progress - before) * slice as f64 / slices as f64,
                 );
             }
@@ -72,7 +73,7 @@ impl<'a> Cooling<'a> {
         1.0 / self.meetings.max(1.0)
     }
 
-    /// The list that the guide likes best of those at hand.
+    /// The list with the least energy of those at hand.
     pub fn leader(&self) -> &Listing<'a> {
         &self.annealers[0].listing
     }
@@ -85,7 +86,8 @@ impl<'a> Cooling<'a> {
     /// The best of those, if it ranks before `other`.
     pub fn better_than(&self, other: &Figures) -> Option<Solution> {
         let aims = self.annealers[0].objective.aims;
-        let best = self.annealers.iter().min_by_key(|it| it.best_figures().rank(aims));
-        best.filter(|it| it.best_figures().rank(aims) < other.rank(aims)).map(Annealer::best_plan)
+        let best = self.annealers.iter().min_by_key(|annealer| annealer.best_figures().rank(aims));
+        best.filter(|annealer| annealer.best_figures().rank(aims) < other.rank(aims))
+            .map(Annealer::best_plan)
     }
 }

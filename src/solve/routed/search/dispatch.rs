@@ -45,7 +45,7 @@ pub fn dispatch(builder: &mut Builder, pick: Pick, key: impl Fn(u32, i64) -> Opt
             continue;
         }
         all.queues[number].entry = None;
-        if let Some((now, node)) = all.next(number).filter(|it| it.0 == entry) {
+        if let Some((now, node)) = all.next(number).filter(|next| next.0 == entry) {
             let queue = &mut all.queues[number];
             _ = queue.waiting.pop().is_some() || queue.coming.pop().is_some();
             if (all.key)(node, now.0).is_some() {
@@ -87,7 +87,7 @@ impl<K: Fn(u32, i64) -> Option<i64>> Dispatcher<'_, '_, K> {
     }
 
     fn post(&mut self, number: usize) {
-        let entry = self.next(number).map(|it| it.0);
+        let entry = self.next(number).map(|next| next.0);
         if std::mem::replace(&mut self.queues[number].entry, entry) != entry {
             self.agenda.extend(entry.map(|entry| Reverse((entry, number))));
         }
@@ -106,7 +106,7 @@ impl<K: Fn(u32, i64) -> Option<i64>> Dispatcher<'_, '_, K> {
             queue.coming.pop();
             queue.waiting.push(Reverse((key, node)));
         }
-        while queue.waiting.peek().is_some_and(|it| self.builder.is_placed(it.0.1)) {
+        while queue.waiting.peek().is_some_and(|first| self.builder.is_placed(first.0.1)) {
             queue.waiting.pop();
         }
         let coming = queue.coming.peek().map(|&Reverse((ready, key, node))| ((ready, key), node));

@@ -67,7 +67,9 @@ impl<'a> Filler<'a> {
 
     /// Tries each loose node that is ready by `now`.
     fn place_ready(&mut self, now: i64) {
-        while let Some(&Reverse((ready, node))) = self.coming.peek().filter(|it| it.0.0 <= now) {
+        while let Some(&Reverse((ready, node))) =
+            self.coming.peek().filter(|first| first.0.0 <= now)
+        {
             self.coming.pop();
             if !self.try_to_place(node, ready.max(now)) {
                 for mode in self.builder.instance.modes(node) {
@@ -121,7 +123,7 @@ impl<'a> Filler<'a> {
             let slots = plant.classes[class].slots.clone();
             slots
                 .filter(move |&slot| timelines.slots[slot].free <= now.max(ready))
-                .map(|it| it as u32)
+                .map(|slot| slot as u32)
         };
         let next = |slot: u32| self.slack.turns[slot as usize].last().copied().unwrap_or(NONE);
         let needed_at =

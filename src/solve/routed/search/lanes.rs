@@ -66,7 +66,7 @@ fn on_lanes(instance: &Instance, picks: &[Pick], is_small: bool) -> (Vec<bool>, 
         [mode] => {
             !node.is_fixed()
                 && (node.setup > 0 || plant.crew(mode).held == plant.crew(mode).classes.len())
-                && matches!(picks[at as usize], Pick::Thrift(_))
+                && matches!(picks[at as usize], Pick::Weighted(_))
                 && match plant.crew(mode).classes[..] {
                     [] => true,
                     [class] => {
@@ -116,7 +116,7 @@ impl Lanes {
             start.extend(
                 instance.start.slots[class.slots.clone()]
                     .iter()
-                    .map(|it| Slot { family: it.family.wrapping_add(1), ..*it }),
+                    .map(|slot| Slot { family: slot.family.wrapping_add(1), ..*slot }),
             );
             if class.changeovers.is_none() {
                 start[first..].sort_by_key(|slot| slot.free);
@@ -151,7 +151,7 @@ impl Lanes {
                 hours: mode.hours,
                 has_phases: !mode.is_simple || node.terms.is_some(),
                 lane: lanes[mode.class as usize],
-                crew: plant.team(mode).nth(1).map_or((0, 0), |it| lanes[it]),
+                crew: plant.team(mode).nth(1).map_or((0, 0), |class| lanes[class]),
                 family: node.family + 1,
                 column: if class.changeovers.is_some() { column } else { NONE },
             }
@@ -228,7 +228,7 @@ impl Lanes {
                     .first_chunk_mut()
                     .expect("a lane has its gap")
                     .each_mut()
-                    .map(|it| &mut it.free);
+                    .map(|slot| &mut slot.free);
                 let early = begin.max(*from);
                 let fits = early + step.duration <= *to;
                 begin = select(fits, early, begin.max(*free));
@@ -306,12 +306,12 @@ impl Lanes {
             replace(lane, begin, finish);
             return (begin, finish);
         }
-        let Pick::Thrift(thrift) = *pick else { unreachable!("a lane has one mode") };
+        let Pick::Weighted(weight) = *pick else { unreachable!("a lane has one mode") };
         let times = &self.changeovers[step.column as usize..];
         let (mut best, mut least) = (0, i64::MAX);
         for (four, first) in lane.iter().zip((0..).step_by(4)) {
             for (place, slot) in four.iter().enumerate() {
-                let rank = Timelines::rank(slot.free, ready, times[slot.family as usize], thrift);
+                let rank = Timelines::rank(slot.free, ready, times[slot.family as usize], weight);
                 (best, least) = (select(rank < least, first + place, best), least.min(rank));
             }
         }
@@ -332,7 +332,7 @@ fn fours(slots: &mut [Slot], (first, count): (u32, u32)) -> &mut [[Slot; 4]] {
 fn replace(lane: &mut [[Slot; 4]], begin: i64, finish: i64) {
     let shift = |four: &mut [Slot; 4], beyond: i64| {
         for at in 0..4 {
-            let (own, next) = (four[at].free, four.get(at + 1).map_or(beyond, |it| it.free));
+            let (own, next) = (four[at].free, four.get(at + 1).map_or(beyond, |later| later.free));
             four[at].free = select(next <= begin, own, own.max(finish).min(next));
         }
     };
@@ -340,7 +340,7 @@ fn replace(lane: &mut [[Slot; 4]], begin: i64, finish: i64) {
         return shift(only, i64::MAX);
     }
     for at in 0..lane.len() {
-        let beyond = lane.get(at + 1).map_or(i64::MAX, |it| it[0].free);
+        let beyond = lane.get(at + 1).map_or(i64::MAX, |later| later[0].free);
         shift(&mut lane[at], beyond);
         if beyond >= finish && beyond > begin {
             break;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::guide::Guide;
+use super::energy::Energy;
 use super::lanes::Lanes;
 use super::timing::Timing;
 use super::tuning::TUNING;
@@ -33,7 +33,7 @@ struct Version {
 #[derive(Clone)]
 pub struct Listing<'a> {
     pub instance: &'a Instance,
-    pub guide: Guide<'a>,
+    pub energy: Energy<'a>,
     pub picks: Vec<Pick>,
     pub loadings: Vec<Loading>,
     pub teams: Vec<u32>,
@@ -55,7 +55,7 @@ pub struct Listing<'a> {
 impl<'a> Listing<'a> {
     pub fn new(
         instance: &'a Instance,
-        guide: Guide<'a>,
+        energy: Energy<'a>,
         list: Vec<u32>,
         picks: Vec<Pick>,
         start: &Solution,
@@ -65,7 +65,7 @@ impl<'a> Listing<'a> {
         let timelines = lanes.start.clone();
         let nodes = 0..instance.nodes.len() as u32;
         let timing = |node| Timing {
-            class: instance.modes(node).first().map_or(NONE, |it| it.class),
+            class: instance.modes(node).first().map_or(NONE, |mode| mode.class),
             ..Timing::default()
         };
         let timings = nodes.clone().map(timing).chain([Timing::default()]).collect();
@@ -87,7 +87,7 @@ impl<'a> Listing<'a> {
             Version { list, timings, states: vec![timelines.clone()], sums: vec![Sums::default()] };
         let mut listing = Self {
             instance,
-            guide,
+            energy,
             picks,
             loadings,
             teams,
@@ -137,7 +137,7 @@ impl<'a> Listing<'a> {
         self.list().partition_point(|&node| self.begin(node) < time)
     }
 
-    /// What the guide makes of the list.
+    /// The energy of the list.
     pub fn total(&self) -> f64 {
         self.kept.sums[self.kept.sums.len() - 1].total
     }
@@ -205,7 +205,7 @@ impl<'a> Listing<'a> {
         trial.list.clear();
         [&kept.list[first..range.start], patch, &kept.list[range.end..]]
             .iter()
-            .for_each(|it| trial.list.extend(*it));
+            .for_each(|nodes| trial.list.extend(*nodes));
         trial.sums.clear();
         let (mut sums, len) = (kept.sums[record], trial.list.len());
         timelines.clone_from(&kept.states[record]);
@@ -213,7 +213,7 @@ impl<'a> Listing<'a> {
         for (from, next) in (0..len).step_by(self.block).zip(record + 1..) {
             let end = len.min(from + self.block);
             self.run(from..end, &mut sums);
-            if end == len && !self.guide.handovers.is_empty() {
+            if end == len && !self.energy.handovers.is_empty() {
                 self.hand_over(&mut sums);
             }
             let rest = if first + end >= shown { total - self.kept.sums[next].total } else { 0.0 };
@@ -256,7 +256,7 @@ impl<'a> Listing<'a> {
     #[inline(always)]
     fn run(&mut self, places: Range<usize>, sums: &mut Sums) {
         let Self {
-            instance, guide, timelines, picks, trial: Version { list, timings, .. }, ..
+            instance, energy, timelines, picks, trial: Version { list, timings, .. }, ..
         } = self;
         let (nodes, plant, mut changeovers) = (&list[places], &*instance.plant, 0);
         let mut place = 0;
@@ -277,20 +277,21 @@ impl<'a> Listing<'a> {
             timings[at as usize] = Timing::of(plant, node, &run);
             changeovers += run.changeover;
             if run.miss > 0 {
-                (sums.total, sums.misses) = (sums.total + guide.of_miss(run.miss), sums.misses + 1);
+                (sums.total, sums.misses) =
+                    (sums.total + energy.of_miss(run.miss), sums.misses + 1);
             }
         }
         sums.changeovers += changeovers;
-        sums.total += guide.of(instance, nodes, timings, changeovers);
+        sums.total += energy.of(instance, nodes, timings, changeovers);
         self.work += self.work_of_node * nodes.len() as u64;
     }
 
     /// Adds what the steps after the list have to put up with.
     fn hand_over(&mut self, sums: &mut Sums) {
-        let (plant, guide) = (&self.instance.plant, &self.guide);
+        let (plant, energy) = (&self.instance.plant, &self.energy);
         let (mut miss, mut changeovers) = (0, 0);
         for (at, class) in plant.classes.iter().enumerate() {
-            let handovers = &guide.handovers[class.slots.clone()];
+            let handovers = &energy.handovers[class.slots.clone()];
             let slots = self.lanes.slots(&self.timelines, (at, class));
             if class.changeovers.is_none() {
                 // They can trade machines, so the first to be free takes the most urgent.
@@ -311,11 +312,11 @@ impl<'a> Listing<'a> {
             }
         }
         sums.changeovers += changeovers;
-        sums.total += guide.of(self.instance, &[], &[], changeovers);
+        sums.total += energy.of(self.instance, &[], &[], changeovers);
         if miss > 0 {
-            (sums.total, sums.misses) = (sums.total + guide.of_miss(miss), sums.misses + 1);
+            (sums.total, sums.misses) = (sums.total + energy.of_miss(miss), sums.misses + 1);
         }
-        self.work += guide.handovers.len() as u64;
+        self.work += energy.handovers.len() as u64;
     }
 
     /// Puts the list in order of time, which moves by time rely on.

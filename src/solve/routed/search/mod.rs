@@ -3,8 +3,8 @@
 mod anneal;
 mod cooling;
 mod dispatch;
+mod energy;
 mod fill;
-mod guide;
 mod lanes;
 mod latest;
 mod listing;

@@ -40,9 +40,11 @@ impl Annealer<'_> {
         self.listing.work += TUNING.work_to_draw;
         let outcome = match (MOVES[kind], self.scope) {
             (Move::Pass { is_critical: true, is_far }, Scope::All) => {
-                self.critical_node().and_then(|it| self.pass(it, is_far))
+                self.critical_node().and_then(|node| self.pass(node, is_far))
             }
-            (Move::Pass { is_far, .. }, _) => self.any_node().and_then(|it| self.pass(it, is_far)),
+            (Move::Pass { is_far, .. }, _) => {
+                self.any_node().and_then(|node| self.pass(node, is_far))
+            }
             (Move::SwapJobs, Scope::All) => self.swap_jobs(),
             (Move::ParkOrFetch, Scope::All) => self.park_or_fetch(),
             (Move::Gather, Scope::All) => self.gather(),
@@ -51,7 +53,7 @@ impl Annealer<'_> {
         };
         let is_made = outcome == Some(true);
         let gain = if is_made {
-            (total - self.total()).clamp(0.0, TUNING.most_gain * self.listing.guide.scale)
+            (total - self.total()).clamp(0.0, TUNING.most_gain * self.listing.energy.scale)
         } else {
             0.0
         };
@@ -76,7 +78,7 @@ impl Annealer<'_> {
             let node = *rng.choice(listing.list())?;
             let due = rng.choice(instance.jobs[instance.node(node).job as usize].dues.clone())?;
             let end = instance.dues[due].node;
-            let is_late = listing.guide.of_end(instance, due, listing.timing(end).done).1;
+            let is_late = listing.energy.of_end(instance, due, listing.timing(end).done).1;
             if listing.timing(node).misses_pin { Some(node) } else { is_late.then_some(end) }
         })
     }
@@ -137,7 +139,7 @@ impl Annealer<'_> {
         let skipped =
             self.rng.usize(..=listing.instance.plant.classes.get(class as usize)?.slots.len());
         let earlier = listing.list()[..listing.place(node)].iter().rev().take(SEARCH.reach);
-        earlier.copied().filter(|&it| listing.timing(it).class == class).nth(skipped)
+        earlier.copied().filter(|&other| listing.timing(other).class == class).nth(skipped)
     }
 
     /// Up to so many usual steps, and mostly far fewer.
@@ -198,7 +200,7 @@ impl Annealer<'_> {
         if let Some(job) = fetched.map(|at| self.parked[at]) {
             let plant = &instance.plant;
             let (end, head) = (instance.dues_of(job).last()?, plant.paced(instance.head_of(job)));
-            let last = self.listing.list().last().map_or(0, |&it| self.listing.paced(it));
+            let last = self.listing.list().last().map_or(0, |&last| self.listing.paced(last));
             let earliest = plant.paced(instance.earliest(end.node));
             let by = plant.paced(end.by).max(earliest) + self.span(TUNING.overdue);
             let slack =
@@ -224,7 +226,9 @@ impl Annealer<'_> {
         if let Some(at) = fetched {
             let takes_over = parked.filter(|_| self.rng.bool());
             self.patch.put_in(listing, self.parked[at], |node, ready| {
-                takes_over.and_then(|it| twin(listing, node, it)).unwrap_or(first.max(ready + lag))
+                takes_over
+                    .and_then(|other| twin(listing, node, other))
+                    .unwrap_or(first.max(ready + lag))
             });
         }
         self.patch.close_jobs(listing);
@@ -273,7 +277,7 @@ impl Annealer<'_> {
             }
             0 | 1 if modes.len() > 1 => Pick::Mode(self.rng.u32(modes)),
             0 => Pick::SOONEST,
-            1 => Pick::THRIFTY,
+            1 => Pick::LEAST_CHANGEOVER,
             _ => Pick::USUAL,
         };
         let place = Some(self.listing.place(node)).filter(|_| pick != old)?;
@@ -295,5 +299,5 @@ impl Annealer<'_> {
 /// When a job first begins something in the class of `node`.
 fn twin(listing: &Listing, node: u32, job: usize) -> Option<i64> {
     let mut nodes = listing.instance.nodes_of(job).take(SEARCH.reach);
-    Some(listing.paced(nodes.find(|&it| listing.timing(it).class == listing.timing(node).class)?))
+    Some(listing.paced(nodes.find(|&own| listing.timing(own).class == listing.timing(node).class)?))
 }

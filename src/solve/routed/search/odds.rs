@@ -63,7 +63,7 @@ impl Odds {
         let yields = self.tallies.map(|(gain, work)| gain / work);
         let (all, even, kept) = (yields.iter().sum::<f64>(), TUNING.even_share, TUNING.memory);
         if all > 0.0 && all.is_finite() {
-            self.shares = yields.map(|it| even / MOVES.len() as f64 + (1.0 - even) * it / all);
+            self.shares = yields.map(|gain| even / MOVES.len() as f64 + (1.0 - even) * gain / all);
         }
         self.tallies = self.tallies.map(|(gain, work)| (kept * gain, kept * work + 1.0));
     }

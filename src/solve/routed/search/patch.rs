@@ -97,7 +97,7 @@ impl Patch {
     }
 
     pub fn take_out(&mut self, listing: &Listing, job: usize) {
-        for node in listing.instance.nodes_of(job).filter(|&it| listing.has(it)) {
+        for node in listing.instance.nodes_of(job).filter(|&node| listing.has(node)) {
             let place = listing.place(node);
             self.node_marks[node as usize] = self.stamp;
             self.range = self.range.start.min(place)..self.range.end.max(place + 1);
@@ -134,12 +134,12 @@ impl Patch {
         for &at in
             listing.list()[range.clone()].iter().filter(|&&at| node_marks[at as usize] != *stamp)
         {
-            while let Some(&(_, node)) = lifted.next_if(|it| it.0 <= listing.begin(at)) {
+            while let Some(&(_, node)) = lifted.next_if(|next| next.0 <= listing.begin(at)) {
                 nodes.push(node);
             }
             nodes.push(at);
         }
-        nodes.extend(lifted.map(|it| it.1));
+        nodes.extend(lifted.map(|entry| entry.1));
         self.shown = range.end;
     }
 }

@@ -40,7 +40,7 @@ impl Population {
         let shares: Vec<_> = (0..instance.jobs.len()).map(share).collect();
         let time = |&node: &u32| {
             let job = instance.node(node).job as usize;
-            let [a, b] = plans.map(|it| it.runs[node as usize].begin as f64);
+            let [a, b] = plans.map(|plan| plan.runs[node as usize].begin as f64);
             let share = shares[job];
             (lost[usize::from(share < 0.5)][job], (share * a + (1.0 - share) * b) as i64)
         };

@@ -14,7 +14,7 @@ use fastrand::Rng;
 use super::anneal::{Annealer, Scope};
 use super::cooling::Cooling;
 use super::dispatch::Heap;
-use super::guide::Objective;
+use super::energy::Objective;
 use super::latest::urgencies;
 use super::rules::by_keys;
 use crate::solve::driver::tuning;
@@ -36,8 +36,8 @@ tuning! {
     nearly: f64 = 2.0,
     /// The times at which its cost is sampled.
     samples: i64 = 40,
-    /// The heat at which a window begins.
-    heat: f64 = 7.0,
+    /// The temperature at which a window begins.
+    temperature: f64 = 7.0,
 }
 
 pub struct Rolling<'a> {
@@ -60,8 +60,10 @@ impl<'a> Rolling<'a> {
     /// book is long.
     pub fn periods(instance: &Instance, plan: &Solution) -> Option<(i64, f64, usize)> {
         let lost = plan.lost(instance);
-        let kept =
-            plan.by_time(instance).into_iter().filter(|&it| !lost[instance.node(it).job as usize]);
+        let kept = plan
+            .by_time(instance)
+            .into_iter()
+            .filter(|&node| !lost[instance.node(node).job as usize]);
         let begins: Vec<_> =
             kept.map(|node| instance.plant.paced(plan.runs[node as usize].begin)).collect();
         let pace = (begins.get(begins.len() * 9 / 10)? - begins[begins.len() / 10]) as f64
@@ -116,7 +118,8 @@ impl<'a> Rolling<'a> {
     /// What the rest of a job costs if it begins at each of some times from `time` on.
     fn outlook(&self, job: usize, time: i64) -> Vec<(i64, f64)> {
         let (instance, builder) = (self.builder.instance, &self.builder);
-        let nodes: Vec<_> = instance.nodes_of(job).filter(|&it| !builder.is_placed(it)).collect();
+        let nodes: Vec<_> =
+            instance.nodes_of(job).filter(|&node| !builder.is_placed(node)).collect();
         let plant = &instance.plant;
         let head_of = |node: u32| plant.paced(instance.heads[node as usize].begin);
         let head = nodes.iter().map(|&node| head_of(node)).min().unwrap_or(0);
@@ -132,7 +135,7 @@ impl<'a> Rolling<'a> {
         let cost = |begin: i64| {
             let at = |time: i64| begin + time - head;
             let of_node = |&node: &u32| {
-                let class = instance.modes(node).first().map_or(u32::MAX, |it| it.class);
+                let class = instance.modes(node).first().map_or(u32::MAX, |mode| mode.class);
                 let rate = self.rates.of(class, at(head_of(node)));
                 let loss = instance.due(node).map_or(0, |due| {
                     instance.loss(due, plant.first_at(at(plant.paced(instance.earliest(node)))))
@@ -144,7 +147,7 @@ impl<'a> Rolling<'a> {
         };
         let begins = (0..=TUNING.samples).map(|at| first + at * step);
         begins
-            .take_while(|&it| it == first || it <= last.min(self.rates.end() + step))
+            .take_while(|&begin| begin == first || begin <= last.min(self.rates.end() + step))
             .map(cost)
             .collect()
     }
@@ -165,7 +168,7 @@ impl<'a> Rolling<'a> {
     fn put_off(&mut self, job: usize, time: i64) {
         let instance = self.builder.instance;
         let outlook = self.outlook(job, time);
-        let least = outlook.iter().map(|it| it.1).fold(f64::INFINITY, f64::min);
+        let least = outlook.iter().map(|sample| sample.1).fold(f64::INFINITY, f64::min);
         let is_near = |&&(begin, cost): &&(i64, f64)| {
             let is_bound = instance.jobs[job].value.is_none();
             cost <= TUNING.nearly * least || is_bound && !self.can_wait(job, begin + self.period)
@@ -178,7 +181,8 @@ impl<'a> Rolling<'a> {
         };
         let is_bound = |node| instance.node(node).is_fixed() && !self.builder.is_placed(node);
         if instance.dues_of(job).iter().any(is_open) || instance.nodes_of(job).any(is_bound) {
-            self.coming.push(Reverse((outlook.iter().find(is_near).map_or(time, |it| it.0), job)));
+            self.coming
+                .push(Reverse((outlook.iter().find(is_near).map_or(time, |sample| sample.0), job)));
         }
     }
 
@@ -192,7 +196,7 @@ impl<'a> Rolling<'a> {
         let (mut jobs, old) = (self.active.clone(), std::mem::take(&mut self.active).len());
         let room = old + (4.0 * self.nodes.1) as usize;
         while jobs.len() < room
-            && let Some(&Reverse((_, job))) = self.coming.peek().filter(|it| it.0.0 < end)
+            && let Some(&Reverse((_, job))) = self.coming.peek().filter(|first| first.0.0 < end)
         {
             jobs.push(job);
             self.coming.pop();
@@ -200,8 +204,9 @@ impl<'a> Rolling<'a> {
         let (mut part, numbers) = self.builder.part(&jobs);
         let mut is_parked = vec![false; jobs.len()];
         for (at, &job) in jobs.iter().enumerate() {
-            let least =
-                |time| self.outlook(job, time).iter().map(|it| it.1).fold(f64::INFINITY, f64::min);
+            let least = |time| {
+                self.outlook(job, time).iter().map(|sample| sample.1).fold(f64::INFINITY, f64::min)
+            };
             if part.jobs[at].value.is_none() && self.can_wait(job, 2 * end - self.now) {
                 part.jobs[at].value = Some(i128::MAX);
             }
@@ -224,7 +229,7 @@ impl<'a> Rolling<'a> {
             ..Objective::default()
         };
         let first = Annealer::new(&part, &start, &is_parked, objective, Scope::All);
-        let mut cooling = Cooling::together(first, TUNING.heat, seeds);
+        let mut cooling = Cooling::together(first, TUNING.temperature, seeds);
         cooling.run(work, cutoff);
         let listing = cooling.leader();
         let mut list = listing.list().to_vec();

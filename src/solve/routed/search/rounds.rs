@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use super::anneal::{Annealer, Scope};
 use super::cooling::Cooling;
-use super::guide::Objective;
+use super::energy::Objective;
 use super::population::Population;
 use super::rolling::Rolling;
 use super::sweep::Sweep;
@@ -114,20 +114,23 @@ impl<'a> Rounds<'a> {
             && matches!(self.scope, Scope::All)
             && self.instance.places.is_none();
         let is_parked: Vec<_> =
-            start.lost(self.instance).iter().map(|&it| it && may_park).collect();
+            start.lost(self.instance).iter().map(|&is_lost| is_lost && may_park).collect();
         Annealer::new(self.instance, start, &is_parked, objective, self.scope)
     }
 
     fn one_cooling(&mut self, start: &Solution, is_warm: bool) -> Stage<'a> {
-        let heat = if is_warm { TUNING.warm } else { TUNING.hot };
-        Stage::Cooling(Cooling::together(self.annealer(start, !is_warm), heat, &mut self.seeds), 0)
+        let temperature = if is_warm { TUNING.warm } else { TUNING.hot };
+        Stage::Cooling(
+            Cooling::together(self.annealer(start, !is_warm), temperature, &mut self.seeds),
+            0,
+        )
     }
 
     /// The first fill the population, and the others blend its plans.
     fn generation(&mut self, best: &Solution, following: u32) -> Stage<'a> {
         let is_fresh = self.room.1 > 0 || self.population.len() < 2;
         self.room.1 = self.room.1.saturating_sub(threads::workers());
-        let heat = if is_fresh { TUNING.hot } else { TUNING.mild };
+        let temperature = if is_fresh { TUNING.hot } else { TUNING.mild };
         let start = |_| match is_fresh {
             true => self.annealer(self.origin.as_ref().unwrap_or(best), true),
             false => {
@@ -136,7 +139,7 @@ impl<'a> Rounds<'a> {
             }
         };
         let annealers = (0..threads::workers()).map(start).collect();
-        Stage::Cooling(Cooling::apart(annealers, heat, &mut self.seeds), following)
+        Stage::Cooling(Cooling::apart(annealers, temperature, &mut self.seeds), following)
     }
 
     fn begin(&mut self, best: &Solution, rates: Option<&Arc<Rates>>, affordable: f64) -> Stage<'a> {
@@ -144,7 +147,9 @@ impl<'a> Rounds<'a> {
         let is_last = affordable < (1.0 + TUNING.growth) * self.length;
         self.length = if is_last { self.longest } else { self.length.min(self.longest) };
         self.left = self.length;
-        if let Some(rolling) = rates.and_then(|it| Rolling::new(self.instance, best, it.clone())) {
+        if let Some(rolling) =
+            rates.and_then(|rates| Rolling::new(self.instance, best, rates.clone()))
+        {
             return Stage::Rolling(rolling.into());
         }
         if !self.aims.is_empty()

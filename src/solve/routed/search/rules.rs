@@ -49,8 +49,8 @@ fn best(plans: impl IntoIterator<Item = Solution>) -> Solution {
 fn by_rules(instance: &Instance, cutoff: &Cutoff) -> Solution {
     let (urgencies, job_of) = (urgencies(instance), |node| instance.node(node).job as usize);
     let worth = |job: usize| {
-        let work =
-            1.0 + instance.nodes_of(job).map(|it| instance.node(it).duration as f64).sum::<f64>();
+        let work = 1.0
+            + instance.nodes_of(job).map(|node| instance.node(node).duration as f64).sum::<f64>();
         let stake = |due: &Due| match due.cost.rate {
             0 => due.cost.value as f64 / instance.usual_duration,
             _ => due.slope(&instance.tariff),

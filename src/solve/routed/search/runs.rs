@@ -65,7 +65,11 @@ impl Listing<'_> {
             let mode = instance.node(node).modes.clone().find(is_there)?;
             let is_linked = |&other: &u32| instance.node(other).job == instance.node(node).job;
             let is_free = !instance.node(node).is_fixed() && !home.nodes.iter().any(is_linked);
-            (is_free && after < by).then_some(((after + 1) as usize, node, Pick::Machine(mode, home.slot)))
+            (is_free && after < by).then_some((
+                (after + 1) as usize,
+                node,
+                Pick::Machine(mode, home.slot),
+            ))
         };
         run.nodes.iter().map(seat).collect()
     }
@@ -98,8 +102,8 @@ impl Annealer<'_> {
             + listing.changeovers(&other, &own.nodes)
             - listing.changeovers(&own, &own.nodes)
             - listing.changeovers(&other, &other.nodes);
-        if listing.guide.of(instance, &[], &[], more)
-            > self.allowance + TUNING.hope * listing.guide.scale
+        if listing.energy.of(instance, &[], &[], more)
+            > self.allowance + TUNING.hope * listing.energy.scale
         {
             return Some(false);
         }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::anneal::{Annealer, Scope};
 use super::cooling::Cooling;
-use super::guide::{Handover, Objective};
+use super::energy::{Handover, Objective};
 use super::slack::Slack;
 use super::tuning::TUNING as SEARCH;
 use crate::Cutoff;

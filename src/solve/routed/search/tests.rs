@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::anneal::{Annealer, Scope};
-use super::guide::Objective;
+use super::energy::Objective;
 use super::lanes::Lanes;
 use super::sweep::Sweep;
 use super::{ForFinish, ForLateness, fill};
@@ -98,7 +98,7 @@ fn the_tabu_search_knows_its_last_finish_and_lowers_it() {
         let mut case = mix.case(seed, 10, 4).with_deadlines(|_| 0).unwrap();
         let mut shop = (*case.shop).clone();
         if let Machines::Listed(machines) = &mut shop.machines {
-            machines.iter_mut().for_each(|it| it.down.clear());
+            machines.iter_mut().for_each(|machine| machine.down.clear());
         }
         case.shop = shop.into();
         let instance = instance(&case);

@@ -89,7 +89,7 @@ impl Tightener<'_> {
             self.instance
                 .nodes
                 .get(other as usize)
-                .map(|it| it.mark(&self.plan.runs[other as usize]))
+                .map(|node| node.mark(&self.plan.runs[other as usize]))
         };
         self.instance.gate(node, |other| mark(other).unwrap_or_default())
     }

@@ -1,4 +1,4 @@
-//! Figures that steer the search. Spans count in usual steps, and heat in usual changes of the guide.
+//! Figures that steer the search. Spans count in usual steps, and temperature in usual changes of the energy.
 
 use crate::solve::driver::tuning;
 
@@ -8,9 +8,9 @@ tuning! {
     changeover_weight: f64 = 4.0,
     /// What a tick of changeover counts beside the other aims, since it makes room for them.
     drag: f64 = 0.5,
-    /// The share of the usual heat for an aim, if there are changeovers. Trades are finer moves.
-    trading_heat: f64 = 0.12,
-    /// The span by which the guide asks for a sooner last finish than the best.
+    /// The share of the usual temperature for an aim, if there are changeovers. Trades are finer moves.
+    trading_temperature: f64 = 0.12,
+    /// The span by which the energy asks for a sooner last finish than the best.
     overrun: f64 = 1.0,
     /// What a broken promise counts at first, in typical losses.
     promise: f64 = 10.0,
@@ -18,7 +18,7 @@ tuning! {
     beyond: f64 = 3000.0,
     /// If moves have a cost, a usual change is at most that of so many.
     straying: f64 = 1.5,
-    /// The guide is hard from this share of a cooling on, and hardens by that power of the way there.
+    /// The energy is hard from this share of a cooling on, and hardens by that power of the way there.
     hard_at: f64 = 0.95,
     hardening: f64 = 2.0,
     /// While it is soft, an order loses its value over this span, and a usual step's time in
@@ -27,7 +27,7 @@ tuning! {
     changeover_cost: f64 = 0.7,
     /// The most of an order's value that is a typical loss.
     whole_share: f64 = 0.2,
-    /// Heat falls with the machines in a centre, up to this many.
+    /// The temperature falls with the machines in a centre, up to this many.
     widest_pool: f64 = 3.0,
     /// The least nodes between two saved states of a list, and the most such states.
     block: usize = 24,
@@ -40,11 +40,11 @@ tuning! {
     rest_kept: f64 = 0.85,
     /// A machine forgets its gap for a later one that is shorter by 1 for each so many ticks between.
     aging: i64 = 12,
-    /// The heat at the start, from a first plan, from a blend and from a good plan.
+    /// The temperature at the start, from a first plan, from a blend and from a good plan.
     hot: f64 = 5.0,
     mild: f64 = 1.6,
     warm: f64 = 0.5,
-    /// The heat at the end, which is at most that share of the first.
+    /// The temperature at the end, which is at most that share of the first.
     cold: f64 = 0.25,
     least_fall: f64 = 0.2,
     /// The moves that are made before a list is sorted by time again.
@@ -53,7 +53,7 @@ tuning! {
     reach: usize = 200,
     /// The least work that is worth waking a thread for.
     least_shared_work: u64 = 30_000,
-    /// How often in a cooling the threads compare lists, and the heat is set.
+    /// How often in a cooling the threads compare lists, and the temperature is set.
     meetings: f64 = 12.0,
     slices: f64 = 16.0,
     /// The most work between two looks at the clock.

@@ -17,7 +17,7 @@ pub struct Objective<'a> {
     pub ending: Option<(i64, &'a Rates)>,
     /// For each slot, if the list is a window of a plan.
     pub handovers: &'a [Handover],
-    /// Whether the guide begins smooth. That helps a new plan, and would undo a good one.
+    /// Whether the energy begins smooth. That helps a new plan, and would undo a good one.
     pub is_soft: bool,
 }
 
@@ -49,7 +49,7 @@ struct Goal {
 }
 
 #[derive(Clone, Default)]
-pub struct Guide<'a> {
+pub struct Energy<'a> {
     goals: Vec<Goal>,
     /// For each node, the last time that counts nothing.
     quiet: Vec<i64>,
@@ -69,13 +69,13 @@ pub struct Guide<'a> {
     pub scale: f64,
 }
 
-impl<'a> Guide<'a> {
+impl<'a> Energy<'a> {
     /// As `progress` goes from 0 to 1, it hardens into what is asked.
     pub fn new(instance: &Instance, objective: Objective<'a>, progress: f64) -> Self {
         let progress = if objective.is_soft { progress } else { 1.0 };
         let (plant, usual) = (&instance.plant, instance.usual_duration);
         let (span, typical) = (instance.usual_elapsed, typical_loss(instance));
-        let mut guide = Self {
+        let mut energy = Self {
             target: i64::MAX,
             scale: typical,
             ending: objective.ending,
@@ -88,30 +88,30 @@ impl<'a> Guide<'a> {
         for (rank, &aim) in (0..).zip(aims.iter().rev()) {
             let weight = TUNING.rank_weight.powi(rank);
             match aim {
-                Aim::Soonest => guide.lateness = weight * usual / span,
-                Aim::Changeovers => guide.changeover = weight * TUNING.changeover_weight,
+                Aim::Soonest => energy.lateness = weight * usual / span,
+                Aim::Changeovers => energy.changeover = weight * TUNING.changeover_weight,
                 Aim::Finish => {
                     let sooner = if rank == 0 { 1 + (TUNING.overrun * usual) as i64 } else { 0 };
-                    (guide.overrun, guide.target) =
+                    (energy.overrun, energy.target) =
                         (weight, plant.time(objective.makespan) - sooner);
                 }
             }
-            (money, hardness, guide.scale) =
+            (money, hardness, energy.scale) =
                 (TUNING.rank_weight * weight * usual / typical, 1.0, usual);
         }
         if aims.last().is_some_and(|&aim| aim != Aim::Changeovers) {
-            guide.changeover += TUNING.drag;
+            energy.changeover += TUNING.drag;
         }
         if !aims.is_empty() && instance.has_changeovers() {
-            guide.scale *= TUNING.trading_heat;
+            energy.scale *= TUNING.trading_temperature;
         }
-        guide.scale /= usual_pool(instance).clamp(1.0, TUNING.widest_pool);
-        // The heat has to fall below what one move costs, or all steps would stray.
-        guide.scale = instance
+        energy.scale /= usual_pool(instance).clamp(1.0, TUNING.widest_pool);
+        // The temperature has to fall below what one move costs, or all steps would stray.
+        energy.scale = instance
             .places
             .as_ref()
-            .map_or(guide.scale, |places| guide.scale.min(TUNING.straying * places.cost));
-        guide.changeover += (1.0 - hardness) * TUNING.changeover_cost * typical / usual;
+            .map_or(energy.scale, |places| energy.scale.min(TUNING.straying * places.cost));
+        energy.changeover += (1.0 - hardness) * TUNING.changeover_cost * typical / usual;
         let promise = money
             * TUNING.promise
             * typical
@@ -140,14 +140,14 @@ impl<'a> Guide<'a> {
                 billed,
             }
         };
-        guide.beyond = money * typical * TUNING.beyond.powf(0.3 + 0.7 * hardness) / span;
-        let quiet = |node| instance.due(node).map_or(i64::MAX, |due| due.by.min(guide.target));
+        energy.beyond = money * typical * TUNING.beyond.powf(0.3 + 0.7 * hardness) / span;
+        let quiet = |node| instance.due(node).map_or(i64::MAX, |due| due.by.min(energy.target));
         let quiet = (0..instance.nodes.len() as u32).map(quiet).collect();
         Self {
             goals: instance.dues.iter().map(goal).collect(),
             quiet,
             miss: (promise, promise / usual),
-            ..guide
+            ..energy
         }
     }
 
