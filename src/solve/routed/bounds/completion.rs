@@ -4,7 +4,8 @@
 //! its last predecessor. A table has the least that it and those below it cost, by the point at which
 //! it begins. The machines' prices count from when each is free.
 
-use super::relaxation::{CAUTION, Forest, point, scaled_loss};
+use super::forest::{CAUTION, Forest, scaled_loss};
+use super::grid::point;
 use super::view;
 use crate::solve::routed::instance::Instance;
 use crate::timing::{NONE, Timelines};

@@ -1,8 +1,12 @@
 //! Shows how good a plan is, and for a small book finds and proves the best.
 
+mod buckets;
 mod completion;
 mod exact;
+mod forest;
 mod front;
+mod grid;
+mod market;
 mod prices;
 mod rates;
 mod relaxation;

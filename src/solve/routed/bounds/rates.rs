@@ -36,7 +36,7 @@ impl Rates {
         for (at, node) in (0..).zip(&instance.nodes) {
             for mode in instance.modes(at).iter().take(8) {
                 counts[mode.class as usize] += view::length(node, mode) as f64;
-                for (class, span) in view::holds(instance, node, mode) {
+                for view::Hold { class, span, .. } in view::holds(instance, node, mode) {
                     let work =
                         (span.end - span.start) as f64 * view::weight(&plant.classes[class], node);
                     *uses.entry((mode.class as usize, class)).or_insert(0.0) += work;

@@ -1,205 +1,20 @@
 //! Each job's cheapest way through its steps, if machines cost a price and never queue.
 //!
-//! Paced time has *points* a `cell` apart, and a time belongs to the first point that is not before it.
-//! A step pays for the points in the last of its class's working time before it finishes, of which
-//! there are at least `duration / cell`. No point has more steps than machines. So the jobs' costs
-//! less the price of all machines is a bound, for any prices of 0 or more.
+//! A step pays for the points of the [`Grid`] in the last of its team's working time before it
+//! finishes, of which there are at least `duration / cell`. No point has more steps than machines.
+//! So the jobs' costs less the price of all machines is a bound, for any prices of 0 or more.
 //!
-//! Each node keeps only its longest arc, so the nodes form trees, for which a dynamic program is
-//! exact. A node may also *escape* past its tree's last point, where it pays no price.
+//! On the trees of a [`Forest`], a dynamic program is exact. A node may also *escape* past its
+//! tree's last point, where it pays no price.
 
 use std::ops::Range;
 
+use super::buckets::Buckets;
+use super::forest::{CAUTION, Forest, Tree, scaled_loss};
+use super::grid::{Axis, Crossing, Grid, level, point};
 use super::view;
-use crate::solve::routed::instance::{Counting, Due, Instance};
-use crate::timing::{Class, Mode, NONE};
-
-/// What the best plan's cost is scaled to. The sum of all prices of a class then fits in 62 bits.
-pub const WHOLE: f64 = (1u64 << 38) as f64;
-pub const MOST_POINTS: usize = 1 << 22;
-/// Floats are rounded down by this share, which is far more than their error.
-pub const CAUTION: f64 = 1.0 - 1e-12;
-
-pub struct Tree {
-    /// Each after its children.
-    pub nodes: Vec<u32>,
-    /// The paced time after which its orders are lost, or the horizon.
-    last: i64,
-}
-
-pub struct Forest {
-    pub trees: Vec<Tree>,
-    parents: Vec<u32>,
-    pub horizon: i64,
-    /// Scaled costs for each cost.
-    pub factor: f64,
-}
-
-impl Forest {
-    /// Prices end at the `horizon`, and no cost above `ceiling` matters.
-    pub fn new(instance: &Instance, horizon: i64, ceiling: i128) -> Self {
-        let parent = |node| {
-            instance
-                .after
-                .of(node)
-                .iter()
-                .copied()
-                .max_by_key(|&next| instance.tails[next as usize])
-        };
-        let parents: Vec<_> =
-            (0..instance.nodes.len() as u32).map(|node| parent(node).unwrap_or(NONE)).collect();
-        let (mut trees, mut tree_of) = (Vec::new(), vec![0; parents.len()]);
-        for node in (0..parents.len()).rev() {
-            tree_of[node] = tree_of.get(parents[node] as usize).copied().unwrap_or(trees.len());
-            if parents[node] == NONE {
-                trees.push(Tree { nodes: Vec::new(), last: -1 });
-            }
-            let (tree, due) = (&mut trees[tree_of[node]], instance.due(node as u32));
-            tree.nodes.push(node as u32);
-            tree.last = tree.last.max(due.map_or(-1, |due| {
-                instance.plant.paced(due.last_hope(&instance.plant).min(horizon))
-            }));
-        }
-        trees.iter_mut().for_each(|tree| tree.nodes.reverse());
-        Self { trees, parents, horizon, factor: WHOLE / ceiling.max(1) as f64 }
-    }
-
-    /// The ticks that the programs cover: in all, and in the largest tree.
-    pub fn size(&self, instance: &Instance) -> (f64, f64) {
-        let of_tree = |tree: &Tree| {
-            let ticks = |&node: &u32| {
-                (tree.last - instance.plant.paced(instance.heads[node as usize].finish)).max(0)
-                    as f64
-            };
-            tree.nodes
-                .iter()
-                .map(|node| ticks(node) * instance.modes(*node).len().max(1) as f64)
-                .sum::<f64>()
-        };
-        self.trees
-            .iter()
-            .map(of_tree)
-            .fold((0.0, 0.0), |(all, most), size| (all + size, size.max(most)))
-    }
-}
-
-/// The points of a class's working time, where that is not paced time.
-struct Axis {
-    /// For each of the instance's points, the last at which work can have finished by then.
-    up: Vec<u32>,
-    /// For each of these, the last of the instance's at which work that begins by then was ready.
-    down: Vec<u32>,
-}
-
-pub struct Grid {
-    pub cell: i64,
-    /// Otherwise spans are rounded to the nearest cell. That suits prices better, but is no bound.
-    is_sound: bool,
-    /// By the place of their hours, and last for elapsed time.
-    axes: Vec<Option<Axis>>,
-    /// The first time of each point, and of the one after the last.
-    times: Vec<i64>,
-    /// For each class, the machines that are free at each point.
-    pub capacities: Vec<Vec<f32>>,
-}
-
-/// What an order loses at the least, scaled, if its last node finishes at some time or later.
-pub fn scaled_loss<'a>(
-    instance: &'a Instance,
-    forest: &Forest,
-    due: &'a Due,
-) -> impl Fn(i64) -> i64 + use<'a> {
-    let earliest = instance.earliest(due.node);
-    let wait = instance.node(due.node).wait;
-    let factor = CAUTION * forest.factor;
-    let (plant, tariff) = (&instance.plant, &instance.tariff);
-    // No plan that counts is late with a `must` order, so any cost is true of that.
-    let value =
-        if due.is_must { 4.0 * WHOLE } else { (factor * due.cost.value as f64).min(4.0 * WHOLE) };
-    let is_linear = matches!(tariff.counting, Counting::Ticks) && due.cost.rate > 0;
-    let (fee, rate) = (factor * due.cost.fee as f64, factor * due.cost.rate as f64);
-    let deadline = due.deadline.max(-1 << 61) as i64;
-    move |finish| match (finish + wait).max(earliest) {
-        time if time <= due.by => 0,
-        _ if due.is_must || due.cost.rate == 0 => value as i64,
-        time if is_linear => {
-            value.min(fee + rate * (due.finish(plant, time) - deadline) as f64) as i64
-        }
-        time => value.min(factor * instance.loss(due, time) as f64) as i64,
-    }
-}
-
-pub fn point(time: i64, cell: i64) -> usize {
-    (time.max(0) as u64).div_ceil(cell as u64) as usize
-}
-
-/// Rounding at a level that differs from node to node keeps the sum of the work.
-fn level(node: u32) -> f64 {
-    (f64::from(node) * 0.618_034).fract()
-}
-
-fn axis_of<'a>(axes: &'a [Option<Axis>], class: &Class) -> Option<&'a Axis> {
-    axes[(view::hours(class) as usize).min(axes.len() - 1)].as_ref()
-}
-
-impl Grid {
-    pub fn new(instance: &Instance, horizon: i64, cell: i64, is_sound: bool) -> Self {
-        let plant = &instance.plant;
-        let last = point(plant.paced(horizon), cell);
-        let times: Vec<_> =
-            (0..=last as i64 + 1).map(|at| plant.first_at((at - 1) * cell + 1)).collect();
-        let axis = |at: u32| {
-            let hours = plant.hours(at);
-            let work = |time: i64| hours.map_or(time, |hours| hours.working(time));
-            let resume = |work: i64| hours.map_or(work, |hours| hours.resume(work));
-            let up: Vec<_> =
-                times[1..].iter().map(|next| point(work(next - 1), cell) as u32).collect();
-            let down = |own: u32| point(plant.paced(resume(i64::from(own) * cell)), cell).min(last);
-            Axis { down: (0..=up[last]).map(|own| down(own) as u32).collect(), up }
-        };
-        let is_needed = |&at: &u32| {
-            at != plant.pace.unwrap_or(NONE)
-                && plant.classes.iter().any(|class| view::hours(class) == at)
-        };
-        let all = (0..plant.hours.len() as u32).chain([NONE]);
-        let axes: Vec<_> = all.map(|at| Some(at).filter(is_needed).map(axis)).collect();
-        let capacity = |class: &Class| {
-            let len = axis_of(&axes, class).map_or(last + 1, |axis| axis.down.len());
-            let mut free = vec![0.0; len + 1];
-            for slot in &instance.start.slots[class.slots.clone()] {
-                let work = plant
-                    .hours(view::hours(class))
-                    .map_or(slot.free, |hours| hours.working(slot.free));
-                free[point(work, cell).min(len)] +=
-                    if class.is_unlimited { f32::INFINITY } else { 1.0 };
-            }
-            for taken in plant.reservations.get(class.slots.clone()).into_iter().flatten().flatten()
-            {
-                let hours = plant.hours(view::hours(class));
-                let place =
-                    |time| point(hours.map_or(time, |hours| hours.working(time)), cell).min(len);
-                free[place(taken.begin)] -= 1.0;
-                free[place(taken.end)] += 1.0;
-            }
-            (1..len).for_each(|at| free[at] += free[at - 1]);
-            free.truncate(len);
-            free
-        };
-        Self {
-            cell,
-            is_sound,
-            capacities: plant.classes.iter().map(capacity).collect(),
-            axes,
-            times,
-        }
-    }
-
-    /// The cells in a span of a node.
-    fn cells(&self, node: u32, span: i64) -> usize {
-        let level = if self.is_sound { 0.0 } else { level(node) };
-        ((span + (level * self.cell as f64) as i64) / self.cell) as usize
-    }
-}
+use crate::solve::routed::instance::Instance;
+use crate::timing::Mode;
 
 /// Least costs by point, from `first` on. They never rise.
 #[derive(Clone, Copy, Default)]
@@ -235,13 +50,59 @@ pub struct Use {
     pub weight: f32,
 }
 
-/// Solves trees. `sums` have the price of each class up to each point.
-pub struct Solver<'a> {
-    pub instance: &'a Instance,
-    pub forest: &'a Forest,
-    pub grid: &'a Grid,
-    pub sums: &'a [Vec<i64>],
+/// What a node pays of a class, by the point of its finish.
+struct Hold<'a> {
+    class: usize,
+    weight: f64,
+    /// The cells before that point.
+    cells: Range<usize>,
+    /// For a set-up in other hours than the work: the way to those, and its cells there. The
+    /// `cells` then have the start of the work.
+    setup: Option<(&'a Crossing, usize)>,
+    to_class: Option<&'a Crossing>,
+}
+
+impl Hold<'_> {
+    #[inline(always)]
+    fn points(&self, finish: usize) -> Range<usize> {
+        let mut points =
+            finish.saturating_sub(self.cells.end)..finish.saturating_sub(self.cells.start);
+        if let Some((crossing, cells)) = self.setup {
+            points = crossing.of(points);
+            points.start = points.start.saturating_sub(cells);
+        }
+        points = self.to_class.map_or(points.clone(), |crossing| crossing.of(points));
+        points.start..points.end.max(points.start)
+    }
+}
+
+/// What the jobs pay, scaled.
+pub struct Tolls {
+    /// For each class, its price up to each point.
+    pub sums: Vec<Vec<i64>>,
+    /// For each stake in the [`Buckets`].
+    pub stakes: Vec<i64>,
+    /// What all machines earn by them.
+    pub income: i128,
+}
+
+/// What the jobs choose.
+#[derive(Default)]
+pub struct Choices {
     pub uses: Vec<Use>,
+    pub stakes: Vec<usize>,
+    /// The paced time at which each tree ends.
+    pub ends: Vec<i64>,
+}
+
+/// Solves trees.
+pub struct Solver<'a> {
+    instance: &'a Instance,
+    forest: &'a Forest,
+    grid: &'a Grid,
+    buckets: &'a Buckets,
+    tolls: &'a Tolls,
+    pub choices: Choices,
     pub work: u64,
     cells: Vec<i64>,
     mode_rows: Vec<Row>,
@@ -252,13 +113,25 @@ pub struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(
-        instance: &'a Instance,
-        forest: &'a Forest,
+        (instance, forest): (&'a Instance, &'a Forest),
         grid: &'a Grid,
-        sums: &'a [Vec<i64>],
+        (buckets, tolls): (&'a Buckets, &'a Tolls),
     ) -> Self {
-        let (uses, cells, mode_rows, entries) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        Self { instance, forest, grid, sums, uses, work: 0, cells, mode_rows, entries, base: 0 }
+        let (cells, mode_rows, entries) = (Vec::new(), Vec::new(), Vec::new());
+        let (choices, work, base) = (Choices::default(), 0, 0);
+        Self {
+            instance,
+            forest,
+            grid,
+            buckets,
+            tolls,
+            choices,
+            work,
+            cells,
+            mode_rows,
+            entries,
+            base,
+        }
     }
 
     fn entry(&self, node: u32) -> &Entry {
@@ -292,7 +165,7 @@ impl<'a> Solver<'a> {
     }
 
     fn axis(&self, mode: Option<&Mode>) -> Option<&'a Axis> {
-        axis_of(&self.grid.axes, self.instance.plant.class(mode.filter(|mode| mode.duration > 0)?))
+        self.grid.axis(self.instance.plant.working_hours(mode.filter(|mode| mode.duration > 0)?))
     }
 
     /// The cells by which a node's finish follows a `child` that has finished and waited.
@@ -302,30 +175,27 @@ impl<'a> Solver<'a> {
         })
     }
 
-    /// The classes that a node pays, each with the cells before its finish that it pays for.
-    fn holds(
-        &self,
-        at: u32,
-        mode: Option<&'a Mode>,
-    ) -> impl Iterator<Item = (usize, Range<usize>, f64)> + use<'a> {
+    fn holds(&self, at: u32, mode: Option<&'a Mode>) -> impl Iterator<Item = Hold<'a>> + use<'a> {
         let (instance, grid, node) = (self.instance, self.grid, self.instance.node(at));
-        let all = mode
-            .filter(|mode| mode.duration > 0)
-            .into_iter()
-            .flat_map(move |mode| view::holds(instance, node, mode));
-        let in_cells = move |(class, span): (usize, Range<i64>)| {
-            let first = if grid.is_sound {
-                point(span.start, grid.cell)
-            } else {
-                grid.cells(at, span.start)
-            };
-            (
-                class,
-                first..grid.cells(at, span.end),
-                view::weight(&instance.plant.classes[class], node),
-            )
+        let of_mode = move |mode: &'a Mode| {
+            let (plant, hours) = (&instance.plant, instance.plant.working_hours(mode));
+            view::holds(instance, node, mode).map(move |view::Hold { class, span, hours: own }| {
+                let first = match grid.is_sound {
+                    true => point(span.start, grid.cell),
+                    false => grid.cells(at, span.start),
+                };
+                let setup = grid.crossing(hours, own).map(|way| (way, grid.cells(at, node.setup)));
+                Hold {
+                    class,
+                    weight: view::weight(&plant.classes[class], node),
+                    cells: first
+                        ..grid.cells(at, if setup.is_some() { span.start } else { span.end }),
+                    setup,
+                    to_class: grid.crossing(own, view::hours(&plant.classes[class])),
+                }
+            })
         };
-        all.map(in_cells).filter(|hold| !hold.1.is_empty())
+        mode.filter(|mode| mode.duration > 0).into_iter().flat_map(of_mode)
     }
 
     /// The cost by a point, which counts as the last if it is later.
@@ -350,22 +220,27 @@ impl<'a> Solver<'a> {
         Row { at, first, len: self.cells.len() - at }
     }
 
-    /// The least scaled cost of a tree. Its choices are added to the uses.
-    pub fn solve(&mut self, tree: &Tree) -> i64 {
-        let (root, last) = (tree.nodes[tree.nodes.len() - 1], point(tree.last, self.grid.cell));
+    /// The least scaled cost of a tree, and the paced time at which it then ends. Its choices are
+    /// noted. It is no bound if the `reach` is before the tree's last time, since it leaves out the
+    /// times between.
+    pub fn solve(&mut self, tree: &Tree, reach: i64) -> (i64, i64) {
+        let (root, cell) = (tree.nodes[tree.nodes.len() - 1], self.grid.cell);
+        let (last, beyond) = (point(tree.last.min(reach), cell), point(tree.last, cell) + 1);
         self.base = tree.nodes[0];
         self.entries
             .resize(self.entries.len().max((root - self.base) as usize + 1), Entry::default());
         self.cells.clear();
         self.mode_rows.clear();
         for &node in &tree.nodes {
-            self.entries[(node - self.base) as usize] = self.forward(node, last);
+            self.entries[(node - self.base) as usize] = self.forward(node, last, beyond);
         }
         tree.nodes.iter().rev().for_each(|&node| self.backward(node, last));
-        self.entry(root).any
+        let Entry { cost, any, .. } = *self.entry(root);
+        let is_made = self.by(cost, last) == any;
+        (any, if is_made { self.first_as_cheap(cost, last) as i64 * cell } else { tree.last })
     }
 
-    fn forward(&mut self, node: u32, last: usize) -> Entry {
+    fn forward(&mut self, node: u32, last: usize, beyond: usize) -> Entry {
         let (instance, first_row) = (self.instance, self.mode_rows.len());
         let modes = instance.modes(node);
         for at in 0..modes.len().max(1) {
@@ -399,14 +274,14 @@ impl<'a> Solver<'a> {
                 .iter_mut()
                 .zip(price.first..)
                 .for_each(|(cost, point)| *cost += loss(point));
-            escaped += loss(last + 1);
+            escaped += loss(beyond);
             cost = self.close(at, price.first);
         }
         let any = escaped.min(self.by(cost, last));
         Entry { price, cost, any, modes: first_row..self.mode_rows.len(), asked: None }
     }
 
-    /// The least price by the point of its finish, on the axis of the mode's machine.
+    /// The least price by the point of its finish, on the axis of the mode's hours.
     fn in_mode(&mut self, node: u32, mode: Option<&'a Mode>, last: usize) -> Row {
         let (instance, grid, axis) = (self.instance, self.grid, self.axis(mode));
         let (plant, own) = (&instance.plant, instance.node(node));
@@ -420,7 +295,7 @@ impl<'a> Solver<'a> {
         });
         let finish = mode
             .map_or(gate.ready, |mode| instance.start.earliest_in(plant, own, mode, &gate).finish);
-        let finish = match axis.and(mode).map(|mode| plant.hours(view::hours(plant.class(mode)))) {
+        let finish = match axis.and(mode).map(|mode| plant.hours(plant.working_hours(mode))) {
             Some(hours) => hours.map_or(finish, |hours| hours.working(finish)),
             None => plant.paced(finish),
         };
@@ -439,16 +314,11 @@ impl<'a> Solver<'a> {
             return Row { at, first, len };
         }
         self.cells.resize(at + len, 0);
-        for (class, cells, weight) in self.holds(node, mode) {
-            let (to, from) =
-                (&self.sums[class][first - cells.start..], &self.sums[class][first - cells.end..]);
-            let prices =
-                self.cells[at..].iter_mut().zip(to.iter().zip(from).map(|(to, from)| to - from));
-            if weight == 1.0 {
-                prices.for_each(|(cost, price)| *cost += price);
-            } else {
-                prices.for_each(|(cost, price)| *cost += (CAUTION * weight * price as f64) as i64);
-            }
+        self.holds(node, mode).for_each(|hold| self.pay(&hold, at, first));
+        for (stake, points) in self.buckets.stakes(node, mode, grid.cell) {
+            let place = |point: usize| at + point.saturating_sub(first).min(len);
+            let (costs, toll) = (place(points.start)..place(points.end), self.tolls.stakes[stake]);
+            self.cells[costs].iter_mut().for_each(|cost| *cost += toll);
         }
         for child in self.children(node) {
             let (row, span) = (self.entry(child).cost, self.span(child, node, mode));
@@ -466,6 +336,22 @@ impl<'a> Solver<'a> {
             self.work += len as u64 / 2;
         }
         self.close(at, first)
+    }
+
+    /// Adds a hold's price to the last row, which begins `at` a place with the `first` point.
+    fn pay(&mut self, hold: &Hold, at: usize, first: usize) {
+        let (sums, costs) = (&self.tolls.sums[hold.class], &mut self.cells[at..]);
+        if hold.setup.is_some() || hold.to_class.is_some() || hold.weight != 1.0 {
+            self.work += costs.len() as u64 / 3;
+            let weight = CAUTION * hold.weight;
+            for (cost, points) in costs.iter_mut().zip((first..).map(|end| hold.points(end))) {
+                *cost += (weight * (sums[points.end] - sums[points.start]) as f64) as i64;
+            }
+        } else if !hold.cells.is_empty() {
+            let (to, from) = (&sums[first - hold.cells.start..], &sums[first - hold.cells.end..]);
+            let prices = to.iter().zip(from).map(|(to, from)| to - from);
+            costs.iter_mut().zip(prices).for_each(|(cost, price)| *cost += price);
+        }
     }
 
     /// Notes a node's choice, and tells its children when to finish.
@@ -487,12 +373,15 @@ impl<'a> Solver<'a> {
             self.entries[(child - self.base) as usize].asked =
                 self.before_wait(child, ready.min(last));
         }
-        for (class, cells, weight) in self.holds(node, mode) {
-            self.uses.push(Use {
-                class,
-                points: end - cells.end..end - cells.start,
-                weight: weight as f32,
-            });
-        }
+        let used = |hold: Hold| Use {
+            class: hold.class,
+            points: hold.points(end),
+            weight: hold.weight as f32,
+        };
+        self.choices.uses.extend(self.holds(node, mode).map(used));
+        let mut stakes = self.buckets.stakes(node, mode, self.grid.cell);
+        self.choices
+            .stakes
+            .extend(stakes.find(|(_, points)| points.contains(&end)).map(|own| own.0));
     }
 }

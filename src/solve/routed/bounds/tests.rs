@@ -2,9 +2,11 @@
 
 use super::rules::Rule;
 use super::{Exact, Prices, least_figures};
-use crate::model::Aims;
+use crate::model::{Aims, Case, ChangeoverTable, Changeovers, Families, Lists, Machines, Terms};
 use crate::solve::routed::instance::{Builder, Instance, Solution};
-use crate::solve::routed::testing::{Mix, instance, least_loss};
+use crate::solve::routed::testing::{Mix, by_rule, instance, least_loss};
+use crate::time::HOUR;
+use crate::timing::Class;
 
 /// The least cost, and the work that its proof took.
 fn proven(instance: &Instance, prices: Option<&Prices>) -> (i128, u64) {
@@ -139,4 +141,67 @@ fn no_bound_on_a_coarse_grid_of_paced_time_exceeds_the_least_loss() {
             usize::from(instance.plant.pace.is_some() && bound > least_figures(&instance).cost);
     }
     assert!(paced > 200 && raised > 40, "{paced} {raised}");
+}
+
+/// The best bound of a case after some grids, in money.
+fn bound_of(case: &Case) -> f64 {
+    let instance = instance(case);
+    instance.tariff.money.amount(climbed(&instance, 5).1).to_f64()
+}
+
+#[test]
+fn changeovers_raise_the_bound_and_never_above_the_proven_loss() {
+    let mut raised = 0;
+    for seed in 0..60 {
+        let mix = Mix { nights: seed % 3 == 0, setups: seed % 5 == 0, ..penalties() };
+        let (case, families) = (mix.case(seed, 4, 2), 3 + seed as u32 % 6);
+        let machines = if seed % 4 == 0 { vec![1, 2] } else { vec![0] };
+        let allowed = Some(Lists { sets: [machines].into(), codes: vec![0; 8] });
+        let plain = Terms { allowed, ..case.terms().clone() };
+        // In some, a step has a changeover after its own family too.
+        let own = (0..families).map(|family| (Some(family), family, seed as i64 % 7 / 4 * HOUR));
+        let times = (0..families).map(|family| (2 + i64::from(family % 2)) * HOUR / 2).collect();
+        let tables = vec![ChangeoverTable::new(times, own)];
+        let changeovers = Changeovers { tables, table_of: vec![], initial: vec![] }.into();
+        let codes = (0..8).map(|row| row % families).collect();
+        let terms = Terms { families: Some(Families { codes, changeovers }), ..plain.clone() };
+        let [plain, case] =
+            [plain, terms].map(|terms| case.clone().with_terms(Some(terms.into())).unwrap());
+        let (instance, bound) = (instance(&case), bound_of(&case));
+        assert!(
+            bound <= instance.tariff.money.amount(proven(&instance, None).0).to_f64(),
+            "{seed}"
+        );
+        raised += usize::from(bound > 1.02 * bound_of(&plain));
+    }
+    assert!(raised > 20, "{raised}");
+}
+
+#[test]
+fn members_on_other_hours_have_a_price_and_the_bound_stays_true() {
+    let mut raised = [0; 2];
+    for seed in 0..120 {
+        let mix = Mix { crews: true, setups: seed % 2 == 1, ..penalties() };
+        let mut case = mix.case(seed, 4, 2).with_deadlines(|_| 0).unwrap();
+        let mut shop = (*case.shop).clone();
+        let Machines::Listed(machines) = &mut shop.machines else {
+            unreachable!("they are listed")
+        };
+        let rests = |hours: &[(i64, i64)]| -> Vec<_> {
+            hours.iter().map(|&(from, to)| (from * HOUR).into()..(to * HOUR).into()).collect()
+        };
+        machines[seed as usize % 4].down = rests(&[(4, 7)]);
+        (machines[4].down, machines[5].down) = (rests(&[(0, 5), (8, 9)]), rests(&[(0, 99)]));
+        case.shop = shop.into();
+        let instance = instance(&case);
+        let mut prices =
+            Prices::no_finer_than(1 + seed as i64 / 2 % 3, &instance, &by_rule(&instance));
+        let bound = std::iter::repeat_with(|| prices.turn().1).flatten().take(5).max().unwrap();
+        assert!(bound <= proven(&instance, None).0, "{seed}");
+        let first = |class: &Class| instance.plant.machines[class.slots.start];
+        let member = instance.plant.classes.iter().position(|class| first(class) == 4);
+        let is_dear = |class| (0..100).any(|point| prices.market.best(class, point) > Some(0.0));
+        raised[seed as usize % 2] += usize::from(member.is_some_and(is_dear));
+    }
+    assert!(raised[0] > 15 && raised[1] > 5, "{raised:?}");
 }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::model::share_of;
+use crate::model::{ChangeoverTable, share_of};
 use crate::solve::routed::instance::Instance;
 use crate::timing::{Class, Mode, NONE, Node, Tick};
 
@@ -38,24 +38,57 @@ pub fn weight(class: &Class, node: &Node) -> f64 {
         .map_or(1.0, |(room, terms)| terms.size as f64 / room as f64)
 }
 
-/// The classes that a step is sure to hold, each with the working time before its finish in which
-/// it does. A member counts only on the hours of the machine, and a load's members not at all.
+/// A class that a step is sure to hold.
+pub struct Hold {
+    pub class: usize,
+    /// The working time before its finish in which it does. Up to the start of the span, that
+    /// counts in the hours of the work, and from there on in these `hours`.
+    pub span: Range<Tick>,
+    pub hours: u32,
+}
+
+/// The members of a load do not count, since its steps share them.
 pub fn holds<'a>(
     instance: &'a Instance,
     node: &'a Node,
     mode: &'a Mode,
-) -> impl Iterator<Item = (usize, Range<Tick>)> {
+) -> impl Iterator<Item = Hold> {
     let (plant, own) = (&instance.plant, instance.plant.class(mode));
-    // The set-up is right before the work only if nothing but the machine's hours can part them.
-    let is_tight = own.pauses && mode.setup_hours == own.hours && node.pin().is_none();
     let hold = move |(place, class): (usize, usize)| {
-        let is_setter = place > plant.crew(mode).held;
-        let is_sure = place == 0
-            || own.capacity.is_none()
-                && plant.classes[class].capacity.is_none()
-                && (is_tight || !is_setter);
-        let span = if is_setter { mode.duration } else { 0 }..length(node, mode);
-        (is_sure && hours(&plant.classes[class]) == hours(own)).then_some((class, span))
+        let is_shared = own.capacity.is_some() || plant.classes[class].capacity.is_some();
+        if place <= plant.crew(mode).held {
+            let (span, hours) = (0..length(node, mode), plant.working_hours(mode));
+            return (place == 0 || !is_shared).then_some(Hold { class, span, hours });
+        }
+        // A set-up is the last of its hours before the work, unless a pin keeps that waiting.
+        let (span, hours) = (mode.duration..length(node, mode), mode.setup_hours);
+        (!is_shared && own.pauses && node.pin().is_none()).then_some(Hold { class, span, hours })
     };
     plant.team(mode).enumerate().filter_map(hold)
+}
+
+/// From the hours of some work to those of a hold, and from those to the hours of its class.
+pub fn pairs_of_hours(instance: &Instance) -> Vec<(u32, u32)> {
+    let (plant, mut pairs) = (&instance.plant, foldhash::HashSet::default());
+    for (at, node) in (0..).zip(&instance.nodes).filter(|_| !plant.hours.is_empty()) {
+        for mode in instance.modes(at) {
+            for Hold { class, hours: own, .. } in holds(instance, node, mode) {
+                let both = [(plant.working_hours(mode), own), (own, hours(&plant.classes[class]))];
+                pairs.extend(both.into_iter().filter(|(from, to)| from != to));
+            }
+        }
+    }
+    pairs.into_iter().collect()
+}
+
+/// For each family, the least changeover to it from another that `is_present`. If its own
+/// changeover is nearly as long, then that counts, and its steps are no family.
+pub fn least_changeovers(table: &ChangeoverTable, is_present: &[bool]) -> Vec<(Tick, bool)> {
+    let of_family = |(family, from_others): (u32, Tick)| match table.between(Some(family), family) {
+        own if own > 0 && (2 * own >= from_others || from_others == Tick::MAX) => {
+            (own.min(from_others), false)
+        }
+        _ => (if from_others == Tick::MAX { 0 } else { from_others }, true),
+    };
+    (0..).zip(table.least_from_others(is_present)).map(of_family).collect()
 }
