@@ -29,6 +29,12 @@ impl Class {
         let before = (before != NONE).then_some(before);
         self.changeovers.as_ref().map_or(0, |table| table.between(before, after))
     }
+
+    /// Those from each family, and from none.
+    pub fn changeovers_to(&self, after: u32) -> impl Iterator<Item = Tick> + Clone {
+        let families = self.changeovers.as_ref().map_or(0, |table| table.families() as u32);
+        (0..families).chain([NONE]).map(move |before| self.changeover(before, after))
+    }
 }
 
 /// The classes of a step's members.

@@ -97,7 +97,8 @@ impl<'a> Engine<'a> for Shared<'a> {
     }
 
     fn keep_promises(&mut self, _: &Case, budget: &Budget) -> Result<()> {
-        self.offer(keeping_promises(self.instance, &budget.settings, &budget.cutoff.part(0.6)));
+        let Budget { settings, cutoff } = budget;
+        self.offer(keeping_promises(self.instance, settings, &cutoff.part(0.6)));
         Ok(())
     }
 

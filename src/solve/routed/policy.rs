@@ -1,9 +1,8 @@
 //! Which methods run, and each one's share of the work.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use super::bounds::{Exact, Prices, Rates};
+use super::bounds::{Exact, Prices};
 use super::instance::{Instance, Rest, Solution};
 use super::search::{ForFinish, ForLateness, Rolling, Rounds, Scope};
 use super::shared::Shared;
@@ -18,8 +17,6 @@ tuning! {
     longest_rounds: u32 = 2,
     /// The share of the bound from time prices.
     pricing_share: f64 = 0.25,
-    /// The steps that it waits for a good plan, where the search has prices of its own.
-    deferral: u64 = 8_000_000,
     /// The share of the exact search, and for a book of up to this many steps.
     exact_share: f64 = 0.5,
     tiny: usize = 24,
@@ -50,19 +47,8 @@ pub fn run<'a>(
     let rounds = Rounds::new(own, aims, (scope, is_warm), (longest, settings.seed));
     let mut annealing = Annealing::new(shared, rest.as_ref(), rounds);
     annealing.spare = if is_warm { 1 } else { TUNING.longest_rounds };
-    // The prices of the whole know nothing of the time that is reserved.
-    let is_priced = |(_, plan): &&(_, Solution)| {
-        !own.plant.reservations.is_empty()
-            && aims.is_empty()
-            && !is_warm
-            && Rolling::periods(own, plan).is_some()
-    };
-    annealing.prices =
-        annealing.rest.as_ref().filter(is_priced).map(|(_, plan)| Prices::new(own, plan));
-    let is_awaited =
-        annealing.prices.is_none() && Rolling::periods(instance, &shared.best).is_some();
     let mut proving = Proving(Exact::new(instance, aims).filter(|_| is_free));
-    let mut pricing = Pricing { prices: None, is_awaited, is_deferred: annealing.prices.is_some() };
+    let mut pricing = Pricing { prices: None, serves_search: true, is_awaited: None };
     let mut finishing = Finishing { seed: settings.seed, searches: Vec::new() };
     let mut targeting = Targeting::new(instance, settings, cutoff);
     let mut methods: Vec<(_, &mut dyn Method<_>)> = Vec::new();
@@ -71,7 +57,7 @@ pub fn run<'a>(
         shared.is_searching = false;
         methods.push(("tabu search", &mut finishing));
     } else if is_free && aims.is_empty() && !is_warm && ForLateness::suits(instance, &shared.best) {
-        pricing.is_awaited = false;
+        pricing.serves_search = false;
         methods.push(("tabu search", &mut targeting));
     } else {
         methods.push(("annealing", &mut annealing));
@@ -94,9 +80,6 @@ struct Annealing<'a> {
     rounds: Rounds<'a>,
     /// What it works on in place of the whole, and its best plan of that.
     rest: Option<(&'a Rest<'a>, Solution)>,
-    /// Those of that rest, until they have given its rates.
-    prices: Option<Prices<'a>>,
-    rates: Option<Arc<Rates>>,
     /// How things stood when the round began, and the rounds since one gained.
     before: Standing,
     idle: i32,
@@ -108,7 +91,7 @@ impl<'a> Annealing<'a> {
     fn new(shared: &Shared, rest: Option<&'a Rest<'a>>, rounds: Rounds<'a>) -> Self {
         let (rest, before) =
             (rest.map(|rest| (rest, rest.lowered(&shared.best))), shared.standing());
-        Self { rounds, rest, prices: None, rates: None, before, idle: 0, spare: 1 }
+        Self { rounds, rest, before, idle: 0, spare: 1 }
     }
 }
 
@@ -118,15 +101,8 @@ impl Method<Shared<'_>> for Annealing<'_> {
     }
 
     fn turn(&mut self, shared: &mut Shared, cutoff: &Cutoff) -> Report {
-        if let Some(prices) = &mut self.prices {
-            let (steps, bound) = prices.turn();
-            self.rates = bound.map(|_| prices.rates().into());
-            self.prices.take_if(|_| bound.is_some());
-            return Report::took(steps);
-        }
         let best = self.rest.as_ref().map_or(&shared.best, |(_, best)| best);
-        let (steps, found) =
-            self.rounds.turn(best, self.rates.as_ref().or(shared.rates.as_ref()), cutoff);
+        let (steps, found) = self.rounds.turn(best, shared.rates.as_ref(), cutoff);
         match (found, &mut self.rest) {
             (Some(found), Some((rest, best)))
                 if found.figures.rank(shared.aims) < best.figures.rank(shared.aims) =>
@@ -155,14 +131,17 @@ impl Method<Shared<'_>> for Annealing<'_> {
 
 struct Pricing<'a> {
     prices: Option<Prices<'a>>,
-    /// Whether the search has use for rates.
-    is_awaited: bool,
-    is_deferred: bool,
+    /// Whether the search is one that can use rates, and whether it waits for the first.
+    serves_search: bool,
+    is_awaited: Option<bool>,
 }
 
 impl<'a> Method<Shared<'a>> for Pricing<'a> {
     fn share(&mut self, shared: &Shared) -> f64 {
-        if self.is_awaited && shared.rates.is_none() { f64::INFINITY } else { TUNING.pricing_share }
+        let is_long =
+            || self.serves_search && Rolling::periods(shared.instance, &shared.best).is_some();
+        let is_awaited = shared.rates.is_none() && *self.is_awaited.get_or_insert_with(is_long);
+        if is_awaited { f64::INFINITY } else { TUNING.pricing_share }
     }
 
     fn turn(&mut self, shared: &mut Shared<'a>, _: &Cutoff) -> Report {
@@ -171,15 +150,10 @@ impl<'a> Method<Shared<'a>> for Pricing<'a> {
         let (steps, bound) = prices.turn();
         if let Some(bound) = bound {
             shared.raise(bound);
-            shared.rates = self.is_awaited.then(|| prices.rates().into());
+            shared.rates = self.serves_search.then(|| prices.rates().into());
             shared.completion = Exact::suits(instance).then(|| prices.completion()).flatten();
         }
         Report::took(steps).retiring_if(prices.is_done(), "its finest grid is done")
-    }
-
-    /// The first plan says little of the prices that the book needs.
-    fn deposit(&self) -> u64 {
-        if self.is_deferred { TUNING.deferral } else { 0 }
     }
 
     fn urgency(&self, shared: &Shared) -> f64 {

@@ -44,6 +44,10 @@ impl Forest {
             }
             let (tree, due) = (&mut trees[tree_of[node]], instance.due(node as u32));
             tree.nodes.push(node as u32);
+            if instance.nodes[node].pin().is_some() {
+                let finish = instance.heads[node].finish.min(horizon);
+                tree.last = tree.last.max(instance.plant.paced(finish));
+            }
             tree.last = tree.last.max(due.map_or(-1, |due| {
                 instance.plant.paced(due.last_hope(&instance.plant).min(horizon))
             }));

@@ -277,7 +277,10 @@ impl<'a> Solver<'a> {
             escaped += loss(beyond);
             cost = self.close(at, price.first);
         }
-        let any = escaped.min(self.by(cost, last));
+        let is_kept = self.mode_rows[first_row..].iter().all(|row| row.len > 0)
+            && cost.len > 0
+            && view::is_settled(instance, node);
+        let any = self.by(cost, last).min(if is_kept { i64::MAX } else { escaped });
         Entry { price, cost, any, modes: first_row..self.mode_rows.len(), asked: None }
     }
 
@@ -334,6 +337,10 @@ impl<'a> Solver<'a> {
                 self.cells[place] += self.by(row, self.before_wait(child, ready).unwrap_or(0));
             }
             self.work += len as u64 / 2;
+        }
+        if view::is_settled(instance, node) {
+            let only = self.cells[at];
+            self.cells[at..].fill(only);
         }
         self.close(at, first)
     }

@@ -92,3 +92,9 @@ pub fn least_changeovers(table: &ChangeoverTable, is_present: &[bool]) -> Vec<(T
     };
     (0..).zip(table.least_from_others(is_present)).map(of_family).collect()
 }
+
+/// Whether a pin leaves a step only its earliest finish in each mode. A load may last longer.
+pub fn is_settled(instance: &Instance, node: u32) -> bool {
+    instance.node(node).pin().is_some()
+        && instance.modes(node).iter().all(|mode| instance.plant.class(mode).capacity.is_none())
+}

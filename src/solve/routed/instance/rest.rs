@@ -15,7 +15,7 @@ use super::due::Due;
 use super::solution::{Builder, Solution};
 use super::types::Instance;
 use crate::LeanSort;
-use crate::timing::{Class, Mark, NONE, Node, Plant, Reservation, Tick, Timelines, Work};
+use crate::timing::{Class, NONE, Node, Plant, Reservation, Tick, Timelines, Work};
 
 /// Fewer idle slots are not worth leaving out.
 const MANY_IDLE: usize = 8;
@@ -134,7 +134,9 @@ fn head_and_reserved<'a>(whole: &'a Instance, plan: &Solution) -> (Builder<'a>, 
     let mut is_reserved = vec![false; whole.start.slots.len()];
     let shortest =
         whole.nodes.iter().filter(|node| !node.is_join()).map(|node| node.duration).min();
-    for at in plan.by_time(whole) {
+    let list = plan.by_time(whole);
+    let is_fixed = with_forerunners(whole, plan, &list);
+    for at in list {
         let (node, run) = (whole.node(at), &plan.runs[at as usize]);
         let team = &plan.teams[node.team()];
         let has_no_gap = |&slot: &u32| {
@@ -142,15 +144,38 @@ fn head_and_reserved<'a>(whole: &'a Instance, plan: &Solution) -> (Builder<'a>, 
             !is_reserved[slot as usize] && (node.is_running() || Some(gap) < shortest.max(Some(1)))
         };
         if head.gate(at).is_some()
-            && (node.is_join() || node.is_fixed() && team.iter().all(has_no_gap))
+            && (node.is_join() || is_fixed[at as usize] && team.iter().all(has_no_gap))
         {
             head.push_as_in(at, (plan, whole), at);
-        } else if node.is_fixed() && run.miss == 0 {
+        } else if is_fixed[at as usize] && run.miss == 0 {
             team.iter().for_each(|&slot| is_reserved[slot as usize] = true);
             reserved.push(at);
         }
     }
     (head, reserved)
+}
+
+/// Whether each node is fixed, or sets the machine up for one that is and has no time for most
+/// changeovers. Otherwise all the gap before that one would be closed to other families.
+fn with_forerunners(whole: &Instance, plan: &Solution, list: &[u32]) -> Vec<bool> {
+    let mut is_fixed: Vec<_> = whole.nodes.iter().map(Node::is_fixed).collect();
+    let (plant, mut is_needed) = (&whole.plant, vec![false; whole.start.slots.len()]);
+    for &at in list.iter().rev().filter(|&&at| !whole.node(at).is_join()) {
+        let (node, run) = (whole.node(at), &plan.runs[at as usize]);
+        let (mode, slot) = (&plant.modes[run.mode as usize], plan.teams[node.team.start as usize]);
+        let is_forerunner = std::mem::take(&mut is_needed[slot as usize]);
+        is_fixed[at as usize] |= is_forerunner;
+        if (is_forerunner || node.pin().is_some()) && plant.class(mode).capacity.is_none() {
+            let ready = whole.gate(at, |other| plan.mark(whole, other)).ready;
+            let fits = |&time: &Tick| {
+                let work = Work::of(node, mode, time);
+                time <= run.changeover || plant.latest_begin(node, mode, run.finish, work) >= ready
+            };
+            let times = plant.class(mode).changeovers_to(node.family);
+            is_needed[slot as usize] = 2 * times.clone().filter(fits).count() < times.count();
+        }
+    }
+    is_fixed
 }
 
 /// In each class, those that a whole plan uses, and as many again.
@@ -202,8 +227,7 @@ fn reserve(head: &Builder, plant: &mut Plant, plan: &Solution, at: u32) -> Tick 
     let (whole, run) = (head.instance, plan.runs[at as usize]);
     let (node, mode) = (whole.node(at), &whole.plant.modes[run.mode as usize]);
     let (team, class) = (&plan.teams[node.team()], whole.plant.class(mode));
-    let mark = |other: u32| -> Mark { whole.node(other).mark(&plan.runs[other as usize]) };
-    let gate = whole.gate(at, mark);
+    let gate = whole.gate(at, |other| plan.mark(whole, other));
     let classes = || whole.plant.team(mode).map(|class| &whole.plant.classes[class]);
     let held = || classes().zip(team).enumerate().filter(|(_, (class, _))| !class.is_unlimited);
     let free = |slot: usize| {
@@ -213,8 +237,7 @@ fn reserve(head: &Builder, plant: &mut Plant, plan: &Solution, at: u32) -> Tick 
     let begin_with = |changeover| {
         whole.plant.latest_begin(node, mode, run.finish, Work::of(node, mode, changeover))
     };
-    let families = class.changeovers.as_ref().map_or(0, |table| table.families() as u32);
-    let times = (0..families).chain([NONE]).map(|family| class.changeover(family, node.family));
+    let times = class.changeovers_to(node.family);
     let changeover =
         times.filter(|&time| begin_with(time) >= first).fold(run.changeover, Tick::max);
     let begin = if class.capacity.is_some() {

@@ -49,6 +49,12 @@ impl Solution {
         self.runs[node as usize].finish + instance.node(node).wait
     }
 
+    /// It is 0 past the last node.
+    pub fn mark(&self, instance: &Instance, node: u32) -> Mark {
+        let own = instance.nodes.get(node as usize);
+        own.map_or_else(Mark::default, |own| own.mark(&self.runs[node as usize]))
+    }
+
     /// For each job, whether it loses all that it can.
     pub fn lost(&self, instance: &Instance) -> Vec<bool> {
         let is_lost = |job| instance.is_lost(job, |node| self.done(instance, node));

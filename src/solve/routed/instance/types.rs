@@ -264,6 +264,12 @@ impl Instance {
         )
     }
 
+    /// The same book with other terms for its nodes.
+    pub fn with_nodes(&self, nodes: Vec<Node>) -> Self {
+        let shared = (self.plant.clone(), self.tariff.clone());
+        Self::of(shared, nodes, self.before.clone(), self.dues.clone(), self.start.clone())
+    }
+
     /// The least time of all steps together.
     pub fn work(&self) -> f64 {
         self.nodes.iter().map(|node| (node.setup + node.duration) as f64).sum()

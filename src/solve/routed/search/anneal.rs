@@ -45,6 +45,8 @@ pub struct Annealer<'a> {
     pub(super) given_up: i128,
     /// What the steps cost that have left their places.
     pub(super) toll: f64,
+    /// The nodes that broke a promise or a pin when the list was last sorted.
+    pub(super) broken: Vec<u32>,
     pub(super) rng: Rng,
     /// What the move at hand may cost.
     pub(super) allowance: f64,
@@ -110,6 +112,7 @@ impl<'a> Annealer<'a> {
             parked,
             toll: 0.0,
             keeps_machines,
+            broken: Vec::new(),
             rng: Rng::with_seed(0),
             allowance: 0.0,
             odds: Odds::default(),
@@ -161,6 +164,7 @@ impl<'a> Annealer<'a> {
         let end = self.listing.work + work;
         while self.listing.work < end {
             self.listing.sort();
+            self.broken = self.listing.broken();
             self.keep_if_best();
             let mut left = TUNING.moves_per_sort;
             while left > 0 && self.listing.work < end {

@@ -155,6 +155,15 @@ impl<'a> Listing<'a> {
         figures
     }
 
+    /// The nodes that break a promise or a pin.
+    pub fn broken(&self) -> Vec<u32> {
+        let is_broken = |&node: &u32| {
+            let (timing, due) = (self.timing(node), self.instance.due(node));
+            timing.misses_pin || due.is_some_and(|due| due.is_must && timing.done > due.by)
+        };
+        self.list().iter().copied().filter(is_broken).collect()
+    }
+
     /// The node that this one queued behind.
     #[inline]
     pub fn blocker(&self, node: u32) -> Option<u32> {

@@ -5,6 +5,7 @@ mod cooling;
 mod dispatch;
 mod energy;
 mod fill;
+mod forerunners;
 mod lanes;
 mod latest;
 mod listing;

@@ -15,6 +15,8 @@ tuning! {
     draws: usize = 8,
     /// The odds of a trade, where steps keep their machines.
     trade_odds: f64 = 0.7,
+    /// The odds that a move is about a broken promise, while there is one.
+    broken_odds: f64 = 0.4,
     /// The most queues that are followed back from a late order.
     path: u32 = 10,
     /// The odds that a node passes another of its class in place of the one that held it up.
@@ -63,7 +65,13 @@ impl Annealer<'_> {
 
     pub(super) fn any_node(&mut self) -> Option<u32> {
         match self.scope {
-            Scope::All => self.rng.choice(self.listing.list()).copied(),
+            Scope::All => match self.broken_node() {
+                Some(node) => {
+                    let instance = self.listing.instance;
+                    self.rng.choice(instance.nodes_of(instance.node(node).job as usize))
+                }
+                None => self.rng.choice(self.listing.list()).copied(),
+            },
             Scope::Jobs(jobs) => {
                 let job = *self.rng.choice(jobs)? as usize;
                 self.rng.choice(self.listing.instance.nodes_of(job))
@@ -71,8 +79,17 @@ impl Annealer<'_> {
         }
     }
 
+    /// Some of the time, one that breaks a promise or a pin.
+    fn broken_node(&mut self) -> Option<u32> {
+        let node = self.rng.choice(&self.broken).copied()?;
+        (self.listing.has(node) && self.rng.f64() < TUNING.broken_odds).then_some(node)
+    }
+
     /// The end of an order that is too late, or a node that misses its pin.
     fn pressed_node(&mut self) -> Option<u32> {
+        if let Some(node) = self.broken_node() {
+            return Some(node);
+        }
         let (listing, instance, rng) = (&self.listing, self.listing.instance, &mut self.rng);
         (0..TUNING.draws).find_map(|_| {
             let node = *rng.choice(listing.list())?;

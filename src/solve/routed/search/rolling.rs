@@ -152,13 +152,13 @@ impl<'a> Rolling<'a> {
             .collect()
     }
 
-    /// Whether only `latest` binds a job, and it could still keep that if it began at `time`.
+    /// Whether a job has no fixed step, and could still keep its promises and `latest` if it began at `time`.
     fn can_wait(&self, job: usize, time: i64) -> bool {
         let (instance, plant) = (self.builder.instance, &self.builder.instance.plant);
         let delay = (time - plant.paced(instance.head_of(job))).max(0);
         let is_safe = |due: &Due| {
             let done = plant.first_at(plant.paced(instance.earliest(due.node)) + delay);
-            !due.is_must && due.overrun(plant, done) == 0
+            (!due.is_must || done <= due.by) && due.overrun(plant, done) == 0
         };
         instance.dues_of(job).iter().all(is_safe)
             && !instance.nodes_of(job).any(|node| instance.node(node).is_fixed())

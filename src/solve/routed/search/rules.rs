@@ -2,6 +2,7 @@
 
 use super::dispatch::dispatch;
 use super::fill::fill;
+use super::forerunners::with_forerunners;
 use super::latest::{last_chances, urgencies};
 use super::pins::skeleton;
 use crate::Cutoff;
@@ -35,8 +36,14 @@ pub fn first_plan(instance: &Instance, cutoff: &Cutoff) -> Solution {
 /// The same with the pinned steps placed first, if there are any.
 pub fn around_pins(instance: &Instance, cutoff: &Cutoff) -> Option<Solution> {
     let has_pins = instance.nodes.iter().any(|node| node.pin().is_some());
-    let rest = has_pins.then(|| Rest::new(instance, &skeleton(instance, cutoff)))??;
-    Some(rest.lifted(&by_rules(&rest.instance, cutoff)))
+    let helped = has_pins.then(|| with_forerunners(instance))?;
+    let around = |own: &Instance| {
+        let rest = Rest::new(own, &skeleton(own, cutoff))?;
+        Some(rest.lifted(&by_rules(&rest.instance, cutoff)))
+    };
+    let first = helped.and_then(|own| Some(around(&own)?.retimed(&own, instance)));
+    let second = first.as_ref().is_none_or(|plan| !plan.misses_nothing()).then(|| around(instance));
+    first.into_iter().chain(second.flatten()).min_by_key(|plan| plan.figures.rank(Aims::default()))
 }
 
 fn best(plans: impl IntoIterator<Item = Solution>) -> Solution {

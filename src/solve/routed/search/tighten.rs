@@ -85,13 +85,7 @@ impl Tightener<'_> {
     }
 
     fn gate(&self, node: u32) -> Gate {
-        let mark = |other: u32| {
-            self.instance
-                .nodes
-                .get(other as usize)
-                .map(|node| node.mark(&self.plan.runs[other as usize]))
-        };
-        self.instance.gate(node, |other| mark(other).unwrap_or_default())
+        self.instance.gate(node, |other| self.plan.mark(self.instance, other))
     }
 
     /// What a slot is set up for before one of its bookings, and when it is free.
