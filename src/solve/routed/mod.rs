@@ -12,6 +12,7 @@ mod conflict;
 mod engine;
 mod floor;
 mod instance;
+mod job_shop;
 mod paper;
 mod policy;
 mod replan;

@@ -1,14 +1,13 @@
 //! Which methods run, and each one's share of the work.
 
-use std::time::Duration;
-
 use super::bounds::{Exact, Prices};
-use super::instance::{Instance, Rest, Solution};
+use super::instance::{Rest, Solution};
+use super::job_shop::{Finishing, Hastening};
 use super::search::{ForFinish, ForLateness, Rolling, Rounds, Scope};
 use super::shared::Shared;
+use crate::Cutoff;
 use crate::model::{Aim, Settings};
 use crate::solve::driver::{Goal, Incumbent, Method, Portfolio, Report, Standing, Stop, tuning};
-use crate::{Cutoff, LeanSort, threads};
 
 tuning! {
     /// Annealing has a share of 1. It has its longest round again if that gains this share, up to
@@ -21,16 +20,11 @@ tuning! {
     exact_share: f64 = 0.5,
     tiny: usize = 24,
     tiny_share: f64 = 8.0,
-    /// What each of its steps then counts against the patience, so that it has some seconds.
+    /// What each of its steps counts against the patience, and then, so that it has some seconds.
+    exact_urgency: f64 = 0.05,
     tiny_urgency: f64 = 0.005,
-    /// The steps in a turn of the exact search, and of the tabu search on each thread.
+    /// The steps in one of its turns.
     exact_turn: u64 = 200_000,
-    tabu_turn: u64 = 2_000_000,
-    /// What each step of the tabu search counts against the patience.
-    tabu_urgency: f64 = 0.05,
-    /// For the loss: its share, and its work at effort 1 for the root of the number of nodes.
-    tabu_share: f64 = 5.0,
-    tabu_work: f64 = 2e7,
 }
 
 /// `is_warm` says that the best plan is the work of an earlier search.
@@ -49,8 +43,8 @@ pub fn run<'a>(
     annealing.spare = if is_warm { 1 } else { TUNING.longest_rounds };
     let mut proving = Proving(Exact::new(instance, aims).filter(|_| is_free));
     let mut pricing = Pricing { prices: None, serves_search: true, is_awaited: None };
-    let mut finishing = Finishing { seed: settings.seed, searches: Vec::new() };
-    let mut targeting = Targeting::new(instance, settings, cutoff);
+    let mut finishing = Finishing::new(settings);
+    let mut hastening = Hastening::new(instance, settings, cutoff);
     let mut methods: Vec<(_, &mut dyn Method<_>)> = Vec::new();
     let is_for_finish = is_free && aims.iter().eq([Aim::Finish]);
     if is_for_finish && ForFinish::suits(instance, shared.best.figures.makespan as i64) {
@@ -58,7 +52,7 @@ pub fn run<'a>(
         methods.push(("tabu search", &mut finishing));
     } else if is_free && aims.is_empty() && !is_warm && ForLateness::suits(instance, &shared.best) {
         pricing.serves_search = false;
-        methods.push(("tabu search", &mut targeting));
+        methods.push(("soft paths and tabu search", &mut hastening));
     } else {
         methods.push(("annealing", &mut annealing));
     }
@@ -184,92 +178,6 @@ impl<'a> Method<Shared<'a>> for Proving<'a> {
 
     fn urgency(&self, shared: &Shared) -> f64 {
         f64::from(!shared.is_searching)
-            * if is_tiny(shared) { TUNING.tiny_urgency } else { TUNING.tabu_urgency }
-    }
-}
-
-struct Finishing<'a> {
-    seed: u64,
-    searches: Vec<ForFinish<'a>>,
-}
-
-impl<'a> Method<Shared<'a>> for Finishing<'a> {
-    fn share(&mut self, _: &Shared) -> f64 {
-        1.0
-    }
-
-    fn turn(&mut self, shared: &mut Shared<'a>, _: &Cutoff) -> Report {
-        for thread in self.searches.len()..threads::workers() {
-            self.searches.push(ForFinish::new(
-                shared.instance,
-                &shared.best,
-                self.seed.wrapping_add(thread as u64),
-            ));
-        }
-        let work = TUNING.tabu_turn.min(1000 * shared.instance.nodes.len() as u64);
-        threads::map(self.searches.iter_mut(), |search| search.run(work));
-        self.searches.lean_sort_by_key(ForFinish::makespan);
-        shared.offer(self.searches[0].solution());
-        if let [leader, .., last] = &mut self.searches[..] {
-            last.follow(leader);
-        }
-        Report::took(work * self.searches.len() as u64)
-    }
-
-    fn urgency(&self, _: &Shared) -> f64 {
-        TUNING.tabu_urgency
-    }
-}
-
-struct Targeting<'a> {
-    seed: u64,
-    searches: Vec<ForLateness<'a>>,
-    /// The work of each thread so far and in all, and the time for that.
-    done: f64,
-    work: f64,
-    time: Option<Duration>,
-}
-
-impl Targeting<'_> {
-    fn new(instance: &Instance, settings: &Settings, cutoff: &Cutoff) -> Self {
-        let effort = settings.finite_effort();
-        let usual = TUNING.tabu_work * (instance.nodes.len() as f64).sqrt();
-        let work = effort.map_or(f64::INFINITY, |effort| effort * usual);
-        Self { seed: settings.seed, searches: Vec::new(), done: 0.0, work, time: cutoff.left() }
-    }
-}
-
-impl<'a> Method<Shared<'a>> for Targeting<'a> {
-    fn share(&mut self, _: &Shared) -> f64 {
-        TUNING.tabu_share
-    }
-
-    fn turn(&mut self, shared: &mut Shared<'a>, cutoff: &Cutoff) -> Report {
-        for thread in self.searches.len()..threads::workers() {
-            let seed = self.seed.wrapping_add(thread as u64);
-            self.searches.push(ForLateness::new(shared.instance, &shared.best, seed));
-        }
-        let gone = |(whole, left): (Duration, Duration)| 1.0 - left.div_duration_f64(whole);
-        // The clock takes over only once it is clear that the time will not do.
-        let by_time = self.time.zip(cutoff.left()).map_or(0.0, gone);
-        let progress = (self.done / self.work).max((by_time - 0.1) / 0.9);
-        let work = ((self.work / 50.0) as u64).clamp(1, TUNING.tabu_turn);
-        threads::map(self.searches.iter_mut(), |search| search.run(work, progress));
-        self.searches.lean_sort_by_key(|search| search.least);
-        if self.searches[0].least < shared.best.figures.cost {
-            shared.offer(self.searches[0].solution());
-        }
-        self.searches.lean_sort_by_key(|search| search.latest);
-        if let [leader, .., last] = &mut self.searches[..] {
-            last.follow(leader);
-        }
-        self.done += work as f64;
-        shared.is_searching = self.done < self.work;
-        Report::took(work * self.searches.len() as u64)
-            .retiring_if(!shared.is_searching, "its effort is spent")
-    }
-
-    fn urgency(&self, _: &Shared) -> f64 {
-        0.0
+            * if is_tiny(shared) { TUNING.tiny_urgency } else { TUNING.exact_urgency }
     }
 }

@@ -11,6 +11,7 @@ use crate::model::{
 };
 use crate::plan::{Choices, evaluate_teams};
 use crate::time::{HOUR, Origin};
+use crate::timing::Tick;
 use crate::{Cutoff, Monitor};
 
 /// The last is that of the members.
@@ -57,6 +58,17 @@ impl Mix {
         let mut rng = Rng::with_seed(seed);
         let [setups, overlap, stock, oven] = [(); 4].map(|()| rng.u8(..3) == 0);
         Self { setups, overlap, stock, oven, fine: false, ..Self::of(rng.u64(..)) }
+    }
+
+    /// One with no downtime, in which all orders are due at once.
+    pub fn job_shop(self, seed: u64, orders: usize, steps: usize) -> Case {
+        let mut case = self.case(seed, orders, steps).with_deadlines(|_| 0).unwrap();
+        let mut shop = (*case.shop).clone();
+        if let Machines::Listed(machines) = &mut shop.machines {
+            machines.iter_mut().for_each(|machine| machine.down.clear());
+        }
+        case.shop = shop.into();
+        case
     }
 
     pub fn case(self, seed: u64, orders: usize, steps: usize) -> Case {
@@ -167,6 +179,15 @@ impl Mix {
 
 pub fn instance(case: &Case) -> Instance {
     Instance::new(case, case.routes().unwrap(), Reading::default(), &Monitor::default()).unwrap()
+}
+
+/// The same with some nodes pinned at some times.
+pub fn pinned(instance: &Instance, pins: impl IntoIterator<Item = (u32, Tick)>) -> Instance {
+    let mut nodes = instance.nodes.clone();
+    for (at, start) in pins {
+        nodes[at as usize].terms.get_or_insert_default().pin = Some(start);
+    }
+    instance.with_nodes(nodes)
 }
 
 pub fn by_rule(instance: &Instance) -> Solution {

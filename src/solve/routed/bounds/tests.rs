@@ -4,7 +4,7 @@ use super::rules::Rule;
 use super::{Exact, Prices, least_figures};
 use crate::model::{Aims, Case, ChangeoverTable, Changeovers, Families, Lists, Machines, Terms};
 use crate::solve::routed::instance::{Builder, Instance, Solution};
-use crate::solve::routed::testing::{Mix, by_rule, instance, least_loss};
+use crate::solve::routed::testing::{Mix, by_rule, instance, least_loss, pinned};
 use crate::time::HOUR;
 use crate::timing::Class;
 
@@ -48,6 +48,23 @@ fn no_bound_exceeds_the_proven_loss_of_a_larger_book() {
         let ((prices, bound), (cost, _)) = (climbed(&instance, 3), proven(&instance, None));
         assert!(bound <= cost && proven(&instance, Some(&prices)).0 == cost, "{seed}");
     }
+}
+
+#[test]
+fn a_pinned_step_holds_its_time_in_the_bound() {
+    let mut raised = 0;
+    for seed in 0..64 {
+        let free =
+            instance(&Mix { fine: false, changeovers: false, ..Mix::of(seed) }.case(seed, 4, 2));
+        // The last step of two orders stays where a poor plan has it.
+        let poor = Builder::new(&free).finish();
+        let ends = free.dues.iter().map(|due| due.node).filter(|&at| !free.node(at).is_join());
+        let instance = pinned(&free, ends.take(2).map(|at| (at, poor.runs[at as usize].begin)));
+        let bound = climbed(&instance, 3).1;
+        assert!(bound <= proven(&instance, None).0, "{seed}");
+        raised += usize::from(bound > proven(&free, None).0.max(least_figures(&instance).cost));
+    }
+    assert!(raised >= 5, "{raised}");
 }
 
 fn work(mix: Mix, (orders, steps): (usize, usize), has_prices: bool) -> u64 {

@@ -20,6 +20,7 @@ mod rounds;
 mod rules;
 mod runs;
 mod slack;
+mod soft;
 mod sweep;
 mod tabu;
 #[cfg(test)]
@@ -36,5 +37,6 @@ pub use pins::skeleton;
 pub use rolling::Rolling;
 pub use rounds::Rounds;
 pub use rules::{around_pins, first_plan, longest_first};
+pub use soft::SoftPaths;
 pub use tabu::{ForFinish, ForLateness};
 pub use tighten::tighten;

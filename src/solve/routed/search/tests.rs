@@ -2,12 +2,13 @@ use fastrand::Rng;
 
 use super::anneal::{Annealer, Scope};
 use super::energy::Objective;
+use super::forerunners::with_forerunners;
 use super::lanes::Lanes;
 use super::sweep::Sweep;
 use super::{ForFinish, ForLateness, fill};
-use crate::model::{Aim, Aims, Machines};
+use crate::model::{Aim, Aims};
 use crate::solve::routed::instance::Builder;
-use crate::solve::routed::testing::{Mix, by_rule, instance};
+use crate::solve::routed::testing::{Mix, by_rule, instance, pinned};
 use crate::{Cutoff, Monitor};
 
 #[test]
@@ -95,13 +96,7 @@ fn the_tabu_search_knows_its_last_finish_and_lowers_it() {
     let mut lowered = 0;
     for seed in 0..30 {
         let mix = Mix { irregular: seed % 2 == 1, ..Mix::default() };
-        let mut case = mix.case(seed, 10, 4).with_deadlines(|_| 0).unwrap();
-        let mut shop = (*case.shop).clone();
-        if let Machines::Listed(machines) = &mut shop.machines {
-            machines.iter_mut().for_each(|machine| machine.down.clear());
-        }
-        case.shop = shop.into();
-        let instance = instance(&case);
+        let instance = instance(&mix.job_shop(seed, 10, 4));
         let start = Builder::new(&instance).finish();
         assert!(ForFinish::suits(&instance, start.figures.makespan as i64));
         let mut tabu = ForFinish::new(&instance, &start, seed);
@@ -126,4 +121,23 @@ fn the_search_by_targets_knows_its_loss_and_lowers_it() {
         assert_eq!(search.solution().figures.cost, search.least, "{seed}");
         assert!(search.least < start.figures.cost, "{seed}");
     }
+}
+
+#[test]
+fn a_forerunner_sets_the_machine_up_for_a_pin_that_has_no_time_for_it() {
+    let mut helped = 0;
+    for seed in 0..40 {
+        let free = instance(&Mix { changeovers: true, ..Mix::default() }.case(seed, 12, 2));
+        // A second step that starts as soon as a first one, itself pinned, is done.
+        let (first, time) = (0, 30 * free.usual_duration as i64);
+        let done = time + free.node(first).duration;
+        let instance = pinned(&free, [(first, time), (first + 1, done)]);
+        let Some(own) = with_forerunners(&instance) else { continue };
+        let mut added = (2..own.nodes.len() as u32).filter(|&at| own.node(at).pin().is_some());
+        let Some(at) = added.next() else { continue };
+        assert_eq!(own.node(at).family, own.node(first + 1).family, "{seed}");
+        assert_eq!(own.heads[at as usize].finish, done, "{seed}");
+        helped += usize::from(by_rule(&instance).misses_nothing());
+    }
+    assert!(helped >= 15, "{helped}");
 }

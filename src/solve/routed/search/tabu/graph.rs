@@ -51,6 +51,8 @@ pub struct Graph<'a> {
     pub window: Range<usize>,
     /// The longest path through those.
     pub longest: i64,
+    /// The nodes at which a path may enter the window. Any longest path has one of them.
+    pub entries: Vec<u32>,
     aside: Vec<u32>,
     is_aside: Vec<bool>,
 }
@@ -102,6 +104,7 @@ impl<'a> Graph<'a> {
             leads: vec![0; instance.dues.len()],
             window: 0..end as usize,
             longest: 0,
+            entries: Vec::new(),
             aside: Vec::new(),
             is_aside: vec![false; end as usize + 1],
         };
@@ -120,7 +123,8 @@ impl<'a> Graph<'a> {
                 });
             }
         }
-        graph.update(0..end as usize);
+        graph.forward(0..end as usize);
+        graph.open(0..end as usize);
         graph
     }
 
@@ -168,7 +172,14 @@ impl<'a> Graph<'a> {
     pub fn open(&mut self, window: Range<usize>) {
         self.backward(window.start..self.list.len());
         self.window = window;
+        let nodes = self.list[self.window.clone()].iter().copied();
+        self.entries = nodes.filter(|&node| self.is_entry(node)).collect();
         self.measure();
+    }
+
+    fn is_entry(&self, node: u32) -> bool {
+        let is_outside = |near| near >= self.end() || self.place(near) < self.window.start;
+        is_outside(self.at(node).prev) || is_outside(self.at(node).before)
     }
 
     /// Puts the list in order of time, so that a window is a span of time. It has to be closed.
@@ -205,7 +216,14 @@ impl<'a> Graph<'a> {
         self.list[kept..=last].copy_from_slice(&self.aside);
         self.aside.drain(..).for_each(|node| self.is_aside[node as usize] = false);
         (first..=last).for_each(|at| self.places[self.list[at] as usize] = at as u32);
-        self.update(first..last + 1);
+        for near in [node, old.next] {
+            if near != end && self.is_entry(near) && !self.entries.contains(&near) {
+                self.entries.extend((self.place(near) < self.window.end).then_some(near));
+            }
+        }
+        self.forward(first..self.window.end);
+        self.backward(self.window.start..last + 1);
+        self.measure();
     }
 
     fn join(&mut self, slot: u32, prev: u32, next: u32) {
@@ -225,16 +243,8 @@ impl<'a> Graph<'a> {
             (slot, mode, self.instance.plant.modes[mode as usize].duration);
     }
 
-    /// Follows a change among some places through the window.
-    fn update(&mut self, places: Range<usize>) {
-        self.forward(places.start..self.window.end);
-        self.backward(self.window.start..places.end);
-        self.measure();
-    }
-
     fn measure(&mut self) {
-        let nodes = self.list[self.window.clone()].iter();
-        self.longest = nodes.map(|&node| self.through(node)).max().unwrap_or(0);
+        self.longest = self.entries.iter().map(|&node| self.through(node)).max().unwrap_or(0);
     }
 
     fn forward(&mut self, places: Range<usize>) {

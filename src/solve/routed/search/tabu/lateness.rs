@@ -10,15 +10,18 @@ use crate::solve::driver::tuning;
 use crate::solve::routed::instance::{Counting, Due, Instance, Solution};
 
 tuning! {
-    /// In a smaller shop, annealing does better.
-    least_nodes: usize = 250,
-    tenure: f64 = 20.0,
+    /// In a smaller shop, or with routes of up to so many steps, annealing the list does better.
+    least_nodes: usize = 400,
+    short_route: usize = 10,
+    tenure: f64 = 8.0,
     /// The usual steps by which a move shifts a usual order's target, at first and in the end.
-    stride: (f64, f64) = (0.1, 0.003),
+    stride: (f64, f64) = (0.08, 0.003),
     /// The nodes in a window: at least, and for each machine.
     window: (usize, usize) = (4000, 40),
     /// The moves after which the targets count anew, for each window that the shop has.
-    moves: usize = 8,
+    moves: usize = 32,
+    /// A forbidden move is made if it promises to gain this many usual steps.
+    aspiration: f64 = 3.0,
 }
 
 #[derive(Clone)]
@@ -47,6 +50,7 @@ impl<'a> ForLateness<'a> {
             modes => modes.is_empty(),
         };
         instance.nodes.len() >= TUNING.least_nodes
+            && instance.nodes.len() > TUNING.short_route * instance.dues.len()
             && Graph::holds_all_rules(instance)
             && matches!(instance.tariff.counting, Counting::Ticks)
             && instance.dues.iter().all(is_linear)
@@ -88,7 +92,8 @@ impl<'a> ForLateness<'a> {
             self.aim();
             let middle = self.walk.rng.usize(..len).saturating_sub(width / 2).min(len - width);
             self.walk.graph.open(middle..middle + width);
-            self.walk.record = self.walk.graph.longest - instance.usual_duration as i64;
+            let gain = TUNING.aspiration * instance.usual_duration;
+            self.walk.record = self.walk.graph.longest - gain as i64;
             for _ in 0..TUNING.moves * len / width {
                 let due = instance.node(self.walk.step()).due as usize;
                 self.targets

@@ -75,7 +75,7 @@ impl<'a> Walk<'a> {
             };
             (1..).zip(nodes).fold(None, keep)
         };
-        let nodes = graph.list[window.clone()].iter().copied();
+        let nodes = graph.entries.iter().copied();
         let middle = one_of(&mut nodes.filter(|&node| graph.through(node) == graph.longest));
         let (mut next, mut last) = (middle, end);
         path.clear();
