@@ -45,6 +45,11 @@ def test_options_together(first, tmp_path):
         assert_best(Works(seed), tmp_path if seed % 2 else None)
 
 
+@pytest.mark.parametrize("seed", [1577, 1714, 1969])
+def test_a_setter_may_serve_others_while_a_pinned_step_waits_for_its_time(seed):
+    assert_best(Works(seed, features=Works(seed).has | {"pin"}))
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_floor_keeps_every_rule_and_the_bound(seed):
     works = Works(seed)

@@ -77,10 +77,18 @@ impl Solution {
     /// Its list in order of time.
     pub fn by_time(&self, instance: &Instance) -> Vec<u32> {
         let (mut list, mut times) = (self.list.clone(), vec![0; self.runs.len()]);
+        // A pinned step counts from when it has to begin, unless its setter is taken before that.
+        let mut taken = vec![Tick::MAX; instance.start.slots.len()];
+        for &at in list.iter().rev() {
+            let (node, run) = (instance.node(at), &self.runs[at as usize]);
+            let (team, needed) = (&self.teams[node.team()], instance.plant.needed_from(node, run));
+            let next = team.iter().map(|&slot| taken[slot as usize]);
+            times[at as usize] = next.fold(needed, Tick::min).max(run.begin);
+            team.iter().for_each(|&slot| taken[slot as usize] = times[at as usize]);
+        }
         for &node in &list {
-            let own = instance.plant.needed_from(instance.node(node), &self.runs[node as usize]);
             let before = instance.before.of(node).iter().map(|&other| times[other as usize]);
-            times[node as usize] = before.fold(own, Tick::max);
+            times[node as usize] = before.fold(times[node as usize], Tick::max);
         }
         list.lean_sort_by_key(|&node| times[node as usize]);
         list
