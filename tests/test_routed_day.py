@@ -112,6 +112,24 @@ def test_pins_and_promises_from_another_plan_hold(kind):
     assert new.on_time[must].all()
 
 
+def test_promises_that_are_easy_to_keep_cost_a_long_book_little():
+    book = factory("penalties", 200, 1, load=0.9) | {"effort": 0.2}
+    assert venus.solve(**book, latest="30d").loss <= 100 + 2 * venus.solve(**book).loss
+
+
+@pytest.mark.parametrize(("steps", "method"), [(20, "soft paths"), (5, "annealing")])
+def test_a_job_shop_gets_the_search_that_suits_its_routes(steps, method, caplog):
+    rng, jobs = np.random.default_rng(1), np.repeat(np.arange(1000 // steps), steps)
+    orders = {"id": jobs, "value": np.full(1000, 10**8), "deadline": np.full(1000, 70 * steps)}
+    book = {"orders": orders, "t": rng.integers(1, 100, 1000), "step": np.arange(1000)}
+    book |= {"at": rng.integers(steps, size=1000), "penalty": 1, "deadline_format": "hours"}
+    with caplog.at_level("DEBUG", "venus"):
+        plan = venus.solve(**book, effort=0.05)
+    assert method in caplog.text
+    assert ("soft paths" in caplog.text) == (steps == 20)
+    assert plan.loss < venus.solve(**book, effort=0).loss
+
+
 def test_questions_say_that_they_are_not_proven():
     book = factory("routes", 60, 1) | QUICK
     schedule = venus.solve(**book)

@@ -1,7 +1,8 @@
 //! Rounds of growing length, a short turn at a time.
 //!
 //! In a long book, a round is a pass of the rolling horizon and a cooling of the whole. In a short
-//! one, it is generations of a population. From a good plan it is one cooling, and for an aim that or a sweep.
+//! one, it is generations of a population. From a good plan it is one cooling. For an aim it is a
+//! sweep if the book is long, and else one cooling.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -130,7 +131,7 @@ impl<'a> Rounds<'a> {
     fn generation(&mut self, best: &Solution, following: u32) -> Stage<'a> {
         let is_fresh = self.room.1 > 0 || self.population.len() < 2;
         self.room.1 = self.room.1.saturating_sub(threads::workers());
-        let temperature = if is_fresh { TUNING.hot } else { TUNING.mild };
+        let temperature = if is_fresh { TUNING.fresh } else { TUNING.mild };
         let start = |_| match is_fresh {
             true => self.annealer(self.origin.as_ref().unwrap_or(best), true),
             false => {

@@ -40,10 +40,12 @@ tuning! {
     rest_kept: f64 = 0.85,
     /// A machine forgets its gap for a later one that is shorter by 1 for each so many ticks between.
     aging: i64 = 12,
-    /// The temperature at the start, from a first plan, from a blend and from a good plan.
+    /// The temperature at the start, from a first plan and from a good plan.
     hot: f64 = 5.0,
-    mild: f64 = 1.6,
     warm: f64 = 0.5,
+    /// The same in a population, from a first plan and from a blend. If cooler, seeds differ more.
+    fresh: f64 = 8.0,
+    mild: f64 = 2.3,
     /// The temperature at the end, which is at most that share of the first.
     cold: f64 = 0.25,
     least_fall: f64 = 0.2,
