@@ -112,6 +112,14 @@ def test_pins_and_promises_from_another_plan_hold(kind):
     assert new.on_time[must].all()
 
 
+def test_a_centre_with_hundreds_of_idle_machines_is_planned():
+    book = factory("crews", 40, 1) | QUICK
+    book["centres"]["Mill"] = 999
+    plan = venus.solve(**book)
+    assert_valid(book, plan)
+    assert plan.loss < venus.solve(**book | {"effort": 0}).loss
+
+
 def test_promises_that_are_easy_to_keep_cost_a_long_book_little():
     book = factory("penalties", 200, 1, load=0.9) | {"effort": 0.2}
     assert venus.solve(**book, latest="30d").loss <= 100 + 2 * venus.solve(**book).loss

@@ -210,7 +210,8 @@ impl Book {
         };
         let times = |item: fn(&Order) -> i64| {
             Arc::new(
-                Times::from_micros(&column(&|it| item(it) * units.minute), Scale::Hours).unwrap(),
+                Times::from_micros(&column(&|order| item(order) * units.minute), Scale::Hours)
+                    .unwrap(),
             )
         };
         let money = |item: fn(&Order) -> i64| {

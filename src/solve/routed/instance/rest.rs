@@ -87,10 +87,11 @@ impl<'a> Rest<'a> {
     pub fn lowered(&self, plan: &Solution) -> Solution {
         let (mut builder, whole) = (Builder::new(&self.instance), self.head.instance);
         let place = |slot: u32| self.slots.binary_search(&slot).unwrap_or(0) as u32;
+        let list = plan.by_time(whole);
         let plan =
             &Solution { teams: plan.teams.iter().copied().map(place).collect(), ..plan.clone() };
         let places: HashMap<_, _> = self.numbers.iter().zip(0..).collect();
-        for node in plan.by_time(whole) {
+        for node in list {
             if let Some(&place) = places.get(&node) {
                 builder.push_as_in(place, (plan, whole), node);
             }
@@ -102,8 +103,8 @@ impl<'a> Rest<'a> {
     pub fn lifted(&self, rest: &Solution) -> Solution {
         let (mut builder, whole) = (self.head.clone(), self.head.instance);
         let teams = rest.teams.iter().map(|&slot| self.slots[slot as usize]).collect();
-        let rest = &Solution { teams, ..rest.clone() };
-        let own = rest.by_time(&self.instance).into_iter().map(|at| {
+        let (list, rest) = (rest.by_time(&self.instance), &Solution { teams, ..rest.clone() });
+        let own = list.into_iter().map(|at| {
             let run = &rest.runs[at as usize];
             ((run.begin, run.finish), self.numbers[at as usize], (rest, &self.instance), at)
         });
